@@ -14,6 +14,7 @@ from symepi.diagnostics import AnalysisError, InputError, SymepiError
 
 if TYPE_CHECKING:
     from symepi.analysis.results import Results, analyze
+    from symepi.check.review import check_claims
     from symepi.model.model import Model
     from symepi.numerics.simulation import simulate
     from symepi.numerics.sweeps import sweep
@@ -31,6 +32,7 @@ __all__ = [
     "Results",
     "SymepiError",
     "analyze",
+    "check_claims",
     "from_equations",
     "load",
     "simulate",
@@ -46,6 +48,7 @@ _HOMES = {
     "Model": "model.model",
     "Results": "analysis.results",
     "analyze": "analysis.results",
+    "check_claims": "check.review",
     "from_equations": "readers.loading",
     "load": "readers.loading",
     "simulate": "numerics.simulation",

@@ -1,10 +1,14 @@
 """Errors as data: what is wrong, where, and what to do about it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import TypeVar
 
 _EXCERPT_WIDTH = 100
+
+S = TypeVar("S")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,19 @@ class AnalysisError(SymepiError):
     @classmethod
     def because(cls, message: str, hint: str) -> "AnalysisError":
         return cls(Diagnostic(message, hint))
+
+
+def all_of(read: Callable[[S], T], items: Iterable[S]) -> list[T]:
+    """Read every item, and raise the errors of all of them at once."""
+    found, errors = [], list[Diagnostic]()
+    for item in items:
+        try:
+            found.append(read(item))
+        except InputError as error:
+            errors += error.diagnostics
+    if errors:
+        raise InputError(*errors)
+    return found
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str) -> str:

@@ -47,3 +47,18 @@ def from_spec(folder, text, **options):
     path = folder / "model.toml"
     path.write_text(text, "utf-8")
     return symepi.load(path, **options)
+
+
+def checked(folder, model, claims, shorthand=None, **options):
+    """The JSON of each claim. A claim is a table, or just what it says."""
+
+    def toml(value):
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + "}"
+        return json.dumps(value)
+
+    tables = [claim if isinstance(claim, dict) else {"says": claim} for claim in claims]
+    path = folder / "claims.toml"
+    path.write_text(f"shorthand = {toml(shorthand or {})}\nclaims = [\n" + ",\n".join(map(toml, tables)) + "\n]")
+    model = symepi.load(model, **options) if isinstance(model, str) else model
+    return symepi.to_json(symepi.check_claims(model, path))["claims"]

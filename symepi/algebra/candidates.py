@@ -1,18 +1,17 @@
 """The search for parameter values with some property. It works in floating point; the caller confirms exactly."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
 from sympy import Symbol
 
-from symepi.algebra.domain import Domain
+from symepi.algebra.domain import Domain, Values
 from symepi.algebra.floats import Array, Batch
+from symepi.algebra.point import rounded
 from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 
-Values: TypeAlias = Mapping[Symbol, Fraction]
 Score: TypeAlias = Callable[[Batch], Array]
 """Positive where the property holds, and larger the closer a point comes to having it."""
 
@@ -82,10 +81,6 @@ def candidates(
             yield {**values, **fixed}
             if (offers := offers + 1) == _OFFERS:
                 return
-
-
-def rounded(number: float | Fraction, digits: int) -> Fraction:
-    return Fraction(f"{float(number):.{digits}g}")
 
 
 def _rounded(column: Array, digits: int) -> Array:

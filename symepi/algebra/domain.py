@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TypeAlias
 from zlib import crc32
 
 from sympy import Symbol
+
+Values: TypeAlias = Mapping[Symbol, Fraction]
 
 
 @dataclass(frozen=True)

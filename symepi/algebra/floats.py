@@ -16,7 +16,7 @@ Array: TypeAlias = NDArray[Any]
 
 _TINY = 1e-300
 _CHUNK = 500
-_FUNCTIONS: dict[type, Callable[..., Any]] = {
+FUNCTIONS: dict[type, Callable[..., Any]] = {
     sympy.Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: reduce(np.multiply, factors),
     sympy.Pow: np.power,
@@ -49,7 +49,7 @@ class Batch:
         for function in functions:
             top = function.numerator
             value = self(top) * np.sign(self(function.denominator))
-            result = np.minimum(result, value / np.maximum(abs(self(2 * top.positive_part - top)), abs(value)))
+            result = np.minimum(result, value / np.maximum(abs(self(top.magnitude)), abs(value)))
         return result
 
     def including(self, columns: Mapping[Symbol, Array]) -> "Batch":
@@ -61,7 +61,7 @@ class Batch:
                 self._known[node] = self(self._definitions[node])
             elif node.args:
                 with np.errstate(all="ignore"):
-                    self._known[node] = _FUNCTIONS[type(node)](*map(self.expression, node.args))
+                    self._known[node] = FUNCTIONS[type(node)](*map(self.expression, node.args))
             else:
                 self._known[node] = np.full(self.size, float(node))
         return self._known[node]

@@ -41,7 +41,7 @@ def positive_points(chain: Chain, extra: Sequence[RationalFunction] = ()) -> lis
 
 def vanishes(polynomial: RationalFunction, point: Mapping[Symbol, Fraction]) -> bool:
     """Whether the terms cancel, as far as the digits of an irrational root can show."""
-    size = (2 * polynomial.positive_part - polynomial).evaluate(point)
+    size = polynomial.magnitude.evaluate(point)
     return abs(polynomial.evaluate(point)) <= _CANCELLED * size
 
 

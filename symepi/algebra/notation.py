@@ -5,6 +5,16 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, Symbol
 
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
+_OTHER = (
+    "omega varepsilon vartheta varpi varrho varsigma varphi Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = frozenset(f"{_SMALL} {_OTHER}".split())
+
+
+class Indeterminate(Symbol):  # type: ignore[misc]
+    """The variable of a polynomial, which is written in falling powers of it."""
+
 
 class Notation:
     """Writes the syntax of a spec. A subclass changes the spelling and keeps the order.
@@ -19,6 +29,8 @@ class Notation:
     def __call__(self, formula: Expr) -> str:
         if formula.is_Symbol:
             return self.symbol(formula)
+        if isinstance(formula, sympy.Tuple):
+            return f"[{', '.join(map(self, formula))}]"
         if formula.is_Integer:
             return str(formula)
         if formula.is_Add:
@@ -35,7 +47,8 @@ class Notation:
         )
 
     def symbol(self, symbol: Symbol) -> str:
-        return str(symbol.name)
+        """A name in brackets is kept apart from a user's name that prints alike."""
+        return str(symbol.name).strip("()")
 
     def bracket(self, formula: Expr) -> str:
         return f"({self(formula)})"
@@ -65,7 +78,7 @@ class Notation:
             shared = sympy.Integer(terms[0][0].q)
             return self.quotient([sympy.Add(*(c * shared * rest for c, rest in terms))], [shared])
         text = ""
-        for c, rest in sorted(terms, key=lambda term: (bool(term[0] < 0), self._key(term[1]))):
+        for c, rest in sorted(terms, key=lambda term: (-_degree(term[1]), bool(term[0] < 0), self._key(term[1]))):
             term = self._fraction(abs(c), rest)
             text += f" {'-' if c < 0 else '+'} {term}" if text else f"-{term}" if c < 0 else term
         return text
@@ -95,7 +108,7 @@ class Notation:
     def _factor_key(self, factor: Expr) -> tuple[object, ...]:
         base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
         key = self._key(base)
-        return bool(key[1]), not base.is_Symbol, key
+        return bool(base.atoms(Indeterminate)) and not base.is_Add, bool(key[1]), not base.is_Symbol, key
 
 
 def _coefficient_and_rest(term: Expr) -> tuple[Expr, Expr]:
@@ -105,6 +118,11 @@ def _coefficient_and_rest(term: Expr) -> tuple[Expr, Expr]:
         if factor.is_Add and all(summand.as_coeff_Mul()[0] < 0 for summand in factor.args):
             coefficient, rest = -coefficient, sympy.Mul(rest, 1 / factor, -factor)
     return coefficient, rest
+
+
+def _degree(term: Expr) -> int:
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+    return sum(int(n) for base, n in powers if isinstance(base, Indeterminate) and n.is_Integer)
 
 
 def _is_root(power: Expr) -> bool:

@@ -68,6 +68,10 @@ def approximate(number: Expr) -> Fraction:
     return Fraction(int(number.p), int(number.q))
 
 
+def rounded(number: float | Fraction, digits: int) -> Fraction:
+    return Fraction(f"{float(number):.{digits}g}")
+
+
 def _power(base: Expr, exponent: Expr) -> Fraction:
     # SymPy would factor the base into primes in order to simplify the root.
     if base >= 0 and exponent.p == 1 and exponent.q < _LARGEST_ARGUMENT:

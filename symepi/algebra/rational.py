@@ -106,6 +106,11 @@ class RationalFunction:
         """The terms of the numerator that have a positive coefficient."""
         return self._lift(self.ring.context.from_dict({e: c for e, c in self._top.terms() if c > 0}))
 
+    @property
+    def magnitude(self) -> RationalFunction:
+        """The numerator with every coefficient positive: the size of its terms before they cancel."""
+        return self._lift(self.ring.context.from_dict({e: abs(c) for e, c in self._top.terms()}))
+
     def terms(self) -> Iterator[tuple[Fraction, Monomial]]:
         """The terms of the numerator."""
         used = [(g, self.ring.index[g]) for g in self.generators]
@@ -274,6 +279,8 @@ class RationalFunction:
         if bottom.is_one() or top.is_zero():
             return self._lift(top)
         shared = top.gcd(bottom) * bottom.leading_coefficient()
+        if shared.is_one():
+            return RationalFunction(self.ring, top, bottom)
         return RationalFunction(self.ring, top / shared, bottom / shared)
 
     def _split(self, polynomial: Polynomial, generator: Expr) -> list[Polynomial]:

@@ -8,7 +8,9 @@ from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.formulas import show
+from symepi.algebra.point import rounded
 from symepi.algebra.rational import TooLarge
 from symepi.algebra.scope import Scope
 from symepi.analysis.backward import Expansion, expansion
@@ -20,7 +22,7 @@ from symepi.analysis.endemic import EndemicStates
 from symepi.analysis.fold_formula import FoldFormula, fold_formula
 from symepi.analysis.statement import Statement
 from symepi.analysis.threshold import Threshold
-from symepi.analysis.trials import Trials, Values
+from symepi.analysis.trials import Trials
 from symepi.analysis.uniqueness import Uniqueness
 from symepi.diagnostics import AnalysisError
 
@@ -133,7 +135,7 @@ def crossing_at(trials: Trials, parameter: Symbol, values: Values) -> Crossing |
     found = centre(family, family.start, critical[0].block.labels[0], parameter, plain, plain.with_values)
     vectors = found.null_vectors(plain)
     numbers = {name: f.substitute(vectors).evaluate({}) for name, f in (vectors | dict(found.uninfected)).items()}
-    size = (2 * found.a.positive_part - found.a).evaluate({name: abs(x) for name, x in numbers.items()})
+    size = found.a.magnitude.evaluate({name: abs(x) for name, x in numbers.items()})
     a, b = (f.evaluate(numbers) if f else Fraction(0) for f in (found.a, found.b))
     return Crossing(value, a if abs(a) > _CANCELLED * size else Fraction(0), b)
 
@@ -155,7 +157,6 @@ def _never(endemic: EndemicStates, unique: Uniqueness, forward: Sequence[Expansi
 
 def _example(trials: Trials, parameter: Symbol, expansions: Sequence[Expansion]) -> Statement | None:
     """Values with a > 0, and with the parameter between the fold and the threshold if the fold can be found."""
-    from symepi.algebra.candidates import rounded
 
     def confirm(values: Values) -> Values | None:
         crossing = crossing_at(trials, parameter, values)

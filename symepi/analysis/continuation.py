@@ -12,6 +12,7 @@ from functools import cached_property
 
 from sympy import Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.hurwitz import generic_determinant
 from symepi.algebra.isolation import NotIsolated, positive_points, vanishes
 from symepi.algebra.rational import ONE, RationalFunction, TooLarge
@@ -19,7 +20,7 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.spectrum import characteristic
 from symepi.algebra.triangular import Chain
 from symepi.analysis.balance import Balance, Face
-from symepi.analysis.endemic_points import Numbers, equilibria
+from symepi.analysis.endemic_points import equilibria
 from symepi.analysis.force_of_infection import NotRational, close_loop
 from symepi.analysis.linearisation import linearise
 from symepi.analysis.point_stability import spectrum_at
@@ -53,7 +54,7 @@ class HopfPoint:
 class Continuation:
     trials: Trials
     parameter: Symbol
-    values: Numbers
+    values: Values
     """Those of the other parameters."""
 
     @cached_property
@@ -107,7 +108,7 @@ class Continuation:
         is_allowed = self.trials.scope.domain.contains({self.parameter: value})
         return self.trials.r0_at({**self.values, self.parameter: value}) if is_allowed else None
 
-    def _hopf(self, point: Numbers, face: Face, chain: Chain, determinant: RationalFunction) -> HopfPoint | None:
+    def _hopf(self, point: Values, face: Face, chain: Chain, determinant: RationalFunction) -> HopfPoint | None:
         value, balance = point[self.parameter], self.trials.balance
         state = {x: ONE * point[x] if x in face else ONE * 0 for x in balance.classes}
         spectrum = spectrum_at(balance.system, state, self.scope_at(value), 0, is_delayed=False)

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
 
 import sympy
-from sympy import Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.isolation import NotIsolated, positive_points
 from symepi.algebra.rational import RationalFunction, TooLarge
 from symepi.algebra.scope import Scope
@@ -16,8 +15,6 @@ from symepi.analysis.force_of_infection import NotRational, close_loop
 from symepi.analysis.point_stability import ISOLATED, spectrum_at
 from symepi.diagnostics import AnalysisError
 from symepi.model.terms import shape_expression
-
-Numbers: TypeAlias = Mapping[Symbol, Fraction]
 
 _SEARCHED = 1e-9
 """The relative error of an eigenvalue at a state that a numerical search found."""
@@ -35,14 +32,14 @@ class EndemicPoint:
 class Equilibria:
     """The occupied classes of each endemic state, least infected first."""
 
-    states: tuple[Numbers, ...]
+    states: tuple[Values, ...]
     is_complete: bool
     """False when they come from a numerical search."""
     neutral: int
     """The number of conserved totals."""
 
 
-def equilibria(balance: Balance, scope: Scope, hints: Sequence[Numbers] = (), may_search: bool = True) -> Equilibria:
+def equilibria(balance: Balance, scope: Scope, hints: Sequence[Values] = (), may_search: bool = True) -> Equilibria:
     """The equations are solved anew in numbers, since a value can change their structure."""
     numeric = balance.with_values(scope)
     try:
@@ -73,14 +70,14 @@ def endemic_points(
     return tuple(points)
 
 
-def _isolated(balance: Balance, face: Face) -> list[Numbers]:
+def _isolated(balance: Balance, face: Face) -> list[Values]:
     solutions = close_loop(balance, face, balance.system.scope.fork()).solutions
     if not solutions.is_complete:
         raise TooLarge
     return [{x: point[x] for x in face} for chain in solutions.chains for point in positive_points(chain)]
 
 
-def _searched(balance: Balance, face: Face, hints: Sequence[Numbers]) -> list[Numbers]:
+def _searched(balance: Balance, face: Face, hints: Sequence[Values]) -> list[Values]:
     from symepi.algebra.newton import numerical_solutions
 
     equations = {

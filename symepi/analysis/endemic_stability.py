@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.formulas import definitions_for, show
 from symepi.algebra.hurwitz import hurwitz_determinant, lienard_chipart
 from symepi.algebra.linear import Matrix
@@ -25,7 +26,7 @@ from symepi.analysis.endemic import EndemicStates
 from symepi.analysis.linearisation import Linearisation, linearise
 from symepi.analysis.regimes import above
 from symepi.analysis.statement import ProvedSign, Sign, Statement
-from symepi.analysis.trials import Trials, Values
+from symepi.analysis.trials import Trials
 
 _ENTRY_STEMS = ("Q", "W", "O")
 _COEFFICIENT_STEMS = ("A", "q", "d", "e")

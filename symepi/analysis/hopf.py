@@ -6,12 +6,13 @@ from fractions import Fraction
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.isolation import NotIsolated
 from symepi.algebra.rational import TooLarge
 from symepi.analysis.continuation import Continuation, HopfPoint
 from symepi.analysis.endemic_stability import EndemicStability
 from symepi.analysis.force_of_infection import NotRational
-from symepi.analysis.trials import Trials, Values
+from symepi.analysis.trials import Trials
 
 
 @dataclass(frozen=True)

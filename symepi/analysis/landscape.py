@@ -20,7 +20,7 @@ def other_than_one_state(trials: Trials, branches: tuple[Branch, ...]) -> Score:
     def score(batch: Batch) -> Array:
         count, nearness = np.zeros(batch.size), np.full(batch.size, -2.0)
         for branch in branches:
-            count += sum(is_state for _, is_state in _states(branch, batch))
+            count += sum(is_state for _, is_state in states_of(branch, batch))
             roots = batch.roots(branch.coefficients)
             angles = np.where(roots.imag > 0, abs(np.angle(roots)) / np.pi, 2.0)
             nearness = np.maximum(nearness, -angles.min(axis=1))
@@ -35,7 +35,7 @@ def instability(trials: Trials, jacobians: list[tuple[Branch, Matrix]]) -> Score
     def score(batch: Batch) -> Array:
         worst = np.full(batch.size, -np.inf)
         for branch, jacobian in jacobians:
-            for state, is_state in _states(branch, batch):
+            for state, is_state in states_of(branch, batch):
                 found = eigenvalues(state.matrices(jacobian)[is_state])
                 is_resolved = abs(found) > _RESOLVED * abs(found).max(axis=1, keepdims=True)
                 worst[is_state] = np.fmax(
@@ -46,7 +46,7 @@ def instability(trials: Trials, jacobians: list[tuple[Branch, Matrix]]) -> Score
     return score
 
 
-def _states(branch: Branch, batch: Batch) -> Iterator[tuple[Batch, Array]]:
+def states_of(branch: Branch, batch: Batch) -> Iterator[tuple[Batch, Array]]:
     """For each root, the classes, and where they are an endemic state."""
     for root in batch.roots(branch.coefficients).T:
         at_root = batch.including({branch.variable: root.real})

@@ -1,15 +1,15 @@
 """The model at other parameter values: where counterexamples and examples are looked for, and confirmed exactly."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.domain import POSITIVE
+from symepi.algebra.domain import POSITIVE, Values
 from symepi.algebra.point import approximate
 from symepi.algebra.rational import RationalFunction, TooLarge
 from symepi.algebra.ring import sort_key
@@ -25,7 +25,6 @@ from symepi.diagnostics import AnalysisError
 if TYPE_CHECKING:
     from symepi.algebra.candidates import Score
 
-Values: TypeAlias = Mapping[Symbol, Fraction]
 T = TypeVar("T")
 
 _SEARCHED_CLASSES = 16

@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.formulas import show
 from symepi.algebra.rational import ZERO, TooLarge, polynomial_in
 from symepi.algebra.scope import Scope
@@ -19,7 +20,7 @@ from symepi.analysis.endemic import EndemicStates
 from symepi.analysis.endemic_formulas import in_powers_of
 from symepi.analysis.regimes import ALWAYS, Regime, above, at_threshold, below, only_linear_cycle
 from symepi.analysis.statement import ProvedSign, Sign, Statement
-from symepi.analysis.trials import Trials, Values
+from symepi.analysis.trials import Trials
 
 Proofs: TypeAlias = tuple[ProvedSign, ...]
 

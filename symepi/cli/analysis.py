@@ -28,7 +28,7 @@ def report(options: Namespace) -> None:
     from symepi.report.writing import write_report
 
     results = Results(model_of(options))
-    path = write_report(results, options.output, format=options.format)
+    path = write_report(results, options.output, format=options.format, claims=options.claims)
     warn(select(results).warnings)
     print(terminal.headline(results))
     print(f"\nWrote {path}")

@@ -13,6 +13,7 @@ from symepi.diagnostics import SymepiError
 _EXAMPLES = """examples:
   symepi list                          the models that ship
   symepi report vsiqr --format pdf     the derivation of one of them
+  symepi check two_dose                where its paper slipped
   symepi new flu                       flu.toml, a spec to start from
   symepi analyze flu.toml --only r0 --set beta=0.6
   symepi simulate flu.toml --until 100 -o flu.csv --plot flu.pdf
@@ -21,14 +22,15 @@ _EXAMPLES = """examples:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status 0 when done, 2 for bad or unsupported input."""
+    """Exit status 0 when done, 1 when a claim fails, 2 for bad or unsupported input."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     module, function = options.run
+    status: int | None = None
     try:
-        getattr(import_module(f"symepi.cli.{module}"), function)(options)
+        status = getattr(import_module(f"symepi.cli.{module}"), function)(options)
         sys.stdout.flush()
     except SymepiError as error:
         print(error, file=sys.stderr)
@@ -37,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
     except KeyboardInterrupt:
         return 130
-    return 0
+    return status or 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -60,12 +62,19 @@ def _parser() -> argparse.ArgumentParser:
     _add_model(report)
     report.add_argument("-o", "--output", metavar="DIR", help="the folder to write to (default: reports/NAME)")
     report.add_argument("--format", choices=("tex", "pdf"), default="tex", help="pdf needs LaTeX (default: tex)")
+    report.add_argument("--claims", metavar="FILE", help="check these claims, and not the spec's")
 
     analyze = command("analyze", "print the results", "analysis", "analyze")
     _add_model(analyze)
     analyze.add_argument("--only", metavar="r0,dfe,...", help="compute these results and no others")
     analyze.add_argument("--critical", metavar="NAME", action="append", help="where R0 = 1, for this parameter only")
     analyze.add_argument("--json", action="store_true", help="print JSON")
+
+    check = command("check", "judge what a paper prints, and say where it slipped", "claims", "check")
+    _add_model(check)
+    check.add_argument("--claims", metavar="FILE", help="judge these claims, and not the spec's")
+    check.add_argument("--json", action="store_true", help="print JSON")
+    check.add_argument("-o", "--output", metavar="FILE", help="also write the findings for a referee, as .tex or .pdf")
 
     simulate = command("simulate", "solve the equations numerically, and print CSV", "simulation", "simulate")
     _add_model(simulate)

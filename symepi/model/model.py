@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -83,6 +83,8 @@ class Model:
     about: Mapping[Symbol, str] = field(default_factory=dict)
     """What each class stands for."""
     sweeps: Mapping[str, Study] = field(default_factory=dict)
+    claims: tuple[str, str] | None = None
+    """The text and the name of the spec, if it has claims. They are read when they are checked, and not before."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:
@@ -137,6 +139,21 @@ class Model:
     def text(self) -> Notation:
         """Writes a formula of this model in the spec's syntax."""
         return Notation(*self.symbol_order)
+
+    def with_constants(self, values: Mapping[Symbol, Expr]) -> "Model":
+        """The special case in which these parameters are numbers."""
+
+        def reduced(scenario: Scenario) -> Scenario:
+            return replace(scenario, values={p: x for p, x in scenario.values.items() if p not in values})
+
+        return replace(
+            self,
+            definitions={**values, **self.definitions},
+            parameters=tuple(p for p in self.parameters if p.symbol not in values),
+            scenarios={name: reduced(scenario) for name, scenario in self.scenarios.items()},
+            changes=reduced(self.changes),
+            bifurcation_parameter=None if self.bifurcation_parameter in values else self.bifurcation_parameter,
+        )
 
     def resolve(self, expression: Expr) -> Expr:
         """The expression with the definitions put in."""

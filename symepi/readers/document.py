@@ -89,14 +89,22 @@ class _Scanner:
         tokens: Iterator[re.Match[str]] = _TOKEN.finditer(whole.content + "\n")
         self._tokens = [token for token in tokens if not token["skip"]][::-1]
         self._places: dict[_Path, tuple[Text, Text]] = {}
+        self._lengths: dict[_Path, int] = {}
+        """How many tables each [[array]] has so far."""
+        self._last_key = whole
 
     def scan(self) -> Mapping[_Path, tuple[Text, Text]]:
         table: _Path = ()
         while self._skip("\n"):
             if self._tokens[-1][0] == "[":
+                is_array = self._tokens[-2][0] == "["
                 self._skip("[")
                 table = self._key(())
                 self._skip("]")
+                if is_array:
+                    self._lengths[table] = self._lengths.get(table, 0) + 1
+                    table = (*table, self._lengths[table] - 1)
+                    self._places[table] = self._last_key, self._last_key
             else:
                 self._pair(table)
         return self._places
@@ -114,13 +122,13 @@ class _Scanner:
         return self._whole.part(first.start(), last.end())
 
     def _key(self, path: _Path) -> _Path:
-        text = self._run()
+        text = self._last_key = self._run()
         nested: object = (
             tomllib.loads(f"{text.content} = 0") if re.search(r"[^\w-]", text.content) else {text.content: 0}
         )
         while isinstance(nested, dict):
             ((name, nested),) = nested.items()
-            path = (*path, name)
+            path = (*path, self._lengths[path] - 1, name) if path in self._lengths else (*path, name)
             self._places.setdefault(path, (text, text))
         return path
 
@@ -155,6 +163,8 @@ def _syntax_error(message: str, whole: Text) -> Diagnostic:
         line = whole.content.rstrip().rpartition("\n")[2]
     if "overwrite" in reason or "twice" in reason:
         hint = "this name is given twice; keep one"
+    elif "Unescaped" in reason or "Invalid hex" in reason:
+        hint = "put text with a backslash in 'single quotes'"
     elif "Unterminated" in reason or "Illegal character '\\n'" in reason:
         hint = 'close the quotes; text over several lines goes between """ and """'
     elif re.match(r"\s*(\w+'|d\w+/dt)\s*=", line):

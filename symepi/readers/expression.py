@@ -26,15 +26,14 @@ MAX_NESTING = 40
 MAX_EXPONENT = 100
 MAX_DIGITS = 300
 
-_TOKEN = re.compile(
-    rf"""(?P<skip>\s+|\#[^\n]*)
-       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<scale>[-+]?[0-9]+))?)
-       | (?P<name>{NAME})
-       | (?P<mark>\*\*|[-+*/^()])
-       | (?P<other>.)
-       | (?P<end>\Z)""",
-    re.VERBOSE | re.DOTALL,
-)
+_CHOICES = {"max": sympy.Max, "min": sympy.Min}
+
+_TOKEN = r"""(?P<skip>\s+|\#[^\n]*)
+    | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<scale>[-+]?[0-9]+))?)
+    | (?P<name>{name})
+    | (?P<mark>\*\*|[-+*/^()])
+    | (?P<other>.)
+    | (?P<end>\Z)"""
 _MISTYPED = {
     ",": "write a decimal point, not a comma; a function takes one argument",
     "=": "write one equation on each line",
@@ -58,8 +57,9 @@ class Parsed:
     """With an error the value is 0, and the names are those that came before it."""
 
 
-def parse_expression(text: Text) -> Parsed:
-    return _Parser(text).parse()
+def parse_expression(text: Text, in_claim: bool = False) -> Parsed:
+    """A claim may also use `max`, `min`, and the names of results, such as dfe.S."""
+    return _Parser(text, in_claim).parse()
 
 
 def greek_name(character: str) -> str | None:
@@ -71,9 +71,10 @@ def greek_name(character: str) -> str | None:
 
 
 class _Parser:
-    def __init__(self, text: Text) -> None:
-        self._text = text
-        self._tokens = [token for token in _TOKEN.finditer(text.content) if not token["skip"]]
+    def __init__(self, text: Text, in_claim: bool) -> None:
+        self._text, self._in_claim = text, in_claim
+        pattern = _TOKEN.format(name=rf"{NAME}(?:\.{NAME})?" if in_claim else NAME)
+        self._tokens = [t for t in re.finditer(pattern, text.content, re.VERBOSE | re.DOTALL) if not t["skip"]]
         self._position = self._depth = 0
         self._names: list[Text] = []
         self._timed: list[tuple[Text, Expr]] = []
@@ -158,6 +159,13 @@ class _Parser:
             if name[0] != "log" and argument.is_number and abs(argument) > (MAX_DIGITS if name[0] == "exp" else 1e50):
                 raise self._error(name, "this number is too large", "rescale the model")
             return self._real(FUNCTIONS[name[0]](argument), name)
+        if name[0] in _CHOICES and self._in_claim:
+            options = [self._sum()]
+            while self._next[0] == ",":
+                self._position += 1
+                options.append(self._sum())
+            self._close(opening)
+            return _CHOICES[name[0]](*options, evaluate=False) if options[1:] else options[0]
         if self._next[0] != TIME.name:
             hint = suggest(name[0], FUNCTIONS, f"write {name[0]}*(...) for a product")
             hint = "did you mean `log`?" if name[0] == "ln" else hint
@@ -172,8 +180,12 @@ class _Parser:
 
     def _enclosed(self, opening: re.Match[str]) -> Expr:
         value = self._sum()
+        self._close(opening)
+        return value
+
+    def _close(self, opening: re.Match[str]) -> None:
         if self._take(")"):
-            return value
+            return
         if self._next["end"] is None:
             raise self._unexpected()
         raise self._error(opening, "this bracket is never closed", "add the missing )", alone=True)

@@ -1,7 +1,8 @@
 """Typed access to a document that records what is wrong and reads on, so that all errors come at once."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 
 from sympy import Expr
 
@@ -19,6 +20,14 @@ class Fields:
 
     def error(self, text: Text, message: str, hint: str) -> None:
         self._errors.append(text.error(message, hint))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record what a part of the reading raises, and go on after that part."""
+        try:
+            yield
+        except InputError as error:
+            self._errors += error.diagnostics
 
     def finish(self) -> None:
         """Raise the errors so far, in the order of the file."""

@@ -1,7 +1,7 @@
 """The user's text, tied to where it came from."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,9 +31,22 @@ class Text:
         start = len(self.content) - len(self.content.lstrip())
         return self.part(start, max(start, len(self.content.rstrip())))
 
+    def rewritten(self, pieces: Iterable[tuple[str, int]]) -> "Text":
+        """Other text in the same place. Each piece comes with the position, in this text, of what it stands for."""
+        listed = list(pieces)
+        offsets = [self.offsets[position] for piece, position in listed for _ in piece]
+        return Text("".join(piece for piece, _ in listed), self.file, self.source, [*offsets, self.offsets[-1]])
+
+    def saying(self, content: str) -> "Text":
+        return self.rewritten([(content, 0)])
+
+    @property
+    def place(self) -> Place:
+        return Place.at(self.file, self.source, self.offsets[0], self.offsets[-1])
+
     def error(self, message: str, hint: str) -> Diagnostic:
         """A diagnostic that underlines this text."""
-        return Diagnostic(message, hint, Place.at(self.file, self.source, self.offsets[0], self.offsets[-1]))
+        return Diagnostic(message, hint, self.place)
 
 
 def read_text(path: Path) -> str:

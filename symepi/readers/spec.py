@@ -35,8 +35,8 @@ class Options:
 def read_spec(document: Node, stem: str, options: Options) -> Model:
     """Raises InputError with everything that is wrong."""
     fields = Fields()
-    _check_format(document, fields)
-    top = fields.table(document, _SETTINGS + _TABLES)
+    check_format(document, fields)
+    top = fields.table(document, (*_SETTINGS, *_TABLES, "shorthand", "claims"))
     _lift_misplaced(top, fields)
     dynamics = _dynamics(document, top, fields)
     space = _namespace(top, dynamics, options, fields)
@@ -83,12 +83,13 @@ def read_spec(document: Node, stem: str, options: Options) -> Model:
         description=fields.prose(top.get("description")),
         about={x: fields.prose(node) for x, node in per_class("classes").items()},
         sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
+        claims=(document.text.source, document.text.file) if "claims" in top else None,
     )
     fields.finish()
     return model
 
 
-def _check_format(document: Node, fields: Fields) -> None:
+def check_format(document: Node, fields: Fields) -> None:
     node = fields.table(document).get("format")
     if node and node.value != str(FORMAT):
         hint = f"this release reads format {FORMAT}; a later format needs a later symepi"

@@ -15,9 +15,12 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.derivation import explained
 from symepi.analysis.results import Results
 from symepi.analysis.scenarios import scenario_results
+from symepi.check.findings import Review
 from symepi.model.model import Model
 from symepi.model.ranges import assumed_proportions
 from symepi.report.bibliography import Bibliography
+from symepi.report.claims_latex import ClaimsTypesetter
+from symepi.report.claims_view import setting_words
 from symepi.report.diagram import flow_diagram
 from symepi.report.latex_text import Tex, escape, name_to_latex, number
 from symepi.report.proofs import is_printable, method
@@ -26,7 +29,7 @@ from symepi.report.typesetter import Typesetter
 
 
 @explained()
-def render_document(results: Results, figures: Mapping[str, str] | None = None) -> str:
+def render_document(results: Results, figures: Mapping[str, str] | None = None, review: Review | None = None) -> str:
     """`figures` gives the file of each figure, by a name that is safe in LaTeX. Without an R0 it raises."""
     selection = select(results)
     if selection.fatal:
@@ -44,6 +47,8 @@ def render_document(results: Results, figures: Mapping[str, str] | None = None) 
     template = _environment().get_template("report.tex.j2")
     text = template.render(
         results=results,
+        review=review,
+        stands_alone=False,
         model=model,
         steps=steps,
         scope=scope,
@@ -58,6 +63,12 @@ def render_document(results: Results, figures: Mapping[str, str] | None = None) 
         eigenvalue=Symbol(delay.variable) if delay else scope.fresh("x", "z", "chi"),
         totals=[_name_of_total(population.total, model, scope) for population in steps.region.populations],
     )
+    return re.sub(r"\n{3,}", "\n\n", text)
+
+
+def render_review(review: Review) -> str:
+    """The report's section on the claims, as a document of its own."""
+    text = _environment().get_template("review.tex.j2").render(review=review, stands_alone=True)
     return re.sub(r"\n{3,}", "\n\n", text)
 
 
@@ -114,6 +125,8 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(
         number=number,
+        latex=Tex,
+        setting_words=setting_words,
         symbol=Symbol,
         negated=operator.neg,
         point=lambda z: Tex(f"({z.real + 0:.2f},{z.imag + 0:.2f})"),
@@ -122,6 +135,7 @@ def _environment() -> jinja2.Environment:
         generic_determinant=generic_determinant,
         lienard_chipart=lienard_chipart,
         assumed_proportions=assumed_proportions,
+        claims_typesetter=ClaimsTypesetter,
         zip=zip,
         method=method,
         is_printable=is_printable,

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from fractions import Fraction
 from typing import Any
 
 from sympy import Expr
@@ -16,15 +15,19 @@ from symepi.analysis.endemic_results import Endemic, Quantity
 from symepi.analysis.endemic_stability import EndemicCharacteristic
 from symepi.analysis.results import Results
 from symepi.analysis.statement import ProvedSign, Statement
-from symepi.report.proofs import method
+from symepi.check.findings import Review
+from symepi.report.claims_view import review_data
+from symepi.report.proofs import fractions, method
 from symepi.report.selection import Selection, select
 
 
 @explained()
 def to_json(
-    results: Results, *, only: Sequence[str] | None = None, critical: Sequence[str] | None = None
+    results: Results | Review, *, only: Sequence[str] | None = None, critical: Sequence[str] | None = None
 ) -> dict[str, Any]:
-    """What `analyze --json` prints, ready for `json.dumps`. A result that the model does not have is None."""
+    """What `analyze --json` or `check --json` prints, ready for `json.dumps`. A missing result is None."""
+    if isinstance(results, Review):
+        return review_data(results)
     selection = select(results, only, critical)
     view = _View(results, selection)
     sections = {name: getattr(view, name)() if name in selection.done else None for name in selection.asked}
@@ -124,7 +127,7 @@ class _View:
             and {
                 "conditions": [self._formula(condition) for condition in hopf.conditions],
                 "points": None if hopf.points is None else [asdict(point) for point in hopf.points],
-                "at": _fractions(hopf.at),
+                "at": fractions(hopf.at),
             },
         }
 
@@ -207,7 +210,7 @@ class _View:
         data: dict[str, Any] = {"status": statement.status, "reason": statement.reason}
         for key, values in (("counterexample", statement.counterexample), ("example", statement.example)):
             if values is not None:
-                data[key] = _fractions(values)
+                data[key] = fractions(values)
         if statement.proofs:
             data["certificates"] = [
                 {
@@ -243,9 +246,5 @@ def _row(row: Row) -> dict[str, Any]:
         "signs": list(row.signs),
         "positive_roots": list(row.positive_roots),
         "status": row.status,
-        "example": _fractions(row.example),
+        "example": fractions(row.example),
     }
-
-
-def _fractions(values: Mapping[str, Fraction] | None) -> dict[str, str] | None:
-    return None if values is None else {p: f"{value.numerator}/{value.denominator}" for p, value in values.items()}

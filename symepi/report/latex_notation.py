@@ -7,10 +7,10 @@ from itertools import pairwise
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.notation import Notation
+from symepi.algebra.notation import GREEK, Notation
 from symepi.model.lag import Lag
 from symepi.model.model import Model
-from symepi.report.latex_text import GREEK, literal_name, name_to_latex
+from symepi.report.latex_text import literal_name, name_to_latex
 
 LINE = 37.0
 """The width that a formula may take, in ems."""

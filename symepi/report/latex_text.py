@@ -4,18 +4,13 @@ import re
 import unicodedata
 from fractions import Fraction
 
+from symepi.algebra.notation import GREEK
 from symepi.readers.expression import greek_name
 
 
 class Tex(str):
     """LaTeX that is ready for the page. A template escapes every other string."""
 
-
-_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi"
-_OTHER = (
-    "omega varepsilon vartheta varpi varrho varsigma varphi Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-)
-GREEK = frozenset(f"{_SMALL} {_OTHER}".split())
 
 _ACCENTS = ("hat", "bar", "tilde")
 _SUBSCRIPTED = re.compile(rf"({'|'.join(sorted(GREEK))})([A-Z\d]\w*)|([A-Z])([a-z]{{1,2}}\d*)|([A-Za-z]+)(\d+)")

@@ -1,5 +1,6 @@
 """Certificates and counterexamples in words."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from symepi.algebra.certificate import Certificate
@@ -28,3 +29,7 @@ def is_printable(certificate: Certificate) -> bool:
 def exact(value: Fraction) -> str:
     """A short decimal, or else a fraction, that can be typed back in."""
     return decimal if Fraction(decimal := f"{float(value):.12g}") == value else str(value)
+
+
+def fractions(values: Mapping[str, Fraction] | None) -> dict[str, str] | None:
+    return None if values is None else {p: f"{value.numerator}/{value.denominator}" for p, value in values.items()}

@@ -219,10 +219,13 @@ class Typesetter:
 
     def _quoted(self, code: str) -> str:
         parts = re.split(r" ([=>]) ", code)
-        sides = [parse_expression(Text.whole(side, "")) for side in parts[::2]]
+        sides = [parse_expression(Text.whole(side, ""), in_claim=True) for side in parts[::2]]
         if any(side.errors or not all(map(self._is_known, side.value.free_symbols)) for side in sides):
             return typewriter(code)
-        parts[::2] = (self._breakable(side.value) for side in sides)
+        is_decimal = re.compile(r"[\d.]+").fullmatch
+        parts[::2] = (
+            t if is_decimal(t) else self._breakable(side.value) for t, side in zip(parts[::2], sides, strict=True)
+        )
         return f"${' '.join(parts)}$"
 
     def _is_known(self, symbol: Symbol) -> bool:

@@ -21,7 +21,7 @@ def measure(*arguments):
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in (0, 1):  # 1 says that a claim fails
         sys.exit(f"{' '.join(arguments)} failed")
     return time.perf_counter() - start, usage.ru_maxrss * BYTES / 1e6
 

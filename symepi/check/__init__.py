@@ -1,0 +1,1 @@
+"""Claims against the derivation: verdicts, corrections, and the likely slips."""

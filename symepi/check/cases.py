@@ -1,0 +1,138 @@
+"""The model at the values that a claim names, and the other values at which a formula can be tried."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.domain import Values
+from symepi.algebra.point import approximate, rounded
+from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.analysis.balance import Balance, Face
+from symepi.analysis.derivation import Derivation
+from symepi.analysis.endemic import EndemicStates
+from symepi.analysis.endemic_points import Equilibria, equilibria
+from symepi.analysis.results import Results
+from symepi.diagnostics import AnalysisError
+from symepi.model.claims import Setting
+
+_DRAWS = 24
+_ENDEMIC_DRAWS = 8
+_PUSHES = 24
+
+
+class Cases:
+    """Settings that come to the same values share one analysis."""
+
+    def __init__(self, results: Results) -> None:
+        self.model = results.model
+        self._analyses = [results]
+        self._cases: dict[Setting, Case] = {}
+
+    def __call__(self, setting: Setting) -> "Case":
+        if setting not in self._cases:
+            changes = replace(self.model.changes, values={**self.model.changes.values, **dict(setting.values)})
+            model = replace(self.model, scenario=setting.scenario or self.model.scenario, changes=changes)
+            same = (r for r in self._analyses if (r.model.values, r.model.initial) == (model.values, model.initial))
+            if (results := next(same, None)) is None:
+                self._analyses.append(results := Results(model))
+            self._cases[setting] = Case(results, setting, self._analyses)
+        return self._cases[setting]
+
+
+class Case:
+    def __init__(self, results: Results, setting: Setting, others: Sequence[Results]) -> None:
+        self._others = others
+        self.results, self.setting, self.model, self.steps = results, setting, results.model, results.derivation
+        self._states: dict[frozenset[tuple[Symbol, Fraction]], Equilibria] = {}
+
+    @cached_property
+    def fixed(self) -> dict[Symbol, Expr]:
+        """The parameters that a formula need not be right for other values of."""
+        return {p: self.model.values[p] for p in self.steps.system.zeros} | dict(self.setting.values)
+
+    @property
+    def values(self) -> Values:
+        return self.steps.system.scope.values
+
+    @cached_property
+    def balance(self) -> Balance:
+        steps = self.steps
+        return Balance.of(steps.system, steps.transmission, steps.free, steps.free.scope.fork())
+
+    @cached_property
+    def endemic(self) -> EndemicStates:
+        """For its formulas alone. They are derived once for all values that have the same disease-free state."""
+
+        def outline(steps: Derivation) -> tuple[object, ...]:
+            return steps.system.zeros, steps.free.scope.domain, steps.free.state, steps.free.scope.definitions
+
+        alike = (
+            r.derivation for r in self._others if not r.failure("r0") and outline(r.derivation) == outline(self.steps)
+        )
+        return next(alike, self.steps).endemic
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        return self.endemic.faces
+
+    def states(self, values: Values) -> Equilibria:
+        """The endemic ones. Raises AnalysisError where they cannot be listed."""
+        if (key := frozenset(values.items())) not in self._states:
+            scope = self.balance.system.scope.fork(values)
+            if not self.balance.has_values(scope):
+                raise AnalysisError.because("some parameters have no value", "give them in [parameters]")
+            self._states[key] = equilibria(self.balance, scope)
+        return self._states[key]
+
+    def r0_at(self, values: Values) -> Fraction | None:
+        """None where the disease-free state is not the one that the analysis is about."""
+        scope = self.steps.r0.scope.fork(values)
+        provisos = scope.all_values(self.provisos)
+        return self.steps.r0.exactly(scope.point) if provisos is not None and min(provisos, default=1) > 0 else None
+
+    @cached_property
+    def provisos(self) -> tuple[RationalFunction, ...]:
+        with suppress(AnalysisError):
+            return self.steps.threshold.provisos or ()
+        return ()
+
+    def allows(self, values: Values) -> bool:
+        return self.steps.system.scope.domain.contains({p: x for p, x in values.items() if p not in self.fixed})
+
+    def points(self, draws: int = _DRAWS) -> Iterator[Values]:
+        """Allowed values for every parameter: the given ones, and then seeded ones with two digits."""
+        samples = (self._sample(draw) for draw in range(draws))
+        return filter(self.allows, chain([{**self._sample(0), **self.values}], samples))
+
+    def endemic_points(self) -> Iterator[tuple[Values, Equilibria]]:
+        """Values that have an endemic state."""
+        for values in map(self._above_threshold, self.points(_ENDEMIC_DRAWS)):
+            with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
+                if values and (found := self.states(values)).states:
+                    yield values, found
+
+    @cached_property
+    def _symbols(self) -> list[Symbol]:
+        symbols = [p.symbol for p in self.model.parameters]
+        with suppress(AnalysisError):
+            symbols += (total for total in self.steps.free.totals if total not in self.steps.free.scope.definitions)
+        return symbols
+
+    def _sample(self, draw: int) -> Values:
+        domain = self.steps.system.scope.domain
+        fixed = {p: approximate(value) for p, value in self.fixed.items()}
+        return {p: rounded(domain.sample(p, draw), 2) for p in self._symbols} | fixed
+
+    def _above_threshold(self, values: Values) -> Values | None:
+        for _ in range(_PUSHES):
+            if not self.allows(values) or (r0 := self.r0_at(values)) is None:
+                return None
+            if r0 > 1 or (p := self.steps.parameter) is None or p in self.fixed:
+                return values
+            values = {**values, p: rounded(values[p] * 2 / max(r0, Fraction(1, 1000)), 2)}
+        return None

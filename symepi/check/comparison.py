@@ -1,0 +1,215 @@
+"""Whether two functions are equal: a proof, values at which they differ, or neither.
+
+At the endemic state they need only be equal modulo the equilibrium equations.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain, islice
+
+from sympy import Symbol
+
+from symepi.algebra.domain import Values
+from symepi.algebra.identities import is_identity, remainder, without_leading_zeros
+from symepi.algebra.point import Point
+from symepi.algebra.rational import ZERO, RationalFunction, TooLarge
+from symepi.algebra.signs import sign
+from symepi.analysis.balance import Face
+from symepi.analysis.branches import Branch
+from symepi.check.findings import Witness
+from symepi.check.sheet import Sheet
+
+_EXACT = Fraction(1, 10**25)
+_NUMERICAL = Fraction(1, 10**6)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Values of the parameters, with a point for each endemic state that they have, if that matters."""
+
+    sheet: Sheet
+    values: Values
+    points: tuple[Point, ...]
+    is_numerical: bool = False
+
+    def agree(self, a: Fraction, b: Fraction) -> bool:
+        tolerance = _NUMERICAL if self.is_numerical else _EXACT
+        return abs(a - b) <= tolerance * max(abs(a), abs(b), tolerance)
+
+    def witness(self, correct: RationalFunction, printed: RationalFunction) -> Witness:
+        sheet, point = self.sheet, self.points[0]
+        leaves = sorted((sheet.scope.leaves(correct) | sheet.scope.leaves(printed)) - sheet.opaque, key=str)
+        is_endemic = sheet.varies(correct) or sheet.varies(printed)
+        free = [x for x in leaves if not (is_endemic and x in sheet.model.classes)]
+        values = {x.name.strip("()"): point(RationalFunction.of(x)) or Fraction(0) for x in (*self.values, *free)}
+        classes = sheet.case.balance.classes if is_endemic else ()
+        state = {x.name: float(point(RationalFunction.of(x)) or 0) for x in classes}
+        is_exposed = not is_endemic and sheet.scope.leaves(correct).isdisjoint(sheet.opaque)
+        idle = frozenset(x.name for x in self.values if is_exposed and x not in leaves)
+        return Witness(values, float(point(printed) or 0), float(point(correct) or 0), state or None, idle)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    is_equal: bool | None
+    trial: Trial | None = None
+    """Where they differ; or, when nothing is decided, where they agree."""
+    is_root: bool = False
+    """They are equal at one root of the endemic polynomial."""
+
+
+def trials(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | None) -> Iterator[Trial]:
+    """Those at which all the functions are defined."""
+    listed, case = list(functions), sheet.case
+    leaves = {x for function in listed for x in sheet.scope.leaves(function)}
+    is_numerical = not leaves.isdisjoint(sheet.opaque)
+    found: Iterator[Trial]
+    if any(map(sheet.varies, listed)):
+        empty = dict.fromkeys(sheet.model.classes, Fraction(0))
+        found = (
+            Trial(
+                sheet,
+                values,
+                tuple(sheet.point({**values, **empty, **x}, n) for x in states.states if set(x) == set(face or x)),
+                is_numerical or not states.is_complete,
+            )
+            for n, (values, states) in enumerate(case.endemic_points())
+        )
+    else:
+        meaningful = (v for v in case.points() if not sheet.at or case.results.failure("r0") or _is_in_force(sheet, v))
+        found = (Trial(sheet, values, (sheet.point(values, n),), is_numerical) for n, values in enumerate(meaningful))
+    for trial in found:
+        with suppress(ZeroDivisionError):
+            if trial.points and all(point(f) is not None for point in trial.points for f in listed):
+                yield trial
+
+
+def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, face: Face | None) -> Comparison:
+    def differs(trial: Trial) -> bool:
+        return not any(
+            trial.agree(point(correct) or Fraction(0), point(printed) or Fraction(0)) for point in trial.points
+        )
+
+    difference, offers = _difference(correct, printed), trials(sheet, (correct, printed), face)
+    if difference is not None and not difference:
+        return Comparison(True)
+    first = list(islice(offers, 1))
+    if not any(map(differs, first)) and difference is not None and is_zero(sheet, difference, face):
+        return Comparison(True)
+    tried = chain(first, offers)
+    if difference is not None and face and _is_root(sheet, difference, face):
+        agreeing = next((trial for trial in tried if not differs(trial)), None)
+        is_single = sheet.case.steps.uniqueness.none_below is not None
+        return Comparison(
+            True if agreeing else False if is_single and first else None, agreeing or next(iter(first), None), True
+        )
+    if trial := next(filter(differs, tried), None):
+        return Comparison(False, trial)
+    return Comparison(None, first[0] if first else None)
+
+
+def is_zero(sheet: Sheet, function: RationalFunction, face: Face | None) -> bool:
+    """Whether that is proved."""
+    with suppress(TooLarge, ZeroDivisionError):
+        if not sheet.varies(function) or face is None:
+            return is_identity(function, sheet.scope)
+        function = _on_face(sheet, function, face)
+        if _follows_directly(sheet, function, face):
+            return True
+        branches = branches_on(sheet, face)
+        return bool(branches) and all(_vanishes_along(sheet, function, branch) for branch in branches)
+    return False
+
+
+def branches_on(sheet: Sheet, face: Face | None) -> list[Branch]:
+    return [branch for branch in sheet.case.endemic.branches if branch.loop.face == face]
+
+
+def along(sheet: Sheet, function: RationalFunction, branch: Branch) -> RationalFunction:
+    """In the unknowns that the branch leaves."""
+    function, source = _on_face(sheet, function, branch.loop.face), sheet.case.endemic.scope
+    solved = [x for x in branch.state if x not in branch.chain.unknowns and x in function.symbols]
+    return function.substitute({x: sheet.adopt(branch.state[x], source) for x in solved})
+
+
+def equations_of(sheet: Sheet, branch: Branch) -> tuple[list[RationalFunction], list[Symbol]]:
+    source = sheet.case.endemic.scope
+    equations = [sheet.adopt(equation, source) for equation in branch.chain.equations.values()]
+    return equations, [sheet.name(u, source) for u in branch.chain.unknowns]
+
+
+def _difference(correct: RationalFunction, printed: RationalFunction) -> RationalFunction | None:
+    with suppress(TooLarge):
+        return correct - printed
+    return None
+
+
+def _is_in_force(sheet: Sheet, values: Values) -> bool:
+    """Whether the derived formulas speak of these values. Those of the indices need the same leading block."""
+    case = sheet.case
+    if case.r0_at(values) is None:
+        return False
+    r0, is_indexed = case.steps.r0, any(name.name.startswith("sensitivity.") for name in sheet.scope.definitions)
+    if not is_indexed or (leading := case.steps.sensitivity.leading) is None:
+        return True
+    radii = r0.radii(r0.scope.fork(values).value) or []
+    return radii[r0.cycles.index(leading)] == max(radii)
+
+
+def _on_face(sheet: Sheet, function: RationalFunction, face: Face) -> RationalFunction:
+    return sheet.exposed(function).substitute({x: ZERO for x in sheet.case.balance.classes if x not in face})
+
+
+def _follows_directly(sheet: Sheet, function: RationalFunction, face: Face) -> bool:
+    """From one equation alone, or from none. That needs no branch, and is what most printed relations are."""
+    if is_identity(function, sheet.scope):
+        return True
+    system = sheet.case.steps.system
+    for x in face:
+        terms = system.without(system.terms[x], set(system.classes) - set(face))
+        if {y for term in terms for y in system.involved(term.shape)} >= function.symbols.intersection(face):
+            equation = sheet.adopt(system.rate(terms), system.scope).numerator
+            linear = next((y for y in (x, *face) if _is_solvable(sheet, equation, y)), None)
+            if linear and is_identity(function.substitute({linear: _solved(equation, linear)}), sheet.scope):
+                return True
+    return False
+
+
+def _is_solvable(sheet: Sheet, equation: RationalFunction, x: Symbol) -> bool:
+    """For x, by dividing by something that is not zero at any positive state."""
+    parts = equation.coefficients(x)
+    return len(parts) == 2 and all(x not in part.symbols for part in parts) and bool(sign(parts[0], sheet.scope))
+
+
+def _solved(equation: RationalFunction, x: Symbol) -> RationalFunction:
+    slope, rest = equation.numerator.coefficients(x)
+    return -rest / slope
+
+
+def _vanishes_along(sheet: Sheet, function: RationalFunction, branch: Branch) -> bool:
+    scope, function, (equations, unknowns) = sheet.scope, along(sheet, function, branch), equations_of(sheet, branch)
+    if scope.is_zero(function.denominator):
+        return False
+    if len(equations) == 1 and (function.numerator / equations[0]).denominator.symbols.isdisjoint(unknowns):
+        return not scope.is_zero(equations[0])
+    return any(
+        all(is_identity(c, scope) for c in remainder(function, equation, u, scope))
+        for equation in equations
+        for u in unknowns
+        if len(without_leading_zeros(equation.numerator, u, scope)) > 1
+    )
+
+
+def _is_root(sheet: Sheet, difference: RationalFunction, face: Face) -> bool:
+    """As when a paper solves its quadratic."""
+    branches = branches_on(sheet, face) if sheet.varies(difference) else []
+    if len(branches) != 1 or len(branches[0].chain.unknowns) != 1 or len(branches[0].coefficients) < 3:
+        return False
+    with suppress(TooLarge, ZeroDivisionError):
+        ((equation,), (u,)), function = equations_of(sheet, branches[0]), along(sheet, difference, branches[0])
+        parts = function.numerator.coefficients(u)
+        if len(parts) == 2 and all(u not in part.symbols for part in parts):
+            return is_identity(equation.replace(u, _solved(function, u)), sheet.scope)
+    return False

@@ -1,0 +1,166 @@
+"""From claims to verdicts."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields, replace
+from typing import assert_never
+
+from sympy import Expr
+
+from symepi.analysis.derivation import explained
+from symepi.analysis.results import Results
+from symepi.check.cases import Cases
+from symepi.check.findings import Finding, Judgement, Outcome, Review
+from symepi.check.formulas import Pair, judge_formulas
+from symepi.check.inequalities import judge_criterion, judge_inequality
+from symepi.check.matrices import judge_matrix
+from symepi.check.mending import Mender
+from symepi.check.numbers import Number, NumberFinding, judge_numbers
+from symepi.check.polynomials import judge_polynomial
+from symepi.check.sheet import Sheet, without_shorthand
+from symepi.check.theorems import judge_theorem
+from symepi.diagnostics import AnalysisError, all_of
+from symepi.model.claims import (
+    R0,
+    Assertion,
+    Claim,
+    Criterion,
+    Equalities,
+    Grid,
+    Inequality,
+    Polynomial,
+    StateName,
+    Theorem,
+)
+from symepi.model.model import Model
+from symepi.readers.claims import read_claims
+
+
+def check_claims(model: Model | Results, claims: str | os.PathLike[str] | None = None) -> Review:
+    """Judge the claims in the model's spec, or those in a file instead. One that cannot be read raises InputError."""
+    results = model if isinstance(model, Results) else Results(model)
+    return review(results, read_claims(results.model, claims))
+
+
+def review(results: Results, claims: Sequence[Claim]) -> Review:
+    reviewer = _Reviewer(Cases(results), claims)
+    judgements = all_of(reviewer.judge, claims)
+    # A paper that has its own R0 means that one when it writes R0 on a right side.
+    for claim, reading in _formulas(claims, judgements, "threshold-equivalent"):
+        for n in (n for n, judgement in enumerate(judgements) if judgement.verdict == "fails" and _uses_r0(claims[n])):
+            if (again := reviewer.judge(claims[n], reading)).verdict == "holds":
+                note = f"Here R0 is taken to be the formula of `{claim}`."
+                judgements[n] = replace(again, parts=tuple(replace(part, reason=note) for part in again.parts))
+    if any(isinstance(part, NumberFinding) and part.verdict == "fails" for j in judgements for part in j.parts):
+        from symepi.check.number_slips import diagnosed
+
+        judgements = diagnosed(judgements, reviewer.cases)
+    return Review(results.model, tuple(replace(j, parts=tuple(map(_plain, j.parts))) for j in judgements))
+
+
+class _Reviewer:
+    def __init__(self, cases: Cases, claims: Sequence[Claim]) -> None:
+        self.cases, self._claims, self._mender = cases, claims, Mender()
+        self._sheets: dict[tuple[object, ...], Sheet] = {}
+
+    def judge(self, claim: Claim, reading: Expr | None = None) -> Judgement:
+        outcomes = [self._outcome(claim, assertion, reading) for assertion in claim.assertions]
+        pairs = zip(claim.assertions, outcomes, strict=True)
+        parts = tuple(replace(part, setting=a.setting) for a, outcome in pairs for part in outcome.findings)
+        return Judgement(
+            claim.id, claim.where, parts, claim.shorthand, outcomes[0].whole if len(outcomes) == 1 else None
+        )
+
+    def _outcome(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Outcome:
+        def sheet(at: StateName) -> Sheet:
+            key = id(claim.shorthand), assertion.setting, at, reading
+            if key not in self._sheets:
+                self._sheets[key] = Sheet(self.cases(assertion.setting), claim.shorthand, at, reading)
+            return self._sheets[key]
+
+        try:
+            with explained():
+                return self._dispatch(claim, assertion, sheet)
+        except AnalysisError as error:
+            why = error.diagnostics[0]
+            labels = (
+                [(p.label, p.right) for p in assertion.pairs]
+                if isinstance(assertion, Equalities)
+                else [(_name(assertion), None)]
+            )
+            reason = f"It cannot be checked, since {why.message}; {why.hint}."
+            return Outcome([Finding(label, "undecided", reason, printed) for label, printed in labels])
+
+    def _dispatch(self, claim: Claim, assertion: Assertion, sheet: Callable[[StateName], Sheet]) -> Outcome:
+        match assertion:
+            case Equalities():
+                return Outcome(self._equalities(sheet(assertion.at), assertion))
+            case Polynomial():
+                return judge_polynomial(sheet(assertion.at), assertion, self._mender)
+            case Grid():
+                return self._matrix(claim, assertion, sheet)
+            case Theorem():
+                return Outcome([judge_theorem(self.cases(assertion.setting), assertion.wording)])
+            case Inequality():
+                return Outcome([judge_inequality(sheet(assertion.at), assertion)])
+            case Criterion():
+                return Outcome([judge_criterion(sheet(None), assertion, claim.symbols)])
+            case _:
+                assert_never(assertion)
+
+    def _equalities(self, sheet: Sheet, assertion: Equalities) -> list[Finding]:
+        """A whole number is a formula too, where there are no values to put in."""
+        numbers, pairs = [], []
+        for pair in assertion.pairs:
+            function, unit = sheet.function(pair.left), pair.right.unit
+            has_values = bool(sheet.case.values) or not sheet.scope.leaves(function).isdisjoint(sheet.opaque)
+            if unit or (unit is not None and has_values):
+                numbers.append(Number(pair.label, function, pair.right, pair.left))
+            else:
+                pairs.append(Pair(pair.label, function, pair.right.formula, pair.left))
+        found = [*(judge_numbers(sheet, numbers) if numbers else ()), *judge_formulas(sheet, pairs, self._mender)]
+        order = [pair.label for pair in assertion.pairs]
+        return sorted(found, key=lambda finding: order.index(finding.label))
+
+    def _matrix(self, claim: Claim, grid: Grid, sheet: Callable[[StateName], Sheet]) -> Outcome:
+        """A Jacobian without any class in it is one at an equilibrium, even if the claim does not say so."""
+        partners = [
+            [[without_shorthand(entry.formula, other.shorthand) for entry in row] for row in partner.rows]
+            for other in self._claims
+            for partner in other.assertions
+            if isinstance(partner, Grid)
+            and {grid.kind, partner.kind} == {"F", "V"}
+            and len(partner.rows) == len(grid.rows)
+        ]
+        own, states = sheet(grid.at), [grid.at]
+        if not grid.at and all(
+            own.scope.leaves(own.function(e.formula)).isdisjoint(own.model.classes) for row in grid.rows for e in row
+        ):
+            states = ["dfe", "endemic"]
+        outcomes = []
+        for at in states:
+            outcomes.append(judge_matrix(sheet(at), replace(grid, at=at), self._mender, partners))
+            if all(finding.verdict == "holds" for finding in outcomes[-1].findings):
+                return outcomes[-1]
+        return min(outcomes, key=lambda outcome: sum(finding.verdict != "holds" for finding in outcome.findings))
+
+
+def _name(assertion: Assertion) -> str:
+    return getattr(assertion, "wording", None) or getattr(assertion, "kind", "the inequality")
+
+
+def _formulas(claims: Sequence[Claim], judgements: Sequence[Judgement], verdict: str) -> Iterator[tuple[str, Expr]]:
+    for claim, judgement in zip(claims, judgements, strict=True):
+        for part in judgement.parts:
+            if part.verdict == verdict and part.printed:
+                yield claim.id, without_shorthand(part.printed.formula, claim.shorthand)
+
+
+def _uses_r0(claim: Claim) -> bool:
+    rights = [a.printed for a in claim.assertions if isinstance(a, Polynomial)]
+    rights += [pair.right.formula for a in claim.assertions if isinstance(a, Equalities) for pair in a.pairs]
+    return any(R0 in without_shorthand(right, claim.shorthand).free_symbols for right in rights)
+
+
+def _plain(part: Finding) -> Finding:
+    return Finding(**{field.name: getattr(part, field.name) for field in fields(Finding)})

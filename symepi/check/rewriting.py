@@ -1,0 +1,110 @@
+"""A derived function as a short formula in a paper's own shorthand."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.formulas import length, show
+from symepi.algebra.rational import RationalFunction, TooLarge, product
+from symepi.algebra.scope import Scope
+from symepi.algebra.tidy import weight
+
+_SHORT = 6
+_SHOWN_TERMS = 200
+_FOLDED_TERMS = 40
+_LONGEST = 5_000
+
+
+class Rewriter:
+    def __init__(self, scope: Scope, shorthand: Collection[Symbol], constants: Collection[Symbol]) -> None:
+        """The `constants` are the part of the shorthand that is in the parameters alone. They must be in the scope."""
+        self._scope, self._shorthand, self._constants = scope, shorthand, constants
+
+    def __call__(self, function: RationalFunction, keep: Collection[Symbol], avoid: Collection[Symbol]) -> Expr | None:
+        """In the model's names, the shorthand and the names to `keep`. None if it is too long."""
+        scope, forms = self._scope, list[RationalFunction]()
+        stay = {*keep, *self._shorthand} - set(avoid)
+        with suppress(TooLarge, ZeroDivisionError):
+            for form in self._levels(function, stay, keep):
+                forms.append(form)
+                if form.size > _SHOWN_TERMS or self._weight(form) <= _SHORT:
+                    break
+            else:
+                forms.append(self._folded(forms[-1], avoid))
+        best = min((form for form in forms if form.size <= _SHOWN_TERMS), key=self._weight, default=None)
+        shown = [] if best is None else [show(best, scope)]
+        with suppress(TooLarge):
+            shown.append(self._inlined(function, stay))
+        return min((f for f in shown if not f.has(sympy.nan, sympy.zoo)), key=length, default=None)
+
+    def _weight(self, function: RationalFunction) -> int:
+        return weight(function, self._scope, written_out=False)
+
+    def _levels(
+        self, function: RationalFunction, stay: set[Symbol], keep: Collection[Symbol]
+    ) -> Iterator[RationalFunction]:
+        """With less and less of the shorthand, outermost first. A name for a root stays to the end."""
+        scope = self._scope
+        stay = set(stay)
+        while True:
+            for name, value in reversed(scope.definitions.items()):
+                if name not in stay and name in function.symbols:
+                    function = function.substitute({name: value})
+            yield function
+            outer = (x for x in reversed(scope.definitions) if x in function.symbols and x not in keep)
+            if not (names := [x for x in outer if not _is_root(scope.definitions[x])]):
+                return
+            stay -= {x for x in names if not any(x in scope.definitions[y].symbols for y in names)}
+
+    def _folded(self, function: RationalFunction, avoid: Collection[Symbol]) -> RationalFunction:
+        """Solve each definition for one of its symbols, and put that into each factor that gets shorter by it."""
+        if not function or function.size > _SHOWN_TERMS:
+            return function
+        constant, factors = function.factors()
+        roots = [x for x in function.symbols & self._scope.definitions.keys() if x in self._shorthand]
+        parts = []
+        for factor, exponent in factors:
+            for name in (x for x in (*sorted(roots, key=str), *self._constants) if x not in avoid):
+                options = self._solutions(name) if 1 < factor.size <= _FOLDED_TERMS else ()
+                moved = (factor.replace(p, value) for p, value in options if p in factor.generators)
+                factor = min([factor, *moved], key=_symbols)
+            parts.append(factor**exponent)
+        return product(parts) * constant
+
+    def _solutions(self, name: Symbol) -> Iterator[tuple[Symbol, RationalFunction]]:
+        scope, value = self._scope, self._scope.definitions[name]
+        if _is_root(value):
+            law = scope.variable(name) ** 2 - scope.expand(RationalFunction.of(value.generators[0].base))
+        else:
+            law = scope.variable(name) - scope.expand(value)
+        for p in law.generators if law.size > 2 else ():
+            if p != name and p.is_Symbol and len(parts := law.numerator.coefficients(p)) == 2:
+                yield p, -parts[1] / parts[0]
+
+    def _inlined(self, function: RationalFunction, stay: Collection[Symbol]) -> Expr:
+        """Each abbreviation written out in its place, which keeps the structure that the derivation gave it."""
+        scope, used, needed = self._scope, set(function.symbols), {}
+        for name, value in reversed(scope.definitions.items()):
+            if name in used and name not in stay:
+                needed[name] = value
+                used |= needed[name].symbols
+        inlined: dict[Symbol, Expr] = {}
+        lengths: dict[Symbol, int] = {}
+        for name, value in [*reversed(needed.items()), (Symbol(""), function)]:
+            if value.size > _SHOWN_TERMS or (size := length(formula := show(value, scope), lengths)) > _LONGEST:
+                raise TooLarge
+            inlined[name], lengths[name] = formula.xreplace(inlined), size
+        return inlined[Symbol("")]
+
+
+def _symbols(function: RationalFunction) -> int:
+    return sum(max(1, len(m)) for part in (function.numerator, function.denominator) for _, m in part.terms())
+
+
+def _is_root(value: RationalFunction) -> bool:
+    atoms = value.generators
+    return (
+        len(atoms) == 1 and atoms[0].is_Pow and atoms[0].exp == sympy.S.Half and value == RationalFunction.of(atoms[0])
+    )

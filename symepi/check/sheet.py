@@ -1,0 +1,164 @@
+"""A scope in which a paper's formulas and the derived ones meet.
+
+Every name that a claim can use is an abbreviation here: the shorthand, the definitions, R0, dfe.S, and a class that
+stands for its disease-free value. The derivation's own abbreviations come in under names in brackets, which no paper
+can use, and are written out again for the reader.
+"""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.domain import Values
+from symepi.algebra.point import Point, rounded
+from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.scope import Scope
+from symepi.check.cases import Case
+from symepi.check.rewriting import Rewriter
+from symepi.diagnostics import AnalysisError
+from symepi.model.claims import R0, StateName
+from symepi.model.lag import without_lags
+
+
+class Sheet:
+    def __init__(
+        self, case: Case, shorthand: Mapping[Symbol, Expr], at: StateName, reading: Expr | None = None
+    ) -> None:
+        """With a `reading`, R0 stands for that formula."""
+        self.case, self.model, self.shorthand, self.at, self._reading = case, case.model, shorthand, at, reading
+        origin = case.steps.system.scope
+        self.scope = Scope(origin.domain, origin.values, [*self.model.names, *map(str, shorthand)], origin.ring)
+        self.opaque: set[Symbol] = set()
+        """The results in use that have a value but no formula."""
+        self._own = {*self.model.classes, *(p.symbol for p in self.model.parameters)}
+        self._seen: set[Symbol] = set()
+
+    def function(self, formula: Expr) -> RationalFunction:
+        """Raises AnalysisError if it names a result that the model does not have."""
+        for symbol in sorted(formula.free_symbols - self._seen, key=str):
+            self._define(symbol)
+        return RationalFunction.of(formula, self.scope.ring)
+
+    def adopt(self, function: RationalFunction, source: Scope) -> RationalFunction:
+        """A function of the derivation."""
+        return function.substitute({s: self.scope.variable(self.name(s, source)) for s in self._foreign(function)})
+
+    def name(self, symbol: Symbol, source: Scope) -> Symbol:
+        """What a symbol of the derivation is called here."""
+        if symbol in self._own:
+            return symbol
+        if (private := Symbol(f"(({symbol}))")) not in self._seen and symbol in source.definitions:
+            self.scope.define(private, self._in_shorthand(self.adopt(source.definitions[symbol], source)))
+        self._seen.add(private)
+        return private
+
+    def varies(self, function: RationalFunction) -> bool:
+        """Whether it depends on the endemic state."""
+        return self.at == "endemic" and not self.scope.leaves(function).isdisjoint(self.model.classes)
+
+    def exposed(self, function: RationalFunction) -> RationalFunction:
+        """With no class behind a name."""
+        scope = self.scope
+        return scope.unfold(function, {name for name in scope.definitions if self.varies(scope.variable(name))})
+
+    def point(self, values: Values, draw: int | None = None) -> Point:
+        """With a `draw`, a symbol that has no value gets a seeded one."""
+
+        def coordinate(symbol: Symbol) -> Fraction | None:
+            if symbol in self.opaque:
+                return self._result(symbol, values)
+            given = values.get(Symbol(symbol.name[2:-2]) if symbol.name.startswith("((") else symbol)
+            if given is None and draw is not None:
+                return rounded(self.scope.domain.sample(symbol, draw), 2)
+            return given
+
+        return Point(coordinate, self.scope.definitions)
+
+    def written(
+        self, function: RationalFunction, keep: Collection[Symbol] = (), avoid: Collection[Symbol] = ()
+    ) -> Expr | None:
+        return Rewriter(self.scope, self.shorthand, self._constants)(function, keep, avoid)
+
+    @cached_property
+    def _constants(self) -> dict[Symbol, Fraction | None]:
+        """The shorthand that is in the parameters alone, with its value at one point."""
+        plain, found = {p.symbol for p in self.model.parameters}, {}
+        for name, formula in self.shorthand.items():
+            if formula.free_symbols <= plain and not formula.is_Symbol:
+                with suppress(TooLarge, ZeroDivisionError):
+                    found[name] = self.scope.sample(self.function(name), 0)
+                    plain.add(name)
+        return found
+
+    def _in_shorthand(self, value: RationalFunction) -> RationalFunction:
+        """Where the paper has a name for the same thing, the two cancel without being expanded."""
+        sample = self.scope.sample(value, 0) if self._constants and value.size > 1 else None
+        signed = ((name, s) for name, x in self._constants.items() for s in (1, -1) if x and x * s == sample)
+        options = (self.scope.variable(name) * direction for name, direction in signed)
+        return next((other for other in options if self.scope.is_zero(value - other)), value)
+
+    def _foreign(self, function: RationalFunction) -> list[Symbol]:
+        for symbol in sorted(function.symbols & self._own - self._seen, key=str):
+            self._define(symbol)
+        return sorted(function.symbols - self._own, key=str)
+
+    def _define(self, symbol: Symbol) -> None:
+        if symbol not in self._seen:
+            if (value := self._meaning(symbol)) is not None:
+                self.scope.define(symbol, value)
+            self._seen.add(symbol)
+
+    def _meaning(self, symbol: Symbol) -> RationalFunction | None:
+        case, model = self.case, self.model
+        result, _, member = symbol.name.rpartition(".")
+        if symbol in case.fixed or symbol in self.shorthand:
+            return self.function({**case.fixed, **self.shorthand}[symbol])
+        if symbol in model.definitions:
+            return self.function(case.steps.system.frozen(without_lags(model.definitions[symbol])))
+        if result == "dfe" or (self.at == "dfe" and symbol in model.classes):
+            return self._disease_free(Symbol(member))
+        if result == "initial":
+            if not model.initial:
+                raise AnalysisError.because("the spec has no initial values", "give [initial]")
+            return self.function(model.initial.get(Symbol(member), sympy.S.Zero))
+        if symbol == R0 and self._reading is not None:
+            return self.function(
+                self._reading.xreplace({x: Symbol(f"dfe.{x}") for x in (*model.classes, *model.definitions)})
+            )
+        if symbol == R0 and (r0 := case.steps.r0).formula is not None:
+            return self.adopt(r0.scope.definitions[r0.symbol], r0.scope)
+        if result == "sensitivity" and (index := case.steps.sensitivity[member]).compact is not None:
+            return self.adopt(RationalFunction.of(index.compact), case.steps.sensitivity.scope)
+        if result or symbol == R0:
+            self.opaque.add(symbol)
+        return None
+
+    def _disease_free(self, name: Symbol) -> RationalFunction:
+        model, free = self.model, self.case.steps.free
+        if name in model.definitions:
+            formula = self.case.steps.system.frozen(without_lags(model.resolve(name)))
+            return self.function(formula.xreplace({x: Symbol(f"dfe.{x}") for x in model.classes}))
+        if name not in free.state:
+            raise AnalysisError.because(f"`{name}` never stops growing", "leave it out of the state")
+        return self.adopt(free.state[name], free.scope)
+
+    def _result(self, symbol: Symbol, values: Values) -> Fraction | None:
+        """R0 has a value anywhere, and the others at the given values."""
+        case, (result, _, member) = self.case, symbol.name.rpartition(".")
+        if symbol == R0:
+            return case.r0_at(values)
+        if any(values.get(p) != value for p, value in case.values.items()):
+            return None
+        found = getattr(case.results, result)
+        value = found[member].value if result == "sensitivity" else getattr(found, member, None)
+        return None if value is None else Fraction(value)
+
+
+def without_shorthand(formula: Expr, shorthand: Mapping[Symbol, Expr]) -> Expr:
+    for name in reversed(list(shorthand)):
+        formula = formula.xreplace({name: shorthand[name]})
+    return formula

@@ -1,0 +1,129 @@
+"""What a paper prints about its model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from sympy import Expr, Symbol
+
+from symepi.diagnostics import Place
+
+StateName: TypeAlias = Literal["dfe", "endemic"] | None
+"""What a class stands for in a formula: its value in that state, or else any value."""
+
+R0 = Symbol("(R0)")
+"""The next-generation number. A model or a paper may use the plain name for something else."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The values that an assertion is about: those of a scenario, or else the chosen ones, and some on top."""
+
+    scenario: str | None = None
+    values: tuple[tuple[Symbol, Expr], ...] = ()
+
+
+@dataclass(frozen=True)
+class Printed:
+    formula: Expr
+    unit: Fraction | None = None
+    """For a number, the place of its last digit; 0 if it is exact. None for a formula."""
+
+
+@dataclass(frozen=True)
+class Equality:
+    """A symbol with a dot, as in dfe.s or delay.critical, is that result."""
+
+    label: str
+    left: Expr
+    right: Printed
+
+
+@dataclass(frozen=True)
+class Equalities:
+    """They speak of one and the same state."""
+
+    pairs: tuple[Equality, ...]
+    at: StateName
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Inequality:
+    smaller: Expr
+    larger: Expr
+    always: bool
+    at: StateName
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    kind: Literal["endemic.polynomial", "dfe.characteristic", "endemic.characteristic", "delay.polynomial"]
+    variable: Symbol
+    printed: Expr
+    units: Mapping[Expr, Fraction]
+    """When all coefficients are numbers and some are decimals: for each number, the place of its last digit."""
+    at: StateName
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Grid:
+    kind: Literal["F", "V", "K", "jacobian"]
+    classes: tuple[Symbol, ...] | None
+    rows: tuple[tuple[Printed, ...], ...]
+    place: Place | None
+    at: StateName
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Theorem:
+    wording: str
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """That the roots of the polynomial have negative real parts wherever all conditions are positive."""
+
+    polynomial: Expr
+    variable: Symbol
+    conditions: tuple[Expr, ...]
+    setting: Setting
+
+
+Assertion: TypeAlias = Equalities | Inequality | Polynomial | Grid | Theorem | Criterion
+
+THEOREMS = (
+    "solutions stay non-negative",
+    "solutions are bounded",
+    "dfe stable if R0 < 1",
+    "dfe unstable if R0 > 1",
+    "dfe globally stable if R0 < 1",
+    "endemic exists if R0 > 1",
+    "endemic unique if R0 > 1",
+    "endemic stable if R0 > 1",
+    "endemic globally stable if R0 > 1",
+    "no endemic state if R0 < 1",
+    "backward bifurcation occurs",
+    "no backward bifurcation",
+    "dfe stable",
+    "dfe unstable",
+    "endemic stable",
+    "endemic unstable",
+    "endemic stable for every delay",
+)
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    where: str
+    assertions: tuple[Assertion, ...]
+    shorthand: Mapping[Symbol, Expr]
+    """Each comes after those that it uses."""
+    symbols: tuple[Symbol, ...] = ()
+    """Names that stand for any value."""

@@ -1,0 +1,111 @@
+"""What the template of the claims calls. A paper's shorthand has nothing to do with the report's abbreviations."""
+
+from collections.abc import Iterable
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.domain import Domain
+from symepi.algebra.graphs import reachable
+from symepi.algebra.ring import ring_of
+from symepi.algebra.scope import Scope
+from symepi.check.findings import Finding, Judgement, Review
+from symepi.model.model import Model
+from symepi.report.claims_view import (
+    cause_numbers,
+    derived_digits,
+    explained_by,
+    numbers_and_others,
+    printed_digits,
+    sentence,
+    setting_words,
+    telling_difference,
+)
+from symepi.report.latex_text import Tex, name_to_latex, number, typewriter
+from symepi.report.typesetter import Typesetter
+
+_VERDICTS = {"holds": "agrees", "fails": "differs", "threshold-equivalent": "same threshold", "undecided": "undecided"}
+_RESULTS = {
+    "R0": r"\mathcal{R}_0",
+    "printed": r"\mathcal{R}_0^{\mathrm{printed}}",
+    "delay.critical": r"\tau_{\mathrm{c}}",
+    "delay.frequency": r"\omega_{\mathrm{c}}",
+    "bifurcation.critical_r0": r"\mathcal{R}_0^{\mathrm{c}}",
+}
+_POLYNOMIALS = (".polynomial", ".characteristic")
+_MARKS = {"dfe": "{{{}}}^{{0}}", "endemic": "{{{}}}^{{*}}", "initial": "{}(0)", "sensitivity": r"\Upsilon_{{{}}}"}
+
+
+class ClaimsTypesetter(Typesetter):
+    def __init__(self, review: Review) -> None:
+        model = review.model
+        spellings = {name: text for name, text in _RESULTS.items() if name not in model.names}
+        spellings |= {f"({name})": text for name, text in _RESULTS.items()}
+        for result, form in _MARKS.items():
+            spellings |= {f"{result}.{name}": form.format(name_to_latex(name)) for name in model.names}
+        formulas = [f for claim in review.claims for part in claim.parts for f in _formulas(part)]
+        names = {x.name for f in formulas for x in f.free_symbols} | {
+            x.name for c in review.claims for x in c.shorthand
+        }
+        spellings |= {name: name_to_latex(name.strip("()")) for name in names - spellings.keys() if name[0] == "("}
+        scope = Scope(Domain(), {}, model.names, ring_of(frozenset()))
+        super().__init__(model, scope, {Symbol(name): text for name, text in spellings.items()})
+        self._words = {*model.scenarios, *(claim.id for claim in review.claims)} - {*model.names, *names, *spellings}
+        self._slips = [slip.diagnosis for slip in review.slips]
+        self._explained: dict[Symbol, Expr] = {}
+
+    split = staticmethod(numbers_and_others)
+    difference = staticmethod(telling_difference)
+    explained_by = staticmethod(explained_by)
+
+    def equations(self, model: Model) -> Tex:
+        rights = [
+            (rf"\frac{{\mathrm{{d}}{self.math(x)}}}{{\mathrm{{d}}t}}", right) for x, right in model.written.items()
+        ]
+        return self.aligned([*rights, *model.definitions.items()])
+
+    def verdict(self, judged: Judgement | Finding) -> str:
+        return _VERDICTS[judged.verdict]
+
+    def label(self, part: Finding) -> Tex:
+        is_name = " " not in part.label and "`" not in part.label and part.printed is not None
+        return self.prose(f"`{part.label}`" if is_name else part.label[0].upper() + part.label[1:])
+
+    def setting(self, part: Finding) -> Tex:
+        return self.prose(setting_words(part.setting))
+
+    def sentence(self, words: str) -> Tex:
+        return self.prose(sentence(words))
+
+    def cause(self, part: Finding) -> str:
+        return cause_numbers(part, self._slips)
+
+    def printed(self, part: Finding) -> Tex:
+        mantissa, _, exponent = printed_digits(part.printed).partition("e") if part.printed else ("", "", "")
+        return Tex(rf"{mantissa}\times 10^{{{int(exponent)}}}" if exponent else mantissa)
+
+    def derived(self, part: Finding) -> Tex:
+        return number(part.correct, derived_digits(part))
+
+    def _quoted(self, code: str) -> str:
+        return typewriter(code) if code in self._words or code.endswith(_POLYNOMIALS) else super()._quoted(code)
+
+    def _is_known(self, symbol: Symbol) -> bool:
+        return True
+
+    def shorthand(self, claim: Judgement, parts: Iterable[Finding]) -> Tex:
+        """The definitions that these parts need, other than those that are already on the page."""
+        used = {x for part in parts for formula in _formulas(part) for x in formula.free_symbols}
+        needed = reachable({name: value.free_symbols for name, value in claim.shorthand.items()}, used)
+        new = {x: value for x, value in claim.shorthand.items() if x in needed and self._explained.get(x) != value}
+        self._explained |= new
+        return Tex(f"The shorthand is as printed:\n{self.packed(new.items())}" if new else "")
+
+
+def _formulas(part: Finding) -> list[Expr]:
+    found = (
+        part.printed and part.printed.formula,
+        part.correct,
+        part.factor,
+        telling_difference(part),
+    )
+    return [formula for formula in found if isinstance(formula, Expr)]
