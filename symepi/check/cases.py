@@ -80,6 +80,12 @@ class Case:
     def faces(self) -> tuple[Face, ...]:
         return self.endemic.faces
 
+    @cached_property
+    def constant_totals(self) -> tuple[Symbol, ...]:
+        """The definitions that name a conserved total."""
+        named = self.model.resolved_definitions.items()
+        return () if self.model.delays else tuple(x for x, value in named if value in self.steps.region.conserved)
+
     def states(self, values: Values) -> Equilibria:
         """The endemic ones. Raises AnalysisError where they cannot be listed."""
         if (key := frozenset(values.items())) not in self._states:

@@ -1,6 +1,6 @@
 """The true endemic and characteristic polynomials, in the variable that a paper chose."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import sympy
 from sympy import Expr, Symbol
@@ -61,13 +61,18 @@ def endemic_factors(sheet: Sheet, y: Symbol, face: Face | None) -> list[Rational
 
 
 def characteristic_factors(
-    sheet: Sheet, x: Symbol, face: Face | None, marks: Mapping[Symbol, Expr], frequency: int | None
+    sheet: Sheet,
+    x: Symbol,
+    face: Face | None,
+    marks: Mapping[Symbol, Expr],
+    frequency: int | None,
+    held: Collection[Symbol],
 ) -> list[RationalFunction]:
     """At the disease-free state if there is no face. With a `frequency`, |P|^2 - |Q|^2 in that power of x."""
     system, scope = sheet.case.steps.system, sheet.scope
     occupied = face or [y for y, value in sheet.case.steps.free.state.items() if value]
     state = {y: RationalFunction.of(y) if y in occupied else ZERO for y in system.classes}
-    steady = system.jacobian(system.terms, system.classes, {y: ZERO for y in state if y not in occupied})
+    steady = sheet.jacobian(system.classes, [y for y in state if y not in occupied], held)
     by_delay = system.delayed_jacobians(state)
     parts = {mark: by_delay[delay] for mark in marks for delay in by_delay if marks[mark] == sympy.exp(-x * delay)}
 
@@ -75,7 +80,7 @@ def characteristic_factors(
         delayed = total(
             sheet.adopt(m[i, j], system.scope) * (RationalFunction.of(mark) - 1) for mark, m in parts.items()
         )
-        return sheet.adopt(steady[i, j], system.scope) + delayed
+        return steady[i, j] + delayed
 
     found = []
     for block in Matrix({i: {j: entry(i, j) for j in state} for i in state}).map(scope.cleaned).blocks():

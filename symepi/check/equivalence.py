@@ -17,7 +17,7 @@ from symepi.algebra.identities import is_identity
 from symepi.algebra.point import rounded
 from symepi.algebra.prover import try_to_prove
 from symepi.algebra.rational import RationalFunction, TooLarge
-from symepi.algebra.signs import sign
+from symepi.algebra.signs import essential, sign
 from symepi.analysis.critical import critical_roots
 from symepi.analysis.reproduction_number import Cycle
 from symepi.check.comparison import Trial, trials
@@ -31,6 +31,7 @@ _ROOTS = {2: "square root", 3: "cube root", 4: "fourth root"}
 _OFFSETS = [Fraction(direction, 2 * 4**n) for n in range(12) for direction in (1, -1)]
 _CLEAR = Fraction(1, 10**9)
 _MOVED = 3
+_STARTS = 8
 _MOST_CYCLES = 4
 
 
@@ -50,15 +51,20 @@ def relation(sheet: Sheet, formula: Expr) -> str | None:
     return None
 
 
-def opposite_sides(sheet: Sheet, printed: RationalFunction, starts: int) -> Trial | None:
-    """Values at which one of the two is above 1, and the other below. They are looked for beside R0 = 1."""
+def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -> Trial | None:
+    """Values at which one of the two is above 1, and the other below. They are looked for beside R0 = 1.
+
+    Unless it is thorough, the search starts from one point, and passes over values that make the formula negative.
+    """
     r0 = sheet.function(R0)
-    for start in islice(trials(sheet, (r0, printed), None), starts):
+    for start in islice(trials(sheet, (r0, printed), None), _STARTS if is_thorough else 1):
         for values in filter(sheet.case.allows, _near_threshold(sheet, start.values)):
             with suppress(ZeroDivisionError):
                 point, true = sheet.point(values, 0), sheet.case.r0_at(values)
                 value = point(printed)
-                if true is not None and value is not None and abs(true - 1) > _CLEAR and (true - 1) * (value - 1) < 0:
+                if true is None or value is None or (value < 0 and not is_thorough):
+                    continue
+                if abs(true - 1) > _CLEAR and (true - 1) * (value - 1) < 0:
                     return Trial(sheet, values, (point,), start.is_numerical)
     return None
 
@@ -96,7 +102,9 @@ def _with_cycle(sheet: Sheet, printed: RationalFunction, cycle: Cycle) -> str | 
     ratio = scope.expand(excess / -sheet.adopt(cycle.margin, source))
     facts = [sheet.adopt(proviso, sheet.case.steps.threshold.scope) for proviso in sheet.case.provisos]
     is_plain = try_to_prove(ratio, scope, facts) is not None
-    if not is_plain and not try_to_prove(ratio, scope, [*facts, scope.expand(printed)]):
+    if not is_plain and not try_to_prove(
+        essential(ratio, scope), scope, [*facts, essential(scope.expand(printed), scope)]
+    ):
         return None
     proviso = "" if is_plain else " wherever the printed formula is positive"
     factor = sheet.written(ratio) if power and cycle.determinant is None else None
@@ -122,9 +130,11 @@ def _cleared(sheet: Sheet, printed: RationalFunction) -> tuple[RationalFunction,
     if len(roots) > 1 or power != 2 or len(parts) != 2 or roots[0] in excess.denominator.generators:
         return None
     b, a = parts
-    conjugate = sign(a - b * RationalFunction.of(roots[0]), scope)
+    # P - 1 times its conjugate has no root. The conjugate of P is the other eigenvalue, which is often negative.
+    other = (a - b * RationalFunction.of(roots[0])) / excess.denominator
+    conjugate = -1 if sign(other + 1, scope) == -1 else sign(other, scope)
     return (
-        ((a * a - b * b * RationalFunction.of(roots[0].base)) * conjugate / excess.denominator, 0)
+        ((a * a - b * b * RationalFunction.of(roots[0].base)) * conjugate / excess.denominator**2, 0)
         if conjugate
         else None
     )

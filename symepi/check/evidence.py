@@ -109,6 +109,8 @@ class Guess:
     explained: tuple[Fact, ...]
     surplus: float
     changes: tuple[tuple[Symbol, float], ...] = ()
+    plausibility: float = 0.0
+    """In digits. It ranks guesses, and does not count towards the margin."""
     given: "Guess | None" = None
     """An earlier guess that this one builds on."""
 

@@ -26,7 +26,7 @@ class Diagnosis:
     value: float | None = field(default=None, compare=False)
     formula: Expr | None = field(default=None, compare=False)
     """The one that gives the printed numbers; for a printed formula, that formula mended."""
-    alternatives: tuple[str, ...] = field(default=(), compare=False)
+    alternatives: tuple["Diagnosis", ...] = field(default=(), compare=False)
     """Other slips that would explain as much."""
 
 
@@ -74,6 +74,10 @@ class Outcome:
     findings: Sequence[Finding]
     whole: Expr | None = None
     """The correct polynomial, or the correct matrix as a tuple of rows."""
+
+    @property
+    def holds(self) -> bool:
+        return all(finding.verdict == "holds" for finding in self.findings)
 
 
 @dataclass(frozen=True)

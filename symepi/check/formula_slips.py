@@ -16,7 +16,7 @@ from symepi.algebra.formulas import length
 from symepi.analysis.derivation import explained
 from symepi.check.cases import Cases
 from symepi.check.edits import KINDS, Circuit
-from symepi.check.evidence import Fact, Guess, weigh
+from symepi.check.evidence import MARGIN, Fact, Guess, weigh
 from symepi.check.findings import Diagnosis
 from symepi.check.formulas import Pair, explicit
 from symepi.check.numbers import given_points
@@ -28,6 +28,8 @@ _STEP = 1e-30
 _LONGEST = 400
 _MOST_SYMBOLS = 60
 _WEIGHED = 200
+_PLAUSIBILITY = {"sign": 1.0, "drop": 1.0, "swap": 1.0, "factor": -0.5, "term": -0.5}
+"""A dropped factor looks like a parameter that is 1, and is the likelier of the two. An added piece is less likely."""
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,16 @@ def _guesses(label: str, facts: list[Fact], printed: list[PrintedFormula], cases
             ]
     for _, circuit, edit, row in sorted(promising, key=lambda option: -option[0])[:_WEIGHED]:
         found, surplus = weigh(facts, row, math.log10(len(KINDS) * counts[edit.kind]))
-        if surplus > 0:
+        if surplus >= MARGIN:
             words = (
                 f"in the formula of `{label.rpartition('.')[2]}`, {circuit.words(edit, sheet.model.text, is_slip=True)}"
             )
-            yield Guess(Diagnosis("formula", words, formula=circuit.applied(edit)[0]), found, surplus)
+            yield Guess(
+                Diagnosis("formula", words, formula=circuit.applied(edit)[0]),
+                found,
+                surplus,
+                plausibility=_PLAUSIBILITY[edit.kind],
+            )
 
 
 def _in_parameters(sheet: Sheet, formula: Expr) -> Expr:

@@ -17,7 +17,6 @@ from symepi.check.sheet import Sheet
 from symepi.diagnostics import listing
 from symepi.model.claims import R0, Printed
 
-_STARTS = 8
 _PREFERRED = 3
 
 
@@ -63,9 +62,11 @@ def _finding(pair: Pair, comparison: Comparison, task: Task, mender: Mender) -> 
     printed = sheet.function(pair.printed)
     if pair.left == R0:
         # A quick look beside the threshold spares the proof for nearly every wrong formula.
-        if not (opposite := opposite_sides(sheet, printed, 1)) and (related := relation(sheet, pair.printed)):
+        if not (opposite := opposite_sides(sheet, printed, is_thorough=False)) and (
+            related := relation(sheet, pair.printed)
+        ):
             return replace(base, verdict="threshold-equivalent", reason=related, correct=_correct(pair, task))
-        if not (opposite := opposite or opposite_sides(sheet, printed, _STARTS)):
+        if not (opposite := opposite or opposite_sides(sheet, printed, is_thorough=True)):
             reason = "It is not R0. Whether it crosses 1 together with R0 was neither proved nor refuted."
             witness = trial.witness(pair.correct, printed)
             return replace(base, reason=reason, correct=_correct(pair, task), witness=witness)

@@ -1,6 +1,6 @@
 """The verdict on a printed F, V, next-generation matrix or Jacobian, entry by entry."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import neg
@@ -11,7 +11,6 @@ from sympy import Expr, Symbol
 from symepi.algebra.identities import is_identity
 from symepi.algebra.linear import Matrix, eliminate
 from symepi.algebra.rational import ONE, ZERO, TooLarge, total
-from symepi.algebra.scope import Scope
 from symepi.algebra.signs import is_non_negative
 from symepi.algebra.spectrum import prove_stable
 from symepi.analysis.results import Results
@@ -24,12 +23,14 @@ from symepi.diagnostics import Diagnostic, InputError, listing
 from symepi.model.claims import Grid
 
 
-def judge_matrix(sheet: Sheet, claim: Grid, mender: Mender, partners: Sequence[Sequence[Sequence[Expr]]]) -> Outcome:
+def judge_matrix(
+    sheet: Sheet, claim: Grid, mender: Mender, partners: Sequence[Sequence[Sequence[Expr]]], held: Collection[Symbol]
+) -> Outcome:
     """`partners` are the printed matrices that could go with this one as F and V."""
-    true, source = _derived(sheet, claim)
+    true = _derived(sheet, claim, held)
     name = claim.kind if claim.kind != "jacobian" or not claim.at else f"{claim.at}.jacobian"
     cells = [
-        (f"entry (`{i}`, `{j}`) of {name}", sheet.adopt(true[i, j], source), printed)
+        (f"entry (`{i}`, `{j}`) of {name}", true[i, j], printed)
         for i, row in zip(true.labels, claim.rows, strict=True)
         for j, printed in zip(true.labels, row, strict=True)
     ]
@@ -49,12 +50,12 @@ def judge_matrix(sheet: Sheet, claim: Grid, mender: Mender, partners: Sequence[S
     return Outcome(open_, whole)
 
 
-def _derived(sheet: Sheet, claim: Grid) -> tuple[Matrix, Scope]:
+def _derived(sheet: Sheet, claim: Grid, held: Collection[Symbol] = ()) -> Matrix:
     steps, size = sheet.case.steps, len(claim.rows)
     if claim.kind == "jacobian":
         system = steps.system
         labels = _labels(claim, size, system.classes, [x for x in system.classes if x not in system.counters])
-        return system.jacobian(system.terms, labels, {}), system.scope
+        return sheet.jacobian(labels, (), held)
     matrices = steps.r0.matrices
     labels = _labels(claim, size, matrices.F.labels, matrices.active)
     if not set(labels) <= set(matrices.F.labels):
@@ -62,14 +63,14 @@ def _derived(sheet: Sheet, claim: Grid) -> tuple[Matrix, Scope]:
         matrices = Results(replace(sheet.model, infected=infected)).derivation.r0.matrices
         expanded = (m.map(matrices.scope.expand) for m in (matrices.F, matrices.V))  # its names are not ours
         matrices = replace(matrices, **dict(zip("FV", expanded, strict=True)))  # type: ignore[arg-type]
-    F, V = matrices.F.restricted(labels), matrices.V.restricted(labels)
+    F, V = (m.restricted(labels).map(lambda e: sheet.adopt(e, matrices.scope)) for m in (matrices.F, matrices.V))
     if claim.kind != "K":
-        return F if claim.kind == "F" else V, matrices.scope
-    inverse = eliminate((V.rows[x] | {x.name: -ONE} for x in labels), labels, matrices.scope).solved
+        return F if claim.kind == "F" else V
+    inverse = eliminate((V.rows[x] | {x.name: -ONE} for x in labels), labels, sheet.scope).solved
     if len(inverse) < size:
         raise ZeroDivisionError("V is singular")
     rows = {i: {j: total(F[i, k] * inverse[k].get(j.name, ZERO) for k in labels) for j in labels} for i in labels}
-    return Matrix(rows), matrices.scope
+    return Matrix(rows)
 
 
 def _labels(claim: Grid, size: int, *options: Sequence[Symbol]) -> Sequence[Symbol]:
@@ -93,11 +94,11 @@ def _other_split(
         }
         return Matrix(dense).map(scope.cleaned)
 
-    scope, (true_f, source), (true_v, _) = sheet.scope, *(_derived(sheet, replace(claim, kind=k)) for k in ("F", "V"))
+    scope, true_f, true_v = sheet.scope, *(_derived(sheet, replace(claim, kind=k)) for k in ("F", "V"))
     pair = matrix([[entry.formula for entry in row] for row in claim.rows]), matrix(partner)
     F, V = pair if claim.kind == "F" else pair[::-1]
     cells = [(i, j) for i in labels for j in labels]
-    if not all(is_identity(F[c] - V[c] - sheet.adopt(true_f[c] - true_v[c], source), scope) for c in cells):
+    if not all(is_identity(F[c] - V[c] - true_f[c] + true_v[c], scope) for c in cells):
         return None
     signed = [*(e for _, _, e in F.entries()), *(-e for i, j, e in V.entries() if i != j)]
     proofs = [prove_stable(block, scope) for block in V.map(neg).blocks()]

@@ -1,8 +1,13 @@
 """The slips behind the failing numbers. The guess that explains most is taken first, and then the rest is searched."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from symepi.algebra.domain import Domain
+from symepi.algebra.point import Point
+from symepi.algebra.rational import RationalFunction, TooLarge
 from symepi.check.cases import Cases
 from symepi.check.evidence import MARGIN, Fact, Guess
 from symepi.check.findings import Diagnosis, Judgement
@@ -11,7 +16,7 @@ from symepi.check.numbers import NumberFinding
 from symepi.check.sheet import without_shorthand
 from symepi.check.value_slips import other_scenarios, other_values
 
-_TIE = 0.5
+_TIE = 1.5
 _ALTERNATIVES = 3
 
 
@@ -33,9 +38,9 @@ def diagnosed(judgements: Sequence[Judgement], cases: Cases) -> list[Judgement]:
     while failing := {fact.claim for fact in facts if not fact.holds}:
         facts = [fact for fact in facts if fact.claim in failing]
         guesses = [*other_scenarios(facts, cases, taken), *other_values(facts), *other_formulas(facts, printed, cases)]
-        best = max(guesses, key=lambda guess: guess.surplus)
-        if best.surplus < MARGIN or not best.explained:
+        if not (guesses := sorted((g for g in guesses if g.explained and g.surplus >= MARGIN), key=_rank)):
             break
+        best = guesses[0]
         best = replace(best, diagnosis=replace(best.diagnosis, alternatives=_alternatives(best, guesses)))
         taken.append(best)
         causes = (best.diagnosis, best.given.diagnosis) if best.given else (best.diagnosis,)
@@ -47,8 +52,22 @@ def diagnosed(judgements: Sequence[Judgement], cases: Cases) -> list[Judgement]:
     ]
 
 
-def _alternatives(best: Guess, guesses: Sequence[Guess]) -> tuple[str, ...]:
-    """Other parameters that would do as well. Equal formulas and equal scenarios are no news."""
-    rivals = (g for g in guesses if g.changes and g.explained == best.explained and g.surplus > best.surplus - _TIE)
-    others = {g.diagnosis.name: g.diagnosis.edit for g in rivals if g.diagnosis.name != best.diagnosis.name}
-    return tuple(others.values())[:_ALTERNATIVES]
+def _rank(guess: Guess) -> float:
+    overrides = any(p in fact.sheet.case.fixed for p, _ in guess.changes for fact in guess.explained[:1])
+    return overrides - guess.surplus - guess.plausibility
+
+
+def _alternatives(best: Guess, guesses: Sequence[Guess]) -> tuple[Diagnosis, ...]:
+    """The numbers cannot tell these from the best guess. Equal formulas count once."""
+    rivals: dict[object, Diagnosis] = {}
+    for guess in (g for g in guesses if g.explained == best.explained and _rank(g) < _rank(best) + _TIE):
+        rivals.setdefault(_identity(guess.diagnosis), guess.diagnosis)
+    return tuple(rivals.values())[1 : 1 + _ALTERNATIVES]
+
+
+def _identity(diagnosis: Diagnosis) -> object:
+    if diagnosis.formula is None:
+        return diagnosis.name if diagnosis.kind == "parameter" else diagnosis.kind
+    with suppress(ZeroDivisionError, TooLarge, OverflowError):
+        return f"{float(Point(partial(Domain().sample, draw=0), {})(RationalFunction.of(diagnosis.formula)) or 0):.12g}"
+    return diagnosis.formula

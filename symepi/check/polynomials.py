@@ -1,6 +1,6 @@
 """The verdict on a printed endemic or characteristic polynomial, coefficient by coefficient."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,7 +8,7 @@ from itertools import combinations, islice
 from typing import TypeAlias
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symepi.algebra.formulas import show
 from symepi.algebra.identities import remainder
@@ -31,12 +31,12 @@ _PRODUCTS = 200
 _SAME = Fraction(1, 10**6)
 
 
-def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender) -> Outcome:
+def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender, held: Collection[Symbol]) -> Outcome:
     """If the model has several kinds of endemic state, it speaks of the one that suits it best."""
     faces: Sequence[Face | None] = sheet.case.faces if claim.at == "endemic" else [None]
     if not faces:
         return Outcome([Finding(claim.kind, "fails", "The model has no endemic state.", Printed(claim.printed))])
-    outcomes = (_Judge(sheet, claim, face, mender).outcome() for face in faces)
+    outcomes = (_Judge(sheet, claim, face, mender, held).outcome() for face in faces)
     return max(outcomes, key=lambda outcome: min(VERDICTS.index(finding.verdict) for finding in outcome.findings))
 
 
@@ -46,6 +46,7 @@ class _Judge:
     claim: Polynomial
     face: Face | None
     mender: Mender
+    held: Collection[Symbol]
 
     def __post_init__(self) -> None:
         sheet, claim = self.sheet, self.claim
@@ -69,13 +70,13 @@ class _Judge:
         else:
             is_even = not any(self.printed.coefficients(x)[::-1][1::2])
             power = None if self.claim.kind != "delay.polynomial" else 2 if is_even else 1
-            factors = characteristic_factors(sheet, x, self.face, self.marks, power)
+            factors = characteristic_factors(sheet, x, self.face, self.marks, power, self.held)
         printed = self._terms(self.printed)
         candidates = [self._terms(candidate) for candidate in islice(self._products(factors), _PRODUCTS)]
         if self.claim.units and candidates:
             return self._numeric(printed, candidates)
         outcome = self._by_coefficients(printed, candidates) if candidates and self.degree else None
-        if outcome and all(finding.verdict == "holds" for finding in outcome.findings):
+        if outcome and outcome.holds:
             return Outcome([replace(self.base, verdict="holds", correct=self.claim.printed)])
         return self._otherwise(factors, outcome)
 

@@ -1,15 +1,16 @@
 """From claims to verdicts."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import assert_never
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symepi.analysis.derivation import explained
 from symepi.analysis.results import Results
-from symepi.check.cases import Cases
+from symepi.check.cases import Case, Cases
 from symepi.check.findings import Finding, Judgement, Outcome, Review
 from symepi.check.formulas import Pair, judge_formulas
 from symepi.check.inequalities import judge_criterion, judge_inequality
@@ -19,7 +20,7 @@ from symepi.check.numbers import Number, NumberFinding, judge_numbers
 from symepi.check.polynomials import judge_polynomial
 from symepi.check.sheet import Sheet, without_shorthand
 from symepi.check.theorems import judge_theorem
-from symepi.diagnostics import AnalysisError, all_of
+from symepi.diagnostics import AnalysisError, all_of, listing
 from symepi.model.claims import (
     R0,
     Assertion,
@@ -96,7 +97,8 @@ class _Reviewer:
             case Equalities():
                 return Outcome(self._equalities(sheet(assertion.at), assertion))
             case Polynomial():
-                return judge_polynomial(sheet(assertion.at), assertion, self._mender)
+                judge = partial(judge_polynomial, sheet(assertion.at), assertion, self._mender)
+                return _either_way(judge, self.cases(assertion.setting))
             case Grid():
                 return self._matrix(claim, assertion, sheet)
             case Theorem():
@@ -139,10 +141,19 @@ class _Reviewer:
             states = ["dfe", "endemic"]
         outcomes = []
         for at in states:
-            outcomes.append(judge_matrix(sheet(at), replace(grid, at=at), self._mender, partners))
-            if all(finding.verdict == "holds" for finding in outcomes[-1].findings):
+            judge = partial(judge_matrix, sheet(at), replace(grid, at=at), self._mender, partners)
+            outcomes.append(_either_way(judge, own.case))
+            if outcomes[-1].holds:
                 return outcomes[-1]
         return min(outcomes, key=lambda outcome: sum(finding.verdict != "holds" for finding in outcome.findings))
+
+
+def _either_way(judge: Callable[[Collection[Symbol]], Outcome], case: Case) -> Outcome:
+    """A paper may differentiate a conserved N, or treat it as the constant that it is."""
+    if (outcome := judge(())).holds or not case.constant_totals or not (other := judge(case.constant_totals)).holds:
+        return outcome
+    note = f"This is with {listing(case.constant_totals)} held constant."
+    return replace(other, findings=[replace(finding, reason=note) for finding in other.findings])
 
 
 def _name(assertion: Assertion) -> str:
@@ -159,6 +170,7 @@ def _formulas(claims: Sequence[Claim], judgements: Sequence[Judgement], verdict:
 def _uses_r0(claim: Claim) -> bool:
     rights = [a.printed for a in claim.assertions if isinstance(a, Polynomial)]
     rights += [pair.right.formula for a in claim.assertions if isinstance(a, Equalities) for pair in a.pairs]
+    rights += [p.left for a in claim.assertions if isinstance(a, Equalities) for p in a.pairs if not p.left.is_Symbol]
     return any(R0 in without_shorthand(right, claim.shorthand).free_symbols for right in rights)
 
 

@@ -5,8 +5,9 @@ stands for its disease-free value. The derivation's own abbreviations come in un
 can use, and are written out again for the reader.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -14,8 +15,9 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.domain import Values
+from symepi.algebra.linear import Matrix
 from symepi.algebra.point import Point, rounded
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import ZERO, RationalFunction, TooLarge
 from symepi.algebra.scope import Scope
 from symepi.check.cases import Case
 from symepi.check.rewriting import Rewriter
@@ -55,6 +57,19 @@ class Sheet:
             self.scope.define(private, self._in_shorthand(self.adopt(source.definitions[symbol], source)))
         self._seen.add(private)
         return private
+
+    def jacobian(self, labels: Sequence[Symbol], empty: Collection[Symbol], held: Collection[Symbol]) -> Matrix:
+        """With the `empty` classes at 0, and the `held` definitions as constants."""
+        system, model = self.case.steps.system, self.model
+        if not held:
+            matrix = system.jacobian(system.terms, labels, dict.fromkeys(empty, ZERO))
+            return matrix.map(lambda entry: self.adopt(entry, system.scope))
+        rights = replace(
+            model, definitions={x: value for x, value in model.definitions.items() if x not in held}
+        ).equations
+        zeros = dict.fromkeys(empty, sympy.S.Zero)
+        rows = {i: {j: self.function(system.frozen(rights[i]).diff(j).xreplace(zeros)) for j in labels} for i in labels}
+        return Matrix(rows).map(self.scope.cleaned)
 
     def varies(self, function: RationalFunction) -> bool:
         """Whether it depends on the endemic state."""

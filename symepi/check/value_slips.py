@@ -20,7 +20,7 @@ from symepi.diagnostics import AnalysisError
 _GRID = 10.0 ** np.linspace(-4, 4, 161)
 _PARTS = np.linspace(0, 1, 33)
 _REFINEMENTS = 8
-_ANCHORS = 3
+_ANCHORS = 4
 _MOST_PARAMETERS = 60
 _MOST_DIGITS = 8
 
@@ -60,9 +60,9 @@ def _exactly(fact: Fact, scenario: str, cases: Cases) -> float:
 def other_values(facts: Sequence[Fact]) -> Iterator[Guess]:
     """Solve one number for each parameter, round the solution in each way, and try that on all the numbers."""
     failing = sorted((f for f in facts if not f.holds and f.is_predictable and f.values), key=lambda f: -f.digits())
-    by_claim = {fact.claim: fact for fact in reversed(failing)}
-    anchors = dict.fromkeys([*failing[:_ANCHORS], *(f for f in failing if f is by_claim[f.claim])][: 2 * _ANCHORS])
-    options: dict[tuple[Symbol, float], tuple[str, float, float]] = {}
+    by_kind = {(fact.claim, fact.number.label): fact for fact in reversed(failing)}
+    anchors = [fact for fact in failing if fact is by_kind[fact.claim, fact.number.label]][:_ANCHORS]
+    options: dict[tuple[Symbol, float], tuple[str, float]] = {}
     for anchor in anchors:
         for p, root in _roots(anchor):
             for text, value, digits in _roundings(root):
@@ -72,12 +72,12 @@ def other_values(facts: Sequence[Fact]) -> Iterator[Guess]:
                         + digits
                         + abs(math.log10(value / (anchor.values[p] or value))) / 100
                     )
-                    options.setdefault((p, value), (text, cost, anchor.values[p]))
+                    options.setdefault((p, value), (text, cost))
     if not options:
         return
     columns = _columns([p for p, _ in options], np.array([value for _, value in options]))
     predictions = np.transpose([fact.predict(columns) for fact in facts])
-    for ((p, value), (text, freedom, _)), predicted in zip(options.items(), predictions, strict=True):
+    for ((p, value), (text, freedom)), predicted in zip(options.items(), predictions, strict=True):
         found, surplus = weigh(facts, predicted, freedom)
         stated = {fact.values.get(p) for fact in found}
         instead = f", not {stated.pop():.10g}" if len(stated) == 1 and None not in stated else ""

@@ -29,7 +29,12 @@ def review_data(review: Review) -> dict[str, Any]:
             return None
         given = {"name": found.name, "value": found.value, "formula": value(found.formula)}
         details = {key: x for key, x in given.items() if x is not None}
-        return {"kind": found.kind, **details, "edit": found.edit, "alternatives": list(found.alternatives)}
+        return {
+            "kind": found.kind,
+            **details,
+            "edit": found.edit,
+            "alternatives": list(map(diagnosis, found.alternatives)),
+        }
 
     def part(finding: Finding) -> dict[str, Any]:
         printed, witness = finding.printed, finding.witness
@@ -77,7 +82,7 @@ def review_text(review: Review) -> str:
         blocks.append(["Likely slips"])
     for n, slip in enumerate(review.slips, 1):
         reach = f"This explains {explained_by(slip.count)}, in {', '.join(slip.claims)}."
-        others = [f"So would: {'; '.join(slip.diagnosis.alternatives)}."] if slip.diagnosis.alternatives else []
+        others = (f"So would this: {other.edit}." for other in slip.diagnosis.alternatives)
         blocks[-1] += _wrapped(" ".join([f"{n}. {sentence(slip.diagnosis.edit)}", reach, *others]), "  ")
     counts = (f"{review.count(verdict)} {_COUNTS[verdict]}" for verdict in VERDICTS[::-1] if review.count(verdict))
     blocks.append([f"Claims: {', '.join(counts)}"])

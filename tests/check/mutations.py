@@ -4,6 +4,7 @@ import random
 import re
 
 import sympy
+from pytest import approx
 
 import symepi
 from tests.oracle import EXPECTED, checked, evaluate, values_of
@@ -120,14 +121,16 @@ def planted(name, kind, seed, digits, folder):
     diagnosis = found["diagnosis"]
     if not diagnosis:
         return "missed"
-    if kind == "parameter":
-        is_named = (diagnosis.get("name"), diagnosis.get("value")) == (slipped, slip[slipped])
-        return (
-            "named" if is_named or any(f"`{slipped}` is" in other for other in diagnosis["alternatives"]) else "other"
-        )
     point = {p: value * generator.uniform(0.9, 1) for p, value in values.items()}
-    theirs = evaluate(diagnosis["formula"], point) if diagnosis["kind"] == "formula" else None
-    return "named" if theirs is not None and abs(theirs / evaluate(spelled(wrong), point) - 1) < 1e-9 else "other"
+
+    def is_planted(guess):
+        if kind == "parameter":
+            return (guess.get("name"), guess.get("value")) == (slipped, slip[slipped])
+        return "formula" in guess and evaluate(guess["formula"], point) == approx(evaluate(spelled(wrong), point))
+
+    return (
+        "named" if is_planted(diagnosis) else "listed" if any(map(is_planted, diagnosis["alternatives"])) else "other"
+    )
 
 
 def random_numbers(name, seed, folder):

@@ -26,7 +26,8 @@ def test_the_committed_reports_are_current(name):
     committed = (ROOT / f"reports/{name}/{name}.tex").read_text("utf-8")
     results = symepi.analyze(symepi.load(name))
     files = figure_files(results)
-    assert render_document(results, files) == committed, f"run: python -m symepi report {name}"
+    written = render_document(results, files, symepi.check_claims(results))
+    assert written == committed, f"run: python -m symepi report {name}"
     assert {path.name for path in (ROOT / f"reports/{name}").glob(f"{name}-*.pdf")} == set(files.values())
 
 
