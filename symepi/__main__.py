@@ -1,5 +1,3 @@
-import sys
+from symepi.cli.main import program
 
-from symepi.cli.main import main
-
-sys.exit(main())
+program()

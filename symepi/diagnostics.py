@@ -37,11 +37,14 @@ class Diagnostic:
     message: str
     hint: str
     place: Place | None = None
+    choices: tuple[str, ...] = ()
+    """Lines that list what the user can choose from."""
 
     def __str__(self) -> str:
         place = self.place
         if place is None:
-            return printable(f"error: {self.message}") + "\n" + printable(f"  hint: {self.hint}")
+            lines = [f"error: {self.message}", *(f"    {line}" for line in self.choices), f"  hint: {self.hint}"]
+            return "\n".join(map(printable, lines))
         skipped = max(0, place.column - _EXCERPT_WIDTH)
         excerpt = place.text[skipped : place.column + _EXCERPT_WIDTH]
         underline = " " * (place.column - 1 - skipped) + "^" * min(place.length, _EXCERPT_WIDTH)

@@ -11,7 +11,13 @@ import symepi
 
 ROOT = Path(__file__).parent.parent
 EXPECTED = json.loads((ROOT / "tests/data/expected.json").read_text())
-FUNCTIONS = {"exp": cmath.exp, "log": cmath.log, "sqrt": cmath.sqrt, "max": lambda *x: max(x, key=lambda z: z.real)}
+FUNCTIONS = {
+    "cos": cmath.cos,
+    "exp": cmath.exp,
+    "log": cmath.log,
+    "sqrt": cmath.sqrt,
+    "max": lambda *x: max(x, key=lambda z: z.real),
+}
 
 
 def evaluate(formula, values, abbreviations=None):
@@ -62,3 +68,15 @@ def checked(folder, model, claims, shorthand=None, **options):
     path.write_text(f"shorthand = {toml(shorthand or {})}\nclaims = [\n" + ",\n".join(map(toml, tables)) + "\n]")
     model = symepi.load(model, **options) if isinstance(model, str) else model
     return symepi.to_json(symepi.check_claims(model, path))["claims"]
+
+
+def same_equations(model, expected):
+    """Whether the model has these classes, and right sides with these values at two arbitrary points."""
+    rights = {x.name: str(right) for x, right in model.equations.items()}
+    names = sorted({name for f in [*rights.values(), *expected.values()] for name in re.findall(r"[A-Za-z]\w*", f)})
+    points = [dict(zip(names, np.random.default_rng(n).uniform(0.5, 1.5, len(names)), strict=True)) for n in (1, 2)]
+    return list(rights) == list(expected) and all(
+        np.isclose(evaluate(rights[x], point), evaluate(expected[x], point), rtol=1e-10)
+        for x in rights
+        for point in points
+    )

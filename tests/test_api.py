@@ -72,6 +72,12 @@ def test_specs_in_the_docs(spec, tmp_path):
     assert symepi.analyze(from_spec(tmp_path, spec)).r0.formula is not None
 
 
+@pytest.mark.parametrize("snippet", examples("latex"))
+def test_manuscripts_in_the_docs(snippet, tmp_path):
+    (tmp_path / "paper.tex").write_text(snippet)
+    assert symepi.analyze(symepi.load(tmp_path / "paper.tex")).r0.formula is not None
+
+
 @pytest.mark.parametrize("transcript", examples("console"))
 def test_commands_in_the_docs(transcript, run):
     command, _, shown = transcript.partition("\n")

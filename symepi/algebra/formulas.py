@@ -15,6 +15,7 @@ from symepi.algebra.signs import sign
 WRITTEN_OUT = 120
 """A formula is written in the free symbols alone when it then has at most this many of them."""
 
+_SHORT_NUMBER = 8
 _SPLIT_TERMS = 30
 _NESTED_SYMBOLS = 2_000
 
@@ -42,12 +43,17 @@ def show(function: RationalFunction, scope: Scope) -> Expr:
 
 
 def written_out(formula: Expr, scope: Scope) -> Expr:
-    """The formula with its abbreviations put back, still factored; unchanged if one has a root or it gets long."""
+    """The formula with its abbreviations put back, still factored; unchanged if one has a root or it gets long.
+
+    A long fraction keeps its name.
+    """
     if length(formula) > WRITTEN_OUT:
         return formula
     shown: dict[Symbol, Expr] = {}
     lengths: dict[Symbol, int] = {}
     for symbol, definition in definitions_for([formula], scope).items():
+        if definition.is_Rational and definition.q > 1 and len(f"{definition.p}{definition.q}") > _SHORT_NUMBER:
+            continue
         lengths[symbol] = length(definition, lengths)
         if lengths[symbol] > WRITTEN_OUT or any(power.exp == sympy.S.Half for power in definition.atoms(sympy.Pow)):
             return formula

@@ -79,15 +79,15 @@ class Notation:
             return self.quotient([sympy.Add(*(c * shared * rest for c, rest in terms))], [shared])
         text = ""
         for c, rest in sorted(terms, key=lambda term: (-_degree(term[1]), bool(term[0] < 0), self._key(term[1]))):
-            term = self._fraction(abs(c), rest)
+            term = self.fraction(abs(c), rest)
             text += f" {'-' if c < 0 else '+'} {term}" if text else f"-{term}" if c < 0 else term
         return text
 
     def _product(self, formula: Expr) -> str:
         c, rest = _coefficient_and_rest(formula)
-        return ("-" if c < 0 else "") + self._fraction(abs(c), rest)
+        return ("-" if c < 0 else "") + self.fraction(abs(c), rest)
 
-    def _fraction(self, number: Expr, rest: Expr) -> str:
+    def fraction(self, number: Expr, rest: Expr) -> str:
         above, below = [sympy.Integer(number.p)], [sympy.Integer(number.q)]
         for factor in sorted(sympy.Mul.make_args(rest), key=self._factor_key):
             if factor.is_Pow and factor.exp.could_extract_minus_sign():

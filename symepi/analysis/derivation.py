@@ -86,8 +86,12 @@ class Derivation:
             notices.append(
                 f"With {listing(zeros)} at 0 the model has another structure; the formulas are for that case."
             )
-        if self.model.time:
-            notices.append("Some rates depend on time. All results, R0 too, are for the rates at t = 0.")
+        if time := self.model.time:
+            named = [f"`{name}`" for name, value in self.model.definitions.items() if value.has(time)]
+            named += (f"the equation of `{x}`" for x, right in self.model.written.items() if right.has(time))
+            notices.append(
+                f"Some rates depend on time: {', '.join(named)}. All results, R0 too, are for the rates at t = 0."
+            )
         return (*notices, *find_slips(self.system, self.graph, self.region))
 
     @_step

@@ -20,6 +20,7 @@ from symepi.analysis.system import Field, State, System, conserved
 from symepi.analysis.totals import Totals, natural_classes
 from symepi.analysis.transmission import Transmission
 from symepi.diagnostics import AnalysisError, listing
+from symepi.model.terms import linear_shape
 
 _STEMS = ("D", "H", "Y")
 _NAMED_TERMS = 4
@@ -197,22 +198,45 @@ class _Solver:
 
     def _check_sizes(self, state: State) -> None:
         scope = self.scope
-        if impossible := [x for x, value in state.items() if _is_impossible(value, scope)]:
-            raise self._missing(impossible)
         hosts = [x for x in self.transmission.hosts if x in self.natural]
         inferred = [x for x in hosts if x not in self.system.model.disease_free]
         if inferred and not any(state[x] for x in hosts) and not self.system.zeros:
             raise AnalysisError.because(
                 f"the model has no disease-free state with anybody to infect: "
                 f"without disease, {listing(hosts)} dies out or grows for ever",
-                f"add births (one parameter for births and deaths, if they balance), or {_OVERRIDE}",
+                self._balance(hosts)
+                or f"add births (one parameter for births and deaths, if they balance), or {_OVERRIDE}",
             )
+        if impossible := [x for x, value in state.items() if _is_impossible(value, scope)]:
+            raise self._missing(impossible)
         # A class that only infection fills is empty as a matter of course, unless a total could have put people there.
         expected = (x for x in inferred if self.totals.symbols or any(t.direction > 0 for t in self.terms[x]))
         if empty := [x for x in expected if scope.value(state[x]) == 0]:
             self.warnings.append(
                 f"{listing(empty)} is empty at the disease-free state. If R0 is meant for another, {_OVERRIDE}."
             )
+
+    def _balance(self, hosts: Sequence[Symbol]) -> str | None:
+        """A hint, if births and deaths are different parameters that balance at the given values."""
+        system, scope, options = self.system, self.scope, {}
+        terms = [term for x in self.natural if x not in system.counters for term in self.terms[x]]
+        for host in hosts:
+            growth = scope.expand(total(term.coefficient for term in terms if term.shape == linear_shape(host)))
+            births = (
+                p
+                for p in growth.positive_part.generators
+                if p in scope.values and len(growth.numerator.coefficients(p)) == 2
+            )
+            if (
+                growth
+                and scope.value(growth) == 0
+                and (birth := min(births, key=scope.values.__getitem__, default=None))
+            ):
+                slope, rest = growth.numerator.coefficients(birth)
+                options[birth] = f'--define "{birth}={system.model.text(show(-rest / slope, scope))}"'
+        return (
+            f"births balance deaths at these values only; say so with {' '.join(options.values())}" if options else None
+        )
 
     @staticmethod
     def _missing(block: Sequence[Symbol]) -> AnalysisError:

@@ -183,7 +183,7 @@ class Results:
         return self.derivation.system.scope.joined(step.scope for step in self._steps(sections))
 
     def warnings_of(self, sections: Collection[str]) -> tuple[str, ...]:
-        warnings: list[str] = []
+        warnings = list(self.model.notices)
         with suppress(AnalysisError):
             warnings += self.derivation.notices
         with suppress(AnalysisError):

@@ -20,6 +20,8 @@ from symepi.model.terms import shape_expression, split
 
 _SIMILAR = 0.8
 _ROUNDING = Fraction(1, 10**9)
+_SEED = Fraction(1, 10**4)
+"""A few first cases are often added to a population of 1."""
 
 
 def find_slips(system: System, graph: FlowGraph, region: BoundedRegion) -> Iterator[str]:
@@ -100,5 +102,5 @@ def _excess_initial(system: System, region: BoundedRegion) -> Iterator[str]:
         amounts = [scope.value(RationalFunction.of(initial[x])) or 0 for x in population.classes if x in initial]
         limit = None if population.bound is None else scope.value(population.bound)
         is_scaled = limit == 1 or (limit is None and any(0 < amount < 1 for amount in amounts))
-        if is_scaled and max(amounts, default=0) <= 1 and sum(amounts) > 1 + _ROUNDING:
+        if is_scaled and max(amounts, default=0) <= 1 and sum(amounts) > 1 + _SEED:
             yield f"The initial proportions add up to {float(sum(amounts)):.6g}, which is more than 1."

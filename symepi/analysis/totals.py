@@ -65,9 +65,9 @@ class Totals:
             return self.scope.variable(symbol)
         moved = [x for x in self._returned(weights) if self.system.model.initial.get(x, 0) != 0]
         counted = f", with the people of {listing(moved)} counted as susceptible" if moved else ""
-        self.notes.append(
-            f"{opening} The initial values make it `{self.system.model.text(show(value, self.scope))}`{counted}."
-        )
+        formula = show(value, self.scope)
+        amount = f"{float(formula):.10g}" if formula.is_Rational else self.system.model.text(formula)
+        self.notes.append(f"{opening} The initial values make it `{amount}`{counted}.")
         return self.scope.define(symbol, value)
 
     @cached_property

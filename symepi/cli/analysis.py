@@ -21,7 +21,7 @@ def analyze(options: Namespace) -> None:
     if selection.fatal:
         raise selection.fatal
     if not options.json:
-        warn(selection.warnings)
+        warn(selection.warnings, results.model.notices)
 
 
 def report(options: Namespace) -> None:
@@ -29,6 +29,6 @@ def report(options: Namespace) -> None:
 
     results = Results(model_of(options))
     path = write_report(results, options.output, format=options.format, claims=options.claims)
-    warn(select(results).warnings)
+    warn(select(results).warnings, results.model.notices)
     print(terminal.headline(results))
     print(f"\nWrote {path}")

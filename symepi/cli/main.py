@@ -1,6 +1,7 @@
 """The commands and their options. What a command needs is imported when it runs, so that `--help` is instant."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -14,11 +15,20 @@ _EXAMPLES = """examples:
   symepi list                          the models that ship
   symepi report vsiqr --format pdf     the derivation of one of them
   symepi check two_dose                where its paper slipped
+  symepi analyze paper.tex             the model of a manuscript, or of an SBML or XPP file
   symepi new flu                       flu.toml, a spec to start from
   symepi analyze flu.toml --only r0 --set beta=0.6
   symepi simulate flu.toml --until 100 -o flu.csv --plot flu.pdf
   symepi sweep flu.toml beta=0.1:0.9:5
 """
+
+
+def program() -> None:
+    """The command as a process. A fifth of a short run would go to looking for garbage among what is imported."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -106,6 +116,11 @@ def _parser() -> argparse.ArgumentParser:
         uncertainty.add_argument(flag, metavar="N", type=kind, default=default, help=f"{summary} (default: {default})")
     uncertainty.add_argument("--json", action="store_true", help="print JSON")
 
+    imported = command("import", "turn LaTeX, SBML or XPP into a spec", "importing", "import_model")
+    _add_model(imported)
+    imported.add_argument("-o", "--output", metavar="SPEC", help="write it there (default: print it)")
+    imported.add_argument("--force", action="store_true", help="replace SPEC if it exists")
+
     command("list", "list the models that ship", "specs", "list_models")
     new = command("new", "write NAME.toml, a commented spec to start from", "specs", "new_spec")
     new.add_argument("name", metavar="NAME")
@@ -113,7 +128,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="the path of a spec, or the name of a shipped one")
+    parser.add_argument("model", metavar="MODEL", help="a shipped model, or a .toml, .tex, .md, .xml or .ode file")
+    parser.add_argument("--system", metavar="LABEL", help="in a paper with several systems, the number or label of one")
     parser.add_argument("--scenario", metavar="NAME", help="take the values of one of the spec's scenarios")
     for flag, form, summary in (
         ("--set", "NAME=VALUE", "give a parameter another value, or a class another initial value"),

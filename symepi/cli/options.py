@@ -4,33 +4,39 @@ import re
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from symepi.diagnostics import InputError
+from symepi.diagnostics import InputError, printable
 from symepi.model.model import Model
 from symepi.readers.document import Node
-from symepi.readers.loading import read_file
+from symepi.readers.formats import read_model
+from symepi.readers.loading import locate
 from symepi.readers.source import Text
 from symepi.readers.spec import Options
 
 _PATIENCE = 0.5
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(warnings: Iterable[str], shown: Collection[str] = ()) -> None:
     sys.stdout.flush()
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        if warning not in shown:
+            print(printable(f"warning: {warning}"), file=sys.stderr)
 
 
 def model_of(options: Namespace) -> Model:
+    """What the reader assumed is said at once, since it may explain why an analysis fails."""
     infected = None
     if options.infected is not None:
         whole = Text.whole(options.infected, "--infected")
         names = [whole.part(*match.span()) for match in re.finditer(r"[^,\s]+", whole.content)]
         infected = Node([Node(name.content, name, name) for name in names], Text.whole("--infected", ""), whole)
     scenario = None if options.scenario is None else Node.of(options.scenario, "--scenario")
-    chosen = Options(scenario, pairs(options.set, "--set"), pairs(options.define, "--define"), infected)
-    return read_file(options.model, chosen)
+    system = None if options.system is None else Node.of(options.system, "--system")
+    chosen = Options(scenario, pairs(options.set, "--set"), pairs(options.define, "--define"), infected, system)
+    model = read_model(locate(options.model), chosen)
+    warn(model.notices)
+    return model
 
 
 def pairs(arguments: list[str], flag: str) -> Node:

@@ -85,6 +85,8 @@ class Model:
     sweeps: Mapping[str, Study] = field(default_factory=dict)
     claims: tuple[str, str] | None = None
     """The text and the name of the spec, if it has claims. They are read when they are checked, and not before."""
+    notices: tuple[str, ...] = ()
+    """What the reader assumed, froze or left out."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

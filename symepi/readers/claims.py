@@ -16,7 +16,7 @@ from symepi.readers.claim_tables import read_table
 from symepi.readers.document import Node, parse_document
 from symepi.readers.expression import NAME
 from symepi.readers.fields import Fields
-from symepi.readers.namespace import MAX_EXPANSION
+from symepi.readers.limits import MAX_EXPANSION
 from symepi.readers.parameters import read_value
 from symepi.readers.source import Text, read_text
 from symepi.readers.spec import check_format
@@ -30,7 +30,7 @@ def read_claims(model: Model, path: str | os.PathLike[str] | None = None) -> tup
     """Those of the file, or else of the model's own spec. Raises InputError with everything that is wrong."""
     fields = Fields()
     if path is not None:
-        document = parse_document(read_text(Path(path)), str(path))
+        document = parse_document(read_text(Path(path)).text, str(path))
         check_format(document, fields)
         top = fields.table(document, ("format", "shorthand", "claims"))
     elif model.claims:

@@ -2,20 +2,19 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from symepi.diagnostics import Diagnostic, InputError
+from symepi.diagnostics import InputError
 from symepi.readers.source import Text
+from symepi.readers.toml_slips import STRING, repaired, syntax_error
 
 _Path: TypeAlias = tuple[str | int, ...]
 
 _TOKEN = re.compile(
-    r'''(?P<skip>[ \t]+|\#[^\n]*)
-      | (?P<string>"""(?:\\.|[^\\])*?"{3,5} | '{3}.*?'{3,5} | "(?:\\.|[^"\\])*" | '[^']*')
-      | (?P<mark>[\[\]{}=,\n])
-      | (?P<word>[^\s\[\]{}=,\#"']+)''',
+    rf"""(?P<skip>[ \t]+|\#[^\n]*) | (?P<string>{STRING})
+      | (?P<mark>[\[\]{{}}=,\n]) | (?P<word>[^\s\[\]{{}}=,\#"']+)""",
     re.VERBOSE | re.DOTALL,
 )
 _CHARACTER = re.compile(r"(?P<joined>\\\s+)|\\u.{4}|\\U.{8}|\\.|.", re.DOTALL)
@@ -48,12 +47,19 @@ class Node:
 def parse_document(source: str, file: str) -> Node:
     whole = Text.whole(source, file)
     try:
-        data = tomllib.loads(source, parse_float=lambda digits: Number(digits.replace("_", "")))
+        try:
+            data = _loads(whole)
+        except tomllib.TOMLDecodeError:
+            data = _loads(whole := repaired(whole))
         return _node(data, (), _Scanner(whole).scan(), whole.part(0, 0))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(_syntax_error(str(error), whole)) from None
+        raise InputError(syntax_error(str(error), whole)) from None
     except (RecursionError, ValueError):
         raise InputError(whole.error("the file is too deeply nested, or a number too long", "is it a spec?")) from None
+
+
+def _loads(text: Text) -> dict[str, object]:
+    return tomllib.loads(text.content, parse_float=lambda digits: Number(digits.replace("_", "")))
 
 
 def _node(value: object, path: _Path, places: Mapping[_Path, tuple[Text, Text]], parent: Text) -> Node:
@@ -68,17 +74,15 @@ def _node(value: object, path: _Path, places: Mapping[_Path, tuple[Text, Text]],
     return Node(content, key, Text(content, text.file, text.source, _offsets(text, content)))
 
 
-def _offsets(literal: Text, content: str) -> list[int] | range:
+def _offsets(literal: Text, content: str) -> Sequence[int]:
     """Where in the source each character of the decoded literal stands."""
-    raw, start = literal.content, literal.offsets[0]
+    raw = literal.content
     quotes = 3 if raw.startswith(('"""', "'''")) else int(raw.startswith(('"', "'")))
-    first = quotes + (quotes == 3 and raw[3] == "\n")
-    body = raw[first : len(raw) - quotes]
-    if body == content:
-        return range(start + first, start + first + len(content) + 1)
-    offsets = [start + first + match.start() for match in _CHARACTER.finditer(body) if not match["joined"]]
-    offsets = offsets if len(offsets) == len(content) else [start] * len(content)
-    return [*offsets, start + len(raw) - quotes]
+    body = literal.part(quotes + (quotes == 3 and raw[3] == "\n"), len(raw) - quotes)
+    if body.content == content:
+        return body.offsets
+    offsets = [body.offsets[match.start()] for match in _CHARACTER.finditer(body.content) if not match["joined"]]
+    return [*(offsets if len(offsets) == len(content) else [literal.offsets[0]] * len(content)), body.offsets[-1]]
 
 
 class _Scanner:
@@ -150,35 +154,3 @@ class _Scanner:
             else:
                 self._pair(path)
         self._tokens.pop()
-
-
-def _syntax_error(message: str, whole: Text) -> Diagnostic:
-    reason, _, where = message.rpartition(" (at ")
-    lines = whole.content.split("\n")
-    if position := re.match(r"line (\d+), column (\d+)", where):
-        line = lines[int(position[1]) - 1]
-        start = sum(len(earlier) + 1 for earlier in lines[: int(position[1]) - 1]) + int(position[2]) - 1
-    else:
-        start = max(len(whole.content.rstrip()) - 1, 0)
-        line = whole.content.rstrip().rpartition("\n")[2]
-    if "overwrite" in reason or "twice" in reason:
-        hint = "this name is given twice; keep one"
-    elif "Unescaped" in reason or "Invalid hex" in reason:
-        hint = "put text with a backslash in 'single quotes'"
-    elif "Unterminated" in reason or "Illegal character '\\n'" in reason:
-        hint = 'close the quotes; text over several lines goes between """ and """'
-    elif re.match(r"\s*(\w+'|d\w+/dt)\s*=", line):
-        hint = 'equations go between a line equations = """ and a line """'
-    elif "\N{NO-BREAK SPACE}" in line:
-        hint = "this line holds a non-breaking space; type an ordinary one"
-    elif line.lstrip().startswith("```"):
-        hint = "remove this Markdown fence, and the one at the end"
-    elif re.search("[\N{LEFT DOUBLE QUOTATION MARK}\N{RIGHT DOUBLE QUOTATION MARK}]", line):
-        hint = 'type straight quotes: "'
-    elif re.search(r"=\s*\d+,\d", line):
-        hint = "write a decimal point, not a comma"
-    elif re.search(r"=\s*\.\d", line):
-        hint = "write a zero before the decimal point"
-    else:
-        hint = 'a line reads name = value, with text and formulas in quotes, as in sigma = "1/5.2"'
-    return whole.part(start, min(start + 1, len(whole.content))).error(f"this is not valid TOML: {reason}", hint)

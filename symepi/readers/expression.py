@@ -1,46 +1,47 @@
 """The expression parser. It builds SymPy objects directly, so no text is ever evaluated and every name is a symbol.
 
 sum     = product {("+" | "-") product}
-product = signed {("*" | "/") signed}
+product = signed {["*" | "/"] signed}
 signed  = {"+" | "-"} primary [("^" | "**") signed]
-primary = number | name | function "(" sum ")" | name "(" "t" ["-" ...] ")" | "(" sum ")"
+primary = number | name | function "(" sum ")" | name "(" "t" ["-" ...] ")" | "(" sum ")" | "[" sum "]"
 """
 
 import re
-import unicodedata
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.notation import GREEK
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
+from symepi.readers.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING, is_large_power
 from symepi.readers.source import Text
+from symepi.readers.typography import WORD, factors, name_of, plain
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
 TIME = Symbol("t")
 FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "sin": sympy.sin, "cos": sympy.cos}
-
-MAX_NESTING = 40
-MAX_EXPONENT = 100
-MAX_DIGITS = 300
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+"""A number whose comma may mark decimals or thousands."""
 
 _CHOICES = {"max": sympy.Max, "min": sympy.Min}
+_BRACKETS = {"(": ")", "[": "]"}
 
 _TOKEN = r"""(?P<skip>\s+|\#[^\n]*)
-    | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<scale>[-+]?[0-9]+))?)
+    | (?P<number>(?:{comma}[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     | (?P<name>{name})
-    | (?P<mark>\*\*|[-+*/^()])
+    | (?P<mark>\*\*|[-+*/^()\[\]])
     | (?P<other>.)
     | (?P<end>\Z)"""
 _MISTYPED = {
     ",": "write a decimal point, not a comma; a function takes one argument",
     "=": "write one equation on each line",
-    **dict.fromkeys("[]{}", "use round brackets"),
-    **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "type the minus sign as -"),
-    **dict.fromkeys("\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}\N{DOT OPERATOR}", "write a product with *"),
-    "\\": "write names without a backslash, as in beta",
+    **dict.fromkeys("{}", "use round brackets, and write a subscript as beta_h"),
+    "\\": "write names without a backslash, as in beta; equations in LaTeX go in a .tex file",
 }
 
 
@@ -55,45 +56,61 @@ class Parsed:
     """Each name that is written with a time, and its delay."""
     errors: tuple[Diagnostic, ...] = ()
     """With an error the value is 0, and the names are those that came before it."""
+    runs: tuple[str, ...] = ()
+    """The words that were read as several names."""
 
 
-def parse_expression(text: Text, in_claim: bool = False) -> Parsed:
+def parse_expression(text: Text, in_claim: bool = False, is_known: Callable[[str], bool] = lambda _: False) -> Parsed:
     """A claim may also use `max`, `min`, and the names of results, such as dfe.S."""
-    return _Parser(text, in_claim).parse()
+    return _Parser(plain(text), in_claim, is_known).parse()
 
 
-def greek_name(character: str) -> str | None:
-    letter = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
-    if not letter:
-        return None
-    name = letter[2].lower().replace("lamda", "lambda")
-    return name if letter[1] == "SMALL" else name.capitalize()
+class _Token(NamedTuple):
+    kind: str | None
+    content: str
+    start: int
+    end: int
 
 
 class _Parser:
-    def __init__(self, text: Text, in_claim: bool) -> None:
-        self._text, self._in_claim = text, in_claim
-        pattern = _TOKEN.format(name=rf"{NAME}(?:\.{NAME})?" if in_claim else NAME)
-        self._tokens = [t for t in re.finditer(pattern, text.content, re.VERBOSE | re.DOTALL) if not t["skip"]]
+    def __init__(self, text: Text, in_claim: bool, is_known: Callable[[str], bool]) -> None:
+        self._text, self._in_claim, self._is_known = text, in_claim, is_known
         self._position = self._depth = 0
         self._names: list[Text] = []
         self._timed: list[tuple[Text, Expr]] = []
+        self._runs: list[str] = []
+        self._tokens = list(self._scan())
 
     def parse(self) -> Parsed:
         try:
             value = self._sum()
-            if self._next["end"] is None:
+            if self._next.kind != "end":
                 raise self._unexpected()
         except InputError as error:
             return Parsed(sympy.S.Zero, self._text.stripped(), tuple(self._names), (), error.diagnostics)
-        return Parsed(value, self._text.stripped(), tuple(self._names), tuple(self._timed))
+        return Parsed(value, self._text.stripped(), tuple(self._names), tuple(self._timed), runs=tuple(self._runs))
+
+    def _scan(self) -> Iterator[_Token]:
+        name, comma = (rf"{WORD}(?:\.{WORD})?", "") if self._in_claim else (WORD, "[0-9]+,[0-9]+|")
+        for match in re.finditer(_TOKEN.format(name=name, comma=comma), self._text.content, re.VERBOSE | re.DOTALL):
+            if not match["name"] or match[0].isascii():
+                yield from () if match["skip"] else [_Token(match.lastgroup, match[0], *match.span())]
+            elif names := [name_of(match[0])] if "." in match[0] else factors(match[0], self._is_known):
+                self._runs += [match[0]] if names[1:] else []
+                yield from (_Token("name", name, *match.span()) for name in names)
+            else:
+                yield _Token("ambiguous", match[0], *match.span())
 
     @property
-    def _next(self) -> re.Match[str]:
+    def _next(self) -> _Token:
         return self._tokens[self._position]
 
+    @property
+    def _last(self) -> _Token:
+        return self._tokens[max(self._position - 1, 0)]
+
     def _take(self, *marks: str) -> str | None:
-        if (mark := self._next["mark"]) in marks:
+        if (mark := self._next.content) in marks:
             self._position += 1
             return mark
         return None
@@ -107,12 +124,20 @@ class _Parser:
     def _product(self, direction: int) -> Expr:
         # One call to Mul, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
         factors = [sympy.Integer(direction), *self._signed()]
-        while mark := self._take("*", "/"):
+        previous, gap = None, None
+        while (mark := self._take("*", "/")) or self._next.kind == "name" or self._next.content in _BRACKETS:
             start = self._next
+            if not mark and previous == "/":
+                raise self._error(start, "it is not clear whether this is part of the denominator", "add brackets or *")
+            if not mark and previous == "*" and start.start > self._last.end:
+                gap = start
+            if mark == "*" and gap:  # as in a*x b*y, where a sign was lost
+                raise self._error(gap, f"an operator is missing before `{gap.content}`", "write +, - or *", alone=True)
             factor = self._signed()
             if mark == "/" and factor[-1] == 0:
                 raise self._error(start, "this divides by zero", "check the denominator")
-            factors += factor if mark == "*" else [part**-1 for part in factor]
+            factors += [part**-1 for part in factor] if mark == "/" else factor
+            previous = mark or previous
         return sympy.Mul(*factors)
 
     def _signed(self) -> list[Expr]:
@@ -128,87 +153,109 @@ class _Parser:
         self._depth -= 1
         return [value] if direction > 0 else [sympy.S.NegativeOne, value]
 
-    def _power(self, base: Expr, exponent: Expr, start: re.Match[str]) -> Expr:
-        if exponent.is_number:
-            digits = max((max(abs(n.p), n.q).bit_length() for n in base.atoms(sympy.Rational)), default=0) / 3
-            too_fine = exponent.is_Rational and exponent.q > 10**6
-            if too_fine or abs(exponent) > MAX_EXPONENT or digits * abs(exponent) > 2 * MAX_DIGITS:
-                raise self._error(start, "this power is too large", f"exponents go up to {MAX_EXPONENT}")
+    def _power(self, base: Expr, exponent: Expr, start: _Token) -> Expr:
+        if is_large_power(base, exponent):
+            raise self._error(start, "this power is too large", f"exponents go up to {MAX_EXPONENT}")
         return self._real(base**exponent, start)
 
     def _primary(self) -> Expr:
         token = self._next
-        if self._take("("):
+        if self._take(*_BRACKETS):
             return self._enclosed(token)
-        if not (token["number"] or token["name"]):
+        if token.kind not in ("number", "name"):
             raise self._unexpected()
         self._position += 1
-        if token["number"]:
-            if len(token[0]) > MAX_DIGITS or abs(int(token["scale"] or 0)) > MAX_DIGITS:
-                raise self._error(token, "this number is too long", f"numbers have at most {MAX_DIGITS} digits")
-            return sympy.Rational(Fraction(token[0]))
-        opening = self._next
-        if self._take("("):
-            return self._call(token, opening)
-        self._names.append(self._text.part(*token.span()))
-        return Symbol(token[0])
+        if token.kind == "number":
+            return self._number(token)
+        if self._is_call(token.content):
+            self._position += 1
+            return self._call(token, self._last)
+        self._names.append(self._named(token))
+        return Symbol(token.content)
 
-    def _call(self, name: re.Match[str], opening: re.Match[str]) -> Expr:
-        if name[0] in FUNCTIONS:
+    def _named(self, token: _Token) -> Text:
+        text = self._text.part(token.start, token.end)
+        return text if text.content == token.content else text.saying(token.content)
+
+    def _number(self, token: _Token) -> Expr:
+        digits = token.content
+        if len(digits) > MAX_DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > MAX_DIGITS:
+            raise self._error(token, "this number is too long", f"numbers have at most {MAX_DIGITS} digits")
+        if THOUSANDS.fullmatch(digits):
+            raise self._error(token, "this comma may mark decimals or thousands", "write a point, or leave it out")
+        return sympy.Rational(Fraction(digits.replace(",", ".")))
+
+    def _is_call(self, name: str) -> bool:
+        """mu(S + I) is a product. Nobody brackets a lone factor, so f(I) is a call, and so is tanh(a + I)."""
+        opening, *inside = [token.content for token in self._tokens[self._position : self._position + 3]]
+        if opening not in _BRACKETS:
+            return False
+        if name in FUNCTIONS or (opening == "(" and inside[0] == TIME.name):
+            return True
+        head = re.split(r"[_0-9]", name)[0]
+        is_factor = self._is_known(name) or len(head) == 1 or head in GREEK
+        return not is_factor or inside[1:] in ([")"], ["]"], [","])
+
+    def _call(self, token: _Token, opening: _Token) -> Expr:
+        name = token.content
+        if name in FUNCTIONS:
             argument = self._enclosed(opening)
-            if name[0] != "log" and argument.is_number and abs(argument) > (MAX_DIGITS if name[0] == "exp" else 1e50):
-                raise self._error(name, "this number is too large", "rescale the model")
-            return self._real(FUNCTIONS[name[0]](argument), name)
-        if name[0] in _CHOICES and self._in_claim:
+            if name != "log" and argument.is_number and abs(argument) > (MAX_DIGITS if name == "exp" else 1e50):
+                raise self._error(token, "this number is too large", "rescale the model")
+            return self._real(FUNCTIONS[name](argument), token)
+        if name in _CHOICES and self._in_claim:
             options = [self._sum()]
-            while self._next[0] == ",":
-                self._position += 1
+            while self._take(","):
                 options.append(self._sum())
             self._close(opening)
-            return _CHOICES[name[0]](*options, evaluate=False) if options[1:] else options[0]
-        if self._next[0] != TIME.name:
-            hint = suggest(name[0], FUNCTIONS, f"write {name[0]}*(...) for a product")
-            hint = "did you mean `log`?" if name[0] == "ln" else hint
-            raise self._error(name, f"`{name[0]}` is not a function", hint, alone=True)
+            return _CHOICES[name](*options, evaluate=False) if options[1:] else options[0]
+        if self._next.content != TIME.name:
+            hint = suggest(name, FUNCTIONS, f"write {name}*(...) for a product, or name the function in [definitions]")
+            hint = "did you mean `log`?" if name == "ln" else hint
+            raise self._error(token, f"`{name}` is not a function", hint, alone=True)
         time = len(self._names)
         delay = TIME - self._enclosed(opening)
-        del self._names[time]
+        del self._names[time : time + 1]
         if TIME in delay.free_symbols or all(c.as_coeff_Mul()[0] < 0 for c in sympy.Add.make_args(delay)):
-            raise self._error(name, "this is not a time in the past", f"write a delay as {name[0]}(t - tau)")
-        self._timed.append((self._text.part(*name.span()), delay))
-        return Lag(Symbol(name[0]), delay)
+            raise self._error(token, "this is not a time in the past", f"write a delay as {name}(t - tau)")
+        self._timed.append((self._named(token), delay))
+        return Lag(Symbol(name), delay)
 
-    def _enclosed(self, opening: re.Match[str]) -> Expr:
+    def _enclosed(self, opening: _Token) -> Expr:
         value = self._sum()
         self._close(opening)
         return value
 
-    def _close(self, opening: re.Match[str]) -> None:
-        if self._take(")"):
+    def _close(self, opening: _Token) -> None:
+        closing = _BRACKETS[opening.content]
+        if self._take(closing):
             return
-        if self._next["end"] is None:
+        if self._next.kind != "end" and self._next.content not in _BRACKETS.values():
             raise self._unexpected()
-        raise self._error(opening, "this bracket is never closed", "add the missing )", alone=True)
+        raise self._error(opening, "this bracket is never closed", f"add the missing {closing}", alone=True)
 
-    def _real(self, value: Expr, start: re.Match[str]) -> Expr:
+    def _real(self, value: Expr, start: _Token) -> Expr:
         if value.is_number and not value.is_real:
             raise self._error(start, "this is not a real number", "check the argument")
         return value
 
     def _unexpected(self) -> InputError:
-        token, before = self._next, self._tokens[max(self._position - 1, 0)]
-        if token["end"] is not None:
+        token, before = self._next, self._last
+        found = token.content
+        if token.kind == "end":
             return self._error(before, "the expression is incomplete", "a name or a number must follow", alone=True)
-        if token["other"]:
-            hint = _MISTYPED.get(token[0], "expressions use names, numbers, + - * / ^ and round brackets")
-            hint = f"spell the letter out: {name}" if (name := greek_name(token[0])) else hint
-            return self._error(token, f"`{token[0]}` cannot appear in an expression", hint)
-        if token[0] == ")" and before["mark"] in (None, ")"):
-            return self._error(token, "this bracket was never opened", "remove it, or add the missing (")
-        if token["mark"] in (None, "("):
-            return self._error(token, f"an operator is missing before `{token[0]}`", "write a product with *")
-        return self._error(token, f"`{token[0]}` is out of place", "a name or a number must come first")
+        if token.kind == "ambiguous":
+            return self._error(token, f"`{found}` may be one name or a product", f"write {name_of(found)}, or use *")
+        if token.kind == "other":
+            usual = "expressions use names, numbers, + - * / ^ and brackets"
+            hint = _MISTYPED.get(found, "names are in Latin or Greek letters" if found.isalpha() else usual)
+            return self._error(token, f"`{found}` cannot appear in an expression", hint)
+        if found in _BRACKETS.values() and (before.kind != "mark" or before.content in _BRACKETS.values()):
+            return self._error(token, "this bracket was never opened", "remove it, or add the missing one")
+        if token.kind == "number":
+            return self._error(token, f"an operator is missing before `{found}`", "write a product with *")
+        return self._error(token, f"`{found}` is out of place", "a name or a number must come first")
 
-    def _error(self, start: re.Match[str], message: str, hint: str, alone: bool = False) -> InputError:
-        end = start.end() if alone else max(start.end(), self._tokens[max(self._position - 1, 0)].end())
-        return InputError(self._text.part(start.start(), end).error(message, hint))
+    def _error(self, start: _Token, message: str, hint: str, alone: bool = False) -> InputError:
+        end = start.end if alone else max(start.end, self._last.end)
+        return InputError(self._text.part(start.start, end).error(message, hint))

@@ -1,7 +1,7 @@
 """Typed access to a document that records what is wrong and reads on, so that all errors come at once."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from sympy import Expr
@@ -10,6 +10,10 @@ from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.document import Node, Number
 from symepi.readers.expression import NAME, Parsed, parse_expression
 from symepi.readers.source import Text
+from symepi.readers.typography import name_of
+
+_MOST_MESSAGES = 100
+_MOST_RUNS = 12
 
 
 class Fields:
@@ -17,9 +21,27 @@ class Fields:
 
     def __init__(self) -> None:
         self._errors: list[Diagnostic] = []
+        self._notices: list[str] = []
+        self._runs: list[str] = []
+        self.declared: set[str] = set()
+        """The names by which a word such as βSI is taken apart."""
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was read in one way, and might have been meant in another."""
+        runs = list(dict.fromkeys(self._runs))[:_MOST_RUNS]
+        products = [f"Letters side by side are read as products: {listing(runs)}."] if runs else []
+        return tuple(dict.fromkeys([*self._notices, *products]))
 
     def error(self, text: Text, message: str, hint: str) -> None:
-        self._errors.append(text.error(message, hint))
+        self._record([text.error(message, hint)])
+
+    def notice(self, text: Text, message: str) -> None:
+        if len(self._notices) < _MOST_MESSAGES:
+            self._notices.append(text.notice(message))
+
+    def note_runs(self, words: Iterable[str]) -> None:
+        self._runs += words
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -27,7 +49,12 @@ class Fields:
         try:
             yield
         except InputError as error:
-            self._errors += error.diagnostics
+            self._record(error.diagnostics)
+
+    def _record(self, errors: Iterable[Diagnostic]) -> None:
+        self._errors += errors
+        if len(self._errors) > _MOST_MESSAGES:
+            self.finish()
 
     def finish(self) -> None:
         """Raise the errors so far, in the order of the file."""
@@ -47,11 +74,13 @@ class Fields:
         return {key: child for key, child in node.value.items() if keys is None or key in keys}
 
     def named(self, node: Node | None) -> dict[str, Node]:
-        """A table whose keys are new names."""
-        table = self.table(node)
-        for key in [key for key in table if not re.fullmatch(NAME, key)]:
-            hint = "a name is a Latin letter, then letters, digits and _"
-            self.error(table.pop(key).key, f"`{key}` is not a name", hint)
+        """A table whose keys are names."""
+        table: dict[str, Node] = {}
+        for key, child in self.table(node).items():
+            if not re.fullmatch(NAME, name := name_of(key)):
+                self.error(child.key, f"`{key}` is not a name", "a name is a letter, then letters, digits and _")
+            elif table.setdefault(name, child) is not child:
+                self.error(child.key, f"`{name}` is given twice", "keep one of the two")
         return table
 
     def string(self, node: Node | None) -> Text | None:
@@ -75,8 +104,9 @@ class Fields:
         return [text for item in node.value if (text := self.string(item))]
 
     def parse(self, text: Text) -> Parsed:
-        parsed = parse_expression(text)
-        self._errors += parsed.errors
+        parsed = parse_expression(text, is_known=self.declared.__contains__)
+        self._record(parsed.errors)
+        self.note_runs(parsed.runs)
         return parsed
 
     def expression(self, node: Node | None) -> Parsed | None:

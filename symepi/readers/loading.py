@@ -13,13 +13,11 @@ from sympy.core.function import AppliedUndef
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
 from symepi.model.model import Model
-from symepi.readers.document import Node, parse_document
+from symepi.readers.document import Node
 from symepi.readers.expression import NAME, TIME
+from symepi.readers.formats import read_model
 from symepi.readers.shipped import shipped_specs
-from symepi.readers.source import read_text
 from symepi.readers.spec import Options, read_spec
-
-_OTHER_FORMATS = (".tex", ".md", ".xml", ".sbml", ".ode")
 
 
 def load(
@@ -29,19 +27,15 @@ def load(
     values: Mapping[Any, object] | None = None,
     definitions: Mapping[Any, object] | None = None,
     infected: Sequence[str | Symbol] | None = None,
+    system: str | int | None = None,
 ) -> Model:
-    """Read a spec, given its path or the name of a shipped one.
+    """Read a shipped model by its name, or a file: a spec, LaTeX, Markdown, SBML or XPP.
 
-    The keywords do what `--scenario`, `--set`, `--define` and `--infected` do on the command line.
+    The keywords do what `--scenario`, `--set`, `--define`, `--infected` and `--system` do on the command line.
     """
-    given = {"scenario": scenario, "values": values, "definitions": definitions, "infected": infected}
+    given = {"scenario": scenario, "values": values, "definitions": definitions, "infected": infected, "system": system}
     nodes = {key: Node.of(_as_text(value), f"<{key}>", key) for key, value in given.items() if value is not None}
-    return read_file(model, Options(**nodes))
-
-
-def read_file(model: str | os.PathLike[str], options: Options) -> Model:
-    path = _locate(model)
-    return read_spec(parse_document(read_text(path), str(path)), path.stem, options)
+    return read_model(locate(model), Options(**nodes))
 
 
 def from_equations(
@@ -65,7 +59,7 @@ def from_equations(
     return read_spec(document, re.sub(r"\W+", "_", name).strip("_") or "model", Options())
 
 
-def _locate(model: str | os.PathLike[str]) -> Path:
+def locate(model: str | os.PathLike[str]) -> Path:
     path = Path(model)
     try:
         if isinstance(model, str) and not path.is_file() and model in (shipped := shipped_specs()):
@@ -76,9 +70,6 @@ def _locate(model: str | os.PathLike[str]) -> Path:
             raise InputError(Diagnostic(f"`{model}` is neither a file nor a shipped model", hint))
     except (OSError, ValueError):
         raise InputError(Diagnostic(f"`{model}` is not a usable path", "give the path of a spec")) from None
-    if path.suffix.lower() in _OTHER_FORMATS:
-        hint = "write the model as a spec; `symepi new NAME` writes one to start from"
-        raise InputError(Diagnostic(f"this release does not read {path.suffix} files", hint))
     return path
 
 

@@ -3,16 +3,17 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
+from sympy import Expr, Pow, Symbol, postorder_traversal
 
 from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.notation import GREEK
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import Parameter
 from symepi.readers.expression import TIME, Parsed
 from symepi.readers.fields import Fields
+from symepi.readers.limits import MAX_EXPANSION, MAX_EXPONENT, is_large_power, size
 from symepi.readers.source import Text
-
-MAX_EXPANSION = 100_000
+from symepi.readers.typography import name_of, run_of
 
 
 @dataclass
@@ -38,9 +39,12 @@ class Namespace:
                 self.uses_time = True
             elif self.is_open:
                 self.parameters[symbol] = Parameter(symbol)
+                self._doubt(name, parsed)
             else:
                 known = map(str, [*self.parameters, *self.classes, *self.definitions])
                 hint = suggest(name.content, known, "declare it under [parameters], or give it an equation")
+                if parts := run_of(name.content, self.fields.declared.__contains__):
+                    hint = f"did you mean `{'*'.join(parts)}`?"
                 self.fields.error(name, f"`{symbol}` is not a parameter or a class", hint)
         for name, delay in parsed.timed:
             if not self._varies(Symbol(name.content)):
@@ -48,6 +52,20 @@ class Namespace:
                 self.fields.error(name, f"`{name.content}` is not a class", hint)
             elif self._varies(delay):
                 self.fields.error(name, "this delay depends on a class", "a delay is a number or a parameter")
+
+    def _doubt(self, name: Text, parsed: Parsed) -> None:
+        """For a name that has become a parameter by being declared nowhere."""
+        word = name.content
+        head = next((letter for letter in GREEK if word.startswith(letter)), word[0])
+        for start in (0, len(head)):
+            if (start != 1 or len(word) > 2) and (
+                parts := run_of(word[start:], lambda part: Symbol(part) in self.classes)
+            ):
+                product = "*".join(filter(None, [word[:start], *parts]))
+                self.fields.notice(name, f"`{word}` is taken as one parameter. For a product, write `{product}`.")
+                break
+        if word == "e" and any(p.base == Symbol("e") and not p.exp.is_number for p in parsed.value.atoms(Pow)):
+            self.fields.notice(name, "`e` is taken as a parameter. For Euler's number, write `exp(...)`.")
 
     def constant(self, parsed: Parsed | None) -> Expr | None:
         """The value of an amount of people, which may use parameters but no class."""
@@ -63,28 +81,44 @@ class Namespace:
     def member(self, name: str, place: Text, among: Iterable[Symbol], kind: str) -> Symbol | None:
         """The symbol of that name, which must be of the given kind."""
         known = [symbol.name for symbol in among]
-        if name in known:
+        if (name := name_of(name)) in known:
             return Symbol(name)
         self.fields.error(place, f"`{name}` is not {kind}", suggest(name, known, f"choose from {listing(known[:20])}"))
         return None
 
-    def ordered_definitions(self) -> dict[Symbol, Expr]:
-        """The definitions, each after those that it uses."""
+    def ordered_definitions(self, rates: Iterable[Parsed]) -> dict[Symbol, Expr]:
+        """The definitions, each after those that it uses. They must not make one of the rates too large."""
+        numbers: dict[Symbol, Expr] = {}
         ordered: dict[Symbol, Expr] = {}
-        lengths: dict[Symbol, int] = {}
+        sizes: dict[Symbol, float] = {}
         for block in blocks(uses := self._uses()):
             name = block[0]
             if (parsed := self.definitions[name]) is None:
                 continue
-            lengths[name] = sum(lengths.get(Symbol(used.content), 1) for used in parsed.names) + 1
+            sizes[name] = size(parsed.value, sizes)
             if len(block) > 1 or name in uses[name]:
                 through = f" through {listing(block[1:])}" if block[1:] else ""
                 self.fields.error(parsed.text, f"`{name}` is defined by itself{through}", "break the circle")
-            elif lengths[name] > MAX_EXPANSION:
+            elif sizes[name] > MAX_EXPANSION:
                 self.fields.error(parsed.text, f"`{name}` is too long once written out", "simplify the definitions")
                 break
+            elif self._has_small_powers(parsed, numbers) and parsed.value.free_symbols <= numbers.keys():
+                numbers[name] = parsed.value.xreplace(numbers)
             ordered[name] = parsed.value
+        for parsed in rates if numbers else ():
+            self._has_small_powers(parsed, numbers)
         return ordered
+
+    def _has_small_powers(self, parsed: Parsed, numbers: Mapping[Symbol, Expr]) -> bool:
+        powers = (
+            node
+            for node in postorder_traversal(parsed.value)
+            if node.is_Pow and not numbers.keys().isdisjoint(node.free_symbols)
+        )
+        if any(is_large_power(power.base.xreplace(numbers), power.exp.xreplace(numbers)) for power in powers):
+            self.fields.error(parsed.text, "a power here is too large", f"exponents go up to {MAX_EXPONENT}")
+            return False
+        return True
 
     def _uses(self) -> dict[Symbol, set[Symbol]]:
         return {name: parsed.value.free_symbols if parsed else set() for name, parsed in self.definitions.items()}

@@ -1,13 +1,16 @@
 """The user's text, tied to where it came from."""
 
-import codecs
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from symepi.diagnostics import Diagnostic, InputError, Place
+from symepi.readers.limits import MAX_BYTES
 
-MAX_BYTES = 5_000_000
+_STRAY = re.compile("[\udc80-\udcff]")
+"""What a byte that is not UTF-8 is decoded to."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,13 @@ class Text:
     def whole(cls, content: str, file: str) -> "Text":
         return cls(content, file, content, range(len(content) + 1))
 
+    @classmethod
+    def joined(cls, texts: Sequence["Text"]) -> "Text":
+        """Pieces of one source, one after the other."""
+        offsets = [offset for text in texts for offset in text.offsets[:-1]]
+        last = texts[-1]
+        return cls("".join(text.content for text in texts), last.file, last.source, [*offsets, last.offsets[-1]])
+
     def part(self, start: int, end: int | None = None) -> "Text":
         end = len(self.content) if end is None else end
         return Text(self.content[start:end], self.file, self.source, self.offsets[start : end + 1])
@@ -37,6 +47,14 @@ class Text:
         offsets = [self.offsets[position] for piece, position in listed for _ in piece]
         return Text("".join(piece for piece, _ in listed), self.file, self.source, [*offsets, self.offsets[-1]])
 
+    def replaced(self, pattern: re.Pattern[str], replacement: Callable[[re.Match[str]], str]) -> "Text":
+        pieces, end = [], 0
+        for match in pattern.finditer(self.content):
+            if (content := replacement(match)) != match[0]:
+                pieces += [self.part(end, match.start()), self.part(*match.span()).saying(content)]
+                end = match.end()
+        return Text.joined([*pieces, self.part(end)]) if pieces else self
+
     def saying(self, content: str) -> "Text":
         return self.rewritten([(content, 0)])
 
@@ -48,25 +66,42 @@ class Text:
         """A diagnostic that underlines this text."""
         return Diagnostic(message, hint, self.place)
 
+    def notice(self, message: str) -> str:
+        """For what is no error, but should be known. The message starts in lower case."""
+        return f"Line {self.place.line}: {message}"
 
-def read_text(path: Path) -> str:
-    """The file as UTF-8, or in the encoding that its byte-order mark names, with one kind of line end."""
+
+class Decoded(NamedTuple):
+    text: str
+    notices: tuple[str, ...] = ()
+
+
+def read_text(path: Path) -> Decoded:
+    """The file with one kind of line end. It is UTF-8, or as a byte-order mark says, or else in a Windows code page."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(Diagnostic(f"cannot read `{path}`: {error.strerror}", "give the path of a spec")) from None
+        raise InputError(Diagnostic(f"cannot read `{path}`: {error.strerror}", "give the path of a model")) from None
     if len(data) > MAX_BYTES:
-        raise InputError(Diagnostic(f"`{path}` has more than {MAX_BYTES:,} bytes", "give the path of a spec"))
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        text = data.decode(encoding)
-        position = text.find("\0")
-    except UnicodeDecodeError:
-        text = data.decode(encoding, "replace")
-        position = text.find("\N{REPLACEMENT CHARACTER}")
-    if position >= 0:
-        place = Text.whole(text, str(path)).part(position, position + 1)
-        raise InputError(place.error("the file is not UTF-8 text", "save it with the encoding UTF-8"))
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(Diagnostic(f"`{path}` has more than {MAX_BYTES:,} bytes", "give a file with just the model"))
+    encoding = _encoding(data)
+    text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace").removeprefix("\ufeff")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    whole = Text.whole(text, str(path))
+    if (position := text.find("\0")) >= 0:
+        raise InputError(whole.part(position, position + 1).error("this is not a text file", "save it as UTF-8 text"))
+    if not (stray := _STRAY.search(text)):
+        return Decoded(text)
+    notice = "the file is not UTF-8, and is read as Windows-1252. If a letter comes out wrong, save it as UTF-8."
+    text = _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    return Decoded(text, (whole.part(*stray.span()).notice(notice),))
+
+
+def _encoding(data: bytes) -> str:
+    """In UTF-16 and UTF-32 the first character, a mark or plain ASCII, shows the order of the bytes."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        first = data[:4].decode(encoding, "ignore")[:1]
+        if first == "\ufeff" or (first.isascii() and first.isprintable() and first) or first in ("\n", "\r"):
+            return encoding
+    return "utf-8"

@@ -30,16 +30,19 @@ class Options:
     values: Node | None = None
     definitions: Node | None = None
     infected: Node | None = None
+    system: Node | None = None
 
 
-def read_spec(document: Node, stem: str, options: Options) -> Model:
-    """Raises InputError with everything that is wrong."""
+def read_spec(document: Node, stem: str, options: Options, is_open: bool = False) -> Model:
+    """Raises InputError with everything that is wrong. If `is_open`, [parameters] need not list them all."""
     fields = Fields()
     check_format(document, fields)
     top = fields.table(document, (*_SETTINGS, *_TABLES, "shorthand", "claims"))
     _lift_misplaced(top, fields)
+    for table in (top.get("definitions"), top.get("parameters"), options.definitions):
+        fields.declared |= fields.named(table).keys()
     dynamics = _dynamics(document, top, fields)
-    space = _namespace(top, dynamics, options, fields)
+    space = _namespace(top, dynamics, options, fields, is_open or "parameters" not in top)
 
     def per_class(key: str) -> dict[Symbol, Node]:
         return _per_class(top.get(key), space)
@@ -68,7 +71,7 @@ def read_spec(document: Node, stem: str, options: Options) -> Model:
         name=fields.prose(top.get("name")) or stem,
         stem=stem,
         written=dynamics.written,
-        definitions=space.ordered_definitions(),
+        definitions=space.ordered_definitions(dynamics.parsed),
         changes=_changes(options.values, space),
         parameters=tuple(space.parameters.values()),
         scenarios=scenarios,
@@ -84,6 +87,7 @@ def read_spec(document: Node, stem: str, options: Options) -> Model:
         about={x: fields.prose(node) for x, node in per_class("classes").items()},
         sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
         claims=(document.text.source, document.text.file) if "claims" in top else None,
+        notices=fields.notices,
     )
     fields.finish()
     return model
@@ -120,7 +124,9 @@ def _dynamics(document: Node, top: Mapping[str, Node], fields: Fields) -> Dynami
     return dynamics
 
 
-def _namespace(top: Mapping[str, Node], dynamics: Dynamics, options: Options, fields: Fields) -> Namespace:
+def _namespace(
+    top: Mapping[str, Node], dynamics: Dynamics, options: Options, fields: Fields, is_open: bool
+) -> Namespace:
     defined, declared = fields.named(top.get("definitions")), fields.named(top.get("parameters"))
     added = fields.named(options.definitions)
     kinds = {x.name: "a class" for x in dynamics.written}
@@ -134,7 +140,7 @@ def _namespace(top: Mapping[str, Node], dynamics: Dynamics, options: Options, fi
         fields.error(added[name].key, f"`{name}` is already a class", "only a parameter can become a definition")
     definitions = {Symbol(n): fields.expression(node) for n, node in (dynamics.definitions | defined | added).items()}
     parameters = [read_parameter(name, node, fields) for name, node in declared.items() if name not in added]
-    is_open = "parameters" not in top or not dynamics.is_complete
+    is_open = is_open or not dynamics.is_complete
     space = Namespace(fields, dynamics.written, definitions, {p.symbol: p for p in parameters}, is_open, set(added))
     rates = [*dynamics.parsed, *filter(None, definitions.values())]
     for parsed in rates:
@@ -179,6 +185,6 @@ def _study(node: Node, space: Namespace) -> Study:
 
 
 def _changes(node: Node | None, space: Namespace) -> Scenario:
-    table = space.fields.table(node)
+    table = space.fields.named(node)
     initial = {x: table.pop(x.name) for x in space.classes if x.name in table}
     return Scenario(_values(table, space), _amounts(initial, space))

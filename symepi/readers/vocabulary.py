@@ -10,9 +10,10 @@ from sympy import Expr, Symbol
 from symepi.diagnostics import InputError, suggest
 from symepi.model.claims import R0, Printed
 from symepi.model.model import Model
-from symepi.readers.expression import parse_expression
-from symepi.readers.latex_math import respell
+from symepi.readers.expression import THOUSANDS, parse_expression
+from symepi.readers.latex.formula import respell
 from symepi.readers.source import Text
+from symepi.readers.typography import name_of, plain
 
 RESULTS = ("delay.critical", "delay.frequency", "bifurcation.critical_r0")
 
@@ -20,7 +21,6 @@ _LATEX = re.compile(r"[\\{]|\^\s*\*")
 _NUMBER = re.compile(r"[-+]?(?P<whole>\d*)(?:\.(?P<part>\d*))?(?:(?:[eE]|\*10\^)(?P<scale>[-+]?\d+))?")
 _DECIMAL = re.compile(r"(?<![\w.])(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _EXACT_BELOW = 100
 
 
@@ -68,7 +68,7 @@ class Vocabulary:
     def read(self, text: Text) -> Formula:
         """Raises InputError."""
         spelled = self.spelled(text)
-        parsed = parse_expression(spelled, in_claim=True)
+        parsed = parse_expression(spelled, in_claim=True, is_known=lambda name: bool(self.find(name)))
         errors, marks, symbols = list(parsed.errors), set(), {}
         errors += (name.error("a claim cannot hold a delay", "name the class alone") for name, t in parsed.timed if t)
         for name in (*parsed.names, *(name for name, _ in parsed.timed)):
@@ -90,8 +90,9 @@ class Vocabulary:
 
     def spelled(self, text: Text) -> Text:
         """In the syntax of a spec."""
+        text = text if _LATEX.search(text.content) else plain(text)
         if _DECIMAL_COMMA.fullmatch(text.content):
-            if _THOUSANDS.fullmatch(text.content):
+            if THOUSANDS.fullmatch(text.content):
                 hint = "write a decimal point, or leave the comma out"
                 raise InputError(text.error("this comma may mark decimals or thousands", hint))
             return text.saying(text.content.replace(",", "."))
@@ -99,7 +100,7 @@ class Vocabulary:
 
     def member(self, text: Text, among: Iterable[Symbol], kind: str) -> Symbol:
         options = list(among)
-        name = re.sub(r"_(star|bar)(?=_|$)", "", self.spelled(text).content)
+        name = re.sub(r"_(star|bar)(?=_|$)", "", name_of(self.spelled(text).content))
         if (symbol := self.find(name)) not in options:
             raise InputError(text.error(f"`{name}` is not {kind}", suggest(name, map(str, options), "check the name")))
         return symbol

@@ -8,7 +8,7 @@ import sympy
 
 import symepi
 from symepi.readers.expression import parse_expression
-from symepi.readers.latex_math import respell
+from symepi.readers.latex.formula import respell
 from symepi.readers.source import Text
 from symepi.report.pdf import compile_pdf
 from tests.oracle import ROOT, checked

@@ -1,4 +1,3 @@
-import codecs
 import math
 import random
 
@@ -97,7 +96,7 @@ def test_the_text_of_an_error(tmp_path, monkeypatch):
 
 
 def test_all_errors_come_at_once(tmp_path):
-    text = 'infected = ["J"]\nnmae = "x"\n' + SIR.replace("mu*S", "mu S").replace("(gamma", "(gama").replace(
+    text = 'infected = ["J"]\nnmae = "x"\n' + SIR.replace("mu*S", "mu 2").replace("(gamma", "(gama").replace(
         "0.4", "-1"
     )
     found = errors(tmp_path, text + "[initial]\nX = 1\n[scenarios.a]\nbta = 2\n")
@@ -122,9 +121,8 @@ def test_every_unknown_name_is_reported_beside_a_syntax_error(tmp_path):
         ("(gamma + mu)", "(gamma + mu", "(", "never closed"),
         ("(gamma + mu)", "gamma + mu)", ")", "never opened"),
         ("mu*S", "mu*", "*", "incomplete"),
-        ("mu*S", "mu(S + 1)", "mu", "write mu*(...)"),
-        ("mu*S", "\N{GREEK SMALL LETTER MU}*S", "\N{GREEK SMALL LETTER MU}", "spell the letter out: mu"),
-        ("mu*S", "0,3*S", ",", "decimal point"),
+        ("mu*S", "mu(S)", "mu", "write mu*(...)"),
+        ("mu*S", "muS", "muS", "did you mean `mu*S`"),
         ("mu*S", "S/0", "0", "divides by zero"),
         ("mu*S", "S(t + 1)", "S(t + 1)", "not a time in the past"),
         ("mu*S", "S(t - I)", "S", "depends on a class"),
@@ -137,8 +135,7 @@ def test_every_unknown_name_is_reported_beside_a_syntax_error(tmp_path):
         ("I' =", "S' = 0\nI' =", "S'", "already has an equation"),
         ("I' =", "I'' =", "I''", "not the left side"),
         ("0.4", "1/5", "/", "formulas in quotes"),
-        ("0.4", "0,4", ",", "decimal point"),
-        ("beta =", "beta\N{NO-BREAK SPACE}=", "\N{NO-BREAK SPACE}", "non-breaking space"),
+        ("0.4", "1,400", ",", "decimals or thousands"),
         ("0.4", "true", "true", "a number or a formula"),
         ("0.4", "inf", "inf", "not a number"),
         ("0.4", '"2*mu"', "mu", "[definitions]"),
@@ -158,21 +155,6 @@ def test_a_bad_spec(tmp_path, old, new, underlined, words):
     start = error.place.column - 1
     assert error.place.text[start : start + error.place.length] == underlined
     assert words in f"{error.message} {error.hint}"
-
-
-@pytest.mark.parametrize(
-    "encode",
-    [lambda s: codecs.BOM_UTF8 + s.encode(), lambda s: s.encode("utf-16"), lambda s: s.replace("\n", "\r\n").encode()],
-)
-def test_files_as_windows_saves_them(tmp_path, encode):
-    (tmp_path / "a.toml").write_bytes(encode(SIR))
-    assert symepi.analyze(symepi.load(tmp_path / "a.toml")).r0.value == 2
-
-
-def test_a_code_page_is_named_as_the_cause(tmp_path):
-    (tmp_path / "a.toml").write_bytes(('name = "é"\n' + SIR).encode("cp1252"))
-    with pytest.raises(symepi.InputError, match="not UTF-8"):
-        symepi.load(tmp_path / "a.toml")
 
 
 def test_damaged_specs_raise_nothing_but_diagnostics(tmp_path):

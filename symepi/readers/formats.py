@@ -1,0 +1,89 @@
+"""The formats of a model's file. Each reader is imported when it is needed."""
+
+import re
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from sympy import Expr
+
+from symepi.diagnostics import Diagnostic, InputError
+from symepi.model.model import Model
+from symepi.readers.document import parse_document
+from symepi.readers.draft import Draft
+from symepi.readers.fields import Fields
+from symepi.readers.source import Text, read_text
+from symepi.readers.spec import Options, read_spec
+
+Format: TypeAlias = Literal["spec", "latex", "markdown", "sbml", "xpp"]
+
+_SUFFIXES: dict[str, Format] = {
+    ".toml": "spec",
+    **dict.fromkeys((".tex", ".ltx", ".rnw"), "latex"),
+    **dict.fromkeys((".md", ".markdown", ".rmd", ".qmd"), "markdown"),
+    **dict.fromkeys((".xml", ".sbml"), "sbml"),
+    ".ode": "xpp",
+}
+
+
+def read_model(path: Path, options: Options) -> Model:
+    """Raises InputError."""
+    content, guesses = read_text(path)
+    try:
+        model = _model(path, content, options)
+    except InputError as error:
+        cause = Diagnostic(f"`{path}` is not UTF-8, which may be the cause", "save it with the encoding UTF-8")
+        raise InputError(*error.diagnostics, *[cause] * len(guesses)) from None
+    return replace(model, notices=(*guesses, *model.notices))
+
+
+def _model(path: Path, content: str, options: Options) -> Model:
+    format = format_of(path, content)
+    if options.system and format not in ("latex", "markdown"):
+        raise InputError(options.system.text.error("only a LaTeX or Markdown file has systems", "leave this out"))
+    if format == "spec":
+        return read_spec(parse_document(content, str(path)), path.stem, options)
+    draft = _draft(Text.whole(content, str(path)), format, options)
+    if options.values:
+        values = {name: node for name, node in Fields().named(options.values).items() if name not in draft.switches}
+        options = replace(options, values=replace(options.values, value=values))
+    model = read_spec(draft.document(), path.stem, options, draft.is_open)
+    return replace(model, notices=(*draft.notices, *model.notices))
+
+
+def format_of(path: Path, content: str) -> Format:
+    """By its suffix, or else by its looks."""
+    if path.suffix.lower() in _SUFFIXES:
+        return _SUFFIXES[path.suffix.lower()]
+    if re.search(r"""^[ \t"']*(equations|flows)["']?\s*=""", content, re.MULTILINE):
+        return "spec"
+    if content.lstrip().startswith("<") and "<sbml" in content:
+        return "sbml"
+    return "markdown" if re.search(r"\$\$|\\(begin|d?frac|dot)\b", content) else "spec"
+
+
+def _draft(document: Text, format: Format, options: Options) -> Draft:
+    fields = Fields()
+    if format in ("latex", "markdown"):
+        from symepi.readers.latex.reading import read_latex
+
+        system = options.system.text if options.system else None
+        return read_latex(document, format == "markdown", system, fields.named(options.definitions).keys())
+
+    from symepi.readers.programs.drafting import draft_of
+
+    given: dict[str, Expr] = {}
+    for name, node in fields.named(options.values).items():
+        if (parsed := fields.expression(node)) and parsed.value.is_number:
+            given[name] = parsed.value
+    fields.finish()
+    if format == "xpp":
+        from symepi.readers.programs.xpp import read_xpp
+
+        return draft_of(read_xpp(document), given)
+    if find_spec("libsbml") is None:
+        raise InputError(Diagnostic("reading SBML needs python-libsbml", "install it: pip install python-libsbml"))
+    from symepi.readers.programs.sbml import read_sbml
+
+    return draft_of(read_sbml(document), given)

@@ -1,0 +1,1 @@
+"""Models and formulas in LaTeX."""

@@ -1,0 +1,80 @@
+"""What the left side of an equation says: that a name has a derivative, a definition or an initial value."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from symepi.readers.latex.names import name_in
+from symepi.readers.latex.tokens import ACCENTS, FONTS, UPRIGHT, Cursor
+from symepi.readers.source import Text
+
+_LONGEST = 100
+_D = r"(?:d|\\(?:partial|dd|ud|rmd|dif|diff|d) )"
+_T = r"(?P<time>t|\\tau )"
+_DERIVATIVES = [
+    re.compile(pattern + r"(?:\((?:t|\\tau )\))?")
+    for pattern in (
+        rf"\\frac {_D}{_D}{_T}(?P<name>.+?)",
+        rf"\\frac {_D}(?P<name>.+?)(?:\((?:t|\\tau )\))?{_D}{_T}",
+        rf"{_D}(?P<name>.+?)(?:\((?:t|\\tau )\))?(?:/|\\over ){_D}{_T}",
+        rf"{_D}/{_D}{_T}(?P<name>.+?)",
+        rf"\\(?:o?dv|diff|derivative) (?P<name>.+?)(?:\(t\))?{_T}",
+        rf"(?:\\partial |D)_\{{?{_T}\}}?(?P<name>.+?)",
+        r"\\(?:dot|overset \.) ?(?P<name>.+?)",
+        r"(?P<name>[^']+?)(?:'|\^'|\^\{'\})(?P<rest>_[^'(]+)?",
+    )
+]
+_ANY_DERIVATIVE = re.compile(
+    rf"\\frac {_D}.{{0,40}}?{_D}(?:t|\\tau )|/{_D}t"
+    rf"|\\(?:d+ot|partial|o?dv) |D(?:_\{{?t\}}?)?\^\{{?\\|D\^.{{1,20}}_\{{?t"
+)
+_DEFINED = re.compile(r"(?P<name>.+?)(?:\((?P<arguments>[^()]+)\))?")
+
+
+@dataclass(frozen=True)
+class Left:
+    kind: Literal["derivative", "definition", "initial"]
+    name: str
+    arguments: tuple[str, ...] = ()
+    """Those of a function; of a derivative, the name of time."""
+
+
+def left_side(text: Text) -> Left | None:
+    compact = _compact(text)
+    if len(compact) > _LONGEST:
+        return None
+    for pattern in _DERIVATIVES:
+        found = match.groupdict() if (match := pattern.fullmatch(compact)) else {}
+        if found and (name := _name(found["name"] + (found.get("rest") or ""))) and "prime" not in name:
+            return Left("derivative", name, (found.get("time", "t").strip("\\ "),))
+    match = None if _ANY_DERIVATIVE.search(compact) else _DEFINED.fullmatch(compact)
+    if not match or not (name := _name(match["name"])) or re.search(r"\^\{?[2-9]", match["name"]):
+        return None
+    if match["arguments"] in ("0", "t_0"):
+        return Left("initial", name)
+    arguments = (
+        [_name(part.removesuffix("(t)")) for part in match["arguments"].split(",")] if match["arguments"] else []
+    )
+    return Left("definition", name, tuple(filter(None, arguments))) if all(arguments) else None
+
+
+def has_derivative(text: Text) -> bool:
+    """Of any kind, other than one marked by a single prime, which may be part of a name."""
+    return bool(_ANY_DERIVATIVE.search(_compact(text)))
+
+
+def _name(compact: str) -> str | None:
+    return name_in(Text.whole(compact, ""))
+
+
+def _compact(text: Text) -> str:
+    """Without spaces, upright fonts, and the braces that hold no script."""
+    pieces, kept = [""], []
+    for token in Cursor(text).tokens:
+        if token == "{":
+            kept.append(pieces[-1].strip() in ("_", "^", *ACCENTS, *FONTS))
+        if token not in UPRIGHT and (token not in ("{", "}") or (kept and kept[-1])):
+            pieces.append(f"{token} " if token[1:].isalpha() else token)
+        if token == "}" and kept:
+            kept.pop()
+    return "".join(pieces)

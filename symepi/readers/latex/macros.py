@@ -1,0 +1,128 @@
+"""The author's macros, written out. Nothing is run, and no other file is read."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from symepi.diagnostics import InputError
+from symepi.readers.limits import MAX_EXPANSION
+from symepi.readers.source import Text
+
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\#[1-9]|\s+|[^\\{}\[\]#\s]+|.", re.DOTALL)
+_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand", r"\DeclareMathOperator")
+_PRIMITIVES = (r"\def", r"\gdef", r"\let")
+_DEFINING = re.compile("|".join(map(re.escape, (*_COMMANDS, *_PRIMITIVES))))
+
+
+class _Token(NamedTuple):
+    content: str
+    position: int
+    within: frozenset[str] = frozenset()
+    """The macros that it came from. None of them expands inside itself, so none loops."""
+
+
+@dataclass(frozen=True)
+class _Macro:
+    body: list[_Token]
+    arguments: int = 0
+    default: list[_Token] | None = None
+
+
+def expanded(text: Text) -> Text:
+    """What a macro brings has the place of its use."""
+    return _Expander(text).run() if _DEFINING.search(text.content) else text
+
+
+class _Expander:
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        self._stack = [_Token(match[0], match.start()) for match in _TOKEN.finditer(text.content)][::-1]
+        self._macros: dict[str, _Macro] = {}
+        self._budget = MAX_EXPANSION + 4 * len(text.content)
+
+    def run(self) -> Text:
+        pieces: list[str] = []
+        offsets: list[int] = []
+        while self._stack:
+            token = self._stack.pop()
+            content, position, within = token
+            if content in self._macros and content not in within:
+                self._expand(token)
+                continue
+            if content in _COMMANDS or content in _PRIMITIVES:
+                self._define(token)
+                content, within = " ", frozenset(content)
+            elif content[0] == "\\" and content[-1].isalpha() and self._stack and self._stack[-1].content[0].isalpha():
+                content, within = f"{content} ", frozenset(content)
+            pieces.append(content)
+            own = self._text.offsets[position : position + (1 if within else len(content))]
+            offsets += [*own] * (len(content) if within else 1)
+        return Text("".join(pieces), self._text.file, self._text.source, [*offsets, self._text.offsets[-1]])
+
+    def _expand(self, use: _Token) -> None:
+        macro, arguments = self._macros[use.content], []
+        if macro.default is not None:
+            given = self._optional()
+            arguments.append(self._placed(macro.default, use) if given is None else given)
+        while len(arguments) < macro.arguments:
+            arguments.append(self._argument())
+        numbered = {f"#{n}": argument for n, argument in enumerate(arguments, 1)}
+        result = []
+        for token in self._placed(macro.body, use):
+            result += (added := numbered.get(token.content, [token]))
+            self._budget -= 1 + len(token.within) + sum(len(each.content) for each in added)
+            if self._budget < 0:
+                place = self._text.part(use.position, use.position + 1)
+                raise InputError(place.error("the macros grow too long when written out", "copy out the equations"))
+        self._stack += reversed(result)
+
+    @staticmethod
+    def _placed(tokens: list[_Token], use: _Token) -> list[_Token]:
+        within = use.within | {use.content}
+        return [_Token(token.content, use.position, within) for token in tokens]
+
+    def _define(self, command: _Token) -> None:
+        self._take("*")
+        name = "".join(token.content for token in self._argument()).strip()
+        count, default = 0, None
+        if command.content in _COMMANDS:
+            digits = "".join(token.content for token in self._optional() or ()).strip()
+            count, default = int(digits) if re.fullmatch("[1-9]", digits) else 0, self._optional()
+        while self._take("=") or self._take(f"#{count + 1}"):
+            count += command.content != r"\let"
+        body = self._argument()
+        if command.content == r"\DeclareMathOperator":
+            body = [*(_Token(piece, 0) for piece in (r"\mathrm", "{")), *body, _Token("}", 0)]
+        if name.startswith("\\") and (command.content != r"\providecommand" or name not in self._macros):
+            self._macros[name] = _Macro(body, count, default)
+
+    def _take(self, content: str) -> bool:
+        """Spaces before it go too, but only if it is there."""
+        gap = int(bool(self._stack) and self._stack[-1].content.isspace())
+        if len(self._stack) <= gap or self._stack[-1 - gap].content != content:
+            return False
+        del self._stack[-1 - gap :]
+        return True
+
+    def _optional(self) -> list[_Token] | None:
+        return self._until("]") if self._take("[") else None
+
+    def _argument(self) -> list[_Token]:
+        if self._take("{"):
+            return self._until("}")
+        while self._stack and self._stack[-1].content.isspace():
+            self._stack.pop()
+        if not self._stack:
+            return []
+        content, position, within = token = self._stack.pop()
+        if content[0] in "\\#" or len(content) == 1:
+            return [token]
+        self._stack.append(_Token(content[1:], position + (not within), within))
+        return [token._replace(content=content[0])]
+
+    def _until(self, closing: str) -> list[_Token]:
+        tokens, depth = [], 0
+        while self._stack and ((token := self._stack.pop()).content != closing or depth > 0):
+            depth += (token.content == "{") - (token.content == "}")
+            tokens.append(token)
+        return tokens

@@ -1,0 +1,157 @@
+r"""Names: \beta_{h} is beta_h, \hat\beta is beta_hat, and x^* is x_star."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from symepi.diagnostics import InputError
+from symepi.readers.latex.tokens import ACCENTS, FONTS, UPRIGHT, Cursor, letter_of
+from symepi.readers.limits import MAX_NESTING
+from symepi.readers.source import Text
+
+_WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,40}")
+
+
+@dataclass
+class Name:
+    head: str
+    accents: list[str] = field(default_factory=list)
+    scripts: list[str] = field(default_factory=list)
+    is_upright: bool = False
+
+    def __str__(self) -> str:
+        return "_".join([self.head, *self.accents, *self.scripts])
+
+
+def name_in(text: Text) -> str | None:
+    """The name that the whole text declares. All its letters and scripts belong to it."""
+    reader = NameReader(text, lambda _: True)
+    try:
+        name = reader.name()
+        return str(name) if name and not reader.labels(name) and not reader.next else None
+    except InputError:
+        return None
+
+
+class NameReader(Cursor):
+    """Letters side by side, or a letter and a superscript, are one name only if that name is known."""
+
+    def __init__(self, text: Text, is_known: Callable[[str], bool]) -> None:
+        super().__init__(text)
+        self.is_known, self.depth = is_known, 0
+
+    def name(self) -> Name | None:
+        """A letter or a word, with its accents and subscripts. Nothing is taken if there is none."""
+        start, name = self.position, None
+        if self.next in (*ACCENTS, *FONTS, "{"):
+            self.depth += 1
+            name = self._wrapped() if self.depth <= MAX_NESTING else None
+            self.depth -= 1
+        elif letter := letter_of(self.next):
+            if known := self._known_word():
+                return known
+            self.position += 1
+            name = Name(letter)
+        if name is None:
+            self.position = start
+        elif self.take("_"):
+            name.scripts += self.script()
+        return name
+
+    def word(self) -> str:
+        """The Latin letters and digits from here on that no space parts."""
+        match = _WORD.match(self.text.content, self.spans[self.position][0])
+        return match[0] if match else ""
+
+    def script(self) -> list[str]:
+        """The words of a subscript."""
+        start, words, depth = self.position, [""], 0
+        while True:
+            token = self.next
+            if token in ("{", "}"):
+                depth += 1 if token == "{" else -1
+            elif token in (",", "_") and depth:
+                words.append("")
+            elif piece := token if is_digit(token) else token[1:] if token in (r"\max", r"\min") else letter_of(token):
+                words[-1] += piece
+            elif token not in FONTS:
+                raise self.error(start - 1, "this subscript is not part of a name", "use letters and digits")
+            self.position += 1
+            if depth <= 0 and token not in FONTS:
+                return list(filter(None, words))
+
+    def labels(self, name: Name) -> str:
+        """Take the superscripts that belong to the name. A star may share its place with a power, which is returned."""
+        power, marks = "", []
+        while True:
+            digit = self.peek(3)
+            if self.take("'") or self.take("^", "'") or self.take("^", "{", "'", "}"):
+                marks.append("prime")
+            elif self.take("^", "*") or self.take("^", "{", "*", "}") or self.take("^", "{", "*", "*", "}"):
+                marks.append("star")
+            elif is_digit(digit) and self.take("^", "{", "*", digit, "}"):
+                marks.append("star")
+                power = digit
+            elif label := self._label(name):
+                marks += label
+            elif self.take("_"):
+                name.scripts += self.script()
+            else:
+                name.scripts += marks
+                return power
+
+    def _wrapped(self) -> Name | None:
+        command = "" if self.next == "{" else self.next
+        self.position += bool(command)
+        is_braced = self.take("{")
+        if is_braced and command in UPRIGHT and len(word := self.word()) > 1:
+            self.position += len(word)
+            name = None if self._is_product(word) else Name(word, scripts=self.script() if self.take("_") else [])
+        elif is_braced or not (letter := letter_of(self.next)):
+            name = self.name()
+        else:
+            self.position += 1
+            name = Name(letter)
+        if name is None or (is_braced and not self.take("}")):
+            return None
+        name.accents += [command[1:]] if command in ACCENTS else []
+        name.is_upright |= command in UPRIGHT
+        return name
+
+    def _is_product(self, word: str) -> bool:
+        r"""Text recognition sets SI and dS as \mathrm{SI} and \mathrm{dS}."""
+        capitals = word[word[0].islower() :]
+        return not self.is_known(word) and capitals.isupper() and all(map(self.is_known, capitals))
+
+    def _known_word(self) -> Name | None:
+        start, word = self.position, self.word()
+        for end in range(len(word), 1, -1):
+            self.position = start + end
+            name = Name(word[:end], scripts=self.script() if self.take("_") else [])
+            if self.is_known(str(name)):
+                return name
+        self.position = start
+        return None
+
+    def _label(self, name: Name) -> list[str]:
+        start, inside = self.position, self.peek(3)
+        if (label := inside if is_digit(inside) else letter_of(inside)) and self.take("^", "{", "(", inside, ")", "}"):
+            return [label]
+        if not self.take("^"):
+            return []
+        is_word = self.peek(self.next == "{") in UPRIGHT
+        try:
+            words = self.script()
+        except InputError:
+            words = []
+        end = self.position
+        later = self.script() if words and self.take("_") else []
+        if words and (is_word or words == ["0"] or self.is_known("_".join([str(name), *later, *words]))):
+            self.position = end
+            return words
+        self.position = start
+        return []
+
+
+def is_digit(token: str) -> bool:
+    return token.isascii() and token.isdigit()

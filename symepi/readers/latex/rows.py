@@ -1,0 +1,147 @@
+"""A display, cut into its rows. Alignment, labels, numbers and remarks in words are blanked out."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symepi.readers.latex.left_sides import Left, has_derivative, left_side
+from symepi.readers.source import Text
+
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_WORDS = r"\\(?:text(?:rm|it|bf|normal)?|mbox|hbox|mathrm)\s*"
+_PROSE = r"[^{}]{0,200}?(?:[,.:;(]|[A-Za-z]{2}[\s~]|\s[a-z]{2}|\b(?:and|where|with|for|if|when)\})"
+_SIZE = r"\\(?:left|right|[Bb]igg?[lr]?)\s*"
+_LAYOUT = re.compile(
+    rf"""(?P<hard>\\\\\*?(?:\s*\[\s*-?[\d.]*\s*(?:[a-z]{{2}}|\\[a-z]+)\s*\])?
+          | \$+ | \\[\[\]()] | ```\s*(?:\{{?math\}}?)?
+          | (?:(?:{_SIZE})?\\(?:\{{|lbrace)\s*|\\left\s*[.\[]\s*)?\\begin\s*\{{(?:
+              (?:array|alignat|alignedat|IEEEeqnarray|(?:sub)?numcases|empheq)\*?\}}\s*(?:\[[^\[\]]*\]\s*)?{_GROUP}
+              | [A-Za-z]+\*?\}}(?:\[[tbc]\])?)
+          | \\end\s*\{{[A-Za-z]+\*?\}}(?:\s*\\right\s*(?:[.\]]|\\\}}))? | \\(?:cr|newline|hline)(?![A-Za-z])
+          | \\(?:short)?intertext\s*{_GROUP} | \\(?:forall|Rightarrow|implies|iff)(?![A-Za-z])
+          | (?<![_^])(?<![_^]\{{){_WORDS}(?=\{{{_PROSE}){_GROUP})
+      | (?P<blank>\\(?P<command>label|tag)\*?\s*\{{(?P<label>[^{{}}]*)\}} | %[^\n]* | \\[,;:!\ ] | ~
+          | \\(?:left|right)\s*\. | \\(?:no(?:number|tag)|displaystyle|boxed|displaybreak|eqno)(?![A-Za-z]))
+      | (?P<soft>[&\n] | \\(?:q?quad|hfill)(?![A-Za-z]) | \\hspace\*?\s*\{{[^{{}}]*\}})
+      | (?P<relation>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z])
+          | (?P<other>[<>≤≥≠∈]|\\(?:[lgn]eq?|[lg]eqslant|[lg]t|in|approx|sim|to|rightarrow)(?![A-Za-z])))
+      | (?P<decimal>(?<=\d),(?=\d)) | (?P<comma>[,;]) | \\[A-Za-z]+ | \\. | (?P<bracket>[{{}}()\[\]])""",
+    re.VERBOSE,
+)
+_OPERATOR = r"[-+*/=\u2212\u2013]|\\(?:cdot|times)(?![A-Za-z])"
+_GOES_ON = re.compile(rf"(?:\{{\}}\s*)?(?:{_OPERATOR}|:=|(?:{_SIZE})?[)\]])")
+_IS_OPEN = re.compile(rf"(?:(?<!\^)(?:{_OPERATOR})|[(\[])\s*(?:\{{\}})?\Z")
+_NUMBER = r"(?:(?:\.|\\[lc]?dots)\s*)*\((?P<label>[A-Z]?\.?\d[\d.]*[a-z]?)\)"
+_REMARK = re.compile(rf"{_NUMBER}|\(?{_WORDS}\{{[A-Za-z-]{{3,}}\}}\)?|\.")
+_ENDING = re.compile(r"\s*\.\Z|(?<=[\w}.])\s+\(\d[\d.]*[a-z]?\)\Z")
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    text: Text
+    sides: tuple[Text, ...]
+    """What stands between its equals signs. An inequality has none."""
+    stray: Text | None = None
+    """What follows it without an operator, and is no row either."""
+
+    @cached_property
+    def left(self) -> Left | None:
+        return left_side(self.sides[0]) if len(self.sides) > 1 else None
+
+
+@dataclass
+class _Fragment:
+    start: int
+    end: int
+    after: str
+    """The strongest break before it: "soft", "comma" or "hard"."""
+    relations: list[re.Match[str]]
+
+
+def rows_of(display: Text) -> tuple[list[Row], list[Text]]:
+    """The rows, and the labels."""
+    text, fragments, labels = _fragments(display)
+    groups: list[_Fragment] = []
+    strays: dict[int, Text] = {}
+    for fragment, following in zip(fragments, [*fragments[1:], None], strict=False):
+        own = text.content[fragment.start : fragment.end]
+        last = groups[-1] if groups else None
+        is_open = bool(last and _IS_OPEN.search(text.content, max(last.start, last.end - 12), last.end))
+        if not is_open and (remark := _REMARK.fullmatch(own)):
+            labels += [text.part(fragment.start).part(*remark.span("label"))] if remark["label"] else []
+            continue
+        is_row = fragment.relations or (following and text.content.startswith(("=", ":="), following.start))
+        is_new = fragment.after == "hard" and is_row and own[0] != "=" and has_derivative(Text.whole(own, ""))
+        if last and not is_new and (is_open or _GOES_ON.match(own)):
+            if fragment.after == "hard" and own[0] == "-" == text.content[last.end - 1]:
+                strays[len(groups) - 1] = text.part(fragment.start, fragment.end)
+        elif not last or fragment.after != "soft" or (is_row and last.relations):
+            is_listed = following is not None and following.after == "comma" and len(own) < 12
+            if last and not is_row and not is_listed:
+                strays.setdefault(len(groups) - 1, text.part(fragment.start, fragment.end))
+            groups.append(fragment)
+            continue
+        last.end = fragment.end
+        last.relations += fragment.relations
+    return [replace(_row(text, group), stray=strays.get(n)) for n, group in enumerate(groups)], labels
+
+
+def _row(text: Text, group: _Fragment) -> Row:
+    ending = _ENDING.search(text.content, max(group.start, group.end - 20), group.end)
+    end = ending.start() if ending else group.end
+    cuts = [group.start, *(edge for relation in group.relations for edge in relation.span()), end]
+    sides = (text.part(a, max(a, b)).stripped() for a, b in zip(cuts[::2], cuts[1::2], strict=True))
+    is_equation = not any(relation["other"] for relation in group.relations)
+    return Row(text.part(group.start, end), tuple(sides) if is_equation else ())
+
+
+def _fragments(display: Text) -> tuple[Text, list[_Fragment], list[Text]]:
+    marks = list(_LAYOUT.finditer(display.content))
+    wrappers = set(_wrappers(marks))
+    characters, labels = list(display.content), []
+    fragments = [_Fragment(0, 0, "hard", [])]
+    braces = brackets = 0
+    for mark in marks:
+        kind = "blank" if mark.start() in wrappers else mark.lastgroup
+        if kind == "bracket":
+            braces += (mark[0] == "{") - (mark[0] == "}")
+            brackets += (mark[0] in "([") - (mark[0] in ")]")
+        elif kind == "relation" and braces <= 0:
+            fragments[-1].relations.append(mark)
+            brackets = 0
+        elif kind == "hard" or (kind in ("soft", "comma") and braces <= 0 and (kind == "soft" or brackets <= 0)):
+            fragments[-1].end = mark.start()
+            fragments.append(_Fragment(mark.end(), 0, kind, []))
+        if kind in ("hard", "soft", "blank"):
+            characters[mark.start() : mark.end()] = " " * len(mark[0])
+            labels += [display.part(*mark.span("label"))] if mark["label"] else []
+    fragments[-1].end = len(characters)
+    text = replace(display, content="".join(characters))
+    return text, list(_filled(text.content, fragments)), labels
+
+
+def _filled(content: str, fragments: list[_Fragment]) -> Iterator[_Fragment]:
+    breaks = set()
+    for fragment in fragments:
+        breaks.add(fragment.after)
+        own = content[fragment.start : fragment.end]
+        if stripped := own.strip():
+            start = fragment.start + len(own) - len(own.lstrip())
+            after = next(kind for kind in ("comma", "hard", "soft") if kind in breaks)
+            yield _Fragment(start, start + len(stripped), after, fragment.relations)
+            breaks = set()
+
+
+def _wrappers(marks: list[re.Match[str]]) -> Iterator[int]:
+    """The braces around whole equations."""
+    opened: list[tuple[int, int]] = []
+    relations = 0
+    for mark in marks:
+        relations += mark.lastgroup == "relation"
+        if mark[0] == "{":
+            opened.append((mark.start(), relations))
+        elif mark[0] == "}" and opened:
+            start, before = opened.pop()
+            if relations > before and mark.string[start - 1 : start] not in ("_", "^"):
+                yield from (start, mark.start())

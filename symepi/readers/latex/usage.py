@@ -1,0 +1,160 @@
+"""How the names of a system are used, and what the reader should be told about that."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+
+from symepi.diagnostics import InputError, listing
+from symepi.readers.fields import Fields
+from symepi.readers.latex.formula import Speller, respell
+from symepi.readers.latex.side_definitions import SideDefinitions
+from symepi.readers.latex.tokens import letter_of
+from symepi.readers.limits import MAX_EXPANSION
+from symepi.readers.source import Text
+
+
+class Usage:
+    def __init__(
+        self, classes: Collection[str], sides: SideDefinitions, defined: Collection[str], time: str, fields: Fields
+    ) -> None:
+        self.classes, self.sides, self.defined, self.time, self.fields = classes, sides, defined, time, fields
+        self.first: dict[str, Text] = {}
+        """Where each name is first used."""
+        self.timed: set[str] = set()
+        """The names that are written with (t)."""
+        self.calls: dict[str, Sequence[str]] = {}
+        self._queue: list[str] = []
+
+    def is_known(self, name: str) -> bool:
+        """A word in the prose, such as `SI`, does not become a name by being equated to something."""
+        return name in self.classes or name in self.defined or ("_" in name and self.sides.of(name) is not None)
+
+    def spelled(self, text: Text) -> Text:
+        """Raises InputError."""
+        return _SystemSpeller(text, self).spell()
+
+    def tried(self, text: Text) -> Text:
+        """The same, but the names in it do not count as used."""
+        return respell(text, self.is_known)
+
+    def use(self, name: str, place: Text) -> None:
+        if name not in self.first:
+            self.first[name] = place
+            self._queue.append(name)
+
+    def pending(self) -> Iterator[str]:
+        """Each name that is used, those too that come into use meanwhile."""
+        yield from self._queue
+
+    def remark(self, definitions: Collection[str]) -> None:
+        """On the parameters that may be meant as something else."""
+        constants = [name for name in self.first if not (name in self.classes or name in definitions)]
+        capitals = []
+        for name in (name for name in constants if name not in self.defined and not self.sides.of(name)):
+            head, _, script = name.partition("_")
+            twins = [x for x in self.classes if x.partition("_")[0] == head]
+            if head == "N":
+                parts = [x for x in self.classes if not script or x.partition("_")[2] == script] or self.classes
+                offer = f'--define "{name}={"+".join(list(parts)[:12])}"'
+                message = f"`{name}` is not defined, so it is a constant. If it is the total, add {offer}."
+            elif name in self.timed:
+                message = f"`{name}(t)` has no equation, so it is taken as a constant. --define can give it a formula."
+            elif twins and head.isupper() and script not in ("0", "max", "star"):
+                message = f"`{name}` has no equation, so it is a parameter. Is it a typo for {_either(twins[:4])}?"
+            else:
+                capitals += [name] if len(head) == 1 and head.isupper() else []
+                continue
+            self.fields.notice(self.first[name], message)
+        if capitals:
+            message = f"a capital letter without an equation is a parameter, and no class: {listing(capitals[:12])}."
+            self.fields.notice(self.first[capitals[0]], message)
+
+
+class _SystemSpeller(Speller):
+    def __init__(self, text: Text, usage: Usage) -> None:
+        super().__init__(text, usage.is_known)
+        self._usage, self.time = usage, usage.time
+
+    def seen(self, name: str, place: Text) -> str:
+        usage = self._usage
+        if name == self.time:
+            return "t"
+        if name.endswith("_prime") and name.removesuffix("_prime") in usage.classes:
+            raise InputError(place.error("a right side cannot hold a derivative", "put its equation in its place"))
+        if name == "pi" and self._is_in_angle():
+            return "3.141592653589793"
+        usage.use(name, place)
+        exponent = letter_of(self.peek(2) if self.peek(1) == "{" and self.peek(3) == "}" else self.peek(1))
+        if self.next == "^" and exponent and name not in usage.classes:
+            message = f"`{name}^{exponent}` is read as a power. A label is written \\mathrm{{{exponent}}}."
+            usage.fields.notice(place, message)
+        if len(place.content) == 1 and name not in usage.classes:
+            self._note_run(self.spans[self.position - 1][0])
+        return name
+
+    def is_call(self, name: str) -> bool:
+        """Nobody brackets a lone factor, so b(N) is a function. So is whatever the document defines with arguments."""
+        if self.next != "(" or name in self._usage.classes:
+            return False
+        if letter_of(self.peek(1)) == self.time and self.peek(2) == "-":
+            return False
+        if any(argument != self.time for argument in self._arguments(name)):
+            return True
+        start = self.position
+        self.position += 1
+        inside = self.name()
+        self.take("(", "t", ")")
+        is_lone = inside is not None and self.next in (")", ",")
+        self.position = start
+        return is_lone
+
+    def called(self, name: str, arguments: Sequence[str], place: Text) -> str:
+        usage, formal = self._usage, self._arguments(name)
+        actual = [argument.removesuffix(" ( t )") for argument in arguments]
+        row = None if name in usage.defined else usage.sides.of(name)
+        if actual == ["t"]:
+            usage.timed.add(name)
+        elif row and formal and actual != list(formal):
+            return self._applied(row.sides[1], formal, actual, place)
+        elif not row and name not in usage.defined:
+            hint = f'say what it is with --define "{name}=...", or write {name} \\cdot (...) for a product'
+            raise InputError(place.error(f"the function `{name}` is not defined", hint))
+        elif usage.calls.setdefault(name, actual) != actual:
+            raise InputError(place.error(f"`{name}` has other arguments elsewhere", "write each use out"))
+        usage.use(name, place)
+        return name
+
+    def _applied(self, body: Text, formal: Sequence[str], actual: Sequence[str], place: Text) -> str:
+        if len(formal) != len(actual):
+            raise InputError(place.error("this has other arguments than its definition", "make the two agree"))
+        given, words = dict(zip(formal, actual, strict=True)), self._usage.tried(body).content
+        if sum(map(len, actual)) * len(words) > 10 * MAX_EXPANSION:
+            raise InputError(place.error("this is too long once written out", "name parts of it"))
+
+        def put(word: re.Match[str]) -> str:
+            if word[1] not in given and not word[2]:
+                self._usage.use(word[1], place)
+            return f"({given[word[1]]})" if word[1] in given else word[0]
+
+        return "({})".format(re.sub(r"\b([A-Za-z]\w*)( ?\()?", put, words))
+
+    def _arguments(self, name: str) -> tuple[str, ...]:
+        row = self._usage.sides.of(name)
+        return row.left.arguments if row and row.left else ()
+
+    def _is_in_angle(self) -> bool:
+        """In cos(2 pi t), and nowhere else, pi is the number."""
+        before = self.tokens[max(0, self.position - 8) : self.position]
+        return any(token in (r"\sin", r"\cos") and ")" not in before[n:] for n, token in enumerate(before))
+
+    def _note_run(self, position: int) -> None:
+        """Two letters that are no classes, or a class and then such a letter, may be meant as one name."""
+        content = self.text.content
+        previous = content[position - 1 : position] if self.position > 1 else ""
+        if previous.isalpha() and self.tokens[self.position - 2] == previous and self.peek(-3) not in ("_", "^"):
+            run = re.search(r"[A-Za-z]+\Z", content[max(0, position - 12) : position])
+            rest = re.match(r"[A-Za-z]+", content[position : position + 12])
+            self._usage.fields.note_runs([run[0] + rest[0]] if run and rest else [])
+
+
+def _either(names: Sequence[str]) -> str:
+    return listing(names).replace(" and ", " or ")

@@ -1,0 +1,115 @@
+"""From a program to the draft of a spec: the classes, and whatever their equations and initial values need."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.notation import Notation
+from symepi.diagnostics import Diagnostic, InputError, listing
+from symepi.readers.draft import Draft
+from symepi.readers.expression import NAME, TIME
+from symepi.readers.limits import MAX_CLASSES
+from symepi.readers.programs.evaluation import CLOCK, Evaluator
+from symepi.readers.programs.program import Number, Program
+from symepi.readers.source import Text
+
+_MOST_NAMED = 20
+
+
+def draft_of(program: Program, given: Mapping[str, Expr]) -> Draft:
+    """`given` are the user's values, which may choose other branches. Raises InputError."""
+    if not 0 < len(program.rates) <= MAX_CLASSES:
+        count = f"more than {MAX_CLASSES:,} classes" if program.rates else "no differential equation"
+        raise InputError(Diagnostic(f"`{program.source.file}` has {count}", "give a compartment model"))
+    program, fired = _after_first_events(program, given)
+    values = Evaluator(program, given)
+    rates = dict(zip(program.rates, map(values.rate, program.rates), strict=True))
+    initial = {x: start for x in program.rates if (start := values.start(x)) is not None}
+    meanings: dict[str, Expr | None] = {}
+    pending = [*rates.values(), *initial.values()]
+    for formula in pending:
+        for name in (symbol.name for symbol in formula.free_symbols if symbol != CLOCK):
+            if name not in rates and name not in meanings:
+                meanings[name] = values.meaning(name)
+                pending += [] if meanings[name] is None else [meanings[name]]
+
+    order = [name for name in dict.fromkeys([*program.starts, *program.rules]) if name in meanings]
+    names = _Names([*rates, *order])
+    draft = Draft(program.source, title=program.title, switches=values.switches - {*rates, *meanings})
+    draft.about = {names.of[name]: about for name, about in program.about.items() if name in names.of}
+    draft.equations = {names.of[x]: names.text(rate, program.rates[x].place) for x, rate in rates.items()}
+    draft.initial = {names.of[x]: names.text(start, _place(program, x)) for x, start in initial.items()}
+    for name in order:
+        value, own, place = meanings[name], names.of[name], _place(program, name)
+        if value is not None and not value.is_number:
+            draft.definitions[own] = names.text(value, place)
+        elif value is not None and value < 0:
+            opposite = names.fresh(f"minus_{own}")
+            draft.definitions[own], draft.values[opposite] = place.saying(f"-{opposite}"), names.text(-value, place)
+            draft.notices.append(place.notice(f"`{own}` is negative, so it is written as `-{opposite}`."))
+        else:
+            draft.values[own] = None if value is None else names.text(value, place)
+    draft.notices += (f"`{name}` is called `{own}` here." for name, own in names.of.items() if name != own)
+    draft.notices += _frozen(values.frozen, [event.name for event in program.events], fired)
+    return draft
+
+
+class _Names:
+    """Names that a spec allows."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._taken = {TIME.name, *names}
+        is_legal = re.compile(f"(?!{TIME.name}$){NAME}").fullmatch
+        self.of = {name: name if is_legal(name) else self.fresh(name) for name in names}
+        self._symbols = {CLOCK: TIME} | {Symbol(old): Symbol(new) for old, new in self.of.items() if old != new}
+        self._notation = Notation()
+
+    def fresh(self, name: str) -> str:
+        stem = re.sub(r"^(?=\d|$)", "x", re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_"))
+        found = next(
+            new for n in range(len(self._taken) + 1) if (new := f"{stem}_{n}" if n else stem) not in self._taken
+        )
+        self._taken.add(found)
+        return found
+
+    def text(self, formula: Expr, place: Text) -> Text:
+        try:
+            return place.saying(self._notation(formula.xreplace(self._symbols)))
+        except ValueError:
+            raise InputError(place.error("a number here is too long", "rescale the model")) from None
+
+
+def _after_first_events(program: Program, given: Mapping[str, Expr]) -> tuple[Program, list[str]]:
+    """An event may fire at t = 0, once the initial values are set."""
+    before = Evaluator(program, given)
+    fired = [e for e in program.events if e.trigger and before.number(before.formula(e.trigger), e.trigger.place)]
+    if not fired:
+        return program, []
+    trees = {name: tree for name, tree in program.starts.items() if tree and name not in program.rules}
+    trees |= {name: tree for event in fired for name, tree in event.assignments}
+    numbers = {
+        name: Number(repr(before.number(before.formula(tree), tree.place)), tree.place) for name, tree in trees.items()
+    }
+    return replace(program, starts={**program.starts, **numbers}), [event.name for event in fired]
+
+
+def _place(program: Program, name: str) -> Text:
+    tree = program.rules.get(name) or program.starts.get(name)
+    return tree.place if tree else program.source.part(0, 0)
+
+
+def _frozen(branching: Iterable[str], events: list[str], fired: list[str]) -> Iterable[str]:
+    def named(names: list[str]) -> str:
+        others = len(names) - _MOST_NAMED
+        return (
+            listing(names) if others <= 0 else ", ".join(f"`{x}`" for x in names[:_MOST_NAMED]) + f" and {others} more"
+        )
+
+    if names := list(branching):
+        yield f"Piecewise formulas are frozen on the branch that holds at t = 0, in a simulation too: {named(names)}."
+    if fired:
+        yield f"Events that fire at t = 0 are applied once: {named(fired)}."
+    if later := [name for name in events if name not in fired]:
+        yield f"The model is frozen at t = 0, so its events are left out, in a simulation too: {named(later)}."

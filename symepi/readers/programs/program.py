@@ -1,0 +1,62 @@
+"""A model as a simulator sees it, with its formulas as trees. It may say more than a spec can."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from symepi.readers.source import Text
+
+
+class Number(NamedTuple):
+    digits: str
+    place: Text
+
+
+class Name(NamedTuple):
+    name: str
+    place: Text
+
+
+class Operation(NamedTuple):
+    """The operator has its name in MathML, such as `times`, `leq` or `piecewise`, or else is `time` or `rateOf`."""
+
+    operator: str
+    arguments: "tuple[Tree, ...]"
+    place: Text
+
+
+class Call(NamedTuple):
+    function: str
+    arguments: "tuple[Tree, ...]"
+    place: Text
+
+
+Tree: TypeAlias = Number | Name | Operation | Call
+
+
+class Function(NamedTuple):
+    arguments: tuple[str, ...]
+    body: Tree
+
+
+class Event(NamedTuple):
+    name: str
+    trigger: Tree | None = None
+    """Only for one that may fire at t = 0."""
+    assignments: tuple[tuple[str, Tree], ...] = ()
+
+
+@dataclass
+class Program:
+    source: Text
+    rates: dict[str, Tree] = field(default_factory=dict)
+    """The derivative of each class."""
+    rules: dict[str, Tree] = field(default_factory=dict)
+    """What a name equals at all times."""
+    starts: dict[str, Tree | None] = field(default_factory=dict)
+    """The value at t = 0 of each class and constant, if it has one."""
+    functions: dict[str, Function] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+    unnamed: set[str] = field(default_factory=set)
+    """Rules and constants that are written out wherever they are used."""
+    about: dict[str, str] = field(default_factory=dict)
+    title: str = ""

@@ -1,0 +1,93 @@
+"""A model from another format, written as a spec."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from decimal import Decimal, localcontext
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.notation import Notation
+from symepi.diagnostics import printable
+from symepi.model.model import Model
+
+_WIDTH = 110
+
+
+class _Decimals(Notation):
+    """0.0035*x, as it was most likely typed, and not 7*x/2000."""
+
+    def fraction(self, number: Expr, rest: Expr) -> str:
+        if number.is_Integer or not (digits := _decimal(number)):
+            return super().fraction(number, rest)
+        others = super().fraction(sympy.S.One, rest)
+        return digits + others[1:] if others == "1" or others.startswith("1/") else f"{digits}*{others}"
+
+
+def equations_text(model: Model) -> str:
+    """How the model was read."""
+    text = _Decimals(*model.symbol_order)
+    lines = [f"{x}' = {text(right)}" for x, right in model.written.items()]
+    return "\n".join([*lines, *(f"{name} = {text(value)}" for name, value in model.definitions.items())])
+
+
+def spec_text(model: Model, origin: str) -> str:
+    return "\n".join(_lines(model, origin, _Decimals(*model.symbol_order))) + "\n"
+
+
+def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:
+    def value(formula: Expr) -> str:
+        return digits if formula.is_Rational and (digits := _decimal(formula)) else _quoted(text(formula))
+
+    def table(heading: str, entries: Mapping[Symbol, str], comment: str = "") -> Iterator[str]:
+        if entries:
+            yield from ("", *_comment(comment), f"[{heading}]", *(f"{name} = {item}" for name, item in entries.items()))
+
+    yield from _comment(f"Imported from {origin}. Compare the equations with the source before you rely on them.")
+    for notice in model.notices:
+        yield from _comment(f"Note. {notice}")
+    yield f"name = {_quoted(model.name)}"
+    if model.infected:
+        yield f"infected = [{', '.join(_quoted(x.name) for x in model.infected)}]"
+    yield from ("", 'equations = """')
+    for x, right in model.written.items():
+        yield from _wrapped(f"{x}' = {text(right)}")
+    yield '"""'
+    yield from table("definitions", {name: _quoted(text(formula)) for name, formula in model.definitions.items()})
+    yield from table("classes", {x: _quoted(about) for x, about in model.about.items() if about})
+    parameters = {}
+    for p in model.parameters:
+        number = value(model.values[p.symbol]) if p.symbol in model.values else ""
+        entries = [f"value = {number}"] * bool(number) + [f"about = {_quoted(p.about)}"] * bool(p.about)
+        parameters[p.symbol] = f"{{ {', '.join(entries)} }}" if p.about else number or "{}"
+    hint = "Put a number in place of each {}. Without values the results are formulas only."
+    yield from table("parameters", parameters, hint if "{}" in parameters.values() else "")
+    yield from table("initial", {x: value(amount) for x, amount in model.initial.items()})
+
+
+def _wrapped(equation: str) -> Iterator[str]:
+    """A further line starts with a sign, which joins it to the one before."""
+    line, *terms = equation.replace(" + ", "\n+ ").replace(" - ", "\n- ").split("\n")
+    for term in terms:
+        if len(line) + len(term) >= _WIDTH:
+            yield line
+            line = "   "
+        line += f" {term}"
+    yield line
+
+
+def _decimal(number: Expr) -> str | None:
+    """None if it has no short decimal form."""
+    with localcontext(prec=20):
+        decimal = (Decimal(number.p) / Decimal(number.q)).normalize()
+    digits = f"{decimal:f}" if -7 < decimal.adjusted() < 15 else f"{decimal:e}"
+    return digits if sympy.Rational(digits) == number else None
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(printable(text), ensure_ascii=False)
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), _WIDTH, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False)

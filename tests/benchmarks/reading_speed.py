@@ -1,0 +1,48 @@
+"""Importing each public file, as a process, against importing SymPy; and how reading grows with the file."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import symepi
+from tests.readers.sbml_models import write_sbml
+
+
+def seconds(*arguments):
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=False, capture_output=True)
+    return time.perf_counter() - start
+
+
+def chain(folder, suffix, n):
+    path = Path(folder, f"chain{n}{suffix}")
+    if suffix == ".xml":
+        species = [(f"x{k}", "c", {"InitialAmount": 1}) for k in range(n + 1)]
+        reactions = [({f"x{k}": 1}, {f"x{k + 1}": 1}, f"c*g*x{k}", {"g": 2}) for k in range(n)]
+        return write_sbml(path, species=species, reactions=reactions)
+    rows = {
+        ".tex": "x_{{{k}}}' = g_{{{j}}}x_{{{j}}} - g_{{{k}}}x_{{{k}}} \\\\",
+        ".ode": "x{k}'=g{j}*x{j}-g{k}*x{k}\np g{k}=1",
+    }
+    path.write_text("\n".join(rows[suffix].format(k=k, j=(k - 1) % n) for k in range(n)))
+    return path
+
+
+if __name__ == "__main__":
+    for path in sorted(Path(os.environ["SYMEPI_PUBLIC_FILES"]).glob("*/*")):
+        ratio = statistics.median(
+            seconds("-m", "symepi", "import", path) / seconds("-c", "import sympy") for _ in range(3)
+        )
+        print(f"{path.name:40} {ratio:.2f} times the import")
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in (".tex", ".xml", ".ode"):
+            times = []
+            for n in (3, 150, 1500):
+                path, start = chain(folder, suffix, n), time.perf_counter()
+                symepi.load(path)
+                times.append(time.perf_counter() - start)
+            print(f"{suffix}: ten times the classes take {times[2] / times[1]:.1f} times as long")
