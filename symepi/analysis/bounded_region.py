@@ -4,7 +4,7 @@ If the total N of a population has N' <= A - m N with m > 0, then N <= A/m is po
 solution; if N' <= 0, the total never exceeds its first value.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy
@@ -17,7 +17,7 @@ from symepi.algebra.signs import is_non_negative, sign
 from symepi.algebra.tidy import refactored
 from symepi.analysis.flow_graph import FlowGraph
 from symepi.analysis.statement import Statement
-from symepi.analysis.system import System, conserved
+from symepi.analysis.system import Field, System, conserved
 from symepi.diagnostics import listing
 from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
 
@@ -59,25 +59,30 @@ def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
     ]
     totals = tuple(sympy.Add(*(show(refactored(w, scope), scope) * x for x, w in law.items())) for law in laws)
 
-    found: dict[tuple[Symbol, ...], Population] = {}
-    for _ in graph.populations:  # a reservoir is bounded once those who shed into it are
-        bounds = {x: bound for p in found.values() if (bound := p.bound) is not None for x in p.classes}
-        waiting = [classes for classes in graph.populations if classes not in found or not found[classes].is_bounded]
-        found |= {classes: _population(system, classes, bounds) for classes in waiting}
-        if not any(found[classes].is_bounded for classes in waiting):
-            break
-    if unbounded := [x for population in found.values() if not population.is_bounded for x in population.classes]:
+    populations = populations_of(system, system.delayed_terms, graph.populations)
+    if unbounded := [x for population in populations if not population.is_bounded for x in population.classes]:
         statement = Statement("undecided", f"No bound was found for {listing(unbounded)}.")
     elif system.model.time:
         statement = Statement("undecided", "The bounds hold for the rates at t = 0; later times were not examined.")
     else:
         statement = Statement("proved", "A solution is bounded for as long as it is non-negative.")
-    return BoundedRegion(statement, () if system.model.time else totals, tuple(found.values()))
+    return BoundedRegion(statement, () if system.model.time else totals, populations)
 
 
-def _population(system: System, classes: tuple[Symbol, ...], bounds: Mapping[Symbol, RationalFunction]) -> Population:
-    scope = system.scope
-    groups = by_shape(term for x in classes for term in system.delayed_terms[x])
+def populations_of(system: System, terms: Field, groups: Sequence[tuple[Symbol, ...]]) -> tuple[Population, ...]:
+    found: dict[tuple[Symbol, ...], Population] = {}
+    for _ in groups:  # a reservoir is bounded once those who shed into it are
+        bounds = {x: bound for p in found.values() if (bound := p.bound) is not None for x in p.classes}
+        waiting = [classes for classes in groups if classes not in found or not found[classes].is_bounded]
+        found |= {classes: _population(system, {x: terms[x] for x in classes}, bounds) for classes in waiting}
+        if not any(found[classes].is_bounded for classes in waiting):
+            break
+    return tuple(found.values())
+
+
+def _population(system: System, equations: Field, bounds: Mapping[Symbol, RationalFunction]) -> Population:
+    scope, classes = system.scope, tuple(equations)
+    groups = by_shape(term for terms in equations.values() for term in terms)
     net = {
         shape: size for shape, terms in groups.items() if (size := scope.expand(total(t.coefficient for t in terms)))
     }

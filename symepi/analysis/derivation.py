@@ -17,7 +17,15 @@ from symepi.analysis.disease_free import DiseaseFreeState, disease_free_state
 from symepi.analysis.endemic import EndemicStates, endemic_states
 from symepi.analysis.endemic_stability import EndemicStability, endemic_stability
 from symepi.analysis.flow_graph import FlowGraph, flow_graph
+from symepi.analysis.global_stability import (
+    Attraction,
+    disease_free_attraction,
+    endemic_attraction,
+    refuted_above,
+    refuted_below,
+)
 from symepi.analysis.hopf import Hopf, hopf
+from symepi.analysis.lyapunov.setting import Setting
 from symepi.analysis.next_generation import next_generation_matrix
 from symepi.analysis.non_negativity import NonNegativity, non_negativity
 from symepi.analysis.reproduction_number import ReproductionNumber, reproduction_number
@@ -146,10 +154,50 @@ class Derivation:
         return _attempt(lambda: uniqueness(endemic, self.trials), lambda why: Uniqueness(endemic.scope, why))
 
     @_step
+    def setting(self) -> Setting:
+        if self.threshold.provisos is None:
+            raise AnalysisError.because("the model was not shown to be stable in the absence of infection", "")
+        if self.non_negativity.statement.status != "proved":
+            raise AnalysisError.because("solutions were not shown to stay non-negative", "")
+        if not self.r0.cycles:
+            raise AnalysisError.because("R0 is 0", "")
+        return Setting(self.system, self.graph, self.free, self.r0, self.threshold.provisos)
+
+    @_step
+    def attraction_below(self) -> Attraction:
+        return _attempt(lambda: disease_free_attraction(self.setting), lambda why: Attraction(None, why))
+
+    @_step
+    def attraction_above(self) -> Attraction:
+        endemic, unique = self.endemic, self.uniqueness.statement
+        return _attempt(lambda: endemic_attraction(self.setting, endemic, unique), lambda why: Attraction(None, why))
+
+    @_step
+    def global_below(self) -> Statement:
+        found = self.attraction_below
+        if found.holds:
+            return found.statement
+        refuted = _attempt(lambda: refuted_below(self.bifurcation.backward_possible, self.trials), lambda _: None)
+        return refuted or found.statement
+
+    @_step
+    def global_above(self) -> Statement:
+        return refuted_above(self.unique, self.stability.statement) or self.attraction_above.statement
+
+    @_step
+    def unique(self) -> Statement:
+        """By counting roots, or because one endemic state attracts all others."""
+        if (counted := self.uniqueness.statement).status == "undecided" and self.attraction_above.holds:
+            return Statement("proved", "The infection persists, so there is one; and it attracts any other.")
+        return counted
+
+    @_step
     def stability(self) -> EndemicStability:
         endemic, is_unique = self.endemic, self.uniqueness.statement.status == "proved"
         return _attempt(
-            lambda: endemic_stability(endemic, self.trials, is_unique, self.graph.populations),
+            lambda: endemic_stability(
+                endemic, self.trials, is_unique, self.graph.populations, self.attraction_above.holds
+            ),
             lambda why: EndemicStability(endemic.scope, (), False, why),
         )
 

@@ -8,7 +8,8 @@ from symepi.analysis.derivation import Derivation
 from symepi.analysis.descartes import Row
 from symepi.analysis.endemic_stability import EndemicCharacteristic
 from symepi.analysis.hopf import Hopf
-from symepi.analysis.statement import NOT_EXAMINED, Statement
+from symepi.analysis.lyapunov.function import Lyapunov
+from symepi.analysis.statement import Statement
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,6 @@ class FoldPoint:
 class Endemic:
     """`polynomial`, `formulas` and `in_terms_of_root` are those of the branch, if there is exactly one."""
 
-    globally_stable_above_threshold = NOT_EXAMINED
-
     def __init__(self, derivation: Derivation) -> None:
         self._derivation, states = derivation, derivation.endemic
         self.branches, self.points, self.is_complete = states.branches, states.points, states.is_complete
@@ -42,11 +41,19 @@ class Endemic:
 
     @property
     def unique_above_threshold(self) -> Statement:
-        return self._derivation.uniqueness.statement
+        return self._derivation.unique
 
     @property
     def stable_above_threshold(self) -> Statement:
         return self._derivation.stability.statement
+
+    @property
+    def globally_stable_above_threshold(self) -> Statement:
+        return self._derivation.global_above
+
+    @property
+    def lyapunov(self) -> Lyapunov | None:
+        return self._derivation.attraction_above.function
 
     @property
     def characteristic(self) -> tuple[EndemicCharacteristic, ...]:

@@ -5,7 +5,7 @@ formula for the state, and keeps the polynomials short.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -31,6 +31,7 @@ from symepi.analysis.trials import Trials
 _ENTRY_STEMS = ("Q", "W", "O")
 _COEFFICIENT_STEMS = ("A", "q", "d", "e")
 _LARGEST_DEGREE = 6
+_BY_HAND = 4
 _MOST_FACES = 4
 
 
@@ -49,10 +50,12 @@ class Condition:
     """That of the determinant, if it is one. Delta_1 is the first coefficient."""
     proof: ProvedSign | None = field(repr=False)
     over_budget: bool = False
+    is_implied: bool = False
+    """Whether it follows from a Lyapunov function, whose quadratic part is one for the linearisation."""
 
     @property
     def status(self) -> str:
-        return "proved" if self.proof else "undecided"
+        return "proved" if self.proof or self.is_implied else "undecided"
 
 
 @dataclass(frozen=True)
@@ -97,26 +100,42 @@ class EndemicStability:
 
 
 def endemic_stability(
-    endemic: EndemicStates, trials: Trials, is_unique: bool, populations: Sequence[Sequence[Symbol]]
+    endemic: EndemicStates, trials: Trials, is_unique: bool, populations: Sequence[Sequence[Symbol]], attracts: bool
 ) -> EndemicStability:
+    """If a Lyapunov function `attracts`, all conditions hold, and only small blocks get proofs of their own."""
     scope, found = endemic.scope.fork(), []
     for face in endemic.faces[:_MOST_FACES]:
         try:
             linear = linearise(endemic.balance, face, populations, scope)
         except (TooLarge, ZeroDivisionError):
             continue
-        found.append(
-            _characteristic(linear, partial(_hypotheses, endemic, face, trials, is_unique), endemic.scope, scope)
-        )
+        hypotheses = partial(_hypotheses, endemic, face, trials, is_unique, _BY_HAND if attracts else _LARGEST_DEGREE)
+        each = _characteristic(linear, hypotheses, endemic.scope, scope)
+        found.append(_implied(each) if attracts else each)
     is_whole = len(found) == len(endemic.faces) and all(f.coefficients for each in found for f in each.factors)
-    statement = _statement(found, is_whole, endemic, trials).at_zero_delay(endemic.balance.system.model)
+    statement = _statement(found, is_whole, endemic, trials, attracts).at_zero_delay(endemic.balance.system.model)
     return EndemicStability(scope, tuple(found), is_whole, statement)
 
 
+def _implied(polynomial: EndemicCharacteristic) -> EndemicCharacteristic:
+    factors = (
+        replace(f, conditions=tuple(replace(c, is_implied=True) for c in f.conditions)) for f in polynomial.factors
+    )
+    return replace(polynomial, factors=tuple(factors))
+
+
 def _hypotheses(
-    endemic: EndemicStates, face: Face, trials: Trials, is_unique: bool, block: Sequence[Symbol]
+    endemic: EndemicStates,
+    face: Face,
+    trials: Trials,
+    is_unique: bool,
+    largest: int,
+    block: Sequence[Symbol],
+    degree: int,
 ) -> Iterator[_Hypotheses]:
     """Facts and laws that hold at the state, for the proofs about one block. The cheapest come first."""
+    if degree > largest:
+        return
     balance, facts = endemic.balance, above(trials.r0).facts
     terms = balance.terms(face)
     laws = {x: balance.system.rate(terms[x]) for x in face if x in block or len(block) == 1}
@@ -136,7 +155,10 @@ def _hypotheses(
 
 
 def _characteristic(
-    linear: Linearisation, hypotheses: Callable[[Sequence[Symbol]], Iterator[_Hypotheses]], outer: Scope, scope: Scope
+    linear: Linearisation,
+    hypotheses: Callable[[Sequence[Symbol], int], Iterator[_Hypotheses]],
+    outer: Scope,
+    scope: Scope,
 ) -> EndemicCharacteristic:
     def named(entry: RationalFunction) -> RationalFunction:
         if entry.size == 1 or entry.symbols.isdisjoint(linear.face):
@@ -159,7 +181,7 @@ def _characteristic(
                 _factor(
                     classes,
                     characteristic(block, scope)[1:],
-                    list(hypotheses([*block.labels, *(t.replaced for t in linear.totals)])),
+                    list(hypotheses([*block.labels, *(t.replaced for t in linear.totals)], len(classes))),
                     scope,
                 )
             )
@@ -180,7 +202,7 @@ def _factor(
     indices, orders = lienard_chipart(degree)
     goals = [(coefficients[n - 1], 1 if n == 1 else None) for n in indices]
     goals += [(hurwitz_determinant([ONE, *coefficients], order), order) for order in orders]
-    conditions = (_condition(*goal, attempts if degree <= _LARGEST_DEGREE else [], scope) for goal in goals)
+    conditions = (_condition(*goal, attempts, scope) for goal in goals)
     return EndemicFactor(classes, degree, tuple(show(c, scope) for c in coefficients), tuple(conditions))
 
 
@@ -199,7 +221,9 @@ def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypoth
     return Condition(formula, order, None, over_budget)
 
 
-def _statement(found: list[EndemicCharacteristic], is_whole: bool, endemic: EndemicStates, trials: Trials) -> Statement:
+def _statement(
+    found: list[EndemicCharacteristic], is_whole: bool, endemic: EndemicStates, trials: Trials, attracts: bool
+) -> Statement:
     if not endemic.faces:
         return Statement("undecided", "The model has no endemic state, so the question does not arise.")
     factors = [factor for each in found for factor in each.factors]
@@ -208,6 +232,8 @@ def _statement(found: list[EndemicCharacteristic], is_whole: bool, endemic: Ende
         if endemic.balance.laws:
             reason += " Conserved totals are held fixed."
         return Statement("proved", reason, proofs=tuple(c.proof for f in factors for c in f.conditions if c.proof))
+    if attracts:
+        return Statement("proved", "It follows from the Lyapunov function of the endemic state.")
     if counterexample := _counterexample(found, endemic, trials):
         return Statement("refuted", "At these values R0 > 1, and an endemic state is unstable.", counterexample)
     open_ = [condition for factor in factors for condition in factor.conditions if not condition.proof]

@@ -29,7 +29,7 @@ def hopf(stability: EndemicStability, trials: Trials, populations: Sequence[Sequ
     """None when no Hopf bifurcation is possible."""
     factors = [factor for each in stability.characteristic for factor in each.factors]
     open_ = [factor.oscillation for factor in factors if factor.oscillation and not factor.oscillation.proof]
-    if not open_ and stability.is_whole:
+    if stability.statement.status == "proved" or (not open_ and stability.is_whole):
         return None
     conditions = tuple(condition.formula for condition in open_)
     if not (parameter := trials.parameter):

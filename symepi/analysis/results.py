@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +14,10 @@ from symepi.analysis.critical import CriticalValue, critical_value
 from symepi.analysis.delay import Delay
 from symepi.analysis.derivation import Derivation, explained
 from symepi.analysis.endemic_results import Bifurcation, Endemic
+from symepi.analysis.lyapunov.function import Lyapunov
 from symepi.analysis.reproduction_number import ReproductionNumber
 from symepi.analysis.sensitivity import Sensitivity
-from symepi.analysis.statement import NOT_EXAMINED, Statement
+from symepi.analysis.statement import Statement
 from symepi.diagnostics import AnalysisError
 from symepi.model.model import Model
 
@@ -48,7 +49,15 @@ class DiseaseFree:
     values: Mapping[str, float] | None
     stable: bool | None
     stable_below_threshold: Statement
-    globally_stable_below_threshold: Statement
+    _derivation: Derivation = field(repr=False, compare=False)
+
+    @property
+    def globally_stable_below_threshold(self) -> Statement:
+        return self._derivation.global_below
+
+    @property
+    def lyapunov(self) -> Lyapunov | None:
+        return self._derivation.attraction_below.function
 
 
 class CriticalValues(Mapping[str, CriticalValue]):
@@ -109,7 +118,7 @@ class Results:
                 None,
                 Statement("undecided", f"No threshold was derived: {error.diagnostics[0].message}."),
             )
-        return DiseaseFree(formulas, values, stable, statement, NOT_EXAMINED)
+        return DiseaseFree(formulas, values, stable, statement, self.derivation)
 
     @property
     def r0(self) -> ReproductionNumber:

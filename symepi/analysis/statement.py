@@ -45,6 +45,3 @@ class Statement:
     def at_zero_delay(self, model: Model) -> "Statement":
         """The statement, saying so if the model has delays that it ignores."""
         return replace(self, reason=f"{self.reason} The delays are taken as zero.") if model.delays else self
-
-
-NOT_EXAMINED = Statement("undecided", "This release does not examine the question.")

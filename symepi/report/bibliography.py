@@ -15,10 +15,14 @@ _WORKS = {
     "diekmann": r"O. Diekmann, J. A. P. Heesterbeek and M. G. Roberts, The construction of next-generation matrices "
     r"for compartmental epidemic models, \emph{J. R. Soc. Interface} 7 (2010), 873--885.",
     "gantmacher": r"F. R. Gantmacher, \emph{The Theory of Matrices}, vol.~2, Chelsea, 1959.",
+    "lasalle": r"J. P. LaSalle, \emph{The Stability of Dynamical Systems}, SIAM, 1976.",
     "lienard": r"A. Li\'enard and M. H. Chipart, Sur le signe de la partie r\'eelle des racines d'une \'equation "
     r"alg\'ebrique, \emph{J. Math. Pures Appl.} 10 (1914), 291--346.",
     "liu": r"W.-M. Liu, Criterion of Hopf bifurcations without using eigenvalues, \emph{J. Math. Anal. Appl.} 182 "
     r"(1994), 250--256.",
+    "shuai": r"Z. Shuai and P. van den Driessche, Global stability of infectious disease models using Lyapunov "
+    r"functions, \emph{SIAM J. Appl. Math.} 73 (2013), 1513--1532.",
+    "zhao": r"X.-Q. Zhao, \emph{Dynamical Systems in Population Biology}, Springer, 2003.",
     "smith": r"H. L. Smith, \emph{Monotone Dynamical Systems}, American Mathematical Society, 1995.",
     "watmough": r"P. van den Driessche and J. Watmough, Reproduction numbers and sub-threshold endemic equilibria for "
     r"compartmental models of disease transmission, \emph{Math. Biosci.} 180 (2002), 29--48.",

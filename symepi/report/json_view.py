@@ -13,6 +13,7 @@ from symepi.analysis.descartes import Row
 from symepi.analysis.endemic_points import EndemicPoint
 from symepi.analysis.endemic_results import Endemic, Quantity
 from symepi.analysis.endemic_stability import EndemicCharacteristic
+from symepi.analysis.lyapunov.function import Lyapunov
 from symepi.analysis.results import Results
 from symepi.analysis.statement import ProvedSign, Statement
 from symepi.check.findings import Review
@@ -58,6 +59,7 @@ class _View:
             "values": dfe.values and dict(dfe.values),
             "stable": dfe.stable,
             **self._statements(dfe, "stable_below_threshold", "globally_stable_below_threshold"),
+            "lyapunov": self._lyapunov(dfe.lyapunov),
         }
 
     def r0(self) -> dict[str, Any]:
@@ -103,6 +105,7 @@ class _View:
             **self._statements(
                 endemic, "unique_above_threshold", "stable_above_threshold", "globally_stable_above_threshold"
             ),
+            "lyapunov": self._lyapunov(endemic.lyapunov),
         }
 
     def bifurcation(self) -> dict[str, Any]:
@@ -173,6 +176,23 @@ class _View:
             },
             "formulas": branch.formulas and self._formulas(branch.formulas),
             "in_terms_of_root": branch.in_terms_of_root and self._formulas(branch.in_terms_of_root),
+        }
+
+    def _lyapunov(self, found: Lyapunov | None) -> dict[str, Any] | None:
+        if found is None:
+            return None
+        return {
+            "method": found.method,
+            "function": self._formula(found.function),
+            "derivative": self._formula(found.derivative),
+            "terms": [self._formulas(term._asdict()) for term in found.terms],
+            "state": self._formulas(found.state),
+            "positive": list(found.positive),
+            "bounds": self._formulas(found.bounds),
+            "totals": {self.notation(whole): self._formula(value) for whole, value in found.totals.items()},
+            "dropped": list(found.dropped),
+            "conditions": [self._formula(condition) for condition in found.conditions],
+            "invariant_set": found.invariant_set,
         }
 
     def _characteristic(self, polynomial: EndemicCharacteristic) -> dict[str, Any]:

@@ -69,6 +69,8 @@ class LatexNotation(Notation):
     def call(self, function: str, arguments: Sequence[Expr]) -> str:
         if function == "lag":
             return super().call(function, arguments)
+        if function == "volterra":
+            return f"g{self.bracket(arguments[0])}"
         if function == "exp":
             return rf"\mathrm{{e}}^{{{self(arguments[0])}}}"
         if function in ("max", "min"):
@@ -89,7 +91,7 @@ def width(formula: Expr) -> float:
     """A generous estimate of the printed width, in ems."""
     if formula.is_Symbol:
         head = re.split(r"[\d_*]", formula.name)[0]
-        scripts = formula.name[len(head) :].replace("dfe", "0").replace("_", "")
+        scripts = formula.name[len(head) :].replace("dfe", "0").replace("star", "*").replace("_", "")
         return (0.68 if head in GREEK else 0.15 + 0.55 * len(head)) + 0.42 * len(scripts)
     if formula.is_Rational:
         return 0.0 if formula == -1 else 0.52 * max(len(str(formula.p)), len(str(formula.q)))

@@ -65,6 +65,9 @@ def typewriter(code: str) -> Tex:
 
 def name_to_latex(name: str) -> str:
     """beta_h, mu1, Sh and beta_hat as a paper prints them."""
+    if marked := re.fullmatch(r"(.+)_(star|prime)", name):
+        plain = name_to_latex(marked[1])
+        return ("{" + plain + "}" if "^" in plain else plain) + ("^{*}" if marked[2] == "star" else r"^{\prime}")
     head, *subscripts = name.split("_")
     accent = subscripts.pop(0) if subscripts and subscripts[0] in _ACCENTS else None
     if head not in GREEK and (split := _SUBSCRIPTED.fullmatch(head)):

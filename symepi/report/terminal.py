@@ -98,6 +98,7 @@ class _View:
         if empty := [x for x in dfe.formulas if x not in occupied]:
             yield f"  {' = '.join(empty)} = 0"
         yield f"  Stable{self.undelayed} whenever R0 < 1: {_status(dfe.stable_below_threshold)}"
+        yield f"  Globally stable whenever R0 < 1: {_status(dfe.globally_stable_below_threshold)}"
 
     def endemic(self) -> Iterator[str]:
         endemic, states = self.results.endemic, self.results.derivation.endemic
@@ -111,6 +112,7 @@ class _View:
         yield from () if len(states.faces) == len(endemic.branches) == 1 else ["Endemic states"]
         yield f"  Exists and is unique whenever R0 > 1: {_status(endemic.unique_above_threshold)}"
         yield f"  Stable{self.undelayed} whenever R0 > 1: {_status(endemic.stable_above_threshold)}"
+        yield f"  Globally stable whenever R0 > 1: {_status(endemic.globally_stable_above_threshold)}"
         yield from (f"  {line}" for line in self.points(eigenvalues=True))
 
     def points(self, eigenvalues: bool = False) -> Iterator[str]:

@@ -127,6 +127,23 @@ class Typesetter:
         body = r"\allowbreak\,".join(powers)
         return Tex(rf"\begin{{longformula}}$\displaystyle {name} = {body}.$\end{{longformula}}")
 
+    def sum(self, name: str, terms: Iterable[Expr | Sequence[Expr]], sign: str = "+") -> Tex:
+        """Terms, or pairs of a coefficient and a factor, in the given order. The lines break between them."""
+        written, widths = [], []
+        for term in terms:
+            parts = [part for part in (term if isinstance(term, Sequence) else [term]) if part != 1]
+            is_bracketed = [part.is_Add and (len(parts) > 1 or sign == "-") for part in parts]
+            texts = (
+                rf"\Bigl[{self.math(p)}\Bigr]" if b else self.math(p) for p, b in zip(parts, is_bracketed, strict=True)
+            )
+            written.append(f"{sign} " + r"\,".join(texts))
+            widths.append(1.5 + sum(map(self.width, parts)))
+        written[0] = written[0].removeprefix("+ ")
+        if max(widths) > LINE - 4:
+            return Tex(rf"\begin{{longformula}}$\displaystyle {name} = {' '.join(written)}.$\end{{longformula}}")
+        lines = [" ".join(line) for line in _filled(written, widths, LINE - 3)]
+        return Tex(f"\\begin{{align*}}\n{name} &= " + " \\\\\n&\\quad ".join(lines) + ".\n\\end{align*}")
+
     def width(self, cell: Cell) -> float:
         """A formula that is written so as to break counts as wider than any line."""
         if isinstance(cell, str):
@@ -167,13 +184,9 @@ class Typesetter:
         table = [tuple(row) for row in rows]
         if max(map(self._row_width, table)) > LINE:
             return self.aligned(table, end)
-        lines: list[list[str]] = []
-        free = 0.0
-        for row in table:
-            if (free := free - self._row_width(row) - 2) < 0:
-                lines.append([])
-                free = LINE - self._row_width(row)
-            lines[-1].append(" = ".join(map(self.math, row)))
+        lines = _filled(
+            [" = ".join(map(self.math, row)) for row in table], [self._row_width(r) + 2 for r in table], LINE + 2
+        )
         body = ", \\\\\n".join(r", \qquad ".join(line) for line in lines)
         return Tex(f"\\begin{{gather*}}\n{body}{end}\n\\end{{gather*}}")
 
@@ -233,6 +246,18 @@ class Typesetter:
 
     def _row_width(self, sides: Sequence[Cell]) -> float:
         return sum(self.width(side) + 1.4 for side in sides) - 1.4
+
+
+def _filled(items: Sequence[str], widths: Sequence[float], room: float) -> list[list[str]]:
+    """As many on each line as fit."""
+    lines: list[list[str]] = []
+    free = -1.0
+    for item, needed in zip(items, widths, strict=True):
+        if (free := free - needed) < 0:
+            lines.append([])
+            free = room - needed
+        lines[-1].append(item)
+    return lines
 
 
 def _words(text: str) -> str:

@@ -138,7 +138,8 @@ def test_a_counterexample_respects_the_ranges():
 
 def test_past_the_budget_the_rest_still_appears():
     stages = "; ".join(f"I{n}' = g{n - 1}*I{n - 1} - g{n}*I{n}" for n in range(1, 12))
-    data = symepi.to_json(analysed(f"S' = 1 - b*S*I11 - S; I0' = b*S*I11 - g0*I0; {stages}"), only=["endemic", "r0"])
+    model = f"S' = 1 - b*S*I11 - S + g11*I11/200; I0' = b*S*I11 - g0*I0; {stages}"
+    data = symepi.to_json(analysed(model), only=["endemic", "r0"])
     assert data["r0"]["formula"] == "b/g11" and data["endemic"]["unique_above_threshold"]["status"] == "proved"
     statement = data["endemic"]["stable_above_threshold"]
     assert statement["status"] == "undecided" and "past its budget" in statement["reason"]

@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 import symepi
+from tests.analysis.descent import assert_descends
 from tests.analysis.random_epidemics import generate
 from tests.oracle import evaluate
 
@@ -26,7 +27,7 @@ def analysed(truth, values):
 @cache
 def case(seed):
     truth = generate(seed)
-    return truth, symepi.to_json(analysed(truth, truth.values), only=["r0", "endemic", "bifurcation"])
+    return truth, symepi.to_json(analysed(truth, truth.values), only=["r0", "dfe", "endemic", "bifurcation"])
 
 
 @cache
@@ -73,7 +74,9 @@ def test_the_models_cover_every_kind_of_answer():
         found.update(
             (key, data["endemic"][key]["status"]) for key in ("unique_above_threshold", "stable_above_threshold")
         )
+        found.update(("lyapunov", key) for key in ("dfe", "endemic") if data[key]["lyapunov"])
         found["backward", data["bifurcation"]["backward_possible"]["status"]] += 1
+    assert min(found["lyapunov", "dfe"], found["lyapunov", "endemic"]) >= 2
     assert min(found["unique_above_threshold", "proved"], found["stable_above_threshold", "proved"]) >= 6
     assert (
         min(found["stable_above_threshold", "refuted"], found["backward", "proved"], found["backward", "refuted"]) >= 2
@@ -134,6 +137,24 @@ def test_what_is_proved_holds_at_other_values(seed):
             signs = [np.sign(evaluate(c, values, data["abbreviations"])) for c in endemic["polynomial"]["coefficients"]]
             rows = [row for row in bifurcation["descartes"] or () if row["signs"] == signs]
             assert [row["status"] for row in rows] != ["impossible"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_global_statements(seed):
+    truth, data = case(seed)
+    below, above = data["dfe"]["globally_stable_below_threshold"], data["endemic"]["globally_stable_above_threshold"]
+    for values, r0, states in samples(seed):
+        if r0 < 1 and below["status"] == "proved":
+            assert not states
+        if r0 > 1 and above["status"] == "proved":
+            (state,) = states or replayed(truth, values)
+            assert truth.eigenvalues(state, values).real.max() < 0
+        for state in states:
+            assert_descends(truth.rights, data, values, dict(zip(truth.rights, state, strict=True)))
+        if r0 < 1:
+            assert_descends(truth.rights, data, values)
+    if below["status"] == "refuted":
+        assert r0_at(data, floats(below["counterexample"])) < 1 and replayed(truth, floats(below["counterexample"]))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -42,9 +42,7 @@ def test_which_claims_differ(name):
     verdicts = {claim["id"]: claim["verdict"] for claim in review(name)["claims"]}
     differing = [key for key, verdict in verdicts.items() if verdict in ("fails", "threshold-equivalent")]
     assert differing == NOT_HOLDING[name].split()
-    assert [key for key, verdict in verdicts.items() if verdict == "undecided"] == ["endemic-stable"] * (
-        name == "two_dose"
-    )
+    assert "undecided" not in verdicts.values()
 
 
 def test_initial_proportions():

@@ -1,4 +1,4 @@
-"""A claim that cannot be read is an error with its place."""
+"""A claim that cannot appear is an error with its place."""
 
 import json
 import random
@@ -18,7 +18,7 @@ BAD = {
     "says = 'R0 = \\frac{\\beta}{\\delta}'": ("`delta` is not a name", "\\delta", ""),
     "says = 'R0 = \\frac{\\beta}{\\gamma'": ("never closed", "{", ""),
     "says = 'R0 = \\beta/\\gamma N'": ("where this denominator ends", "/\\gamma", ""),
-    "says = 'R0 = \\int\\beta'": ("`\\int` cannot be read", "\\int", ""),
+    "says = 'R0 = \\int\\beta'": ("`\\int` cannot appear", "\\int", ""),
     'says = "R0 = \\beta"': ("as an escape", "\\b", "single quotes"),
     'says = "dfe.X = 1"': ("`dfe.X` is not a name", "dfe.X", "did you mean"),
     'says = "sensitivity.S = 1"': ("`sensitivity.S` is not a name", "sensitivity.S", ""),

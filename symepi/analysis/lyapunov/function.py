@@ -1,0 +1,131 @@
+"""A Lyapunov function as a reader gets it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.descent import Descent, Part, Powers, Summand
+from symepi.algebra.formulas import show
+from symepi.algebra.rational import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.analysis.lyapunov.candidate import Candidate
+from symepi.analysis.statement import ProvedSign
+from symepi.diagnostics import listing
+
+
+class Volterra(sympy.Function):  # type: ignore[misc]
+    """g(m) = m - 1 - ln m."""
+
+    nargs = 1
+
+
+class Summed(NamedTuple):
+    """A positive coefficient, and a factor that is not negative in the region."""
+
+    coefficient: Expr
+    factor: Expr
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """The formulas are None where the weights have no short form; the argument holds all the same."""
+
+    method: str
+    function: Expr | None
+    derivative: Expr | None
+    terms: tuple[Summed, ...]
+    """The derivative is minus the sum of their products."""
+    state: Mapping[str, Expr]
+    """What stands for each class's value at the state."""
+    positive: tuple[str, ...]
+    """The classes that are positive in the region."""
+    bounds: Mapping[str, Expr]
+    totals: Mapping[Expr, Expr]
+    """Those that are held at their values."""
+    dropped: tuple[str, ...]
+    conditions: tuple[Expr, ...]
+    """The theorem assumes that these are positive."""
+    invariant_set: str
+    parts: tuple[Expr, ...] = field(repr=False)
+    brackets: tuple[Summed, ...] = field(repr=False)
+    """The function's parts, and the terms, with g(m) as such."""
+    proofs: tuple[ProvedSign, ...] = field(repr=False)
+    candidate: Candidate = field(repr=False)
+
+
+def presented(
+    candidate: Candidate,
+    conditions: tuple[RationalFunction, ...],
+    proofs: tuple[ProvedSign, ...],
+    state: Mapping[Symbol, RationalFunction],
+    scope: Scope,
+) -> Lyapunov:
+    descent, reduction = candidate.descent, candidate.reduction
+    sums = {name: population.total for name, population in reduction.sums.items()}
+    parts = tuple(_part(x, part, descent, scope).xreplace(sums) for x, part in descent.parts.items())
+    brackets = tuple(Summed(show(s.size, scope), _bracket(s, descent, scope).xreplace(sums)) for s in descent.summands)
+    terms = tuple(Summed(size, _written_out(factor)) for size, factor in brackets)
+    return Lyapunov(
+        method=candidate.method,
+        function=_written_out(sympy.Add(*parts)) if parts else None,
+        derivative=sympy.Add(*(sympy.Mul(-1, *term, evaluate=term.coefficient != 1) for term in terms))
+        if parts
+        else None,
+        terms=terms,
+        state={x.name: show(value, scope) for x, value in state.items()},
+        positive=tuple(x.name for x, part in descent.parts.items() if part.kind == "volterra"),
+        bounds={x.name: show(bound, scope) for x, bound in candidate.bounds.items()},
+        totals={p.total: show(reduction.setting.totals[p], scope) for p in reduction.held},
+        dropped=tuple(x.name for x in reduction.dropped if candidate.method != "perron"),
+        conditions=tuple(show(condition, scope) for condition in conditions),
+        invariant_set=_invariant_set(candidate),
+        parts=parts,
+        brackets=brackets,
+        proofs=proofs,
+        candidate=candidate,
+    )
+
+
+def _part(x: Symbol, part: Part, descent: Descent, scope: Scope) -> Expr:
+    weight, star = show(part.weight, scope), show(descent.state[x], scope)
+    if part.kind == "volterra":
+        return show(part.weight * descent.state[x], scope) * Volterra(x / star)
+    return weight * x if part.kind == "linear" else weight * (x - star) ** 2 / 2
+
+
+def _bracket(summand: Summand, descent: Descent, scope: Scope) -> Expr:
+    def g(powers: Powers) -> Expr:
+        return Volterra(show(descent.ratio(powers), scope))
+
+    if summand.kind == "volterra":
+        return g(summand.argument)
+    if summand.kind == "saturation":
+        return g(summand.argument[:1]) - g(summand.argument[1:])
+    ((function, _),) = summand.argument
+    if summand.kind == "square":
+        (x,) = function.symbols & descent.state.keys()
+        return (x - show(descent.state[x], scope)) ** 2
+    return show(function, scope)
+
+
+def _written_out(formula: Expr) -> Expr:
+    return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m))
+
+
+def _invariant_set(candidate: Candidate) -> str:
+    if (found := candidate.invariance) is None:
+        return "The infected classes obey x' <= (F - V)x in the region, so they tend to 0; the others then settle."
+
+    def named(classes: tuple[Symbol, ...]) -> str:
+        sums = candidate.reduction.sums
+        return listing(" + ".join(map(str, sums[x].classes)) if x in sums else x for x in classes)
+
+    opening = f"Where the derivative is 0, {named(found.first)} {'are' if found.first[1:] else 'is'} at the state."
+    sentences = [opening if found.first else "Where the derivative is 0, each of its brackets is 0."]
+    for used, fixed in found.steps:
+        outcome = f"puts {named(fixed)} there" if fixed else "ties further classes together"
+        sentences.append(f"The equation of {named((used,))} then {outcome}.")
+    return " ".join(sentences)
