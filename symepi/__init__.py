@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from symepi.readers.loading import from_equations, load
     from symepi.report.figures import write_figure
     from symepi.report.json_view import to_json
+    from symepi.report.notebook import figure
     from symepi.report.writing import write_report
 
 __version__ = "0.1.0"
@@ -33,6 +34,7 @@ __all__ = [
     "SymepiError",
     "analyze",
     "check_claims",
+    "figure",
     "from_equations",
     "load",
     "simulate",
@@ -49,6 +51,7 @@ _HOMES = {
     "Results": "analysis.results",
     "analyze": "analysis.results",
     "check_claims": "check.review",
+    "figure": "report.notebook",
     "from_equations": "readers.loading",
     "load": "readers.loading",
     "simulate": "numerics.simulation",

@@ -3,6 +3,7 @@
 import cmath
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,12 @@ def jacobian(rights, names, values):
     return np.array(
         [[complex(evaluate(rights[x], values | {y: values[y] + step * 1j})).imag / step for y in names] for x in names]
     )
+
+
+@cache
+def shipped(name):
+    """One analysis of a shipped model, for all the tests that only read it."""
+    return symepi.analyze(symepi.load(name))
 
 
 def analysed(equations, initial=None, infected=None, **parameters):

@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -51,8 +52,13 @@ def test_names_do_not_depend_on_the_order_of_reading():
     assert first.abbreviations == second.abbreviations
 
 
-def test_the_output_does_not_depend_on_the_hash_seed():
-    command = [sys.executable, "-m", "symepi", "analyze", "tb_reinfection", "--json"]
+def test_the_output_does_not_depend_on_the_hash_seed(tmp_path):
+    code = """import sys, symepi
+results = symepi.analyze(symepi.load("leaky_vaccine"))
+print(symepi.to_json(results), symepi.to_json(symepi.analyze(symepi.load("host_vector"))))
+for format in ("tex", "html"):
+    print(symepi.write_report(results, sys.argv[1], format=format).read_bytes())"""
+    command = [sys.executable, "-c", code, str(tmp_path)]
     runs = [
         subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": n}, capture_output=True, check=True)
         for n in "12"
@@ -72,6 +78,22 @@ def test_specs_in_the_docs(spec, tmp_path):
     assert symepi.analyze(from_spec(tmp_path, spec)).r0.formula is not None
 
 
+def test_the_example_notebook_runs_and_shows_mathematics_and_figures(tmp_path):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(ROOT / "docs/tour.ipynb", 4)
+    nbclient.execute(notebook, cwd=str(tmp_path), kernel_name="python3")
+    forms = [form for cell in notebook.cells for output in cell.get("outputs", ()) for form in output.get("data", ())]
+    assert forms.count("text/latex") >= 4 and forms.count("image/svg+xml") == 2 and forms.count("text/html") == 2
+
+
+def test_what_a_notebook_shows():
+    results = symepi.analyze(symepi.from_equations("S' = m - b*S*I - m*S \n I' = b*S*I - g*I"))
+    assert r"\frac{dI}{dt} &= b S I - g I" in results.model._repr_latex_()
+    assert r"\mathcal{R}_0 &= \frac{b}{g}" in results._repr_latex_() == results.r0._repr_latex_()
+    assert "<math" in results._repr_html_() and "the report" not in results._repr_html_()
+    assert symepi.analyze(symepi.from_equations("x' = 1 - x"))._repr_html_() is None
+
+
 @pytest.mark.parametrize("snippet", examples("latex"))
 def test_manuscripts_in_the_docs(snippet, tmp_path):
     (tmp_path / "paper.tex").write_text(snippet)
@@ -81,4 +103,5 @@ def test_manuscripts_in_the_docs(snippet, tmp_path):
 @pytest.mark.parametrize("transcript", examples("console"))
 def test_commands_in_the_docs(transcript, run):
     command, _, shown = transcript.partition("\n")
+    Path("flu.toml").write_text(re.search(r"```toml\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)[1])
     assert run(*command.split()[2:])[:2] == (0, shown)

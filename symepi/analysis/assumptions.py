@@ -47,7 +47,8 @@ def _nothing_leaves_an_empty_class(system: System, transmission: Transmission) -
         if not system.scope.is_zero(left):
             reason = f"The outflow `{system.model.text(show(left, system.scope))}` goes on when `{x}` is empty."
             if system.scope.sample(left, 0):
-                return Statement("refuted", reason, system.counterexample(0))
+                values = {p.symbol.name: system.scope.domain.sample(p.symbol, 0) for p in system.model.parameters}
+                return Statement("refuted", reason, values)
             return Statement("undecided", reason)
     return Statement("proved", "Every outflow vanishes with the class that it leaves.")
 

@@ -10,6 +10,7 @@ from symepi.analysis.endemic_stability import EndemicCharacteristic
 from symepi.analysis.hopf import Hopf
 from symepi.analysis.lyapunov.function import Lyapunov
 from symepi.analysis.statement import Statement
+from symepi.display import Mathematics
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class FoldPoint:
     numerical: bool
 
 
-class Endemic:
+class Endemic(Mathematics):
     """`polynomial`, `formulas` and `in_terms_of_root` are those of the branch, if there is exactly one."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self._derivation, states = derivation, derivation.endemic
+        self._derivation, self.model, states = derivation, derivation.model, derivation.endemic
         self.branches, self.points, self.is_complete = states.branches, states.points, states.is_complete
         only = states.branches[0] if len(states.branches) == 1 else None
         self.polynomial = only.polynomial if only else None

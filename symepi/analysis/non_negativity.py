@@ -6,10 +6,13 @@ They do exactly when x' >= 0 wherever x = 0 and every other class, and every del
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
 
 from sympy import Expr, Symbol
 
 from symepi.algebra.formulas import show
+from symepi.algebra.point import rounded
 from symepi.algebra.rational import ZERO, RationalFunction
 from symepi.algebra.signs import is_non_negative
 from symepi.analysis.statement import Statement
@@ -39,9 +42,9 @@ def non_negativity(system: System) -> NonNegativity:
         if not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(sum(rates, ZERO), scope):
             doubtful[x] = rates
     for x, rates in doubtful.items():
-        if (draw := _negative_draw(system, rates)) is not None:
+        if (values := _counterexample(system, rates)) is not None:
             reason = f"Where `{x} = 0`, its derivative `{system.model.text(boundary[x])}` can be negative."
-            return NonNegativity(Statement("refuted", reason, system.counterexample(draw)), boundary)
+            return NonNegativity(Statement("refuted", reason, values), boundary)
     if doubtful:
         x = next(iter(doubtful))
         statement = Statement(
@@ -54,16 +57,17 @@ def non_negativity(system: System) -> NonNegativity:
     return NonNegativity(statement, boundary)
 
 
-def _negative_draw(system: System, rates: list[RationalFunction]) -> int | None:
+def _counterexample(system: System, rates: list[RationalFunction]) -> dict[str, Fraction] | None:
     """Look where only the classes of one doubtful term are present, and where all are."""
     variables = {*system.classes, *system.lags.values()}
-    whole = sum(rates, ZERO)
+    whole, scope, parameters = sum(rates, ZERO), system.scope, [p.symbol for p in system.model.parameters]
     for rate in (*(rate for rate in rates if not is_non_negative(rate, system.scope)), whole):
         try:
             restricted = whole.substitute(dict.fromkeys(variables - rate.symbols, ZERO))
         except ZeroDivisionError:
             continue
-        for draw in range(_DRAWS):
-            if (system.scope.sample(restricted, draw) or 0) < -1e-40:
-                return draw
+        for digits, draw in product((1, 12), range(_DRAWS)):
+            values = {x: rounded(scope.domain.sample(x, draw), digits) for x in (*parameters, *variables)}
+            if scope.domain.contains(values) and (scope.fork(values).value(restricted) or 0) < -1e-40:
+                return {p.name: values[p] for p in parameters}
     return None

@@ -29,6 +29,8 @@ from symepi.analysis.next_generation import NextGeneration
 from symepi.analysis.routes import Route, transmission_routes
 from symepi.analysis.system import State, System
 from symepi.analysis.transmission import Transmission
+from symepi.display import Mathematics
+from symepi.model.model import Model
 
 _ENTRY_STEMS = ("K", "G", "L")
 _LARGEST_SYMBOLIC = 12
@@ -63,7 +65,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class ReproductionNumber:
+class ReproductionNumber(Mathematics):
     """`formula` is None when there is no closed form; `value` is None when a parameter has no value."""
 
     formula: Expr | None
@@ -96,6 +98,10 @@ class ReproductionNumber:
 
     def radii(self, value: Callable[[RationalFunction], Fraction | None]) -> list[Fraction] | None:
         return _radii(self.cycles, self.scope, value)
+
+    @property
+    def model(self) -> Model:
+        return self._origin[0].model
 
     @property
     def disease_free(self) -> State:

@@ -19,6 +19,7 @@ from symepi.analysis.reproduction_number import ReproductionNumber
 from symepi.analysis.sensitivity import Sensitivity
 from symepi.analysis.statement import Statement
 from symepi.diagnostics import AnalysisError
+from symepi.display import Mathematics, shown
 from symepi.model.model import Model
 
 SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurcation", "delay", "sensitivity")
@@ -42,7 +43,7 @@ class Checks:
 
 
 @dataclass(frozen=True)
-class DiseaseFree:
+class DiseaseFree(Mathematics):
     """A class that only counts, and never stops growing, is in neither mapping."""
 
     formulas: Mapping[str, Expr]
@@ -50,6 +51,10 @@ class DiseaseFree:
     stable: bool | None
     stable_below_threshold: Statement
     _derivation: Derivation = field(repr=False, compare=False)
+
+    @property
+    def model(self) -> Model:
+        return self._derivation.model
 
     @property
     def globally_stable_below_threshold(self) -> Statement:
@@ -85,7 +90,7 @@ class CriticalValues(Mapping[str, CriticalValue]):
         return len(self._known)
 
 
-class Results:
+class Results(Mathematics):
     """Each result is computed when it is first read. One that the model does not have raises AnalysisError."""
 
     def __init__(self, model: Model) -> None:
@@ -94,6 +99,9 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results for {self.model.name!r}: {', '.join(SECTIONS)}>"
+
+    def _repr_html_(self) -> object:
+        return shown(self, "html")
 
     @property
     def infected(self) -> tuple[str, ...]:

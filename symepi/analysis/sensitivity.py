@@ -17,6 +17,8 @@ from symepi.algebra.signs import sign
 from symepi.algebra.tidy import tidy
 from symepi.analysis.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.system import System
+from symepi.display import Mathematics
+from symepi.model.model import Model
 
 _STEMS = ("P", "Z", "J")
 _NAMED_TERMS = 3
@@ -43,7 +45,7 @@ class Index:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(Mapping[str, Index]):
+class Sensitivity(Mapping[str, Index], Mathematics):
     """The index of every parameter, by name."""
 
     indices: Mapping[str, Index]
@@ -51,6 +53,7 @@ class Sensitivity(Mapping[str, Index]):
     leading: Cycle | None
     """When R0 is a maximum, the block that attains it at the given values."""
     warnings: tuple[str, ...]
+    model: Model
 
     @property
     def ranked(self) -> list[str]:
@@ -94,7 +97,7 @@ def sensitivity_indices(system: System, r0: ReproductionNumber) -> Sensitivity:
         warnings.append("Some sensitivity indices have no short formula; their values are numerical.")
     if r0.value == 0 and roots:
         warnings.append("R0 is 0 at these values, so its indices are limits, where they exist at all.")
-    return Sensitivity(indices, scope, leader, tuple(warnings))
+    return Sensitivity(indices, scope, leader, tuple(warnings), system.model)
 
 
 _INDEPENDENT = Index(sympy.S.Zero, 0.0, 0, sympy.S.Zero)

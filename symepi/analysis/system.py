@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
@@ -184,9 +183,6 @@ class System:
 
         terms = {x: collect((piece for t in own for piece in pieces(t)), plain) for x, own in self.terms.items()}
         return System(self.model, plain, terms, self.zeros)
-
-    def counterexample(self, draw: int) -> dict[str, Fraction]:
-        return {p.symbol.name: self.scope.domain.sample(p.symbol, draw) for p in self.model.parameters}
 
 
 def filling(inflows: Iterable[Inflow]) -> Callable[[Iterable[Symbol]], set[Symbol]]:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.display import shown
 from symepi.model.claims import Printed, Setting
 from symepi.model.model import Model
 
@@ -136,6 +137,9 @@ class Review:
                 touched.setdefault(diagnosis, []).append(claim.id)
         found = (Slip(diagnosis, tuple(dict.fromkeys(ids)), len(ids)) for diagnosis, ids in touched.items())
         return tuple(sorted(found, key=lambda slip: -slip.count))
+
+    def _repr_html_(self) -> object:
+        return shown(self, "html")
 
     def count(self, verdict: Verdict) -> int:
         return sum(claim.verdict == verdict for claim in self.claims)

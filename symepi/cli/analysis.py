@@ -1,7 +1,8 @@
-"""The commands `analyze` and `report`."""
+"""The commands `analyze`, `report` and `fragment`."""
 
 import json
 from argparse import Namespace
+from pathlib import Path
 
 from symepi.analysis.results import Results
 from symepi.cli.options import model_of, warn
@@ -28,7 +29,17 @@ def report(options: Namespace) -> None:
     from symepi.report.writing import write_report
 
     results = Results(model_of(options))
-    path = write_report(results, options.output, format=options.format, claims=options.claims)
+    path = write_report(
+        results, options.output, format=options.format, claims=options.claims, templates=options.templates
+    )
     warn(select(results).warnings, results.model.notices)
     print(terminal.headline(results))
     print(f"\nWrote {path}")
+
+
+def fragment(options: Namespace) -> None:
+    from symepi.report.writing import write_fragment
+
+    path = None if options.output is None else Path(options.output)
+    text, written = write_fragment(Results(model_of(options)), options.parts, path, options.prefix)
+    print(f"Wrote {', '.join(map(str, written))}\n" if written else text, end="")

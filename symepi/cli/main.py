@@ -5,22 +5,29 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 
 from symepi import __version__
 from symepi.diagnostics import SymepiError
 
-_EXAMPLES = """examples:
-  symepi list                          the models that ship
-  symepi report vsiqr --format pdf     the derivation of one of them
-  symepi check two_dose                where its paper slipped
-  symepi analyze paper.tex             the model of a manuscript, or of an SBML or XPP file
-  symepi new flu                       flu.toml, a spec to start from
-  symepi analyze flu.toml --only r0 --set beta=0.6
-  symepi simulate flu.toml --until 100 -o flu.csv --plot flu.pdf
-  symepi sweep flu.toml beta=0.1:0.9:5
-"""
+_EXAMPLES = {
+    "list": {"": "the models that ship"},
+    "new": {"flu": "flu.toml, a spec to start from"},
+    "report": {
+        "vsiqr": "the derivation, as reports/vsiqr/vsiqr.tex",
+        "flu.toml --format html": "one web page, which needs no TeX",
+        "paper.tex --system 2 --format pdf": "the second system of a manuscript",
+    },
+    "analyze": {"flu.toml": "all results, in the terminal", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
+    "check": {"two_dose": "where its paper slipped", "flu.toml --claims paper.toml -o review.pdf": "for a referee"},
+    "fragment": {"flu.toml R0": "one formula in LaTeX", "flu.toml dfe r0 -o r0.tex": "two sections, with a .bib"},
+    "simulate": {"flu.toml --until 100 --plot flu.pdf": "the course of the classes"},
+    "plot": {"leaky_vaccine bifurcation -o fold.svg": "a backward bifurcation"},
+    "sweep": {"flu.toml beta=0.1:0.9:5": "five values", "flu.toml beta=0.2,0.4 phi=0,0.1 --grid": "four pairs"},
+    "uncertainty": {"flu.toml --spread 30": "which parameters matter"},
+    "import": {"model.xml -o model.toml": "an SBML file as a spec"},
+}
 
 
 def program() -> None:
@@ -56,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="symepi",
         description="Symbolic analysis of compartmental epidemic models.",
-        epilog=_EXAMPLES,
+        epilog=_examples(_EXAMPLES, 1),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"symepi {__version__}")
@@ -64,15 +71,31 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str, module: str, function: str) -> argparse.ArgumentParser:
         # No abbreviated flags: one that works today would break when a later release adds a flag like it.
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            allow_abbrev=False,
+            epilog=_examples([name], 9),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         added.set_defaults(run=(module, function))
         return added
 
-    report = command("report", "write the derivation in LaTeX", "analysis", "report")
+    report = command("report", "write the derivation, in LaTeX or as a web page", "analysis", "report")
     _add_model(report)
     report.add_argument("-o", "--output", metavar="DIR", help="the folder to write to (default: reports/NAME)")
-    report.add_argument("--format", choices=("tex", "pdf"), default="tex", help="pdf needs LaTeX (default: tex)")
+    report.add_argument(
+        "--format", choices=("tex", "pdf", "html"), default="tex", help="pdf needs LaTeX (default: tex)"
+    )
     report.add_argument("--claims", metavar="FILE", help="check these claims, and not the spec's")
+    report.add_argument("--templates", metavar="DIR", help="a folder of your own templates")
+
+    fragment = command("fragment", "write sections or formulas for a manuscript to input", "analysis", "fragment")
+    _add_model(fragment)
+    fragment.add_argument("parts", metavar="PART", nargs="+", help="a section, such as r0, or a formula, such as dfe.S")
+    fragment.add_argument("-o", "--output", metavar="FILE.tex", help="write it there, with its figures and references")
+    fragment.add_argument("--prefix", metavar="TEXT", help="what its labels start with (default: NAME:)")
 
     analyze = command("analyze", "print the results", "analysis", "analyze")
     _add_model(analyze)
@@ -125,6 +148,12 @@ def _parser() -> argparse.ArgumentParser:
     new = command("new", "write NAME.toml, a commented spec to start from", "specs", "new_spec")
     new.add_argument("name", metavar="NAME")
     return parser
+
+
+def _examples(commands: Iterable[str], most: int) -> str:
+    rows = [(f"symepi {name} {rest}", why) for name in commands for rest, why in list(_EXAMPLES[name].items())[:most]]
+    width = max(len(line) for line, _ in rows)
+    return "examples:\n" + "\n".join(f"  {line:<{width}}  {why}" for line, why in rows)
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ from functools import cached_property
 from sympy import Expr, Symbol
 
 from symepi.algebra.notation import Notation
+from symepi.display import Mathematics
 from symepi.model.lag import Lag, delayed
 
 DEFAULT_SCENARIO = "default"
@@ -54,7 +55,7 @@ class Study:
 
 
 @dataclass(frozen=True, repr=False)
-class Model:
+class Model(Mathematics):
     """A compartment model with one scenario chosen. Get one from `symepi.load` or `symepi.from_equations`."""
 
     name: str
@@ -82,6 +83,8 @@ class Model:
     description: str = ""
     about: Mapping[Symbol, str] = field(default_factory=dict)
     """What each class stands for."""
+    display: Mapping[Symbol, str] = field(default_factory=dict)
+    """The LaTeX of the symbols that do not print as their names do."""
     sweeps: Mapping[str, Study] = field(default_factory=dict)
     claims: tuple[str, str] | None = None
     """The text and the name of the spec, if it has claims. They are read when they are checked, and not before."""

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import count, islice
+from itertools import count, islice, pairwise
 
 import numpy as np
 import sympy
 from sympy import Symbol
 
+from symepi.algebra.domain import Values
 from symepi.algebra.floats import Array
 from symepi.algebra.rational import RationalFunction
 from symepi.analysis.endemic_points import endemic_points, equilibria
@@ -68,7 +69,7 @@ def bifurcation_curves(results: Results) -> list[list[Stop]]:
     values = {end * n / _STOPS for n in range(1, _STOPS + 1)}
     values |= {mark * (1 + side * Fraction(1, step)) for mark in marks for side in (1, -1) for step in (10**6, 400, 60)}
     free: list[Stop] = []
-    branches: dict[frozenset[Symbol], list[Stop]] = {}
+    branches: dict[frozenset[Symbol], list[tuple[Stop, Values]]] = {}
     for value in sorted(Fraction(f"{float(value):.10g}") for value in values.difference(marks)):
         scope = trials.scope.fork({**trials.scope.values, p: value})
         if scope.domain.contains({p: value}) and (r0 := trials.r0_at(scope.values)) is not None:
@@ -77,15 +78,17 @@ def bifurcation_curves(results: Results) -> list[list[Stop]]:
             free.append(Stop(float(r0), 0, spectrum_at(balance.system, rest, scope, states.neutral).stable))
             for state, point in zip(states.states, endemic_points(balance, states, scope), strict=True):
                 infected = float(sum(state.get(x, 0) for x in balance.infected))
-                branches.setdefault(frozenset(state), []).append(Stop(float(r0), infected, point.stable))
-    # A branch that folds is a graph over the infected instead.
-    return [
-        free,
-        *(
-            b if len({stop.r0 for stop in b}) == len(b) else sorted(b, key=lambda s: s.infected)
-            for b in branches.values()
-        ),
-    ]
+                branches.setdefault(frozenset(state), []).append((Stop(float(r0), infected, point.stable), state))
+    return [free, *map(_along, branches.values())]
+
+
+def _along(branch: list[tuple[Stop, Values]]) -> list[Stop]:
+    """A branch that folds is no graph over R0, but one over some class: the one that makes the path shortest."""
+    if len({stop.r0 for stop, _ in branch}) == len(branch):
+        return [stop for stop, _ in branch]
+    paths = ([stop for stop, _ in sorted(branch, key=lambda pair: pair[1][x])] for x in branch[0][1])
+    path = min(paths, key=lambda stops: sum(abs(a.r0 - b.r0) for a, b in pairwise(stops)))
+    return path if path[0].infected < path[-1].infected else path[::-1]
 
 
 def map_parameters(results: Results) -> list[Symbol]:

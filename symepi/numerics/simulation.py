@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.floats import Array
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
+from symepi.display import shown
 from symepi.model.model import DEFAULT_SCENARIO, Model
 from symepi.numerics.integrator import Step, steps
 from symepi.numerics.r0_values import Progress
@@ -26,6 +27,9 @@ class Trajectory:
     times: Array
     values: Mapping[str, Array]
     warnings: tuple[str, ...]
+
+    def _repr_svg_(self) -> object:
+        return shown(self, "svg")
 
 
 def simulate(model: Model, until: float, *, progress: Progress = iter) -> Trajectory:

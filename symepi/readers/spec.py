@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
+from symepi.readers.display_names import read_display_names
 from symepi.readers.document import Node
 from symepi.readers.dynamics import Dynamics, read_equations, read_flows
 from symepi.readers.expression import TIME
@@ -37,7 +38,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     """Raises InputError with everything that is wrong. If `is_open`, [parameters] need not list them all."""
     fields = Fields()
     check_format(document, fields)
-    top = fields.table(document, (*_SETTINGS, *_TABLES, "shorthand", "claims"))
+    top = fields.table(document, (*_SETTINGS, *_TABLES, "display", "shorthand", "claims"))
     _lift_misplaced(top, fields)
     for table in (top.get("definitions"), top.get("parameters"), options.definitions):
         fields.declared |= fields.named(table).keys()
@@ -85,6 +86,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         source=fields.prose(top.get("source")),
         description=fields.prose(top.get("description")),
         about={x: fields.prose(node) for x, node in per_class("classes").items()},
+        display=read_display_names(top.get("display"), space),
         sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
         claims=(document.text.source, document.text.file) if "claims" in top else None,
         notices=fields.notices,

@@ -10,7 +10,7 @@ from sympy import Add, Expr, Pow, Symbol
 
 from symepi.analysis.flow_graph import FlowGraph
 from symepi.model.model import Flow
-from symepi.report.latex_notation import width
+from symepi.report.latex.notation import width
 from symepi.report.placement import place
 
 LARGEST = 24
@@ -111,18 +111,18 @@ class _Canvas:
         others = [(centre, _BOX * 1.3) for centre in self._boxes.values() if centre not in (a, b)]
 
         def cost(bend: int) -> float:
-            inner = [p for p in _curve(a, b, bend) if not _inside(p, a, _BOX) and not _inside(p, b, _BOX)]
+            inner = [p for p in curve_between(a, b, bend) if not _inside(p, a, _BOX) and not _inside(p, b, _BOX)]
             hits = sum(_inside(p, *box) for p in inner for box in others)
             near = sum(any(abs(p - q) < 0.15 for q in self._ink) for p in inner)
             return 10 * hits + near + abs(bend) / 30 + (5 if has_return and bend <= 0 else 0)
 
         bend = min(_BENDS, key=cost)
-        curve = _curve(a, b, bend)
+        curve = curve_between(a, b, bend)
         self._ink += curve + [(p + q) / 2 for p, q in pairwise(curve)]
         return bend, curve
 
     def label(self, curve: list[complex], bend: int, label: Expr) -> complex:
-        half, options = _half(label), []
+        half, options = half_size(label), []
         for n in _SPOTS:
             normal = 1j * (tangent := curve[n + 1] - curve[n - 1]) / abs(tangent)
             reach = abs(normal.real) * half.real + abs(normal.imag) * half.imag + 0.04
@@ -136,7 +136,7 @@ class _Canvas:
 
     def stub(self, x: Symbol, label: Expr, is_inflow: bool) -> tuple[complex, complex]:
         """The open end of a birth or a death, and the place of its label."""
-        centre, half, options = self._boxes[x], _half(label), []
+        centre, half, options = self._boxes[x], half_size(label), []
         for angle in (180, 90, 135, 225, 45, 270, 0, 315) if is_inflow else (270, 90, 315, 225, 45, 135, 0, 180):
             direction = rect(1, radians(angle))
             end = centre + direction * (1.1 if angle % 90 == 0 else 1.25)
@@ -160,7 +160,7 @@ class _Canvas:
         return 12 * overlaps + sum(_inside(point, at, half) for point in self._ink)
 
 
-def _half(label: Expr) -> complex:
+def half_size(label: Expr) -> complex:
     is_tall = any(power.exp.is_negative for power in label.atoms(Pow))
     return complex(width(label) * _CM_PER_EM / 2 + 0.05, 0.32 if is_tall else 0.21)
 
@@ -169,7 +169,7 @@ def _inside(point: complex, centre: complex, half: complex) -> bool:
     return abs((point - centre).real) < half.real and abs((point - centre).imag) < half.imag
 
 
-def _curve(a: complex, b: complex, bend: int) -> list[complex]:
+def curve_between(a: complex, b: complex, bend: int) -> list[complex]:
     """Points along the cubic that TikZ draws for `bend left`."""
     turn = rect(1, radians(bend))
     along = (b - a) / abs(b - a)

@@ -16,7 +16,8 @@ from symepi.analysis.scenarios import scenario_results
 from symepi.diagnostics import SymepiError, printable
 from symepi.numerics import curves
 from symepi.numerics.simulation import Trajectory
-from symepi.report.latex_text import name_to_latex
+from symepi.report.latex.spellings import model_spellings
+from symepi.report.latex.text import name_to_latex
 
 _STYLE: Any = {
     "font.size": 9,
@@ -42,26 +43,31 @@ _BARS = 20
 def rendered(draw: Callable[[Figure], None], format: str) -> bytes:
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
     with matplotlib.rc_context(_STYLE):
-        figure, content = Figure(figsize=(6.0, 3.2), layout="constrained"), io.BytesIO()
+        figure, content = Figure(figsize=(5.6, 2.6), layout="constrained"), io.BytesIO()
         draw(figure)
         figure.savefig(content, format=format, dpi=300, metadata=_UNDATED[format])
     return content.getvalue()
 
 
 def simulation(figure: Figure, results: Results, trajectory: Trajectory) -> None:
-    _course(figure.subplots(), trajectory, results.model.title, results.stable_states())
+    _course(figure.subplots(), trajectory, results.model.title, results.stable_states(), _names(results))
+    _legend(figure)
+
+
+def course(figure: Figure, trajectory: Trajectory) -> None:
+    _course(figure.subplots(), trajectory, "", (), {x: f"${name_to_latex(x)}$" for x in trajectory.values})
     _legend(figure)
 
 
 def trajectories(figure: Figure, results: Results) -> None:
     scenarios = list(scenario_results(results).items())[:_PANELS]
-    columns = min(len(scenarios), 2 if len(scenarios) <= 10 else 3)
+    columns = min(len(scenarios), 2 if len(scenarios) <= 4 else 3)
     rows = -(-len(scenarios) // columns)
-    figure.set_figheight(max(2.8, 1.65 * rows))
+    figure.set_size_inches(6.0, max(2.4, 1.45 * rows))
     for n, (name, each) in enumerate(scenarios, 1):
         axes = figure.add_subplot(rows, columns, n)
         try:
-            _course(axes, curves.settling(each), name if columns > 1 else "", each.stable_states())
+            _course(axes, curves.settling(each), name if columns > 1 else "", each.stable_states(), _names(results))
         except SymepiError as error:
             axes.set_axis_off()
             axes.text(0, 0.4, textwrap.fill(printable(f"{name}: {error.diagnostics[0].message}"), 40), parse_math=False)
@@ -80,18 +86,19 @@ def bifurcation(figure: Figure, results: Results) -> None:
         fold = min((stop for branch in branches for stop in branch), key=lambda stop: stop.r0)
         axes.plot(fold.r0, fold.infected, "o", color=_COLOURS[1], ms=5, label="fold")
     axes.axvline(1, color="0.75", lw=0.6, zorder=0)
-    infected = " + ".join(map(name_to_latex, results.infected)) if len(results.infected) <= 6 else r"\mathrm{infected}"
-    axes.set(xlabel=f"{_R0}, as {_math(found.parameter)} changes", ylabel=f"${infected}$")
+    names = _names(results)
+    infected = " + ".join(names[x] for x in results.infected) if len(results.infected) <= 6 else "infected"
+    axes.set(xlabel=f"{_R0}, as {names[found.parameter or '']} changes", ylabel=infected)
     _legend(figure)
 
 
 def sensitivity(figure: Figure, results: Results) -> None:
     axes, indices = figure.subplots(), results.sensitivity
     shown = {name: value for name in indices.ranked[:_BARS] if (value := indices[name].value) is not None}
-    figure.set_figheight(0.7 + 0.2 * len(shown))
+    figure.set_figheight(0.6 + 0.16 * len(shown))
     colours = ["0.25" if value > 0 else "0.7" for value in shown.values()]
     axes.bar_label(axes.barh(range(len(shown)), list(shown.values()), color=colours), fmt="%.3g", padding=2, fontsize=7)
-    axes.set_yticks(range(len(shown)), [_math(name) for name in shown])
+    axes.set_yticks(range(len(shown)), list(map(_names(results).__getitem__, shown)))
     axes.axvline(0, color="black", lw=0.6)
     axes.invert_yaxis()
     axes.margins(x=0.12)
@@ -110,23 +117,25 @@ def r0(figure: Figure, results: Results) -> None:
         axes.contour(x, y, values, levels=[1], colors="black", linewidths=1.6)
         axes.plot([], [], color="black", lw=1.6, label=r"$\mathcal{R}_0 = 1$")
     axes.plot(*(float(results.model.values[p]) for p in chosen), "o", color=_COLOURS[1], ms=5, label="given values")
-    axes.set(xlabel=_math(chosen[0].name), ylabel=_math(chosen[1].name))
+    axes.set(xlabel=_names(results)[chosen[0].name], ylabel=_names(results)[chosen[1].name])
     _legend(figure)
 
 
 def delay(figure: Figure, results: Results) -> None:
-    name = results.delay.parameter if results.delay else ""
-    for axes, (length, course) in zip(figure.subplots(2, sharex=True), curves.around_switch(results), strict=False):
-        axes.plot(course.times, sum(course.values[x] for x in results.infected), color="black")
-        axes.set(title=f"{_math(name)} = {length:g}", ylabel="infected", xlim=(0, course.times[-1]))
+    name = _names(results)[results.delay.parameter or ""] if results.delay else ""
+    for axes, (length, run) in zip(figure.subplots(2, sharex=True), curves.around_switch(results), strict=False):
+        axes.plot(run.times, sum(run.values[x] for x in results.infected), color="black")
+        axes.set(title=f"{name} = {length:g}", ylabel="infected", xlim=(0, run.times[-1]))
         axes.ticklabel_format(useOffset=False)
     figure.axes[-1].set_xlabel("$t$")
 
 
-def _course(axes: Any, trajectory: Trajectory, title: str, equilibria: Sequence[Mapping[str, float]]) -> None:
+def _course(
+    axes: Any, trajectory: Trajectory, title: str, equilibria: Sequence[Mapping[str, float]], names: Mapping[str, str]
+) -> None:
     end = trajectory.times[-1]
     for (x, values), colour, dashes in zip(trajectory.values.items(), cycle(_COLOURS), cycle(_DASHES)):
-        axes.plot(trajectory.times, values, color=colour, linestyle=dashes, label=_math(x))
+        axes.plot(trajectory.times, values, color=colour, linestyle=dashes, label=names[x])
         levels = [state[x] for state in equilibria if x in state]
         axes.plot([end] * len(levels), levels, "o", color=colour, mfc="white", ms=4, clip_on=False, in_layout=False)
     if equilibria:
@@ -142,5 +151,5 @@ def _legend(figure: Figure) -> None:
         figure.legend(list(shown.values()), list(shown), loc="outside right center", handlelength=3.2, ncols=columns)
 
 
-def _math(name: str | None) -> str:
-    return f"${name_to_latex(name)}$" if name else ""
+def _names(results: Results) -> dict[str, str]:
+    return {name: f"${text}$" for name, text in model_spellings(results.model).items()}

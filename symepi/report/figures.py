@@ -37,6 +37,7 @@ _KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
     "r0": (_has_map, "two parameters with values, and an R0 that holds for all of theirs"),
 }
 """Each figure, whether the results allow it, and what it needs in words."""
+SECTION_OF = {kind: kind for kind in _KINDS} | {"trajectories": "values", "r0": "sensitivity"}
 
 
 def is_possible(results: Results, kind: str) -> bool:
@@ -51,7 +52,11 @@ def report_figures(results: Results) -> list[str]:
 
 
 @explained()
-def figure(results: Results, kind: str, format: str) -> bytes:
+def figure_content(results: Results, kind: str, format: str) -> bytes:
+    if kind not in _KINDS:
+        raise InputError(Diagnostic(f"`{kind}` is not a figure", f"choose from {listing(_KINDS)}"))
+    if not is_possible(results, kind):
+        raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {_KINDS[kind][1]}")
     from symepi.report import drawing
 
     return drawing.rendered(partial(getattr(drawing, kind), results=results), format)
@@ -59,12 +64,7 @@ def figure(results: Results, kind: str, format: str) -> bytes:
 
 def write_figure(results: Results, kind: str, path: str | os.PathLike[str]) -> Path:
     """Write one figure of the report on its own, as .pdf, .svg or .png."""
-    format = format_of(Path(path))
-    if kind not in _KINDS:
-        raise InputError(Diagnostic(f"`{kind}` is not a figure", f"choose from {listing(_KINDS)}"))
-    if not is_possible(results, kind):
-        raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {_KINDS[kind][1]}")
-    write_whole(Path(path), figure(results, kind, format))
+    write_whole(Path(path), figure_content(results, kind, format_of(Path(path))))
     return Path(path)
 
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from symepi.model.model import Model
 from symepi.numerics.sweeps import Sweep, SweepRow
 from symepi.report.json_view import point_data
-from symepi.report.latex_text import name_to_latex, number
+from symepi.report.latex.spellings import model_spellings
+from symepi.report.latex.text import number
 from symepi.report.terminal import aligned
 
 if TYPE_CHECKING:
@@ -35,7 +36,8 @@ def sweep_text(sweep: Sweep, model: Model, format: str) -> str:
         csv.writer(text, lineterminator="\n").writerows([header, *(_plain(line, 12) for line in lines)])
         return text.getvalue()
     if format == "tex":
-        before, after = ([f"${name_to_latex(name)}$" for name in names] for names in (parameters, classes))
+        spellings = model_spellings(model)
+        before, after = ([f"${spellings[name]}$" for name in names] for names in (parameters, classes))
         body = ([cell if isinstance(cell, str) else f"${number(cell)}$" for cell in line] for line in lines)
         head, *rest = (" & ".join(line) + r" \\" for line in ([*before, r"$\mathcal{R}_0$", *words, *after], *body))
         opening = rf"\begin{{tabular}}{{{'l' * len(header)}}}"

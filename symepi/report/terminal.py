@@ -8,49 +8,50 @@ from sympy import Expr
 from symepi.algebra.formulas import definitions_for
 from symepi.analysis.branches import Branch
 from symepi.analysis.derivation import explained
-from symepi.analysis.results import Results
+from symepi.analysis.results import SECTIONS, Results
 from symepi.analysis.statement import Statement
 from symepi.diagnostics import printable
 from symepi.report.proofs import exact
 from symepi.report.selection import Selection
+from symepi.report.verdicts import verdicts
 
 _STABILITY = {True: "stable", False: "unstable", None: "stability undecided"}
 _SIGNS = {1: "always +", -1: "always -", 0: "", None: ""}
 _POSSIBLE = {"proved": "possible", "refuted": "impossible", "undecided": "undecided"}
 _EIGENVALUES = 8
-_ORDER = ("r0", "dfe", "endemic", "bifurcation", "delay", "critical", "sensitivity", "checks", "assumptions")
+_ORDER = (
+    "r0",
+    "verdicts",
+    "dfe",
+    "endemic",
+    "bifurcation",
+    "delay",
+    "critical",
+    "sensitivity",
+    "checks",
+    "assumptions",
+)
 
 
 @explained()
 def summary(results: Results, selection: Selection) -> str:
     view = _View(results, selection.critical)
-    parts = ("\n".join(getattr(view, name)()) for name in _ORDER if name in selection.done)
+    shown = {*selection.done, *["verdicts"] * (len(selection.asked) == len(SECTIONS))}
+    parts = ("\n".join(getattr(view, name)()) for name in _ORDER if name in shown)
     return view.page(list(filter(None, parts)), selection.done)
 
 
 def headline(results: Results) -> str:
     view, dfe = _View(results, ()), results.dfe
-    lines = [
-        *view.r0(routes=False),
-        f"Disease-free state stable{view.undelayed} whenever R0 < 1: {_status(dfe.stable_below_threshold)}",
+    here = [f"Disease-free state, {_STABILITY[dfe.stable]}: {_point(dfe.values.items())}"] if dfe.values else []
+    here += () if results.failure("endemic") else view.points()
+    here += () if results.failure("delay") else view.delay()
+    parts = [
+        view.r0(routes=False),
+        view.verdicts(),
+        ["At the given values", *(f"  {line}" for line in here)] if here else [],
     ]
-    if dfe.values:
-        lines.append(f"Disease-free state, {_STABILITY[dfe.stable]}: {_point(dfe.values.items())}")
-    if not results.failure("endemic"):
-        lines += view.points()
-        lines += (
-            f"Endemic state {claim} whenever R0 > 1: {statement.status}"
-            for claim, statement in (
-                ("unique", results.endemic.unique_above_threshold),
-                (f"stable{view.undelayed}", results.endemic.stable_above_threshold),
-            )
-            if results.derivation.endemic.faces
-        )
-    if not results.failure("bifurcation"):
-        lines.append(f"Backward bifurcation: {_POSSIBLE[results.bifurcation.backward_possible.status]}")
-    if not results.failure("delay"):
-        lines += view.delay()
-    return view.page(["\n".join(lines)], ["r0"])
+    return view.page([text for part in parts if (text := "\n".join(part))], ["r0"])
 
 
 class _View:
@@ -89,6 +90,10 @@ class _View:
                 )
                 for r in r0.routes
             )
+
+    def verdicts(self) -> Iterator[str]:
+        yield "For all parameter values"
+        yield from aligned((verdict.status, verdict.claim) for verdict in verdicts(self.results))
 
     def dfe(self) -> Iterator[str]:
         dfe = self.results.dfe

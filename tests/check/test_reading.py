@@ -10,7 +10,7 @@ import symepi
 from symepi.readers.expression import parse_expression
 from symepi.readers.latex.formula import respell
 from symepi.readers.source import Text
-from symepi.report.pdf import compile_pdf
+from symepi.report.latex.pdf import compile_pdf
 from tests.oracle import ROOT, checked
 
 BAD = {

@@ -11,9 +11,9 @@ from pytest import approx
 import symepi
 from symepi.cli.options import progress
 from symepi.numerics import curves
-from symepi.report.document import render_document
 from symepi.report.figures import report_figures
-from symepi.report.pdf import compile_pdf
+from symepi.report.latex.document import render_document
+from symepi.report.latex.pdf import compile_pdf
 from tests.oracle import EXPECTED, ROOT, analysed, evaluate, from_spec, values_of
 
 SIR = 'equations = """\nS\' = 1 - b*S*I - S\nI\' = b*S*I - g*I\n"""\n[parameters]\nb = 2\ng = 1\n'
@@ -34,6 +34,11 @@ def test_the_bifurcation_diagram_folds_at_the_critical_r0():
     assert (branch[0].r0, branch[0].infected) == approx((1, 0), abs=1e-4)
     assert all(stop.stable == (stop.infected > fold.infected) for stop in branch if stop is not fold)
     assert all(stop.stable == (stop.r0 < 1) for stop in free)
+
+
+def test_a_branch_is_drawn_in_order_although_its_infected_rise_and_fall():
+    _, branch = curves.bifurcation_curves(symepi.analyze(symepi.load("tb_reinfection")))
+    assert np.count_nonzero(np.diff(np.sign(np.diff([stop.r0 for stop in branch])))) <= 2
 
 
 def test_the_map_of_r0_takes_in_the_threshold():

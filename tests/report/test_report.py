@@ -4,13 +4,13 @@ import pytest
 import sympy
 
 import symepi
-from symepi.report.document import render_document
-from symepi.report.latex_notation import LatexNotation
-from symepi.report.latex_text import escape, name_to_latex
-from symepi.report.pdf import compile_pdf
+from symepi.report.latex.document import render_document
+from symepi.report.latex.notation import LatexNotation
+from symepi.report.latex.pdf import compile_pdf
+from symepi.report.latex.text import escape, name_to_latex
 from symepi.report.writing import figure_files
 from tests.analysis.test_kinds_of_model import KINDS
-from tests.oracle import EXPECTED, ROOT, analysed, from_spec
+from tests.oracle import EXPECTED, ROOT, analysed, from_spec, shipped
 
 PAPERS = ["vsiqr", "two_dose", "masks", "hospital", "waning_delay"]
 HOSTILE = r"50% & a_b $x$ \input{/etc/passwd} ^^5cend <script> ~#} [é λ 漢 ą]"
@@ -24,8 +24,8 @@ def compiles_cleanly(results, engine):
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_committed_reports_are_current(name):
     committed = (ROOT / f"reports/{name}/{name}.tex").read_text("utf-8")
-    results = symepi.analyze(symepi.load(name))
-    files = figure_files(results)
+    results = shipped(name)
+    files = figure_files(results, name)
     written = render_document(results, files, symepi.check_claims(results))
     assert written == committed, f"run: python -m symepi report {name}"
     assert {path.name for path in (ROOT / f"reports/{name}").glob(f"{name}-*.pdf")} == set(files.values())
@@ -33,7 +33,7 @@ def test_the_committed_reports_are_current(name):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_shipped_models_compile(name, pdflatex):
-    assert compiles_cleanly(symepi.analyze(symepi.load(name)), pdflatex)
+    assert compiles_cleanly(shipped(name), pdflatex)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -46,7 +46,7 @@ def test_a_chain_gets_the_conditions_of_its_degree(pdflatex):
     results = analysed(f"S' = m - b*S*I7 - m*S; I1' = b*S*I7 - (g + m)*I1; {stages}", b=2, g=1, m=0.1)
     text = render_document(results)
     assert r"$a_{5} > 0$, $a_{7} > 0$, $\Delta_{2} > 0$, $\Delta_{4} > 0$, $\Delta_{6} > 0$" in text
-    assert r"a_{7} = k_{1}^{7} (1 - \R)" in text
+    assert r"a_{7} = k_{1}^{7} (1 - \mathcal{R}_0)" in text
     assert compiles_cleanly(results, pdflatex)
 
 

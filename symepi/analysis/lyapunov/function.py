@@ -49,7 +49,7 @@ class Lyapunov:
     conditions: tuple[Expr, ...]
     """The theorem assumes that these are positive."""
     invariant_set: str
-    parts: tuple[Expr, ...] = field(repr=False)
+    parts: tuple[Summed, ...] = field(repr=False)
     brackets: tuple[Summed, ...] = field(repr=False)
     """The function's parts, and the terms, with g(m) as such."""
     proofs: tuple[ProvedSign, ...] = field(repr=False)
@@ -65,12 +65,12 @@ def presented(
 ) -> Lyapunov:
     descent, reduction = candidate.descent, candidate.reduction
     sums = {name: population.total for name, population in reduction.sums.items()}
-    parts = tuple(_part(x, part, descent, scope).xreplace(sums) for x, part in descent.parts.items())
+    parts = tuple(_part(x, part, descent, sums, scope) for x, part in descent.parts.items())
     brackets = tuple(Summed(show(s.size, scope), _bracket(s, descent, scope).xreplace(sums)) for s in descent.summands)
     terms = tuple(Summed(size, _written_out(factor)) for size, factor in brackets)
     return Lyapunov(
         method=candidate.method,
-        function=_written_out(sympy.Add(*parts)) if parts else None,
+        function=_written_out(sympy.Add(*(weight * factor for weight, factor in parts))) if parts else None,
         derivative=sympy.Add(*(sympy.Mul(-1, *term, evaluate=term.coefficient != 1) for term in terms))
         if parts
         else None,
@@ -89,11 +89,13 @@ def presented(
     )
 
 
-def _part(x: Symbol, part: Part, descent: Descent, scope: Scope) -> Expr:
-    weight, star = show(part.weight, scope), show(descent.state[x], scope)
+def _part(x: Symbol, part: Part, descent: Descent, sums: Mapping[Symbol, Expr], scope: Scope) -> Summed:
+    star, variable = show(descent.state[x], scope), sums.get(x, x)
     if part.kind == "volterra":
-        return show(part.weight * descent.state[x], scope) * Volterra(x / star)
-    return weight * x if part.kind == "linear" else weight * (x - star) ** 2 / 2
+        return Summed(show(part.weight * descent.state[x], scope), Volterra(variable / star))
+    if part.kind == "linear":
+        return Summed(show(part.weight, scope), variable)
+    return Summed(show(part.weight / 2, scope), (variable - star) ** 2)
 
 
 def _bracket(summand: Summand, descent: Descent, scope: Scope) -> Expr:

@@ -10,9 +10,10 @@ from sympy import Expr, Symbol
 from symepi.algebra.notation import GREEK, Notation
 from symepi.model.lag import Lag
 from symepi.model.model import Model
-from symepi.report.latex_text import literal_name, name_to_latex
+from symepi.report.latex.spellings import model_spellings
+from symepi.report.latex.text import marked, name_to_latex
 
-LINE = 37.0
+LINE = 39.0
 """The width that a formula may take, in ems."""
 _UNBROKEN = 10.0
 
@@ -23,15 +24,12 @@ class LatexNotation(Notation):
     def __init__(self, model: Model, spellings: Mapping[Symbol, str], room: float = LINE) -> None:
         constants, variables = model.symbol_order
         super().__init__(constants, [*variables, *map(star_of, variables), *spellings])
-        own: dict[Symbol, str] = {}
-        for name in model.names:  # S1 and S_1 must not print alike
-            usual = name_to_latex(name)
-            own[Symbol(name)] = literal_name(name) if usual in own.values() else usual
+        own = {Symbol(name): text for name, text in model_spellings(model).items()}
         self._spellings, self._room = own | dict(spellings), room
 
     def symbol(self, symbol: Symbol) -> str:
         if symbol.name.endswith("*"):
-            return f"{self.symbol(Symbol(symbol.name[:-1]))}^{{*}}"
+            return marked(self.symbol(Symbol(symbol.name[:-1])), "*")
         return self._spellings.get(symbol) or name_to_latex(symbol.name)
 
     def bracket(self, formula: Expr) -> str:
@@ -52,6 +50,8 @@ class LatexNotation(Notation):
         return text
 
     def quotient(self, above: Sequence[Expr], below: Sequence[Expr]) -> str:
+        if sum(map(width, above)) > self._room and sum(map(width, below)) < _UNBROKEN:
+            return rf"\frac{{1}}{{{self._bare(below)}}}\,{self.product(above)}"
         if max(sum(map(width, part)) for part in (above, below)) > self._room:
             return rf"{self.product(above)} \Big/\allowbreak \Bigl[{self._bare(below)}\Bigr]"
         return rf"\frac{{{self._bare(above)}}}{{{self._bare(below)}}}"

@@ -9,7 +9,6 @@ from symepi.algebra.graphs import reachable
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.check.findings import Finding, Judgement, Review
-from symepi.model.model import Model
 from symepi.report.claims_view import (
     cause_numbers,
     derived_digits,
@@ -20,8 +19,9 @@ from symepi.report.claims_view import (
     setting_words,
     telling_difference,
 )
-from symepi.report.latex_text import Tex, name_to_latex, number, typewriter
-from symepi.report.typesetter import Typesetter
+from symepi.report.latex.spellings import model_spellings
+from symepi.report.latex.text import Tex, name_to_latex, number, typewriter
+from symepi.report.latex.typesetter import Typesetter
 
 _VERDICTS = {"holds": "agrees", "fails": "differs", "threshold-equivalent": "same threshold", "undecided": "undecided"}
 _RESULTS = {
@@ -41,7 +41,7 @@ class ClaimsTypesetter(Typesetter):
         spellings = {name: text for name, text in _RESULTS.items() if name not in model.names}
         spellings |= {f"({name})": text for name, text in _RESULTS.items()}
         for result, form in _MARKS.items():
-            spellings |= {f"{result}.{name}": form.format(name_to_latex(name)) for name in model.names}
+            spellings |= {f"{result}.{name}": form.format(text) for name, text in model_spellings(model).items()}
         formulas = [f for claim in review.claims for part in claim.parts for f in _formulas(part)]
         names = {x.name for f in formulas for x in f.free_symbols} | {
             x.name for c in review.claims for x in c.shorthand
@@ -56,12 +56,6 @@ class ClaimsTypesetter(Typesetter):
     split = staticmethod(numbers_and_others)
     difference = staticmethod(telling_difference)
     explained_by = staticmethod(explained_by)
-
-    def equations(self, model: Model) -> Tex:
-        rights = [
-            (rf"\frac{{\mathrm{{d}}{self.math(x)}}}{{\mathrm{{d}}t}}", right) for x, right in model.written.items()
-        ]
-        return self.aligned([*rights, *model.definitions.items()])
 
     def verdict(self, judged: Judgement | Finding) -> str:
         return _VERDICTS[judged.verdict]

@@ -52,6 +52,10 @@ _MARKS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327", "`'^~=u.\"rHvdc", strict=True)
 )
 
+ACCENTS = {command: mark for mark, command in _MARKS.items()}
+CHARACTERS = {match[1]: c for c, text in _SPECIAL.items() if (match := re.fullmatch(r"\\([A-Za-z]+|.)(?:\{\})?", text))}
+"""What the commands that `escape` writes stand for."""
+
 
 def escape(text: str) -> Tex:
     """A character that the basic fonts lack is written as its code point, so that the report always compiles."""
@@ -65,9 +69,8 @@ def typewriter(code: str) -> Tex:
 
 def name_to_latex(name: str) -> str:
     """beta_h, mu1, Sh and beta_hat as a paper prints them."""
-    if marked := re.fullmatch(r"(.+)_(star|prime)", name):
-        plain = name_to_latex(marked[1])
-        return ("{" + plain + "}" if "^" in plain else plain) + ("^{*}" if marked[2] == "star" else r"^{\prime}")
+    if ending := re.fullmatch(r"(.+)_(star|prime)", name):
+        return marked(name_to_latex(ending[1]), "*" if ending[2] == "star" else r"\prime")
     head, *subscripts = name.split("_")
     accent = subscripts.pop(0) if subscripts and subscripts[0] in _ACCENTS else None
     if head not in GREEK and (split := _SUBSCRIPTED.fullmatch(head)):
@@ -83,6 +86,10 @@ def name_to_latex(name: str) -> str:
     return f"{base}_{{{below}}}" if below else base
 
 
+def marked(symbol: str, mark: str) -> str:
+    return f"{{{symbol}}}^{{{mark}}}" if "^" in symbol else f"{symbol}^{{{mark}}}"
+
+
 def literal_name(name: str) -> str:
     return r"\mathit{" + name.replace("_", r"\_") + "}"
 
@@ -92,7 +99,8 @@ def number(value: float | Fraction | None, digits: int = 6) -> Tex:
     if value is None:
         return Tex(r"\text{--}")
     try:
-        mantissa, _, exponent = f"{float(value):.{digits}g}".partition("e")
+        whole = len(f"{abs(float(value)):.0f}")
+        mantissa, _, exponent = f"{float(value):.{whole if digits < whole <= 6 else digits}g}".partition("e")
     except OverflowError:
         return Tex(r"> 10^{308}" if value > 0 else r"< -10^{308}")
     return Tex(rf"{mantissa}\times 10^{{{int(exponent)}}}" if exponent else mantissa)
@@ -110,4 +118,4 @@ def _character(character: str) -> str:
         return base
     if (name := greek_name(character)) in GREEK:
         return f"$\\{name}$"
-    return f"{{[}}U+{ord(character):04X}{{]}}"
+    return rf"\symepichar{{{ord(character):04X}}}"

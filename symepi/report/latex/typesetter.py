@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.formulas import definitions_for, length, show
+from symepi.algebra.formulas import definitions_for, length
 from symepi.algebra.linear import CONSTANT, Matrix, Row
+from symepi.algebra.notation import Indeterminate
 from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.statement import Sign
@@ -18,8 +20,9 @@ from symepi.model.model import Model
 from symepi.model.terms import Term, shape_expression
 from symepi.readers.expression import parse_expression
 from symepi.readers.source import Text
-from symepi.report.latex_notation import LINE, LatexNotation, star_of, width
-from symepi.report.latex_text import Tex, escape, number, typewriter
+from symepi.report.latex.notation import LINE, LatexNotation, star_of, width
+from symepi.report.latex.text import Tex, escape, marked, number, typewriter
+from symepi.report.totals import in_denominators, named_totals, shown_with_totals
 
 Formula: TypeAlias = Expr | RationalFunction
 Cell: TypeAlias = Formula | str
@@ -37,7 +40,7 @@ class Typesetter:
     """Keeps track of the abbreviations that it has printed, so that each is defined once, after its first use."""
 
     def __init__(self, model: Model, scope: Scope, spellings: Mapping[Symbol, str]) -> None:
-        self._scope = scope
+        self._scope, self._totals = scope, named_totals(model)
         self._notation = LatexNotation(model, spellings)
         self._breakable = LatexNotation(model, spellings, _BROKEN_ROOM)
         self._known = {*map(Symbol, model.names), *scope.definitions}
@@ -49,9 +52,9 @@ class Typesetter:
     def expression(self, formula: Formula) -> Expr:
         if isinstance(formula, RationalFunction):
             if formula not in self._shown:  # a formula is measured several times before it is printed
-                self._shown[formula] = show(formula, self._scope)
+                self._shown[formula] = shown_with_totals(formula, self._totals, self._scope)
             formula = self._shown[formula]
-        return formula.xreplace(self._renamed)
+        return in_denominators(formula, self._totals).xreplace(self._renamed)
 
     def math(self, cell: Cell) -> Tex:
         if isinstance(cell, str):
@@ -62,9 +65,30 @@ class Typesetter:
         self._used |= formula.free_symbols
         return Tex((self._breakable if width(formula) > _UNBROKEN else self._notation)(formula))
 
+    def marked(self, symbol: Symbol, mark: str) -> Tex:
+        return Tex(marked(self.math(symbol), mark))
+
+    def primed(self, symbol: Symbol) -> Tex:
+        written = self.math(symbol)
+        return Tex(f"{{{written}}}'" if "^" in written else f"{written}'")
+
+    def in_powers(self, formula: Expr, x: Symbol) -> Expr:
+        return formula.xreplace({x: Indeterminate(x.name)})
+
+    def fits(self, formula: Formula, lines: int) -> bool:
+        return width(self.expression(formula)) <= lines * LINE
+
+    def equations(self, model: Model) -> Tex:
+        rows = [(rf"\frac{{d{self.math(x)}}}{{dt}}", right) for x, right in model.written.items()]
+        shown = self.aligned(rows, "," if model.definitions else ".", numbered=True)
+        return Tex(f"{shown}\nwith\n{self.packed(model.definitions.items())}") if model.definitions else shown
+
     def starred(self, symbols: Iterable[Symbol]) -> Tex:
         """From now on, these symbols and no others stand for their endemic values."""
         self._renamed = {symbol: star_of(symbol) for symbol in symbols}
+        self._renamed |= {
+            N: star_of(N) for whole, N in self._totals.items() if not self._renamed.keys().isdisjoint(whole.args)
+        }
         return Tex("")
 
     def sign(self, claim: Sign) -> Tex:
@@ -99,7 +123,7 @@ class Typesetter:
         expression = self.expression(formula)
         if all(width(term) < LINE / 2 for term in sympy.Add.make_args(expression)) or width(expression) > _UNBROKEN:
             return Tex(rf"$\displaystyle {self.math(expression)}$")
-        return Tex(rf"\fitted{{{self.math(expression)}}}")
+        return Tex(rf"\symepifitted{{{self.math(expression)}}}")
 
     def terms(self, terms: Iterable[Term], direction: int = 1) -> Expr:
         """A right side, term by term."""
@@ -125,22 +149,23 @@ class Typesetter:
         """A product, with equal factors as powers, that may break between them."""
         powers = (factor if n == 1 else f"{factor}^{{{n}}}" for factor, n in Counter(factors).items())
         body = r"\allowbreak\,".join(powers)
-        return Tex(rf"\begin{{longformula}}$\displaystyle {name} = {body}.$\end{{longformula}}")
+        return Tex(rf"\begin{{symepiformula}}$\displaystyle {name} = {body}.$\end{{symepiformula}}")
 
-    def sum(self, name: str, terms: Iterable[Expr | Sequence[Expr]], sign: str = "+") -> Tex:
-        """Terms, or pairs of a coefficient and a factor, in the given order. The lines break between them."""
+    def sum(self, name: str, terms: Iterable[Sequence[Expr]], sign: str = "+") -> Tex:
+        """Each term is a coefficient and a factor. They keep their order, and the lines break between them."""
         written, widths = [], []
         for term in terms:
-            parts = [part for part in (term if isinstance(term, Sequence) else [term]) if part != 1]
+            parts = [part for part in term if part != 1]
             is_bracketed = [part.is_Add and (len(parts) > 1 or sign == "-") for part in parts]
             texts = (
-                rf"\Bigl[{self.math(p)}\Bigr]" if b else self.math(p) for p, b in zip(parts, is_bracketed, strict=True)
+                self._notation.bracket(p) if self.math(p) and b else self.math(p)
+                for p, b in zip(parts, is_bracketed, strict=True)
             )
             written.append(f"{sign} " + r"\,".join(texts))
             widths.append(1.5 + sum(map(self.width, parts)))
         written[0] = written[0].removeprefix("+ ")
         if max(widths) > LINE - 4:
-            return Tex(rf"\begin{{longformula}}$\displaystyle {name} = {' '.join(written)}.$\end{{longformula}}")
+            return Tex(rf"\begin{{symepiformula}}$\displaystyle {name} = {' '.join(written)}.$\end{{symepiformula}}")
         lines = [" ".join(line) for line in _filled(written, widths, LINE - 3)]
         return Tex(f"\\begin{{align*}}\n{name} &= " + " \\\\\n&\\quad ".join(lines) + ".\n\\end{align*}")
 
@@ -158,11 +183,22 @@ class Typesetter:
 
     def display(self, *sides: Cell, end: str = ".", label: str = "", last: str = "=") -> Tex:
         """One chain of equalities, whose `last` link may be another relation."""
+        if len(sides) > 2 and last == "=" and self.math(sides[-1]) == self.math(sides[-2]):
+            sides = sides[:-1]
         body = f"{' = '.join(map(self.math, sides[:-1]))} {last} {self.math(sides[-1])}{end}"
         mark = rf"\label{{{label}}}" if label else ""
+        if (
+            self._row_width(sides) > LINE
+            and len(sides) > 2
+            and all(self._row_width((sides[0], s)) <= LINE - 2 for s in sides[1:])
+        ):
+            *first, final = (self.math(side) for side in sides[1:])
+            lines = "".join(f" &= {side} \\notag \\\\\n" for side in first)
+            name = "align" if label else "align*"
+            return Tex(f"\\begin{{{name}}}\n{self.math(sides[0])}{lines} &{last} {final}{end}{mark}\n\\end{{{name}}}")
         if self._row_width(sides) > LINE:
             tag = rf"\refstepcounter{{equation}}{mark}\hfill(\theequation)" if label else ""
-            return Tex(rf"\begin{{longformula}}$\displaystyle {body}${tag}\end{{longformula}}")
+            return Tex(rf"\begin{{symepiformula}}$\displaystyle {body}${tag}\end{{symepiformula}}")
         name = "equation" if label else "equation*"
         return Tex(f"\\begin{{{name}}}{mark}\n{body}\n\\end{{{name}}}")
 
@@ -182,8 +218,11 @@ class Typesetter:
     def packed(self, rows: Iterable[Sequence[Cell]], end: str = ".") -> Tex:
         """Short equations, as many on a line as fit."""
         table = [tuple(row) for row in rows]
+        if len(table) == 1:
+            return self.display(*table[0], end=end)
         if max(map(self._row_width, table)) > LINE:
-            return self.aligned(table, end)
+            runs = [list(run) for _, run in groupby(table, lambda row: self._row_width(row) > LINE and id(row))]
+            return Tex("\n".join(self.packed(run, end if run is runs[-1] else ",") for run in runs))
         lines = _filled(
             [" = ".join(map(self.math, row)) for row in table], [self._row_width(r) + 2 for r in table], LINE + 2
         )
@@ -192,15 +231,20 @@ class Typesetter:
 
     def where(self, opening: str = "Here") -> Tex:
         """The definitions of the abbreviations that have been used and not yet defined."""
-        needed = definitions_for(self._used - self._defined, self._scope, keep=self._defined)
+        names = definitions_for(self._used - self._defined, self._scope, keep=self._defined)
+        needed = {name: self._scope.definitions[name] for name in names}
         self._defined |= needed.keys()
+        if 0 < sum(self._row_width(row) for row in needed.items()) < LINE * 0.7:
+            rows = [f"{self.math(name)} = {self.math(formula)}" for name, formula in needed.items()]
+            if not any(r"\frac" in row for row in rows):
+                return Tex(f"{opening} {self.series(rows)}.")
         return Tex(f"{opening}\n{self.packed(needed.items())}" if needed else "")
 
     def matrix(self, name: str, matrix: Matrix, end: str = ".") -> Tex:
         """The whole matrix where it fits the line, shrunk a little if need be; else its entries other than zero."""
         labels = matrix.labels
         if len(labels) <= _DENSE_CLASSES and self.matrix_width(matrix) <= LINE * _SHRUNK:
-            return Tex(f"\\begin{{equation*}}\n\\fitted{{{name} = {self.grid(matrix)}{end}}}\n\\end{{equation*}}")
+            return Tex(f"\\begin{{equation*}}\n\\symepifitted{{{name} = {self.grid(matrix)}{end}}}\n\\end{{equation*}}")
         entries = matrix.entries()
         if len(entries) > _LISTED_ENTRIES:
             return Tex(f"${name}$, of order {len(labels)}, whose {len(entries)} entries are too many to print{end}\n")
@@ -262,5 +306,5 @@ def _filled(items: Sequence[str], widths: Sequence[float], room: float) -> list[
 
 def _words(text: str) -> str:
     parts = re.split(r"\bR0\b((?: [<=>] 1\b)?)", text)
-    parts[::2], parts[1::2] = map(escape, parts[::2]), (rf"$\R{relation}$" for relation in parts[1::2])
+    parts[::2], parts[1::2] = map(escape, parts[::2]), (rf"$\mathcal{{R}}_0{relation}$" for relation in parts[1::2])
     return "".join(parts)

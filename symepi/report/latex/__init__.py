@@ -1,0 +1,1 @@
+"""The report in LaTeX. Its sentences are in the templates."""

@@ -1,0 +1,143 @@
+"""The report: the results, handed to the templates one section at a time."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.analysis.derivation import explained
+from symepi.analysis.results import Results
+from symepi.analysis.scenarios import scenario_results
+from symepi.check.findings import Review
+from symepi.diagnostics import Diagnostic, InputError, listing, suggest
+from symepi.report.diagram import Diagram, flow_diagram
+from symepi.report.json_view import to_json
+from symepi.report.latex.bibliography import Bibliography
+from symepi.report.latex.environment import Folder, render
+from symepi.report.latex.formulas import named_formula
+from symepi.report.latex.spellings import report_spellings
+from symepi.report.latex.text import Tex
+from symepi.report.latex.typesetter import Typesetter
+from symepi.report.selection import select
+from symepi.report.verdicts import verdicts
+
+
+class Document:
+    """It keeps track of the abbreviations and the works that its sections have used. Without an R0 it raises.
+
+    `figures` gives the file of each figure, by a name that is safe in LaTeX.
+    """
+
+    def __init__(
+        self,
+        results: Results,
+        figures: Mapping[str, str] | None = None,
+        review: Review | None = None,
+        templates: Folder = None,
+    ) -> None:
+        self.results, self._figures, self._review, self._templates = results, figures or {}, review, templates
+        self._selection = select(results)
+        if self._selection.fatal:
+            raise self._selection.fatal
+        self._scope = results.scope_of(self._selection.done)
+        self.bibliography = Bibliography()
+        self.tex = Typesetter(results.model, self._scope, report_spellings(results))
+        self.tex.define(self._scope.thresholds)
+
+    @cached_property
+    def sections(self) -> list[str]:
+        """Those that have something to say, in order."""
+        results, done = self.results, self._selection.done
+        has_states = "endemic" in done and bool(results.derivation.endemic.faces)
+        present = {
+            **dict.fromkeys(("summary", "model"), True),
+            "positivity": "checks" in done,
+            **dict.fromkeys(("dfe", "r0"), True),
+            "dfe_stability": "assumptions" in done,
+            "endemic": "endemic" in done,
+            "endemic_stability": has_states,
+            "bifurcation": has_states and "bifurcation" in done,
+            "global_stability": "assumptions" in done,
+            "delay": "delay" in done and results.delay is not None,
+            "sensitivity": "sensitivity" in done and bool(results.r0.cycles),
+            "values": results.r0.value is not None,
+            "sweeps": bool(results.model.sweeps) and results.r0.value is not None,
+        }
+        return [name for name, is_present in present.items() if is_present]
+
+    @cached_property
+    def diagram(self) -> Diagram | None:
+        return flow_diagram(self.results.derivation.graph, lambda: self._scope.numbered(("f", "w", "y")))
+
+    @explained()
+    def whole(self) -> Tex:
+        return render("report", self._context, self._templates)
+
+    @explained()
+    def section(self, name: str, stands_alone: bool = False) -> Tex:
+        known = [*self.sections, *["claims"] * bool(self._review)]
+        if name not in known:
+            hint = suggest(name, known, f"its sections are {listing(known)}")
+            raise InputError(Diagnostic(f"the report of this model has no section `{name}`", hint))
+        text = render(name, self._context | {"stands_alone": stands_alone}, self._templates)
+        return Tex(f"{text}{self.tex.where()}\n")
+
+    @cached_property
+    def _context(self) -> dict[str, Any]:
+        results, scope, done = self.results, self._scope, self._selection.done
+        steps, coefficient = results.derivation, scope.stem(("a", "b", "j", "z"))
+        delay = results.delay if "delay" in done else None
+        public = {
+            "model": results.model,
+            "sections": self.sections,
+            "section": self.section,
+            "formula": partial(named_formula, results, self.tex),
+            "json": partial(to_json, results),
+            "bibliography": self.bibliography.entries,
+        }
+        return public | {
+            **{name: getattr(steps, name) for name in ("system", "transmission", "free", "r0")},
+            "threshold": steps.threshold if "assumptions" in done else None,
+            **{name: getattr(steps, name) if name in done else None for name in ("endemic", "bifurcation")},
+            "results": results,
+            "review": self._review,
+            "steps": steps,
+            "scope": scope,
+            "selection": self._selection,
+            "verdicts": partial(verdicts, results),
+            "verdict": {True: "stable", False: "unstable", None: "undecided"},
+            "scenarios": scenario_results(results),
+            "document": self,
+            "figures": {kind: Tex(file) for kind, file in self._figures.items()},
+            "sweeps": self._sweeps,
+            "tex": self.tex,
+            "cite": self.bibliography.cite,
+            "coefficients": lambda n: [sympy.S.One, *(Symbol(f"{coefficient}{k}") for k in range(1, n + 1))],
+            "eigenvalue": Symbol(delay.variable) if delay else scope.fresh("x", "z", "chi"),
+            "name_of_total": self._name_of_total,
+        }
+
+    def _sweeps(self) -> dict[str, Any]:
+        from symepi.numerics.sweeps import run_sweep
+
+        model = self.results.model
+        return {name: run_sweep(model, study.columns, has_equilibria=True) for name, study in model.sweeps.items()}
+
+    def _name_of_total(self, total: Expr) -> Symbol:
+        """The model's own name for it, if it has one."""
+        model, scope = self.results.model, self._scope
+        own = (name for name, value in model.resolved_definitions.items() if value == total)
+        is_everyone = total == sympy.Add(*model.classes)
+        return next(own, None) or (scope.fresh("N", "Ntotal") if is_everyone else scope.numbered(["N"]))
+
+
+def render_document(results: Results, figures: Mapping[str, str] | None = None, review: Review | None = None) -> str:
+    with explained():
+        return Document(results, figures, review).whole()
+
+
+def render_review(review: Review) -> str:
+    """The report's section on the claims, as a document of its own."""
+    return render("review", {"review": review, "stands_alone": True})

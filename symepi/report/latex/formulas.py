@@ -1,0 +1,55 @@
+"""Single results by name, such as R0 or dfe.S."""
+
+from collections.abc import Mapping
+
+from sympy import Expr, Symbol
+
+from symepi.analysis.results import Results
+from symepi.diagnostics import AnalysisError, Diagnostic, InputError, suggest
+from symepi.report.latex.text import Tex, marked
+from symepi.report.latex.typesetter import Typesetter
+
+_GROUPS = ("dfe", "endemic", "sensitivity", "critical")
+
+
+def formula_names(results: Results) -> list[str]:
+    model = results.model
+    members = {
+        group: model.classes if group in _GROUPS[:2] else [p.symbol for p in model.parameters] for group in _GROUPS
+    }
+    return ["R0", "equations", "F", "V", "K", *(f"{group}.{x}" for group in _GROUPS for x in members[group])]
+
+
+def named_formula(results: Results, tex: Typesetter, name: str) -> Tex:
+    """A display, and after it the abbreviations that are new."""
+    if name not in (known := formula_names(results)):
+        hint = suggest(name, known, "name a section, or R0, equations, F, V, K, dfe.S, endemic.S or sensitivity.beta")
+        raise InputError(Diagnostic(f"`{name}` is no part of this report", hint))
+    if name == "equations":
+        shown = tex.equations(results.model)
+    elif name in ("F", "V", "K"):
+        shown = tex.matrix(name, getattr(results.r0.matrices, name))
+    else:
+        group, _, member = name.rpartition(".")
+        left, formula = sides(results, tex, group).get(member, ("", None))
+        if formula is None:
+            raise AnalysisError.because(f"`{name}` has no closed form", "`symepi analyze` gives its value")
+        shown = tex.display(left, formula, label=f"eq:{name}")
+    return Tex(f"{shown}\n{tex.where()}\n")
+
+
+def sides(results: Results, tex: Typesetter, group: str) -> Mapping[str, tuple[str, Expr | None]]:
+    """Each member of a result, with its symbol and its formula."""
+
+    def own(name: str) -> str:
+        return tex.math(Symbol(name))
+
+    if group == "dfe":
+        return {x: (marked(own(x), "0"), formula) for x, formula in results.dfe.formulas.items()}
+    if group == "endemic":
+        return {x: (marked(own(x), "*"), formula) for x, formula in (results.endemic.formulas or {}).items()}
+    if group == "sensitivity":
+        return {p: (rf"\Upsilon_{{{own(p)}}}", index.formula) for p, index in results.sensitivity.items()}
+    if group == "critical":
+        return {p: (marked(own(p), "c"), found.formula) for p, found in results.critical.items()}
+    return {"R0": (tex.math(results.r0.symbol), results.r0.formula)}

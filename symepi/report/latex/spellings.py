@@ -1,0 +1,34 @@
+"""How symbols are printed."""
+
+from sympy import Symbol
+
+from symepi.analysis.results import Results
+from symepi.model.model import Model
+from symepi.report.latex.text import literal_name, marked, name_to_latex
+
+
+def model_spellings(model: Model) -> dict[str, str]:
+    """S1 and S_1 must not print alike."""
+    spellings = {symbol.name: text for symbol, text in model.display.items()}
+    taken = set(spellings.values())
+    for name in (name for name in model.names if name not in spellings):
+        usual = name_to_latex(name)
+        spellings[name] = literal_name(name) if usual in taken else usual
+        taken.add(usual)
+    return spellings
+
+
+def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Symbol, str]:
+    """Those of the symbols that the derivation brings in."""
+    free, r0, own = results.derivation.free, results.r0, model_spellings(results.model)
+    spellings = {cycle.symbol: rf"\mathcal{{R}}_{{{n}}}" for n, cycle in enumerate(r0.cycles, 1)}
+    spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
+    spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
+    if with_bifurcation and not results.failure("bifurcation"):
+        bifurcation = results.derivation.bifurcation
+        for centre in (each.centre for each in bifurcation.expansions):
+            for letter, names in (("v", centre.left), ("w", centre.right)):
+                spellings |= {name: rf"\mathsf{{{letter}}}_{{{own[x.name]}}}" for x, name in names.items()}
+        if formula := bifurcation.fold_formula:
+            spellings |= {name: rf"\mathsf{{c}}_{{{n}}}" for n, name in enumerate(reversed(formula.coefficients))}
+    return spellings

@@ -1,0 +1,92 @@
+"""Models and results as a notebook shows them."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from symepi.algebra.formulas import definitions_for
+from symepi.analysis.derivation import explained
+from symepi.analysis.endemic_results import Endemic
+from symepi.analysis.results import DiseaseFree, Results
+from symepi.analysis.sensitivity import Sensitivity
+from symepi.check.findings import Review
+from symepi.diagnostics import SymepiError
+from symepi.model.model import Model
+from symepi.report.figures import figure_content
+from symepi.report.latex.formulas import sides
+from symepi.report.latex.notation import LatexNotation
+from symepi.report.latex.spellings import report_spellings
+from symepi.report.latex.text import number
+from symepi.report.latex.typesetter import Typesetter
+
+_GROUPS: dict[type, str] = {DiseaseFree: "dfe", Endemic: "endemic", Sensitivity: "sensitivity"}
+
+
+@dataclass(frozen=True)
+class Picture:
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def figure(results: Results, kind: str) -> Picture:
+    """One figure of the report, which a notebook shows inline."""
+    return Picture(figure_content(results, kind, "svg").decode())
+
+
+def latex(value: Any) -> str | None:
+    """None leaves it to the plain text."""
+    if isinstance(value, Model):
+        notation = LatexNotation(value, {}, float("inf"))
+        rows = [(rf"\frac{{d{notation(x)}}}{{dt}}", notation(right)) for x, right in value.written.items()]
+        return _aligned([*rows, *((notation(name), notation(formula)) for name, formula in value.definitions.items())])
+    results, group = value if isinstance(value, Results) else Results(value.model), _GROUPS.get(type(value), "")
+    try:
+        with explained():
+            return _result(results, group)
+    except SymepiError:
+        return None
+
+
+def html(value: Results | Review) -> str | None:
+    from symepi.report.html.conversion import Converter
+    from symepi.report.latex.document import Document
+    from symepi.report.latex.environment import render
+    from symepi.report.latex.fragment import self_contained
+
+    try:
+        if isinstance(value, Review):
+            text = render("claims", {"review": value, "stands_alone": True})
+        else:
+            text = Document(value).section("summary", stands_alone=True)
+    except SymepiError:
+        return None
+    style = "<style>.symepi .copy {display: none} .symepi .row {text-align: center; margin: 0.5em}</style>"
+    return f'{style}<div class="symepi">{Converter({}).convert(self_contained(text))}</div>'
+
+
+def svg(trajectory: Any) -> str:
+    from symepi.report import drawing
+
+    return drawing.rendered(partial(drawing.course, trajectory=trajectory), "svg").decode()
+
+
+def _result(results: Results, group: str) -> str | None:
+    scope, spellings = results.scope_of([group or "r0"]), report_spellings(results, with_bifurcation=False)
+    notation = LatexNotation(results.model, spellings, float("inf"))
+    found = [
+        (left, f)
+        for left, f in sides(results, Typesetter(results.model, scope, spellings), group).values()
+        if f is not None
+    ]
+    used = definitions_for([formula for _, formula in found], scope, keep=scope.thresholds)
+    rows = [(left, notation(formula)) for left, formula in found]
+    if not group and results.r0.value is not None:
+        rows.append(("" if rows else notation(results.r0.symbol), number(results.r0.value)))
+    return _aligned([*rows, *((notation(name), notation(formula)) for name, formula in used.items())]) if rows else None
+
+
+def _aligned(rows: list[tuple[str, str]]) -> str:
+    body = r" \\ ".join(f"{left} &= {right}" for left, right in rows).replace(r"\allowbreak", "")
+    return rf"$\displaystyle \begin{{aligned}} {body} \end{{aligned}}$"
