@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symepi.numerics.sweeps import sweep
     from symepi.numerics.uncertainty import uncertainty
     from symepi.readers.loading import from_equations, load
+    from symepi.report.batches import batch
     from symepi.report.figures import write_figure
     from symepi.report.json_view import to_json
     from symepi.report.notebook import figure
@@ -33,6 +34,7 @@ __all__ = [
     "Results",
     "SymepiError",
     "analyze",
+    "batch",
     "check_claims",
     "figure",
     "from_equations",
@@ -50,6 +52,7 @@ _HOMES = {
     "Model": "model.model",
     "Results": "analysis.results",
     "analyze": "analysis.results",
+    "batch": "report.batches",
     "check_claims": "check.review",
     "figure": "report.notebook",
     "from_equations": "readers.loading",

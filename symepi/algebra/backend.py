@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
+from threading import Lock
 from typing import Any
 
 import flint
@@ -13,7 +15,12 @@ Coefficient = flint.fmpq
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
+_LONG = 12
+_PRECISION = Lock()
+"""FLINT's precision is shared by all threads."""
 
+
+@cache
 def context(size: int) -> Context:
     return Context.get(("x", max(size, 1)), "lex")
 
@@ -24,6 +31,23 @@ def to_coefficient(number: Fraction | int) -> Coefficient:
 
 def to_fraction(number: Coefficient) -> Fraction:
     return Fraction(int(number.p), int(number.q))
+
+
+def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
+    """Most long polynomials are irreducible, and a variable in which one is linear shows that much sooner."""
+    if len(polynomial) < _LONG:
+        return polynomial.factor()
+    content, found = polynomial.factor_squarefree()
+    parts: list[tuple[Polynomial, int]] = []
+    for part, exponent in found:
+        linear = next((n for n, degree in enumerate(part.degrees()) if degree == 1), None)
+        if linear is not None and part.derivative(linear).gcd(part.subs({linear: 0})).is_one():
+            parts.append((part, exponent))
+        else:
+            constant, factors = part.factor()
+            content *= constant**exponent
+            parts += ((factor, exponent * power) for factor, power in factors)
+    return content, parts
 
 
 def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
@@ -67,12 +91,12 @@ def _univariate(coefficients: Sequence[Fraction]) -> flint.fmpq_poly:
 
 
 def _enclosures(polynomial: flint.fmpq_poly) -> list[Any]:
-    with flint.ctx.workdps(DIGITS):
+    with _PRECISION, flint.ctx.workdps(DIGITS):
         with_multiplicities: list[Any] = polynomial.complex_roots()
     return [root for root, multiplicity in with_multiplicities for _ in range(multiplicity)]
 
 
 def _midpoint(ball: Any) -> Fraction:
-    with flint.ctx.workdps(2 * DIGITS):
+    with _PRECISION, flint.ctx.workdps(2 * DIGITS):
         mantissa, exponent = ball.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)

@@ -24,8 +24,12 @@ _Term = tuple[Fraction, Monomial]
 
 def show(function: RationalFunction, scope: Scope) -> Expr:
     """A product of factors. Each is turned so as to be positive where that is proved: 1 - p, not p - 1."""
-    if not function:
-        return sympy.S.Zero
+    if function not in scope.shown:
+        scope.shown[function] = _factored(function, scope) if function else sympy.S.Zero
+    return scope.shown[function]
+
+
+def _factored(function: RationalFunction, scope: Scope) -> Expr:
     constant, factors = function.factors()
     factors = _joined(factors, scope)
     turned: list[tuple[RationalFunction, int]] = []
@@ -93,6 +97,8 @@ def _number(value: Fraction) -> Expr:
 
 
 def _polynomial(polynomial: RationalFunction, scope: Scope) -> Expr:
+    if polynomial.size == 1:
+        return polynomial.to_sympy()
     for threshold in (g for g in polynomial.generators if g in scope.thresholds):
         slope, *between, constant = polynomial.coefficients(threshold)
         at_one = slope + constant

@@ -77,11 +77,13 @@ class Notation:
         if all(c.is_Rational and c.q > 1 for c, _ in terms) and len({c.q for c, _ in terms}) == 1:
             shared = sympy.Integer(terms[0][0].q)
             return self.quotient([sympy.Add(*(c * shared * rest for c, rest in terms))], [shared])
-        text = ""
-        for c, rest in sorted(terms, key=lambda term: (-_degree(term[1]), bool(term[0] < 0), self._key(term[1]))):
-            term = self.fraction(abs(c), rest)
-            text += f" {'-' if c < 0 else '+'} {term}" if text else f"-{term}" if c < 0 else term
-        return text
+        terms.sort(key=lambda term: (-_degree(term[1]), bool(term[0] < 0), self._key(term[1])))
+        first, *others = self.summands(terms)
+        return " ".join([first.removeprefix("+ ").replace("- ", "-", first[0] == "-"), *others])
+
+    def summands(self, terms: Sequence[tuple[Expr, Expr]]) -> list[str]:
+        """Each coefficient and rest, after its sign."""
+        return [f"{'-' if c < 0 else '+'} {self.fraction(abs(c), rest)}" for c, rest in terms]
 
     def _product(self, formula: Expr) -> str:
         c, rest = _coefficient_and_rest(formula)

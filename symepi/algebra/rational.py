@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
-from operator import mul
+from itertools import compress
+from operator import mul, or_
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.backend import Polynomial, to_coefficient, to_fraction
+from symepi.algebra.backend import Polynomial, factorise, to_coefficient, to_fraction
 from symepi.algebra.ring import Ring, ring_of, union
 
 MAX_TERMS = 30_000
@@ -20,7 +21,8 @@ MAX_DEGREE = 1_000
 MAX_FACTORED = 8_000
 """Terms times generators."""
 
-_WIDE_RING = 100
+_WIDE_RING = 60
+_NOUGHT = to_coefficient(0)
 
 Operand: TypeAlias = "RationalFunction | Fraction | int"
 Monomial: TypeAlias = dict[Expr, int]
@@ -50,17 +52,23 @@ class RationalFunction:
 
     @classmethod
     def of(cls, expression: Expr, ring: Ring | None = None) -> RationalFunction:
-        """Convert from SymPy, into `ring` or an extension of it. Whatever is not rational becomes an atom."""
-        ring = (ring or ring_of(frozenset())).including(_generators_of(expression))
-        return _convert(expression, ring)
+        """Convert from SymPy, into `ring` or an extension of it. Whatever is not rational becomes an atom.
+
+        A wide ring is passed over: FLINT works in every generator, used or not.
+        """
+        generators = _generators_of(expression)
+        is_shared = ring is not None and len(ring.generators) <= _WIDE_RING
+        return _convert(
+            expression, ring.including(generators) if ring and is_shared else ring_of(frozenset(generators))
+        )
 
     def to_sympy(self) -> Expr:
         """The expanded quotient. `formulas.show` gives the form to put before a reader."""
-        top, bottom = (
-            sympy.Add(*(sympy.Mul(c, *(g**e for g, e in monomial.items())) for c, monomial in part.terms()))
-            for part in (self.numerator, self.denominator)
-        )
-        return top / bottom
+        if not self.is_polynomial:
+            return self.numerator.to_sympy() / self.denominator.to_sympy()
+        if len(self._top) == 1 and self._top.total_degree() == 1 and self._top.leading_coefficient() == 1:
+            return self.generators[0]
+        return sympy.Add(*(sympy.Mul(c, *(g**e for g, e in monomial.items())) for c, monomial in self.terms()))
 
     @property
     def numerator(self) -> RationalFunction:
@@ -83,8 +91,10 @@ class RationalFunction:
     def generators(self) -> tuple[Expr, ...]:
         """The symbols and atoms that occur."""
         if self._generators is None:
-            degrees = zip(self.ring.generators, self._top.degrees(), self._bottom.degrees(), strict=False)
-            self._generators = tuple(g for g, above, below in degrees if below or above > 0)
+            degrees = self._top.degrees() if self._top else ()
+            if not self._bottom.is_one():
+                degrees = tuple(map(or_, degrees, self._bottom.degrees()))
+            self._generators = tuple(compress(self.ring.generators, degrees))
         return self._generators
 
     @property
@@ -133,8 +143,12 @@ class RationalFunction:
                     monomial = polynomial.term_content()
                     found.append((own._lift(polynomial / monomial), power))
                     polynomial = monomial
-                if not polynomial.is_one():
-                    content, parts = polynomial.factor()
+                if len(polynomial) == 1:
+                    ((coefficient, powers),) = own._lift(polynomial).terms()
+                    constant *= coefficient**power
+                    found += [(RationalFunction.of(g, own.ring), power * n) for g, n in powers.items()]
+                else:
+                    content, parts = factorise(polynomial)
                     constant *= to_fraction(content) ** power
                     found += [(own._lift(part), power * int(exponent)) for part, exponent in parts]
             self._factors = constant, found
@@ -203,7 +217,7 @@ class RationalFunction:
     def evaluate(self, values: Mapping[Expr, Fraction]) -> Fraction:
         """The value, given that of every generator that occurs."""
         own = self._narrowed()
-        point = [to_coefficient(0)] * own.ring.context.nvars()
+        point = [_NOUGHT] * own.ring.context.nvars()
         for generator in self.generators:
             point[own.ring.index[generator]] = to_coefficient(values[generator])
         return to_fraction(own._top(*point) / own._bottom(*point))
@@ -255,6 +269,8 @@ class RationalFunction:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalFunction | Fraction | int):
             return NotImplemented
+        if isinstance(other, RationalFunction) and other.ring is not self.ring and other.generators != self.generators:
+            return False
         a, b = self._align(other)
         return a._top == b._top and a._bottom == b._bottom
 
@@ -299,8 +315,8 @@ class RationalFunction:
         return self._moved(ring), other._moved(ring)
 
     def _narrowed(self) -> RationalFunction:
-        """In a ring of its own generators, if its ring is wide: FLINT works in every generator, used or not."""
-        if len(self.ring.generators) <= _WIDE_RING:
+        """In a ring of its own generators, if its ring is wide."""
+        if len(self.ring.generators) <= max(_WIDE_RING, 2 * len(self.generators)):
             return self
         if self._narrow is None:
             self._narrow = self._moved(ring_of(frozenset(self.generators)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import compress, count
 
 from sympy import Expr, Symbol
 
@@ -35,11 +36,10 @@ class Ring:
         """A polynomial of `source` as one of this ring, which holds all the generators that it uses."""
         if polynomial.is_constant():
             return self.one * (polynomial.leading_coefficient() if polynomial else 0)
-        positions = _positions(source, self)
-        if len(self.generators) <= _DENSE_PROJECTION and len(source.generators) < len(self.generators):
-            return polynomial.project_to_context(self.context, dict(positions.items()))
+        if len(source.generators) < len(self.generators) <= _DENSE_PROJECTION * len(polynomial):
+            return polynomial.project_to_context(self.context, dict(_positions(source, self).items()))
         # FLINT projects through a dense matrix, which is slow for a short polynomial in a wide ring.
-        used = [(i, positions[i]) for i, degree in enumerate(polynomial.degrees()) if degree]
+        used = [(i, self.index[source.generators[i]]) for i in compress(count(), polynomial.degrees())]
         terms = {}
         for exponents, coefficient in polynomial.terms():
             moved = [0] * len(self.generators)

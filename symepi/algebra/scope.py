@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from symepi.algebra.certificate import Certificate
 from symepi.algebra.domain import Domain
@@ -35,6 +35,7 @@ class Scope:
         self.thresholds: set[Symbol] = set()
         """Symbols that a reader compares with 1."""
         self.signs: dict[RationalFunction, int | None] = {}
+        self.shown: dict[RationalFunction, Expr] = {}
         self.lemmas: dict[Symbol, Certificate | None] = {}
         self._names = tuple(names)
         self._taken = {_printed(name) for name in self._names}
@@ -42,13 +43,13 @@ class Scope:
         self._probes: dict[int, Point] = {}
         self._leaves: dict[Symbol, frozenset[Symbol]] = {}
         self._derivatives: dict[tuple[Symbol, Symbol], RationalFunction] = {}
-        self._gradients: dict[Symbol, dict[Symbol, Fraction] | None] = {}
 
     def fork(self, values: Mapping[Symbol, Fraction] | None = None) -> "Scope":
         """A copy, which may have other values."""
         other = Scope(self.domain, self.values if values is None else values, self._names, self.ring)
         other.definitions.update(self.definitions)
         other.folds, other.signs, other.lemmas = dict(self.folds), dict(self.signs), dict(self.lemmas)
+        other.shown = dict(self.shown)
         other.thresholds, other._taken = set(self.thresholds), set(self._taken)
         return other
 
@@ -57,6 +58,7 @@ class Scope:
         whole = self.fork()
         for other in forks:
             whole.definitions.update(other.definitions)
+            whole.shown |= other.shown
             whole.thresholds |= other.thresholds
             whole._taken |= other._taken
         return whole
@@ -78,8 +80,9 @@ class Scope:
         return self.fresh(next(f"{stem}{n}" for n in count(1) if _printed(f"{stem}{n}") not in self._taken))
 
     def variable(self, symbol: Symbol) -> RationalFunction:
-        self.ring = self.ring.including([symbol])
-        return RationalFunction.of(symbol, self.ring)
+        variable = RationalFunction.of(symbol, self.ring)
+        self.ring = variable.ring if self.ring.members <= variable.ring.members else self.ring
+        return variable
 
     def define(self, symbol: Symbol, value: RationalFunction) -> RationalFunction:
         self.definitions[symbol] = value
@@ -132,19 +135,18 @@ class Scope:
         for name in inner:
             if (name, symbol) not in self._derivatives:
                 self._derivatives[name, symbol] = self.derivative(self.definitions[name], symbol)
-        chain = total(function.derivative(name) * self._derivatives[name, symbol] for name in inner)
-        return function.derivative(symbol) + chain
+        rest = total(function.derivative(name) * self._derivatives[name, symbol] for name in inner)
+        return function.derivative(symbol) + rest
 
-    def gradient(self, function: RationalFunction) -> dict[Symbol, Fraction] | None:
-        """The values of the total derivatives by all free symbols, by the chain rule in numbers."""
-        slopes: dict[Symbol, Fraction] = {}
-        for symbol in function.symbols:
-            if symbol in self.definitions and symbol not in self._gradients:
-                self._gradients[symbol] = self.gradient(self.definitions[symbol])
-            outer, inner = self.value(function.derivative(symbol)), self._gradients.get(symbol, {symbol: Fraction(1)})
-            if outer is None or inner is None:
-                return None
-            slopes |= {p: slopes.get(p, 0) + outer * slope for p, slope in inner.items()}
+    def gradient(self, weighted: Iterable[tuple[float, RationalFunction]]) -> dict[Symbol, float] | None:
+        """The derivatives of a weighted sum by all free symbols, in numbers. Each abbreviation is passed once."""
+        slopes: dict[Symbol, float] = {}
+        names = ((slopes.pop(name), value) for name, value in reversed(self.definitions.items()) if name in slopes)
+        for weight, function in chain(weighted, names):
+            for symbol in function.symbols:
+                if (slope := self.value(function.derivative(symbol))) is None:
+                    return None
+                slopes[symbol] = slopes.get(symbol, 0.0) + weight * float(slope)
         return slopes
 
     def is_zero(self, function: RationalFunction) -> bool:

@@ -14,6 +14,8 @@ from symepi.analysis.system import System
 from symepi.analysis.transmission import Transmission
 from symepi.diagnostics import AnalysisError, listing
 
+_MOST_CLASSES = 60
+
 
 @dataclass(frozen=True)
 class EndemicStates:
@@ -41,6 +43,8 @@ def endemic_states(
     faces, gap, obstacle = [], None, None
     for face in balance.faces:
         try:
+            if len(face) > _MOST_CLASSES:
+                raise TooLarge
             loop = close_loop(balance, face, scope)
             chains = loop.solutions.chains
             if any(len(chain.equations) < len(chain.unknowns) for chain in chains):

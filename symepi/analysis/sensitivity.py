@@ -188,10 +188,5 @@ class _Root:
         if not numbers or not (root := perron_root(numbers)) or not (weights := perron_gradient(numbers)):
             return None
         position = {x: n for n, x in enumerate(block.labels)}
-        indices = dict.fromkeys(self._entries, 0.0)
-        for i, j, entry in block.entries():
-            if (gradient := scope.gradient(entry)) is None:
-                return None
-            for p, slope in gradient.items():
-                indices[p] += weights[position[i]][position[j]] * float(slope * scope.values[p]) / root
-        return indices
+        slopes = scope.gradient((weights[position[i]][position[j]] / root, entry) for i, j, entry in block.entries())
+        return None if slopes is None else {p: slopes.get(p, 0.0) * float(scope.values[p]) for p in self._entries}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import sympy
@@ -167,7 +167,11 @@ class System:
 
     def present(self, seeds: Iterable[Symbol] = ()) -> set[Symbol]:
         """The seeds, and every class that they or a constant inflow will fill."""
-        return filling(self.inflows)(seeds)
+        return self._filling(seeds)
+
+    @cached_property
+    def _filling(self) -> Callable[[Iterable[Symbol]], set[Symbol]]:
+        return filling(self.inflows)
 
     def with_values(self, scope: Scope) -> "System":
         """The terms with the scope's values put in. Those that vanish are gone."""
@@ -193,7 +197,13 @@ def filling(inflows: Iterable[Inflow]) -> Callable[[Iterable[Symbol]], set[Symbo
         constant += [] if flow.support else [flow.target]
         for x in flow.support:
             rules.setdefault(x, []).append((flow.support, flow.target))
-    return lambda seeds: closure(rules, (*constant, *seeds))
+    return partial(_filled, rules, constant)
+
+
+def _filled(
+    rules: Mapping[Symbol, list[tuple[frozenset[Symbol], Symbol]]], constant: list[Symbol], seeds: Iterable[Symbol]
+) -> set[Symbol]:
+    return closure(rules, (*constant, *seeds))
 
 
 def conserved(terms: Field, scope: Scope) -> dict[Symbol, Row]:

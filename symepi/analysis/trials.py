@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -41,6 +41,7 @@ class Trials:
     parameter: Symbol | None
     known: tuple[Values, ...] = ()
     """Values that an earlier search found, which are tried first."""
+    _points: dict[object, tuple[EndemicPoint, ...] | None] = field(default_factory=dict)
 
     @cached_property
     def symbols(self) -> list[Symbol]:
@@ -99,9 +100,12 @@ class Trials:
         """All endemic points, at zero delay, if R0 > 1 and they can be isolated exactly."""
         if (self.r0_at(values) or 0) < 1 + _CLEAR:
             return None
-        scope = self.scope.fork(values)
-        found = equilibria(self.balance, scope, may_search=False)
-        return endemic_points(self.balance, found, scope, is_delayed=False)
+        if (key := frozenset(values.items())) not in self._points:
+            scope = self.scope.fork(values)
+            self._points[key] = None  # where that fails, it is not tried again
+            found = equilibria(self.balance, scope, may_search=False)
+            self._points[key] = endemic_points(self.balance, found, scope, is_delayed=False)
+        return self._points[key]
 
     def named(self, values: Values) -> dict[str, Fraction]:
         return {p.name: values[p] for p in self.symbols}

@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from symepi.analysis.results import Results
+from symepi.cli.many import Done, for_each, require_own_files
 from symepi.cli.options import model_of, warn
 from symepi.report import terminal
 from symepi.report.json_view import to_json
@@ -25,7 +26,12 @@ def analyze(options: Namespace) -> None:
         warn(selection.warnings, results.model.notices)
 
 
-def report(options: Namespace) -> None:
+def report(options: Namespace) -> int:
+    require_own_files(options.models)
+    return for_each(_report, options)
+
+
+def _report(options: Namespace) -> Done:
     from symepi.report.writing import write_report
 
     results = Results(model_of(options))
@@ -35,6 +41,7 @@ def report(options: Namespace) -> None:
     warn(select(results).warnings, results.model.notices)
     print(terminal.headline(results))
     print(f"\nWrote {path}")
+    return Done(0, str(path))
 
 
 def fragment(options: Namespace) -> None:

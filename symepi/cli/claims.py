@@ -6,11 +6,19 @@ from argparse import Namespace
 from pathlib import Path
 
 from symepi.check.review import check_claims
+from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of
+from symepi.diagnostics import Diagnostic, InputError
 from symepi.report.claims_view import review_data, review_text
 
 
 def check(options: Namespace) -> int:
+    if options.output and options.models[1:]:
+        raise InputError(Diagnostic("`-o` names one file, for one model", "`symepi report` writes one for each"))
+    return for_each(_check, options)
+
+
+def _check(options: Namespace) -> Done:
     review = check_claims(model_of(options), options.claims)
     if options.output:
         from symepi.report.writing import write_review
@@ -18,4 +26,5 @@ def check(options: Namespace) -> int:
         write_review(review, Path(options.output))
         print(f"Wrote {options.output}", file=sys.stderr)
     print(json.dumps(review_data(review), indent=2) if options.json else review_text(review))
-    return 1 if review.count("fails") else 0
+    failing = review.count("fails")
+    return Done(int(failing > 0), f"{failing} of {len(review.claims)} claims fail")

@@ -17,6 +17,7 @@ _EXAMPLES = {
     "report": {
         "vsiqr": "the derivation, as reports/vsiqr/vsiqr.tex",
         "flu.toml --format html": "one web page, which needs no TeX",
+        "models/*.toml -o out": "many models, on all cores",
         "paper.tex --system 2 --format pdf": "the second system of a manuscript",
     },
     "analyze": {"flu.toml": "all results, in the terminal", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
@@ -83,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     report = command("report", "write the derivation, in LaTeX or as a web page", "analysis", "report")
-    _add_model(report)
+    _add_model(report, many=True)
     report.add_argument("-o", "--output", metavar="DIR", help="the folder to write to (default: reports/NAME)")
     report.add_argument(
         "--format", choices=("tex", "pdf", "html"), default="tex", help="pdf needs LaTeX (default: tex)"
@@ -104,7 +105,7 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument("--json", action="store_true", help="print JSON")
 
     check = command("check", "judge what a paper prints, and say where it slipped", "claims", "check")
-    _add_model(check)
+    _add_model(check, many=True)
     check.add_argument("--claims", metavar="FILE", help="judge these claims, and not the spec's")
     check.add_argument("--json", action="store_true", help="print JSON")
     check.add_argument("-o", "--output", metavar="FILE", help="also write the findings for a referee, as .tex or .pdf")
@@ -156,8 +157,9 @@ def _examples(commands: Iterable[str], most: int) -> str:
     return "examples:\n" + "\n".join(f"  {line:<{width}}  {why}" for line, why in rows)
 
 
-def _add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a shipped model, or a .toml, .tex, .md, .xml or .ode file")
+def _add_model(parser: argparse.ArgumentParser, many: bool = False) -> None:
+    kinds = "a shipped model, or a .toml, .tex, .md, .xml or .ode file"
+    parser.add_argument("models" if many else "model", metavar="MODEL", nargs="+" if many else None, help=kinds)
     parser.add_argument("--system", metavar="LABEL", help="in a paper with several systems, the number or label of one")
     parser.add_argument("--scenario", metavar="NAME", help="take the values of one of the spec's scenarios")
     for flag, form, summary in (

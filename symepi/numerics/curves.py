@@ -18,7 +18,7 @@ from symepi.analysis.results import Results
 from symepi.model.model import Model
 from symepi.model.terms import linear_shape
 from symepi.numerics.r0_values import r0_values, results_at
-from symepi.numerics.simulation import Trajectory, course, simulate
+from symepi.numerics.simulation import Trajectory, courses, simulate
 
 _HORIZONS = 12
 _TOLERANCE = 1e-5
@@ -44,8 +44,8 @@ def settling(results: Results) -> Trajectory:
     exits = (system.scope.value(t.size) for x, own in system.terms.items() for t in own if t.shape == linear_shape(x))
     shortest = 5 / float(max(filter(None, exits), default=1))
     rounded = (digit * 10.0**power for power in count(math.floor(math.log10(shortest))) for digit in (1, 2, 5))
-    for until in islice((time for time in rounded if time >= shortest), _HORIZONS):
-        trajectory = course(results, until, _TOLERANCE)
+    horizons = list(islice((time for time in rounded if time >= shortest), _HORIZONS))
+    for trajectory in courses(results, horizons, _TOLERANCE):
         curves = np.array([c for x, c in trajectory.values.items() if Symbol(x) not in system.counters])
         spans = np.maximum(np.ptp(curves, axis=1), 1e-6 * abs(curves).max())
         moves = np.diff(curves[spans.argmax()])

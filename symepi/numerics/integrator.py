@@ -36,18 +36,21 @@ _KINKS = 3
 class Step:
     end: float
     state: Array
-    interpolant: Callable[[Any], Array]
+    interpolant: Callable[[], Callable[[Any], Array]]
+    """Gives the solution within the step. It must be asked before the next step is taken."""
 
 
 def steps(
     rights: Mapping[Symbol, Expr],
     time: Symbol | None,
     start: Array,
+    horizon: float,
     until: float,
     positive: Collection[Symbol],
     tolerance: float,
 ) -> Iterator[Step]:
-    """The right sides hold numbers for all parameters. Before time 0 the state is `start`.
+    """The right sides hold numbers for all parameters. Before time 0 the state is `start`. `horizon` is the
+    earliest time at which the caller may stop.
 
     The `positive` classes keep their relative accuracy however small they get. Between epidemics
     the infected fall far below any absolute tolerance, and a rounding error of the wrong sign would then grow.
@@ -58,26 +61,27 @@ def steps(
     delays = sorted({delay for _, delay in sources})
     field, jacobian = _compiled(tuple(rights.items()), time, tuple(lags))
     ends: list[float] = []
-    past: list[Step] = []
+    past: list[Callable[[Any], Array]] = []
+
+    def slope(t: float, x: Array) -> Any:
+        return field(
+            t, np.where((x > -_LOST) & (x < 0), 0, x) if min(x.tolist()) < 0 else x, earlier(t) if lags else ()
+        )
 
     def earlier(t: float) -> list[float]:
         def at(moment: float) -> Array:
-            return (
-                start
-                if moment <= 0 or not past
-                else past[min(bisect_left(ends, moment), len(past) - 1)].interpolant(moment)
-            )
+            return start if moment <= 0 or not past else past[min(bisect_left(ends, moment), len(past) - 1)](moment)
 
         states = {delay: at(t - delay) for delay in delays}
         return [states[delay][index] for index, delay in sources]
 
     kinks = {sum(some) for n in range(1, _KINKS + 1) for some in combinations_with_replacement(delays, n)}
-    kinks.add(until * _OPENING)  # by then, a class that starts empty has a size to be relative to
+    kinks.add(horizon * _OPENING)  # by then, a class that starts empty has a size to be relative to
     is_positive = np.array([x in positive for x in classes])
     scale, state, count = float(abs(start).max()) or 1.0, start, 0
     for low, high in pairwise([0.0, *sorted({float(f"{t:.12g}") for t in kinks if t < until * (1 - 1e-9)}), until]):
         solver = LSODA(
-            lambda t, x: field(t, np.where((x > -_LOST) & (x < 0), 0, x), earlier(t)),
+            slope,
             low,
             state,
             high,
@@ -91,11 +95,11 @@ def steps(
             with np.errstate(all="ignore"):
                 solver.step()
             _check(solver, before, state, classes, scale, count)
-            step, state = Step(solver.t, solver.y.copy(), solver.dense_output()), solver.y.copy()
+            state = solver.y.copy()
             if delays:
-                ends.append(step.end)
-                past.append(step)
-            yield step
+                ends.append(solver.t)
+                past.append(solver.dense_output())
+            yield Step(solver.t, state, solver.dense_output)
 
 
 @lru_cache(maxsize=4)
@@ -113,6 +117,13 @@ def _compiled(
 
 
 def _check(solver: Any, before: float, last: Array, classes: list[Symbol], scale: float, count: int) -> None:
+    if (
+        before < solver.t
+        and solver.status != "failed"
+        and count <= MOST_STEPS
+        and sum(map(abs, solver.y.tolist())) < _GROWN * scale
+    ):
+        return
     is_finite = bool(np.isfinite(solver.y).all())
     size = abs(solver.y if is_finite else last)
     is_stuck = solver.status == "failed" or not is_finite or solver.t <= before

@@ -1,7 +1,7 @@
 """The course of a model from its initial values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.display import shown
 from symepi.model.model import DEFAULT_SCENARIO, Model
-from symepi.numerics.integrator import Step, steps
+from symepi.numerics.integrator import steps
 from symepi.numerics.r0_values import Progress
 
 _ROWS = 1001
@@ -38,30 +38,35 @@ def simulate(model: Model, until: float, *, progress: Progress = iter) -> Trajec
         raise TypeError("simulate takes a Model; get one from symepi.load or symepi.from_equations")
     if not 0 < until < math.inf:
         raise InputError(Diagnostic(f"cannot simulate until {until:g}", "give a positive, finite time"))
-    return course(Results(model), until, _TOLERANCE, progress)
+    return next(courses(Results(model), [until], _TOLERANCE, progress))
 
 
-def course(results: Results, until: float, tolerance: float, progress: Progress = iter) -> Trajectory:
+def courses(
+    results: Results, ends: Sequence[float], tolerance: float, progress: Progress = iter
+) -> Iterator[Trajectory]:
+    """The course up to each of some rising times, from one integration that goes no further than is asked."""
     model = results.model
     rights = _with_values(model)
     start, warnings = _start(results)
-    times = np.linspace(0, until, _ROWS)
-    columns, remaining = (
-        np.tile(start[:, None], _ROWS),
-        steps(rights, model.time, start, until, _positive(results), tolerance),
-    )
+    grids = [np.linspace(0, until, _ROWS) for until in ends]
+    times = np.unique(grids)
+    columns = np.tile(start[:, None], len(times))
+    remaining = steps(rights, model.time, start, ends[0], ends[-1], _positive(results), tolerance)
     negative: dict[Symbol, float] = {}
-    step: Step | None = None
-    for row in progress(range(1, _ROWS)):
-        while step is None or step.end < times[row]:
-            step = next(remaining)
-            for index in np.flatnonzero(step.state < -_NEGATIVE * abs(step.state).max()):
-                negative.setdefault(model.classes[index], step.end)
-        columns[:, row] = step.interpolant(times[row])
-    warnings += (f"`{x}` is negative by t = {time:.4g}." for x, time in negative.items())
-    return Trajectory(
-        times, {x.name: column for x, column in zip(model.classes, columns, strict=True)}, tuple(warnings)
-    )
+    filled = 1
+    for grid in grids:
+        rows = np.searchsorted(times, grid)
+        for row in progress(rows[1:].tolist()):
+            while filled <= row:
+                step = next(remaining)
+                if min(step.state.tolist()) < 0:
+                    for index in np.flatnonzero(step.state < -_NEGATIVE * abs(step.state).max()):
+                        negative.setdefault(model.classes[index], step.end)
+                if step.end >= times[filled]:
+                    first, filled = filled, int(np.searchsorted(times, step.end, "right"))
+                    columns[:, first:filled] = step.interpolant()(times[first:filled])
+        dips = (f"`{x}` is negative by t = {time:.4g}." for x, time in negative.items())
+        yield Trajectory(grid, dict(zip(map(str, model.classes), columns[:, rows], strict=True)), (*warnings, *dips))
 
 
 def _with_values(model: Model) -> dict[Symbol, Expr]:

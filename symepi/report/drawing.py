@@ -5,6 +5,7 @@ import logging
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle, groupby, pairwise
+from threading import Lock
 from typing import Any
 
 import matplotlib
@@ -38,11 +39,13 @@ _R0 = r"$\mathcal{R}_0$"
 _LEGEND_ROWS = 12
 _PANELS = 15
 _BARS = 20
+_SETTINGS = Lock()
+"""Matplotlib's are shared by all threads."""
 
 
 def rendered(draw: Callable[[Figure], None], format: str) -> bytes:
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
-    with matplotlib.rc_context(_STYLE):
+    with _SETTINGS, matplotlib.rc_context(_STYLE):
         figure, content = Figure(figsize=(5.6, 2.6), layout="constrained"), io.BytesIO()
         draw(figure)
         figure.savefig(content, format=format, dpi=300, metadata=_UNDATED[format])

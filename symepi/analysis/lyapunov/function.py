@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import sympy
@@ -127,7 +128,8 @@ def _invariant_set(candidate: Candidate) -> str:
 
     opening = f"Where the derivative is 0, {named(found.first)} {'are' if found.first[1:] else 'is'} at the state."
     sentences = [opening if found.first else "Where the derivative is 0, each of its brackets is 0."]
-    for used, fixed in found.steps:
+    for used, steps in groupby(found.steps, key=lambda step: step[0]):
+        fixed = tuple(x for _, classes in steps for x in classes)
         outcome = f"puts {named(fixed)} there" if fixed else "ties further classes together"
         sentences.append(f"The equation of {named((used,))} then {outcome}.")
     return " ".join(sentences)

@@ -68,6 +68,7 @@ def _environment(own: Path | None) -> jinja2.Environment:
         number=partial(number, digits=4),
         precise=number,
         latex=Tex,
+        math=lambda formula, tex: tex.math(formula),
         setting_words=setting_words,
         symbol=Symbol,
         negated=operator.neg,

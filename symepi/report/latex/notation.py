@@ -15,6 +15,9 @@ from symepi.report.latex.text import marked, name_to_latex
 
 LINE = 39.0
 """The width that a formula may take, in ems."""
+MOST_ITEMS = 12
+"""In the report of a large model, a longer sum or list is cut short."""
+_LARGE = 24
 _UNBROKEN = 10.0
 
 
@@ -26,6 +29,13 @@ class LatexNotation(Notation):
         super().__init__(constants, [*variables, *map(star_of, variables), *spellings])
         own = {Symbol(name): text for name, text in model_spellings(model).items()}
         self._spellings, self._room = own | dict(spellings), room
+        self._is_large = is_large(model)
+
+    def summands(self, terms: Sequence[tuple[Expr, Expr]]) -> list[str]:
+        if not self._is_large or len(terms) <= MOST_ITEMS:
+            return super().summands(terms)
+        first, last = super().summands(terms[:4]), super().summands(terms[-1:])
+        return [*first, rf"{last[0][0]} \cdots", *last]
 
     def symbol(self, symbol: Symbol) -> str:
         if symbol.name.endswith("*"):
@@ -42,6 +52,8 @@ class LatexNotation(Notation):
 
     def product(self, factors: Sequence[Expr]) -> str:
         written = [self.bracket(factor) if factor.is_Add else self(factor) for factor in factors]
+        if self._is_large and len(written) > MOST_ITEMS:
+            written[4:-2] = [r"\cdots"]
         gap = r"\penalty5000 " if sum(map(width, factors)) > self._room / 2 and self._room < LINE else ""
         text = written[0]
         for before, after in pairwise(written):
@@ -80,6 +92,10 @@ class LatexNotation(Notation):
 
     def _bare(self, factors: Sequence[Expr]) -> str:
         return self(factors[0]) if len(factors) == 1 else self.product(factors)
+
+
+def is_large(model: Model) -> bool:
+    return len(model.classes) > _LARGE
 
 
 def star_of(symbol: Symbol) -> Symbol:

@@ -20,7 +20,7 @@ from symepi.model.model import Model
 from symepi.model.terms import Term, shape_expression
 from symepi.readers.expression import parse_expression
 from symepi.readers.source import Text
-from symepi.report.latex.notation import LINE, LatexNotation, star_of, width
+from symepi.report.latex.notation import LINE, MOST_ITEMS, LatexNotation, is_large, star_of, width
 from symepi.report.latex.text import Tex, escape, marked, number, typewriter
 from symepi.report.totals import in_denominators, named_totals, shown_with_totals
 
@@ -29,6 +29,7 @@ Cell: TypeAlias = Formula | str
 """A string is LaTeX for math mode, from a template."""
 
 _LONGEST = 2_000
+_LONGEST_TEXT = 900
 _UNBROKEN = LINE - 5
 _BROKEN_ROOM = 28.0
 _DENSE_CLASSES = 10
@@ -41,6 +42,7 @@ class Typesetter:
 
     def __init__(self, model: Model, scope: Scope, spellings: Mapping[Symbol, str]) -> None:
         self._scope, self._totals = scope, named_totals(model)
+        self.is_large = is_large(model)
         self._notation = LatexNotation(model, spellings)
         self._breakable = LatexNotation(model, spellings, _BROKEN_ROOM)
         self._known = {*map(Symbol, model.names), *scope.definitions}
@@ -60,10 +62,14 @@ class Typesetter:
         if isinstance(cell, str):
             return Tex(cell)
         formula = self.expression(cell)
-        if length(formula) > _LONGEST:
-            return Tex(r"\text{(too long to print; \texttt{symepi analyze} gives it)}")
+        if not self.is_printable(formula):
+            return Tex(r"\text{(too long to print)}")
         self._used |= formula.free_symbols
         return Tex((self._breakable if width(formula) > _UNBROKEN else self._notation)(formula))
+
+    def is_printable(self, cell: Formula) -> bool:
+        formula = self.expression(cell)
+        return length(formula) <= _LONGEST and not (self.is_large and len(self._notation(formula)) > _LONGEST_TEXT)
 
     def marked(self, symbol: Symbol, mark: str) -> Tex:
         return Tex(marked(self.math(symbol), mark))
@@ -115,7 +121,10 @@ class Typesetter:
 
     def series(self, cells: Iterable[Cell]) -> Tex:
         """$a$, $b$ and $c$."""
-        *others, last = [self.inline(cell) for cell in cells]
+        listed = list(cells)
+        if self.is_large and len(listed) > MOST_ITEMS:
+            listed[4:-1] = [r"\dots"]
+        *others, last = [self.inline(cell) for cell in listed]
         return Tex(f"{', '.join(others)} and {last}" if others else last)
 
     def cell(self, formula: Formula) -> Tex:
@@ -154,9 +163,9 @@ class Typesetter:
     def sum(self, name: str, terms: Iterable[Sequence[Expr]], sign: str = "+") -> Tex:
         """Each term is a coefficient and a factor. They keep their order, and the lines break between them."""
         written, widths = [], []
-        for term in terms:
+        for term in self.shortened(terms):
             parts = [part for part in term if part != 1]
-            is_bracketed = [part.is_Add and (len(parts) > 1 or sign == "-") for part in parts]
+            is_bracketed = [isinstance(part, sympy.Add) and (len(parts) > 1 or sign == "-") for part in parts]
             texts = (
                 self._notation.bracket(p) if self.math(p) and b else self.math(p)
                 for p, b in zip(parts, is_bracketed, strict=True)
@@ -174,6 +183,8 @@ class Typesetter:
         if isinstance(cell, str):
             return min(len(cell) * 0.3, 7.0)
         estimate = width(self.expression(cell))
+        if estimate > _UNBROKEN and not self.is_printable(cell):
+            return 10.0
         return estimate if estimate <= _UNBROKEN else max(estimate, 2 * LINE)
 
     def define(self, symbols: Iterable[Symbol]) -> Tex:
@@ -185,15 +196,15 @@ class Typesetter:
         """One chain of equalities, whose `last` link may be another relation."""
         if len(sides) > 2 and last == "=" and self.math(sides[-1]) == self.math(sides[-2]):
             sides = sides[:-1]
-        body = f"{' = '.join(map(self.math, sides[:-1]))} {last} {self.math(sides[-1])}{end}"
+        *before, final = map(self.math, sides)
+        body = f"{' = '.join(before)} {last} {final}{end}" if before else f"{final}{end}"
         mark = rf"\label{{{label}}}" if label else ""
         if (
             self._row_width(sides) > LINE
             and len(sides) > 2
             and all(self._row_width((sides[0], s)) <= LINE - 2 for s in sides[1:])
         ):
-            *first, final = (self.math(side) for side in sides[1:])
-            lines = "".join(f" &= {side} \\notag \\\\\n" for side in first)
+            lines = "".join(f" &= {side} \\notag \\\\\n" for side in before[1:])
             name = "align" if label else "align*"
             return Tex(f"\\begin{{{name}}}\n{self.math(sides[0])}{lines} &{last} {final}{end}{mark}\n\\end{{{name}}}")
         if self._row_width(sides) > LINE:
@@ -204,12 +215,12 @@ class Typesetter:
 
     def aligned(self, rows: Iterable[Sequence[Cell]], end: str = ".", numbered: bool = False) -> Tex:
         """One equation on each line."""
-        table = [tuple(row) for row in rows]
+        table = self.shortened(rows)
         ends = [","] * (len(table) - 1) + [end]
         if max(map(self._row_width, table)) > LINE - 2:
             return Tex("\n".join(self.display(*row, end=mark) for row, mark in zip(table, ends, strict=True)))
         lines = [
-            f"{self.math(a)} &= {' = '.join(map(self.math, b))}{mark}"
+            f"{self.math(a)} &= {' = '.join(map(self.math, b))}{mark}" if b else rf"&\quad {self.math(a)}\notag"
             for (a, *b), mark in zip(table, ends, strict=True)
         ]
         name = "align" if numbered else "align*"
@@ -217,7 +228,7 @@ class Typesetter:
 
     def packed(self, rows: Iterable[Sequence[Cell]], end: str = ".") -> Tex:
         """Short equations, as many on a line as fit."""
-        table = [tuple(row) for row in rows]
+        table = self.shortened(rows)
         if len(table) == 1:
             return self.display(*table[0], end=end)
         if max(map(self._row_width, table)) > LINE:
@@ -228,6 +239,12 @@ class Typesetter:
         )
         body = ", \\\\\n".join(r", \qquad ".join(line) for line in lines)
         return Tex(f"\\begin{{gather*}}\n{body}{end}\n\\end{{gather*}}")
+
+    def shortened(self, rows: Iterable[Sequence[Cell]]) -> list[tuple[Cell, ...]]:
+        table = [tuple(row) for row in rows]
+        if self.is_large and len(table) > MOST_ITEMS:
+            table[MOST_ITEMS - 4 : -1] = [(rf"\text{{({len(table) - MOST_ITEMS + 3} more)}}",)]
+        return table
 
     def where(self, opening: str = "Here") -> Tex:
         """The definitions of the abbreviations that have been used and not yet defined."""
