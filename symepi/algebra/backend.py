@@ -15,7 +15,7 @@ Coefficient = flint.fmpq
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
-_LONG = 12
+_LONG = 6
 _PRECISION = Lock()
 """FLINT's precision is shared by all threads."""
 
@@ -30,7 +30,7 @@ def to_coefficient(number: Fraction | int) -> Coefficient:
 
 
 def to_fraction(number: Coefficient) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
+    return Fraction(int(number.p), int(number.q)) if number.q != 1 else Fraction(int(number.p))
 
 
 def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:

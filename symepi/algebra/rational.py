@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import compress
 from operator import mul, or_
 from typing import TypeAlias
@@ -56,6 +56,8 @@ class RationalFunction:
 
         A wide ring is passed over: FLINT works in every generator, used or not.
         """
+        if ring and len(ring.generators) <= _WIDE_RING and expression in ring.index:
+            return _generator(ring, expression)
         generators = _generators_of(expression)
         is_shared = ring is not None and len(ring.generators) <= _WIDE_RING
         return _convert(
@@ -123,9 +125,12 @@ class RationalFunction:
 
     def terms(self) -> Iterator[tuple[Fraction, Monomial]]:
         """The terms of the numerator."""
+        return zip(map(to_fraction, self._top.coeffs()), self.monomials(), strict=True)
+
+    def monomials(self) -> Iterator[Monomial]:
+        """Those of the numerator."""
         used = [(g, self.ring.index[g]) for g in self.generators]
-        for exponents, coefficient in self._top.terms():
-            yield to_fraction(coefficient), {g: int(exponents[i]) for g, i in used if exponents[i]}
+        return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
 
     def coefficients(self, generator: Expr) -> list[RationalFunction]:
         """The coefficients in a generator that the denominator lacks, highest power first."""
@@ -136,23 +141,27 @@ class RationalFunction:
     def factors(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
         """A constant, and the irreducible factors with their exponents. A very long polynomial is left whole."""
         if self._factors is None:
-            own = self._narrowed()
-            constant, found = Fraction(1), []
-            for polynomial, power in ((own._top, 1), (own._bottom, -1)):
-                if len(polynomial) > 1 and len(polynomial) * len(self.generators) > MAX_FACTORED:
-                    monomial = polynomial.term_content()
-                    found.append((own._lift(polynomial / monomial), power))
-                    polynomial = monomial
-                if len(polynomial) == 1:
-                    ((coefficient, powers),) = own._lift(polynomial).terms()
-                    constant *= coefficient**power
-                    found += [(RationalFunction.of(g, own.ring), power * n) for g, n in powers.items()]
-                else:
-                    content, parts = factorise(polynomial)
-                    constant *= to_fraction(content) ** power
-                    found += [(own._lift(part), power * int(exponent)) for part, exponent in parts]
-            self._factors = constant, found
+            self._factors = self._factored()
         return self._factors
+
+    @lru_cache(maxsize=512)  # noqa: B019 (the same function turns up again and again, as another object)
+    def _factored(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
+        own = self._narrowed()
+        constant, found = Fraction(1), []
+        for polynomial, power in ((own._top, 1), (own._bottom, -1)):
+            if len(polynomial) > 1 and len(polynomial) * len(self.generators) > MAX_FACTORED:
+                monomial = polynomial.term_content()
+                found.append((own._lift(polynomial / monomial), power))
+                polynomial = monomial
+            if len(polynomial) == 1:
+                ((coefficient, powers),) = own._lift(polynomial).terms()
+                constant *= coefficient**power
+                found += [(RationalFunction.of(g, own.ring), power * n) for g, n in powers.items()]
+            else:
+                content, parts = factorise(polynomial)
+                constant *= to_fraction(content) ** power
+                found += [(own._lift(part), power * int(exponent)) for part, exponent in parts]
+        return constant, found
 
     def resultant(self, other: RationalFunction, generator: Expr) -> RationalFunction:
         """That of the numerators, one of which holds the generator. It vanishes where they have a common root."""
@@ -216,11 +225,13 @@ class RationalFunction:
 
     def evaluate(self, values: Mapping[Expr, Fraction]) -> Fraction:
         """The value, given that of every generator that occurs."""
+        if not self.generators:
+            return to_fraction(self._top.leading_coefficient()) if self else Fraction(0)
         own = self._narrowed()
         point = [_NOUGHT] * own.ring.context.nvars()
         for generator in self.generators:
             point[own.ring.index[generator]] = to_coefficient(values[generator])
-        return to_fraction(own._top(*point) / own._bottom(*point))
+        return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
 
     def __add__(self, other: Operand) -> RationalFunction:
         if not self or not other:
@@ -235,6 +246,8 @@ class RationalFunction:
     def __mul__(self, other: Operand) -> RationalFunction:
         if not self or not other:
             return ZERO
+        if isinstance(other, int):
+            return self if other == 1 else RationalFunction(self.ring, self._top * other, self._bottom)
         a, b = self._align(other)
         return a._quotient(_times(a._top, b._top), _times(a._bottom, b._bottom))
 
@@ -276,7 +289,14 @@ class RationalFunction:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash((self.generators, len(self._bottom), *map(str, self._top.coeffs()[:8])))
+            self._hash = hash(
+                (
+                    self.generators,
+                    len(self._top),
+                    len(self._bottom),
+                    str(self._top.leading_coefficient()) if self else 0,
+                )
+            )
         return self._hash
 
     def __repr__(self) -> str:
@@ -300,10 +320,10 @@ class RationalFunction:
         return RationalFunction(self.ring, top / shared, bottom / shared)
 
     def _split(self, polynomial: Polynomial, generator: Expr) -> list[Polynomial]:
-        i, parts = self.ring.index[generator], []
+        x, parts = self.ring.context.gen(self.ring.index[generator]), []
         while True:
-            parts.append(polynomial.subs({i: 0}))
-            polynomial = (polynomial - parts[-1]) / self.ring.context.gen(i)
+            polynomial, rest = divmod(polynomial, x)
+            parts.append(rest)
             if polynomial.is_zero():
                 return parts[::-1]
 
@@ -390,7 +410,12 @@ def _convert(expression: Expr, ring: Ring) -> RationalFunction:
         return _convert(power[0], ring) ** power[1]
     if expression.is_Pow and expression.base == 0 and expression.exp.is_Symbol:
         return ZERO  # symbols are positive
-    return RationalFunction(ring, ring.context.gen(ring.index[expression]), ring.one)
+    return _generator(ring, expression)
+
+
+@lru_cache(maxsize=4096)
+def _generator(ring: Ring, generator: Expr) -> RationalFunction:
+    return RationalFunction(ring, ring.context.gen(ring.index[generator]), ring.one)
 
 
 def _restore(ring: Ring, *parts: dict[tuple[int, ...], Fraction]) -> RationalFunction:

@@ -35,6 +35,8 @@ class Scope:
         self.thresholds: set[Symbol] = set()
         """Symbols that a reader compares with 1."""
         self.signs: dict[RationalFunction, int | None] = {}
+        self.lengths: dict[Expr, int] = {}
+        """Of abbreviations, once they are expanded."""
         self.shown: dict[RationalFunction, Expr] = {}
         self.lemmas: dict[Symbol, Certificate | None] = {}
         self._names = tuple(names)
@@ -113,9 +115,11 @@ class Scope:
 
     def unfold(self, function: RationalFunction, symbols: Collection[Symbol]) -> RationalFunction:
         """Put back the given abbreviations, wherever they turn up, and no others."""
+        present = function.symbols
         for symbol in reversed(self.definitions):
-            if symbol in symbols and symbol in function.symbols:
+            if symbol in present and symbol in symbols:
                 function = function.substitute({symbol: self.definitions[symbol]})
+                present = function.symbols
         return function
 
     def exposing(self, function: RationalFunction, symbol: Symbol) -> RationalFunction:

@@ -15,6 +15,7 @@ from symepi.algebra.rational import ONE, RationalFunction, TooLarge, product, to
 from symepi.algebra.scope import Scope
 
 _DRAWS = 4
+_ROUNDING = Fraction(1, 10**40)
 _RADICAL_TERMS = 40
 
 
@@ -49,9 +50,12 @@ def essential(condition: RationalFunction, scope: Scope) -> RationalFunction:
 def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
     if polynomial.size > _RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
         return None
-    samples = (scope.sample(polynomial, draw) for draw in range(_DRAWS))
-    if len({value > 0 for value in samples if value and abs(value) > 1e-40}) == 2:
-        return None
+    seen = set()
+    for draw in range(_DRAWS):
+        if (value := scope.sample(polynomial, draw)) and abs(value) > _ROUNDING:
+            seen.add(value > 0)
+        if len(seen) == 2:
+            return None
     constant, factors = polynomial.factors()
     if len(factors) > 1 or factors[0][1] > 1:
         found = _product(factors, scope)

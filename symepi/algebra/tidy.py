@@ -42,7 +42,7 @@ def refactored(function: RationalFunction, scope: Scope) -> RationalFunction:
     """The function expanded, so that everything cancels that can, and then folded. Thresholds and numbers stay."""
     numbers = {name for name, value in scope.definitions.items() if not value.generators}
     with suppress(TooLarge):
-        if _expanded_terms(function, scope, {}) <= _REFACTORED_TERMS:
+        if _expanded_terms(function, scope, scope.lengths) <= _REFACTORED_TERMS:
             return fold(scope.expand(function, keep=scope.thresholds | numbers), scope)
     return function
 
@@ -53,7 +53,7 @@ def _expanded_terms(function: RationalFunction, scope: Scope, known: dict[Expr, 
         if name not in known and name not in scope.thresholds:
             known[name] = _expanded_terms(scope.definitions[name], scope, known)
     return max(
-        sum(prod(comb(known.get(g, 1) + e - 1, e) for g, e in monomial.items()) for _, monomial in part.terms())
+        sum(prod(comb(known.get(g, 1) + e - 1, e) for g, e in monomial.items()) for monomial in part.monomials())
         for part in (function.numerator, function.denominator)
     )
 
@@ -94,4 +94,4 @@ def weight(function: RationalFunction, scope: Scope, written_out: bool = True) -
         hides = written_out and generator in scope.definitions and generator not in scope.thresholds
         return scope.definitions[generator].size + 1 if hides else 1
 
-    return sum(max(1, sum(map(of, monomial))) for f, _ in function.factors()[1] for _, monomial in f.terms())
+    return sum(max(1, sum(map(of, monomial))) for f, _ in function.factors()[1] for monomial in f.monomials())

@@ -9,12 +9,14 @@ from sympy import Symbol
 
 from symepi.algebra.rational import TooLarge
 from symepi.analysis.assumptions import check_assumptions
+from symepi.analysis.balance import Balance
 from symepi.analysis.bifurcation import Transcritical, transcritical
 from symepi.analysis.bifurcation_parameter import bifurcation_parameter
 from symepi.analysis.bounded_region import BoundedRegion, bounded_region
 from symepi.analysis.delay import Delay, delay_analysis
 from symepi.analysis.disease_free import DiseaseFreeState, disease_free_state
 from symepi.analysis.endemic import EndemicStates, endemic_states
+from symepi.analysis.endemic_points import Census, census
 from symepi.analysis.endemic_stability import EndemicStability, endemic_stability
 from symepi.analysis.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.global_stability import (
@@ -142,6 +144,10 @@ class Derivation:
     @_step
     def endemic(self) -> EndemicStates:
         return endemic_states(self.system, self.transmission, self.free, self.r0)
+
+    @_step
+    def census(self) -> Census:
+        return census(Balance.of(self.system, self.transmission, self.free, self.r0.scope.fork()))
 
     @_step
     def trials(self) -> Trials:

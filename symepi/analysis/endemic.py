@@ -1,4 +1,4 @@
-"""The endemic states: their polynomials for all parameter values, and their points at the given ones."""
+"""The endemic states for all parameter values."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,11 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.balance import Balance, Face
 from symepi.analysis.branches import Branch, branch_of
 from symepi.analysis.disease_free import DiseaseFreeState
-from symepi.analysis.endemic_points import EndemicPoint, endemic_points, equilibria
 from symepi.analysis.force_of_infection import NotRational, close_loop
 from symepi.analysis.reproduction_number import ReproductionNumber
 from symepi.analysis.system import System
 from symepi.analysis.transmission import Transmission
-from symepi.diagnostics import AnalysisError, listing
+from symepi.diagnostics import listing
 
 _MOST_CLASSES = 60
 
@@ -28,8 +27,6 @@ class EndemicStates:
     """Why some endemic states may lie on no branch."""
     positive: tuple[RationalFunction, ...]
     """The polynomials whose sign the elimination relied on."""
-    points: tuple[EndemicPoint, ...] | None
-    is_complete: bool | None
     warnings: tuple[str, ...]
 
 
@@ -65,21 +62,6 @@ def endemic_states(
     warnings = [f"The endemic polynomial is not derived, since {obstacle}."] if obstacle else []
     if faces and (counters := [x for x in system.classes if x in system.counters]):
         warnings.append(f"The endemic states leave out {listing(counters)}, which nobody leaves.")
-    points = is_complete = None
-    if balance.has_values(scope):
-        try:
-            found = equilibria(balance, scope)
-            points, is_complete = endemic_points(balance, found, scope), found.is_complete
-        except ZeroDivisionError:
-            warnings.append("The endemic points are not listed: a rate divides by zero at these values.")
-        except AnalysisError as error:
-            warnings.append(f"The endemic points are not listed: {error.diagnostics[0].message}.")
-    if is_complete is False:
-        warnings.append("The endemic points come from a numerical search, which may have missed some.")
-    elif any(point.numerical for point in points or ()):
-        warnings.append("The stability of the endemic points under the delays is numerical, from collocation.")
-    if any(point.stable is None and point.eigenvalues is None for point in points or ()) and system.model.delays:
-        warnings.append("Whether the endemic state is stable depends on the delays, and is left undecided.")
     return EndemicStates(
         scope,
         balance,
@@ -87,7 +69,5 @@ def endemic_states(
         tuple(faces),
         obstacle or gap,
         tuple(positive),
-        points,
-        is_complete,
         tuple(warnings),
     )

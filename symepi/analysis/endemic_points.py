@@ -39,6 +39,36 @@ class Equilibria:
     """The number of conserved totals."""
 
 
+@dataclass(frozen=True)
+class Census:
+    """The endemic points at the model's own values; None if values are missing, or the points out of reach."""
+
+    points: tuple[EndemicPoint, ...] | None = None
+    is_complete: bool | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def census(balance: Balance) -> Census:
+    scope = balance.system.scope
+    if not balance.has_values(scope):
+        return Census()
+    try:
+        found = equilibria(balance, scope)
+        points = endemic_points(balance, found, scope)
+    except ZeroDivisionError:
+        return Census(warnings=("The endemic points are not listed: a rate divides by zero at these values.",))
+    except AnalysisError as error:
+        return Census(warnings=(f"The endemic points are not listed: {error.diagnostics[0].message}.",))
+    warnings = []
+    if not found.is_complete:
+        warnings.append("The endemic points come from a numerical search, which may have missed some.")
+    elif any(point.numerical for point in points):
+        warnings.append("The stability of the endemic points under the delays is numerical, from collocation.")
+    if any(point.stable is None and point.eigenvalues is None for point in points) and balance.system.model.delays:
+        warnings.append("Whether the endemic state is stable depends on the delays, and is left undecided.")
+    return Census(points, found.is_complete, tuple(warnings))
+
+
 def equilibria(balance: Balance, scope: Scope, hints: Sequence[Values] = (), may_search: bool = True) -> Equilibria:
     """The equations are solved anew in numbers, since a value can change their structure."""
     numeric = balance.with_values(scope)

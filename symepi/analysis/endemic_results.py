@@ -34,7 +34,11 @@ class Endemic(Mathematics):
 
     def __init__(self, derivation: Derivation) -> None:
         self._derivation, self.model, states = derivation, derivation.model, derivation.endemic
-        self.branches, self.points, self.is_complete = states.branches, states.points, states.is_complete
+        self.branches, self.points, self.is_complete = (
+            states.branches,
+            derivation.census.points,
+            derivation.census.is_complete,
+        )
         only = states.branches[0] if len(states.branches) == 1 else None
         self.polynomial = only.polynomial if only else None
         self.formulas = only.formulas if only else None

@@ -13,6 +13,7 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.critical import CriticalValue, critical_value
 from symepi.analysis.delay import Delay
 from symepi.analysis.derivation import Derivation, explained
+from symepi.analysis.endemic_points import Census
 from symepi.analysis.endemic_results import Bifurcation, Endemic
 from symepi.analysis.lyapunov.function import Lyapunov
 from symepi.analysis.reproduction_number import ReproductionNumber
@@ -26,8 +27,8 @@ SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurc
 """The results that can be asked for on their own."""
 
 _STEPS = {
-    "endemic": ("endemic", "uniqueness", "stability"),
-    "bifurcation": ("endemic", "uniqueness", "stability", "bifurcation"),
+    "endemic": ("endemic", "census", "uniqueness", "stability"),
+    "bifurcation": ("endemic", "census", "uniqueness", "stability", "bifurcation"),
     "dfe": ("threshold",),
     "delay": ("delay",),
     "sensitivity": ("sensitivity",),
@@ -180,11 +181,18 @@ class Results(Mathematics):
             x.name: formula for x, formula in used if scope.leaves(scope.definitions[x]).isdisjoint(self.model.classes)
         }
 
+    @property
+    def census(self) -> Census:
+        """The endemic points, without the work for their formulas."""
+        with suppress(AnalysisError):
+            return self.derivation.census
+        return Census()
+
     def stable_states(self) -> list[Mapping[str, float]]:
         """The isolated equilibria that are stable at the given values."""
         is_isolated = not self.failure("dfe") and self.derivation.free.dimension <= len(self.checks.conserved)
         free = [self.dfe] if is_isolated else []
-        points = () if self.failure("endemic") else self.endemic.points or ()
+        points = self.census.points or ()
         return [*(s.values for s in free if s.stable and s.values), *(point.values for point in points if point.stable)]
 
     def failure(self, section: str) -> AnalysisError | None:
@@ -197,7 +205,9 @@ class Results(Mathematics):
 
     def scope_of(self, sections: Collection[str]) -> Scope:
         """One scope with the names that these results use."""
-        return self.derivation.system.scope.joined(step.scope for step in self._steps(sections))
+        return self.derivation.system.scope.joined(
+            step.scope for step in self._steps(sections) if hasattr(step, "scope")
+        )
 
     def warnings_of(self, sections: Collection[str]) -> tuple[str, ...]:
         warnings = list(self.model.notices)

@@ -138,7 +138,7 @@ class System:
             gone = {x: sympy.S.Zero for x in self.involved(term.shape) if x in empty}
             if not gone:
                 left.append(term)
-            elif not all(base.is_Symbol and exponent > 0 for base, exponent in term.shape):
+            elif not _plainly_vanishes(term.shape, gone):
                 parts = split(shape_expression(term.shape).xreplace(gone), self.terms, self.scope)
                 left += [Term(term.direction * p.direction, term.size * p.size, p.shape) for p in parts]
         return left
@@ -187,6 +187,18 @@ class System:
 
         terms = {x: collect((piece for t in own for piece in pieces(t)), plain) for x, own in self.terms.items()}
         return System(self.model, plain, terms, self.zeros)
+
+
+def _plainly_vanishes(shape: Shape, gone: Collection[Symbol]) -> bool:
+    """A factor is an empty class, and each denominator is a sum with a term that stays positive."""
+
+    def stays(base: Expr) -> bool:
+        parts = [part for part in sympy.Add.make_args(base) if part.free_symbols.isdisjoint(gone)]
+        is_positive = bool(parts) and all(part.is_Symbol or part == 1 for part in parts)
+        return is_positive and base.is_polynomial(*gone) if base.is_Add else base.is_Symbol and base not in gone
+
+    empty = {base for base, exponent in shape if base in gone and exponent > 0}
+    return bool(empty) and all(base in empty or stays(base) for base, _ in shape)
 
 
 def filling(inflows: Iterable[Inflow]) -> Callable[[Iterable[Symbol]], set[Symbol]]:

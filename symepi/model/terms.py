@@ -20,7 +20,7 @@ Shape: TypeAlias = frozenset[tuple[Expr, int]]
 NO_CLASS: Shape = frozenset()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Term:
     """An inflow (`direction` 1) or an outflow (-1) of `size * shape`, where the size is positive as written."""
 
@@ -43,8 +43,8 @@ def shape_expression(shape: Shape) -> Expr:
 
 def multiply(first: Shape, second: Shape, power: int = 1) -> Shape:
     """first * second**power."""
-    if not second:
-        return first
+    if not second or (not first and power == 1):
+        return first or second
     exponents = Counter(dict(first))
     exponents.update({base: power * exponent for base, exponent in second})
     return frozenset((base, exponent) for base, exponent in exponents.items() if exponent)
@@ -69,6 +69,8 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
         return [Term(1, ONE, frozenset([(base, int(exponent))]))]
 
     def constant(node: Expr) -> list[Term]:
+        if node is sympy.S.NegativeOne:
+            return [Term(-1, ONE, NO_CLASS)]
         value = RationalFunction.of(node, scope.ring)
         if node.is_Add and (value.coefficient_sign or not sign(value, scope)):
             return [term for summand in node.args for term in of(summand)]
@@ -80,8 +82,11 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
 
 def collect(terms: Iterable[Term], scope: Scope) -> list[Term]:
     """One term for each shape, or an inflow and an outflow where it is open which of them is larger."""
-    collected = []
+    collected: list[Term] = []
     for shape, group in by_shape(terms).items():
+        if len(group) == 1:
+            collected += group if group[0].size else ()
+            continue
         gain, loss = (total(term.size for term in group if term.direction == direction) for direction in (1, -1))
         if gain and loss and (direction := sign(gain - loss, scope)) is not None:
             gain, loss = (gain - loss) * int(direction > 0), (loss - gain) * int(direction < 0)

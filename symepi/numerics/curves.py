@@ -24,7 +24,7 @@ _HORIZONS = 12
 _TOLERANCE = 1e-5
 _SETTLED = 0.02
 _SWINGS = 12
-_STOPS = 36
+_STOPS = 28
 _MAP = 60
 _PERIODS = 20
 
@@ -125,7 +125,7 @@ def around_switch(results: Results) -> list[tuple[float, Trajectory]]:
     courses = []
     for length in (float(f"{first.delay + side * gap:.4g}") for side in (-1, 1)):
         near = results_at(results.model, {Symbol(delay.parameter): [Fraction(length)]}, 0)
-        for point in (near.endemic.points or ())[-1:]:
+        for point in (near.census.points or ())[-1:]:
             start = {x: value * (1.01 if x in near.infected else 0.98) for x, value in point.values.items()}
             courses.append((length, simulate(_starting(near.model, start), _PERIODS * math.tau / first.frequency)))
     return courses

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from symepi.analysis.endemic_points import EndemicPoint
 from symepi.analysis.results import DiseaseFree, Results
-from symepi.diagnostics import AnalysisError, Diagnostic, InputError
+from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
 from symepi.numerics.r0_values import Columns, Progress, r0_values, require_values, results_at
 from symepi.readers.document import Node
@@ -60,11 +59,9 @@ def _row(values: Mapping[str, float], results: Results, warnings: dict[str, None
     if results.failure("r0"):
         return SweepRow(values, None)
     require_values(results)
-    points = None
-    with suppress(AnalysisError):
-        points = results.endemic.points
+    points = results.census.points
     if points is None:
         warnings["At some points the endemic states are not known; `symepi analyze` with --set says why."] = None
-    elif not results.endemic.is_complete or any(point.numerical for point in points):
+    elif not results.census.is_complete or any(point.numerical for point in points):
         warnings["Some endemic states, or their stability, are numerical."] = None
     return SweepRow(values, results.r0.value, results.dfe, points)

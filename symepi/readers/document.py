@@ -24,7 +24,7 @@ class Number(str):
     """A number as it was written, so that 0.4 can become 2/5."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Node:
     """A value, with the text of its key and its own. The children of a table or an array are nodes too."""
 
@@ -44,14 +44,15 @@ class Node:
         return cls(None if value is None or isinstance(value, bool) else own.content, name, own)
 
 
-def parse_document(source: str, file: str) -> Node:
+def parse_document(source: str, file: str, with_places: bool = True) -> Node:
+    """Finding the places takes longer than the rest, and is needed only if there is something to report."""
     whole = Text.whole(source, file)
     try:
         try:
             data = _loads(whole)
         except tomllib.TOMLDecodeError:
             data = _loads(whole := repaired(whole))
-        return _node(data, (), _Scanner(whole).scan(), whole.part(0, 0))
+        return _node(data, (), _Scanner(whole).scan() if with_places else {}, whole.part(0, 0))
     except tomllib.TOMLDecodeError as error:
         raise InputError(syntax_error(str(error), whole)) from None
     except (RecursionError, ValueError):
@@ -76,7 +77,8 @@ def _node(value: object, path: _Path, places: Mapping[_Path, tuple[Text, Text]],
 
 def _offsets(literal: Text, content: str) -> Sequence[int]:
     """Where in the source each character of the decoded literal stands."""
-    raw = literal.content
+    if not (raw := literal.content):
+        return [literal.offsets[0]] * (len(content) + 1)
     quotes = 3 if raw.startswith(('"""', "'''")) else int(raw.startswith(('"', "'")))
     body = literal.part(quotes + (quotes == 3 and raw[3] == "\n"), len(raw) - quotes)
     if body.content == content:

@@ -119,11 +119,11 @@ class _Parser:
         terms = [self._product(1)]
         while mark := self._take("+", "-"):
             terms.append(self._product(1 if mark == "+" else -1))
-        return sympy.Add(*terms)
+        return sympy.Add(*terms) if terms[1:] else terms[0]
 
     def _product(self, direction: int) -> Expr:
         # One call to Mul, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
-        factors = [sympy.Integer(direction), *self._signed()]
+        factors = self._signed() if direction > 0 else [sympy.S.NegativeOne, *self._signed()]
         previous, gap = None, None
         while (mark := self._take("*", "/")) or self._next.kind == "name" or self._next.content in _BRACKETS:
             start = self._next
@@ -138,7 +138,7 @@ class _Parser:
                 raise self._error(start, "this divides by zero", "check the denominator")
             factors += [part**-1 for part in factor] if mark == "/" else factor
             previous = mark or previous
-        return sympy.Mul(*factors)
+        return sympy.Mul(*factors) if factors[1:] else factors[0]
 
     def _signed(self) -> list[Expr]:
         start, direction = self._next, 1
@@ -181,6 +181,8 @@ class _Parser:
         digits = token.content
         if len(digits) > MAX_DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > MAX_DIGITS:
             raise self._error(token, "this number is too long", f"numbers have at most {MAX_DIGITS} digits")
+        if digits.isdigit():
+            return sympy.Integer(int(digits))
         if THOUSANDS.fullmatch(digits):
             raise self._error(token, "this comma may mark decimals or thousands", "write a point, or leave it out")
         return sympy.Rational(Fraction(digits.replace(",", ".")))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from sympy import Expr
+from sympy import Expr, Rational
 
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.document import Node, Number
@@ -14,6 +14,7 @@ from symepi.readers.typography import name_of
 
 _MOST_MESSAGES = 100
 _MOST_RUNS = 12
+_PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
 class Fields:
@@ -119,6 +120,9 @@ class Fields:
 
     def number(self, node: Node | None) -> Expr | None:
         """A constant that is not negative."""
+        if node and isinstance(node.value, str) and _PLAIN.fullmatch(node.value):
+            whole, _, part = node.value.partition(".")
+            return Rational(int(whole + part), 10 ** len(part))
         if (parsed := self.expression(node)) is None or parsed.errors:
             return None
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:

@@ -1,6 +1,7 @@
 """The formats of a model's file. Each reader is imported when it is needed."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -43,6 +44,9 @@ def _model(path: Path, content: str, options: Options) -> Model:
     if options.system and format not in ("latex", "markdown"):
         raise InputError(options.system.text.error("only a LaTeX or Markdown file has systems", "leave this out"))
     if format == "spec":
+        with suppress(InputError):
+            if not (model := read_spec(parse_document(content, str(path), False), path.stem, options)).notices:
+                return model
         return read_spec(parse_document(content, str(path)), path.stem, options)
     draft = _draft(Text.whole(content, str(path)), format, options)
     if options.values:

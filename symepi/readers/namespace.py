@@ -74,7 +74,7 @@ class Namespace:
         self.check(parsed)
         if self._varies(parsed.value) or (TIME in parsed.value.free_symbols and TIME not in self.parameters):
             self.fields.error(parsed.text, "this value depends on a class or on time", "use numbers and parameters")
-        elif parsed.value.is_number and parsed.value < 0:
+        elif parsed.value.is_number and parsed.value.is_negative:
             self.fields.error(parsed.text, "this value is negative", "a class holds zero people or more")
         return parsed.value
 
@@ -124,4 +124,6 @@ class Namespace:
         return {name: parsed.value.free_symbols if parsed else set() for name, parsed in self.definitions.items()}
 
     def _varies(self, expression: Expr) -> bool:
-        return any(symbol in self.classes for symbol in reachable(self._uses(), expression.free_symbols))
+        return not expression.is_Number and any(
+            symbol in self.classes for symbol in reachable(self._uses(), expression.free_symbols)
+        )

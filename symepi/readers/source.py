@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +12,7 @@ _STRAY = re.compile("[\udc80-\udcff]")
 """What a byte that is not UTF-8 is decoded to."""
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     """A string, with the position in `source` of each of its characters and of its end."""
 
     content: str

@@ -21,13 +21,14 @@ from symepi.report.latex.spellings import model_spellings
 from symepi.report.latex.text import name_to_latex
 
 _STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    "axes.titlesize": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
     "lines.linewidth": 1.2,
-    "mathtext.fontset": "cm",
+    "mathtext.fontset": "stix",
     "pdf.fonttype": 42,
     "svg.hashsalt": "symepi",
 }

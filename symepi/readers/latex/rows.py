@@ -117,7 +117,7 @@ def _fragments(display: Text) -> tuple[Text, list[_Fragment], list[Text]]:
             characters[mark.start() : mark.end()] = " " * len(mark[0])
             labels += [display.part(*mark.span("label"))] if mark["label"] else []
     fragments[-1].end = len(characters)
-    text = replace(display, content="".join(characters))
+    text = display._replace(content="".join(characters))
     return text, list(_filled(text.content, fragments)), labels
 
 

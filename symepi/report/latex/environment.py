@@ -57,6 +57,7 @@ def _environment(own: Path | None) -> jinja2.Environment:
         variable_end_string=">>",
         comment_start_string="<#",
         comment_end_string="#>",
+        optimized=False,  # a template is compiled for one use
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
