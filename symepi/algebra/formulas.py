@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
+from itertools import starmap
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import power, replaced, times
 from symepi.algebra.rational import Monomial, RationalFunction, product
 from symepi.algebra.ring import sort_key
 from symepi.algebra.scope import Scope
@@ -43,7 +45,7 @@ def _factored(function: RationalFunction, scope: Scope) -> Expr:
         turned.append((factor, exponent))
     if constant < 0 and undecided is not None:
         constant, turned[undecided] = -constant, (-turned[undecided][0], turned[undecided][1])
-    return sympy.Mul(_number(constant), *(_polynomial(factor, scope) ** exponent for factor, exponent in turned))
+    return times([_number(constant), *(power(_polynomial(factor, scope), exponent) for factor, exponent in turned)])
 
 
 def written_out(formula: Expr, scope: Scope) -> Expr:
@@ -59,10 +61,10 @@ def written_out(formula: Expr, scope: Scope) -> Expr:
         if definition.is_Rational and definition.q > 1 and len(f"{definition.p}{definition.q}") > _SHORT_NUMBER:
             continue
         lengths[symbol] = length(definition, lengths)
-        if lengths[symbol] > WRITTEN_OUT or any(power.exp == sympy.S.Half for power in definition.atoms(sympy.Pow)):
+        if lengths[symbol] > WRITTEN_OUT or any(root.exp == sympy.S.Half for root in definition.atoms(sympy.Pow)):
             return formula
-        shown[symbol] = definition.xreplace(shown)
-    return formula.xreplace(shown) if length(formula, lengths) <= WRITTEN_OUT else formula
+        shown[symbol] = replaced(definition, shown)
+    return replaced(formula, shown) if length(formula, lengths) <= WRITTEN_OUT else formula
 
 
 def definitions_for(formulas: Iterable[Expr], scope: Scope, keep: Collection[Symbol] = ()) -> dict[Symbol, Expr]:
@@ -135,7 +137,7 @@ def _nest(terms: list[_Term]) -> Expr:
         counts = Counter(generator for _, monomial in terms for generator in monomial)
         most = max(counts.values(), default=0)
         if most < 2 or counts.total() > _NESTED_SYMBOLS:
-            summands += [sympy.Mul(_number(c), *(g**e for g, e in monomial.items())) for c, monomial in terms]
+            summands += [times([_number(c), *starmap(power, monomial.items())]) for c, monomial in terms]
             break
         best = min((g for g, n in counts.items() if n == most), key=sort_key)
         group = [term for term in terms if best in term[1]]
@@ -143,5 +145,5 @@ def _nest(terms: list[_Term]) -> Expr:
         shared = {g: e for g in group[0][1] if (e := min(monomial.get(g, 0) for _, monomial in group))}
         direction = -1 if all(c < 0 for c, _ in group) else 1
         inner = [(c * direction, {g: r for g, e in m.items() if (r := e - shared.get(g, 0))}) for c, m in group]
-        summands.append(sympy.Mul(direction, _nest(inner), *(g**e for g, e in shared.items())))
+        summands.append(times([sympy.Integer(direction), _nest(inner), *starmap(power, shared.items())]))
     return sympy.Add(*summands)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from math import isqrt
 
 import sympy
 from sympy import Expr, Symbol
@@ -74,8 +75,11 @@ def rounded(number: float | Fraction, digits: int) -> Fraction:
 
 def _power(base: Expr, exponent: Expr) -> Fraction:
     # SymPy would factor the base into primes in order to simplify the root.
-    if base >= 0 and exponent.p == 1 and exponent.q < _LARGEST_ARGUMENT:
+    if base.p >= 0 and exponent.p == 1 and exponent.q < _LARGEST_ARGUMENT:
         (top, top_exact), (bottom, bottom_exact) = (sympy.integer_nthroot(n, exponent.q) for n in (base.p, base.q))
         if top_exact and bottom_exact:
             return Fraction(int(top), int(bottom))
+    if base.p > 0 and exponent == sympy.S.Half:
+        shift = 4 * DIGITS
+        return Fraction(isqrt(base.p * base.q << 2 * shift), base.q << shift)
     return approximate(sympy.Pow(base, exponent, evaluate=False))

@@ -15,6 +15,7 @@ from typing import Literal
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra import building
 from symepi.algebra.backend import numeric_characteristic
 from symepi.algebra.formulas import show, written_out
 from symepi.algebra.linear import Matrix
@@ -146,7 +147,7 @@ def reproduction_number(
         if len(roots) > 1:
             scope.define(symbol, RationalFunction.of(sympy.Max(*names, evaluate=False), scope.ring))
         elif cycles[0].power == 2:
-            square = formula**2
+            square = formula.base if formula.is_Pow and formula.exp == sympy.S.Half else formula**2
     radii = _radii(cycles, scope, scope.value)
     value = None if radii is None else float(max(radii, default=0))
     origin = (system, transmission, free)
@@ -188,18 +189,19 @@ def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, sco
         if len(block.labels) == 2:
             a, b, c, d = (entry(i, j) for i in block.labels for j in block.labels)
             trace, determinant = a + d, a * d - b * c
-            discriminant = (a.to_sympy() - d.to_sympy()) ** 2 + 4 * (b * c).to_sympy()
+            discriminant = building.power(a.to_sympy() - d.to_sympy(), 2) + 4 * (b * c).to_sympy()
         else:
             trace, determinant = (
                 scope.abbreviate(explicit(c), _ENTRY_STEMS) for c in (-coefficients[0], coefficients[1])
             )
             discriminant = (trace * trace - 4 * determinant).to_sympy()
         cycle = Cycle(block, symbol, "quadratic", power, trace, determinant)
-        x = (trace + RationalFunction.of(sympy.sqrt(discriminant), scope.ring)) / 2
+        x = (trace + RationalFunction.of(building.power(discriminant, sympy.S.Half), scope.ring)) / 2
     else:
         return Cycle(block, symbol, "implicit")
     scope.define(
-        symbol, x if power == 1 else RationalFunction.of(show(x, scope) ** sympy.Rational(1, power), scope.ring)
+        symbol,
+        x if power == 1 else RationalFunction.of(building.power(show(x, scope), sympy.Rational(1, power)), scope.ring),
     )
     return cycle
 

@@ -5,6 +5,8 @@ from collections.abc import Collection
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import replaced
+
 
 class Lag(sympy.Function):  # type: ignore[misc]
     """`Lag(x, tau)` is x(t - tau)."""
@@ -21,7 +23,7 @@ class Lag(sympy.Function):  # type: ignore[misc]
 
 def without_lags(expression: Expr) -> Expr:
     """The expression at a steady state, where x(t - tau) is x."""
-    return expression.xreplace({lag: lag.args[0] for lag in expression.atoms(Lag)})
+    return replaced(expression, {lag: lag.args[0] for lag in expression.atoms(Lag)})
 
 
 def delayed(expression: Expr, delay: Expr, classes: Collection[Symbol]) -> Expr:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import replaced
 from symepi.algebra.notation import Notation
 from symepi.display import Mathematics
 from symepi.model.lag import Lag, delayed
@@ -171,7 +172,7 @@ class Model(Mathematics):
             lag: delayed(lag.args[0].xreplace(resolved), lag.args[1].xreplace(resolved), self.classes)
             for lag in expression.atoms(Lag)
         }
-        return expression.xreplace({**resolved, **lags})
+        return replaced(expression, {**resolved, **lags})
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: classes {', '.join(map(str, self.classes))}; scenario {self.scenario!r}>"

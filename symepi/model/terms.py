@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product as combinations
+from itertools import starmap
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra import building
 from symepi.algebra.rational import MAX_DEGREE, MAX_TERMS, ONE, RationalFunction, TooLarge, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
@@ -38,7 +40,7 @@ def linear_shape(x: Symbol) -> Shape:
 
 
 def shape_expression(shape: Shape) -> Expr:
-    return sympy.Mul(*(base**exponent for base, exponent in shape))
+    return building.times(starmap(building.power, shape))
 
 
 def multiply(first: Shape, second: Shape, power: int = 1) -> Shape:

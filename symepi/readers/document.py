@@ -17,6 +17,8 @@ _TOKEN = re.compile(
       | (?P<mark>[\[\]{{}}=,\n]) | (?P<word>[^\s\[\]{{}}=,\#"']+)""",
     re.VERBOSE | re.DOTALL,
 )
+_CLAIMS = re.compile(r"^\[\[claims\]\]", re.MULTILINE)
+_OTHER_TABLE = re.compile(r"^[ \t]*\[(?!\[claims\]\]|claims\.|shorthand\])[^\n,]*\][ \t]*(?:#|$)", re.MULTILINE)
 _CHARACTER = re.compile(r"(?P<joined>\\\s+)|\\u.{4}|\\U.{8}|\\.|.", re.DOTALL)
 
 
@@ -44,19 +46,29 @@ class Node:
         return cls(None if value is None or isinstance(value, bool) else own.content, name, own)
 
 
-def parse_document(source: str, file: str, with_places: bool = True) -> Node:
-    """Finding the places takes longer than the rest, and is needed only if there is something to report."""
+def parse_document(source: str, file: str) -> Node:
     whole = Text.whole(source, file)
     try:
         try:
             data = _loads(whole)
         except tomllib.TOMLDecodeError:
             data = _loads(whole := repaired(whole))
-        return _node(data, (), _Scanner(whole).scan() if with_places else {}, whole.part(0, 0))
+        return _node(data, (), _Scanner(whole).scan(), whole.part(0, 0))
     except tomllib.TOMLDecodeError as error:
         raise InputError(syntax_error(str(error), whole)) from None
     except (RecursionError, ValueError):
         raise InputError(whole.error("the file is too deeply nested, or a number too long", "is it a spec?")) from None
+
+
+def skim_document(source: str, file: str) -> Node | None:
+    """Much sooner, without the places and without the claims at its end. None if it needs more care."""
+    whole, claims = Text.whole(source, file), _CLAIMS.search(source)
+    is_last = claims is not None and not _OTHER_TABLE.search(source, claims.start())
+    try:
+        data = _loads(whole.part(0, claims.start()) if claims and is_last else whole)
+        return _node(data | ({"claims": []} if is_last else {}), (), {}, whole.part(0, 0))
+    except (RecursionError, ValueError):
+        return None
 
 
 def _loads(text: Text) -> dict[str, object]:

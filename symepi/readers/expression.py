@@ -15,6 +15,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import power, times
 from symepi.algebra.notation import GREEK
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
@@ -122,7 +123,7 @@ class _Parser:
         return sympy.Add(*terms) if terms[1:] else terms[0]
 
     def _product(self, direction: int) -> Expr:
-        # One call to Mul, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
+        # One product, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
         factors = self._signed() if direction > 0 else [sympy.S.NegativeOne, *self._signed()]
         previous, gap = None, None
         while (mark := self._take("*", "/")) or self._next.kind == "name" or self._next.content in _BRACKETS:
@@ -136,9 +137,9 @@ class _Parser:
             factor = self._signed()
             if mark == "/" and factor[-1] == 0:
                 raise self._error(start, "this divides by zero", "check the denominator")
-            factors += [part**-1 for part in factor] if mark == "/" else factor
+            factors += [power(part, -1) for part in factor] if mark == "/" else factor
             previous = mark or previous
-        return sympy.Mul(*factors) if factors[1:] else factors[0]
+        return times(factors)
 
     def _signed(self) -> list[Expr]:
         start, direction = self._next, 1

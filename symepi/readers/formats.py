@@ -11,7 +11,7 @@ from sympy import Expr
 
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
-from symepi.readers.document import parse_document
+from symepi.readers.document import parse_document, skim_document
 from symepi.readers.draft import Draft
 from symepi.readers.fields import Fields
 from symepi.readers.source import Text, read_text
@@ -44,8 +44,10 @@ def _model(path: Path, content: str, options: Options) -> Model:
     if options.system and format not in ("latex", "markdown"):
         raise InputError(options.system.text.error("only a LaTeX or Markdown file has systems", "leave this out"))
     if format == "spec":
-        with suppress(InputError):
-            if not (model := read_spec(parse_document(content, str(path), False), path.stem, options)).notices:
+        with suppress(InputError):  # places are needed only if there is something to report
+            if (skimmed := skim_document(content, str(path))) and not (
+                model := read_spec(skimmed, path.stem, options)
+            ).notices:
                 return model
         return read_spec(parse_document(content, str(path)), path.stem, options)
     draft = _draft(Text.whole(content, str(path)), format, options)
