@@ -52,6 +52,6 @@ def replaced(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
 
 
 def _is_plain(factor: Expr) -> bool:
-    """A symbol or a sum, or a whole power of one."""
-    base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+    """A symbol or a sum, or a whole power or a root of one."""
+    base = factor.base if factor.is_Pow and factor.exp.is_Rational else factor
     return bool(base.is_Symbol or (isinstance(base, Add) and not base.is_number))

@@ -6,6 +6,7 @@ from sympy import Expr
 
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.descartes import Row
+from symepi.analysis.endemic_points import EndemicPoint
 from symepi.analysis.endemic_stability import EndemicCharacteristic
 from symepi.analysis.hopf import Hopf
 from symepi.analysis.lyapunov.function import Lyapunov
@@ -33,16 +34,19 @@ class Endemic(Mathematics):
     """`polynomial`, `formulas` and `in_terms_of_root` are those of the branch, if there is exactly one."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self._derivation, self.model, states = derivation, derivation.model, derivation.endemic
-        self.branches, self.points, self.is_complete = (
-            states.branches,
-            derivation.census.points,
-            derivation.census.is_complete,
-        )
-        only = states.branches[0] if len(states.branches) == 1 else None
+        self._derivation, self.model, self.branches = derivation, derivation.model, derivation.endemic.branches
+        only = self.branches[0] if len(self.branches) == 1 else None
         self.polynomial = only.polynomial if only else None
         self.formulas = only.formulas if only else None
         self.in_terms_of_root = only.in_terms_of_root if only else None
+
+    @property
+    def points(self) -> tuple[EndemicPoint, ...] | None:
+        return self._derivation.census.points
+
+    @property
+    def is_complete(self) -> bool | None:
+        return self._derivation.census.is_complete
 
     @property
     def unique_above_threshold(self) -> Statement:

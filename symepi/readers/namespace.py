@@ -74,7 +74,7 @@ class Namespace:
         self.check(parsed)
         if self._varies(parsed.value) or (TIME in parsed.value.free_symbols and TIME not in self.parameters):
             self.fields.error(parsed.text, "this value depends on a class or on time", "use numbers and parameters")
-        elif parsed.value.is_number and parsed.value.is_negative:
+        elif parsed.value.p < 0 if parsed.value.is_Rational else parsed.value.is_negative:
             self.fields.error(parsed.text, "this value is negative", "a class holds zero people or more")
         return parsed.value
 

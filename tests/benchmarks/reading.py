@@ -1,21 +1,11 @@
-"""Importing each public file, as a process, against importing SymPy; and how reading grows with the file."""
+"""How the time to read a file grows with its size."""
 
-import os
-import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import symepi
 from tests.readers.sbml_models import write_sbml
-
-
-def seconds(*arguments):
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=False, capture_output=True)
-    return time.perf_counter() - start
 
 
 def chain(folder, suffix, n):
@@ -33,11 +23,6 @@ def chain(folder, suffix, n):
 
 
 if __name__ == "__main__":
-    for path in sorted(Path(os.environ["SYMEPI_PUBLIC_FILES"]).glob("*/*")):
-        ratio = statistics.median(
-            seconds("-m", "symepi", "import", path) / seconds("-c", "import sympy") for _ in range(3)
-        )
-        print(f"{path.name:40} {ratio:.2f} times the import")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in (".tex", ".xml", ".ode"):
             times = []

@@ -1,0 +1,86 @@
+"""Whole commands, each beside another. For Linux and macOS.
+
+Both sides are fresh processes. They alternate, so that a slow moment of the machine touches both sides of a ratio.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.large_models import chain, groups
+from tests.oracle import EXPECTED
+
+PAPERS = ("vsiqr", "two_dose", "masks", "hospital", "waning_delay")
+IMPORT = ("-c", "import sympy")
+REPEATS = 7
+BYTES = 1 if sys.platform == "darwin" else 1024
+
+
+def symepi(*arguments):
+    return ("-m", "symepi", *arguments)
+
+
+def analysis(folder):
+    return {name: (symepi("analyze", name, "--json"), IMPORT) for name in EXPECTED}
+
+
+def start(folder):
+    return {command: (symepi(command), IMPORT) for command in ("--help", "list")}
+
+
+def report(folder):
+    return {"vsiqr": (symepi("report", "vsiqr", "-o", folder), IMPORT)}
+
+
+def check(folder):
+    return {name: (symepi("check", name, "--json"), symepi("analyze", name, "--json")) for name in PAPERS}
+
+
+def sweep(folder):
+    return {
+        name: tuple(symepi("sweep", name, f"{parameter}=0.01:0.9:{n}", "--only", "r0") for n in (10_000, 10))
+        for name, parameter in (("vsiqr", "sigma"), ("two_dose", "xi"), ("two_group", "b12"))
+    }
+
+
+def scale(folder):
+    def command(family, size):
+        (path := Path(folder, f"{family.__name__}{size}.toml")).write_text(family(size))
+        return symepi("analyze", path, "--only", "r0,sensitivity", "--json")
+
+    return {f.__name__: (command(f, 10 * small), command(f, small)) for f, small in ((chain, 10), (groups, 3))}
+
+
+def reading(folder):
+    files = Path(os.environ["SYMEPI_PUBLIC_FILES"]).glob("*/*") if "SYMEPI_PUBLIC_FILES" in os.environ else ()
+    return {path.name: (symepi("import", path), IMPORT) for path in sorted(files)}
+
+
+CONTESTS = {contest.__name__: contest for contest in (analysis, start, report, check, sweep, scale, reading)}
+
+
+def measure(arguments):
+    """Seconds, the peak memory in MB, and the exit status."""
+    begin = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    return time.perf_counter() - begin, usage.ru_maxrss * BYTES / 1e6, os.waitstatus_to_exitcode(status)
+
+
+def main(contests):
+    with tempfile.TemporaryDirectory() as folder:
+        for contest in contests:
+            for name, pair in CONTESTS[contest](folder).items():
+                runs = [tuple(map(measure, pair)) for _ in range(REPEATS)]
+                ratio = statistics.median(ours[0] / other[0] for ours, other in runs)
+                memory, status = max(ours[1] for ours, _ in runs), max(side[2] for run in runs for side in run)
+                note = f"  exit status {status}" if status else ""
+                print(f"{contest:<10}{name:<40}{ratio:>6.2f}{memory:>6.0f} MB{note}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or CONTESTS)
