@@ -9,7 +9,7 @@ from functools import cmp_to_key
 import sympy
 from sympy import Add, Basic, Expr, Mul, Pow
 
-_CANONICAL = cmp_to_key(Basic.compare)
+CANONICAL = cmp_to_key(Basic.compare)
 
 
 def power(base: Expr, exponent: Expr | int) -> Expr:
@@ -38,7 +38,7 @@ def times(factors: Iterable[Expr]) -> Expr:
     bases = {part.base if part.is_Pow else part for part in others}
     if len(others) < 2 or len(bases) < len(others) or not number or not all(map(_is_plain, others)):
         return others[0] if len(flat) == len(others) == 1 else Mul(*given)
-    return Mul(*([] if number == 1 else [number]), *sorted(others, key=_CANONICAL), evaluate=False)
+    return Mul(*([] if number == 1 else [number]), *sorted(others, key=CANONICAL), evaluate=False)
 
 
 def replaced(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:

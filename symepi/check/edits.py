@@ -12,9 +12,11 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import CANONICAL
 from symepi.algebra.floats import FUNCTIONS, Array
 from symepi.algebra.formulas import length
 from symepi.algebra.notation import Notation
+from symepi.algebra.ring import sort_key
 
 Kind: TypeAlias = Literal["sign", "drop", "swap", "factor", "term"]
 
@@ -72,9 +74,11 @@ class Circuit:
         """An edit may bring in one of the symbols, or a short piece of this formula or of the `others`."""
         if len(self._nodes) > MOST_NODES:
             return
-        names = sorted({*symbols, *(node.formula for node in self._nodes if node.formula.is_Symbol)}, key=str)
+        names = sorted({*symbols, *(node.formula for node in self._nodes if node.formula.is_Symbol)}, key=sort_key)
         parts = (part for whole in (*others, *self._sources()) for part in sympy.preorder_traversal(whole))
-        pieces = sorted({part for part in parts if (part.is_Add or part.is_Mul) and length(part) <= _PIECE}, key=str)
+        pieces = sorted(
+            {part for part in parts if (part.is_Add or part.is_Mul) and length(part) <= _PIECE}, key=CANONICAL
+        )
         factors = [*names, *(piece for piece in pieces if piece.is_Add), *map(sympy.Integer, (2, 3))]
         terms = [*names, *(piece for piece in pieces if piece.is_Mul), sympy.S.One]
         swaps, by, plus = (np.array([self._evaluate(x) for x in pool]) for pool in (names, factors, terms))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import sympy
@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.floats import Array
 from symepi.algebra.formulas import length
 from symepi.analysis.derivation import explained
-from symepi.check.cases import Cases
+from symepi.check.cases import Case, Cases
 from symepi.check.edits import KINDS, Circuit
 from symepi.check.evidence import MARGIN, Fact, Guess, weigh
 from symepi.check.findings import Diagnosis
@@ -22,7 +22,7 @@ from symepi.check.formulas import Pair, explicit
 from symepi.check.numbers import given_points
 from symepi.check.sheet import Sheet
 from symepi.diagnostics import AnalysisError
-from symepi.model.claims import R0
+from symepi.model.claims import R0, StateName
 
 _STEP = 1e-30
 _LONGEST = 400
@@ -82,26 +82,22 @@ def _guesses(label: str, facts: list[Fact], printed: list[PrintedFormula], cases
 
     bases = [own[p.claim] for p in printed if p.verdict == "holds"]
     if left not in first.shorthand:
-        face = next(iter(sheet.case.faces), None) if sheet.at == "endemic" else None
-        true = explicit(sheet, Pair(label, sheet.function(left), left, left), face)
-        bases += [] if true is None else [sheet.written(true)]
-    if label == "R0" and len(routes := sheet.case.steps.r0.routes) > 1 and len(sheet.case.steps.r0.cycles) == 1:
-        bases.append(
-            sympy.Add(*(sheet.written(sheet.adopt(r.compact, sheet.case.steps.r0.scope)) or 0 for r in routes))
-        )
+        bases += _derived(sheet.case, sheet.at, label, left)
     circuits = [
         Circuit(base, {}, leaf) for base in dict.fromkeys(bases) if base is not None and length(base) <= _LONGEST
     ]
     counts: Counter[str] = Counter()
     promising = []
     for circuit in circuits:
-        for family in circuit.families(list(facts[0].values)[:_MOST_SYMBOLS]):
-            counts[family.kind] += len(family.operands)
-            predicted = numbers(family.values)
-            digits = np.sum([f.fits(predicted[:, n]) * f.digits() for n, f in enumerate(facts) if not f.holds], axis=0)
-            promising += [
-                (digits[row], circuit, family.edit(int(row)), predicted[row]) for row in np.flatnonzero(digits)
-            ]
+        if not (families := list(circuit.families(list(facts[0].values)[:_MOST_SYMBOLS]))):
+            continue
+        places = [(family, row) for family in families for row in range(len(family.operands))]
+        counts.update(family.kind for family, _ in places)
+        predicted = numbers(np.vstack([family.values for family in families if family.operands]))
+        digits = np.sum([f.fits(predicted[:, n]) * f.digits() for n, f in enumerate(facts) if not f.holds], axis=0)
+        promising += [
+            (digits[n], circuit, places[n][0].edit(places[n][1]), predicted[n]) for n in np.flatnonzero(digits)
+        ]
     for _, circuit, edit, row in sorted(promising, key=lambda option: -option[0])[:_WEIGHED]:
         found, surplus = weigh(facts, row, math.log10(len(KINDS) * counts[edit.kind]))
         if surplus >= MARGIN:
@@ -114,6 +110,18 @@ def _guesses(label: str, facts: list[Fact], printed: list[PrintedFormula], cases
                 surplus,
                 plausibility=_PLAUSIBILITY[edit.kind],
             )
+
+
+@lru_cache(maxsize=32)
+def _derived(case: Case, at: StateName, label: str, left: Expr) -> list[Expr | None]:
+    """The true formula, and for R0 also its sum over the routes."""
+    sheet = Sheet(case, {}, at)
+    face = next(iter(case.faces), None) if at == "endemic" else None
+    true = explicit(sheet, Pair(label, sheet.function(left), left, left), face)
+    forms = [] if true is None else [sheet.written(true)]
+    if label == "R0" and len((r0 := case.steps.r0).routes) > 1 and len(r0.cycles) == 1:
+        forms.append(sympy.Add(*(sheet.written(sheet.adopt(route.compact, r0.scope)) or 0 for route in r0.routes)))
+    return forms
 
 
 def _in_parameters(sheet: Sheet, formula: Expr) -> Expr:
