@@ -12,13 +12,12 @@ from symepi.report.json_view import point_data
 from symepi.report.latex.spellings import model_spellings
 from symepi.report.latex.text import number
 from symepi.report.terminal import aligned
+from symepi.report.verdicts import STABILITY
 
 if TYPE_CHECKING:
     from symepi.numerics.uncertainty import Uncertainty
 
 _Cell: TypeAlias = float | str | None
-
-_STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
 
 def sweep_text(sweep: Sweep, model: Model, format: str) -> str:
@@ -77,7 +76,7 @@ def _lines(row: SweepRow, classes: list[str]) -> Iterator[list[_Cell]]:
         *(("endemic", p.stable, p.values) for p in row.endemic or ()),
     ]
     for kind, stable, values in states:
-        yield [*start, kind, _STABILITY[stable], *((values or {}).get(x) for x in classes)]
+        yield [*start, kind, STABILITY[stable], *((values or {}).get(x) for x in classes)]
 
 
 def _plain(line: list[_Cell], digits: int) -> list[str]:

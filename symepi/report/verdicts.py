@@ -7,6 +7,8 @@ from symepi.analysis.global_stability import Attraction
 from symepi.analysis.results import Results
 from symepi.analysis.statement import Statement
 
+STABILITY = {True: "stable", False: "unstable", None: "undecided"}
+
 _OPPOSITE = {"proved": "refuted", "refuted": "proved", "undecided": "undecided"}
 
 

@@ -12,7 +12,7 @@ import symepi
 from symepi.cli.options import progress
 from symepi.numerics import curves
 from symepi.report.figures import report_figures
-from symepi.report.latex.document import render_document
+from symepi.report.latex.document import Document
 from symepi.report.latex.pdf import compile_pdf
 from tests.oracle import EXPECTED, ROOT, analysed, evaluate, from_spec, values_of
 
@@ -80,7 +80,7 @@ def test_a_figure_on_its_own_is_the_same_each_time(run):
 
 def test_a_sweep_of_the_spec_is_in_its_report(tmp_path, pdflatex):
     model = from_spec(tmp_path, SIR + '[sweeps.both]\nabout = "50% more"\nb = [1, 8]\ng = "2:4:2"')
-    text = render_document(symepi.analyze(model))
+    text = Document(symepi.analyze(model)).whole()
     assert r"\caption{50\% more.}" in text and "$8$ & $4$ & $2$ &" in text and r"stable: \mbox{$I = 0.125$}" in text
     assert "Overfull" not in compile_pdf(text, pdflatex)[1]
 

@@ -21,7 +21,7 @@ from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
 from symepi.report.selection import select
-from symepi.report.verdicts import verdicts
+from symepi.report.verdicts import STABILITY, verdicts
 
 
 class Document:
@@ -107,7 +107,7 @@ class Document:
             "scope": scope,
             "selection": self._selection,
             "verdicts": partial(verdicts, results),
-            "verdict": {True: "stable", False: "unstable", None: "undecided"},
+            "verdict": STABILITY,
             "scenarios": scenario_results(results),
             "document": self,
             "figures": {kind: Tex(file) for kind, file in self._figures.items()},
@@ -131,11 +131,6 @@ class Document:
         own = (name for name, value in model.resolved_definitions.items() if value == total)
         is_everyone = total == sympy.Add(*model.classes)
         return next(own, None) or (scope.fresh("N", "Ntotal") if is_everyone else scope.numbered(["N"]))
-
-
-def render_document(results: Results, figures: Mapping[str, str] | None = None, review: Review | None = None) -> str:
-    with explained():
-        return Document(results, figures, review).whole()
 
 
 def render_review(review: Review) -> str:
