@@ -1,8 +1,11 @@
+import gc
 import shutil
 
 import pytest
 
 from symepi.cli.main import main
+
+gc.set_threshold(100_000)  # the shared analyses make each full collection slow
 
 
 @pytest.fixture

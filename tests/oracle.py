@@ -25,9 +25,18 @@ def evaluate(formula, values, abbreviations=None):
     """A formula in the spec's syntax, by Python's own arithmetic."""
     known = dict(values)
     for name, definition in (abbreviations or {}).items():
-        known[name] = evaluate(definition, known)
+        known[name] = _evaluated(definition, known)
+    return _evaluated(formula, known)
+
+
+@cache
+def _compiled(formula):
     code = re.sub(r"(?<![\w.])[A-Za-z]\w*(?![\w(])", r"known['\g<0>']", formula).replace("^", "**")
-    result = complex(eval(code, {"known": known, **FUNCTIONS}))
+    return compile(code.strip(), "formula", "eval")
+
+
+def _evaluated(formula, known):
+    result = complex(eval(_compiled(formula), {"known": known, **FUNCTIONS}))
     return result if result.imag else result.real
 
 
