@@ -44,7 +44,7 @@ class Namespace:
                 known = map(str, [*self.parameters, *self.classes, *self.definitions])
                 hint = suggest(name.content, known, "declare it under [parameters], or give it an equation")
                 if parts := run_of(name.content, self.fields.declared.__contains__):
-                    hint = f"did you mean `{'*'.join(parts)}`?"
+                    hint = f"did you mean `{'*'.join(parts) if len(set(parts)) > 1 else parts[0]}`?"
                 self.fields.error(name, f"`{symbol}` is not a parameter or a class", hint)
         for name, delay in parsed.timed:
             if not self._varies(Symbol(name.content)):

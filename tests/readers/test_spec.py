@@ -123,6 +123,7 @@ def test_every_unknown_name_is_reported_beside_a_syntax_error(tmp_path):
         ("mu*S", "mu*", "*", "incomplete"),
         ("mu*S", "mu(S)", "mu", "write mu*(...)"),
         ("mu*S", "muS", "muS", "did you mean `mu*S`"),
+        ("mu*S", "mu*SS", "SS", "did you mean `S`"),
         ("mu*S", "S/0", "0", "divides by zero"),
         ("mu*S", "S(t + 1)", "S(t + 1)", "not a time in the past"),
         ("mu*S", "S(t - I)", "S", "depends on a class"),

@@ -51,6 +51,13 @@ def test_a_chain_gets_the_conditions_of_its_degree(pdflatex):
     assert compiles_cleanly(results, pdflatex)
 
 
+def test_the_reports_own_letters_differ_from_the_models():
+    text = Document(analysed("S' = m - b*S*L - m*S; E' = b*S*L - (V + m)*E; L' = V*E - g*L")).whole()
+    assert r"\mathcal{L} = " in text and r"\mathsf{g}(u)" in text and r"$\mathcal{E}^*$ is globally" in text
+    assert not re.search(r"(?m)^[LV] = |\$E\^[0*]\$|g\(u\)", text)
+    assert "Value" not in text
+
+
 def test_long_fractions_stay_inside_the_margin(pdflatex):
     stages = "; ".join(f"I{n + 1}' = g{n}*I{n} - (g{n + 1} + m)*I{n + 1}" for n in range(1, 30))
     assert compiles_cleanly(analysed(f"S' = L - b*S*I1 - m*S; I1' = b*S*I1 - (g1 + m)*I1; {stages}"), pdflatex)

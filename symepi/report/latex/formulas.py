@@ -28,7 +28,7 @@ def named_formula(results: Results, tex: Typesetter, name: str) -> Tex:
     if name == "equations":
         shown = tex.equations(results.model)
     elif name in ("F", "V", "K"):
-        shown = tex.matrix(name, getattr(results.r0.matrices, name))
+        shown = tex.matrix(rf"\mathbf{{{name}}}", getattr(results.r0.matrices, name))
     else:
         group, _, member = name.rpartition(".")
         left, formula = sides(results, tex, group).get(member, ("", None))

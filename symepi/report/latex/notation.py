@@ -82,7 +82,7 @@ class LatexNotation(Notation):
         if function == "lag":
             return super().call(function, arguments)
         if function == "volterra":
-            return f"g{self.bracket(arguments[0])}"
+            return rf"\mathsf{{g}}{self.bracket(arguments[0])}"
         if function == "exp":
             return rf"\mathrm{{e}}^{{{self(arguments[0])}}}"
         if function in ("max", "min"):
