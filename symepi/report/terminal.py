@@ -19,6 +19,7 @@ _STABILITY = {True: "stable", False: "unstable", None: "stability undecided"}
 _SIGNS = {1: "always +", -1: "always -", 0: "", None: ""}
 _POSSIBLE = {"proved": "possible", "refuted": "impossible", "undecided": "undecided"}
 _EIGENVALUES = 8
+_GLANCE = 240
 _ORDER = (
     "r0",
     "verdicts",
@@ -42,14 +43,18 @@ def summary(results: Results, selection: Selection) -> str:
 
 
 def headline(results: Results) -> str:
+    """The main results. What is too long to take in at a glance is left to the report."""
     view, dfe = _View(results, ()), results.dfe
+    formula = "" if results.r0.formula is None else results.model.text(results.r0.formula)
+    value = "" if results.r0.value is None else f"{_number(results.r0.value)}, by "
+    long = [f"{results.r0.symbol} = {value}a long formula"] if len(formula) > 2 * _GLANCE else None
     here = [f"Disease-free state, {_STABILITY[dfe.stable]}: {_point(dfe.values.items())}"] if dfe.values else []
     here += () if results.failure("endemic") else view.points()
     here += () if results.failure("delay") else view.delay()
     parts = [
-        view.r0(routes=False),
+        long or view.r0(routes=False),
         view.verdicts(),
-        ["At the given values", *(f"  {line}" for line in here)] if here else [],
+        ["At the given values", *(f"  {_cut(line)}" for line in here)] if here else [],
     ]
     return view.page([text for part in parts if (text := "\n".join(part))], ["r0"])
 
@@ -64,7 +69,7 @@ class _View:
     def page(self, parts: list[str], sections: Sequence[str]) -> str:
         results, title = self.results, printable(self.results.model.title)
         if not results.failure("infected"):
-            title += f"\nInfected classes: {', '.join(results.infected)}"
+            title += f"\nInfected classes: {_cut(', '.join(results.infected))}"
         shown = [results.r0.symbol] if "r0" in sections else []
         used = definitions_for(self._formulas, results.scope_of(sections), keep=shown)
         if used:
@@ -232,6 +237,10 @@ def _number(value: float | None, sign: str = "") -> str:
 
 def _point(values: Iterable[tuple[str, float]]) -> str:
     return ", ".join(f"{x} = {_number(value)}" for x, value in values)
+
+
+def _cut(listed: str) -> str:
+    return listed if len(listed) <= _GLANCE else listed[: _GLANCE // 2].rpartition(", ")[0] + ", ..."
 
 
 def _status(statement: Statement) -> str:

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import symepi
+from symepi.report.terminal import headline
 from tests.large_models import chain, groups
 from tests.oracle import evaluate, from_spec, values_of
 
@@ -33,3 +34,10 @@ def test_r0_and_its_indices(family, size, r0, tmp_path):
     for name in ("mu", *list(values)[::13]):
         low, high = (r0(values | {name: values[name] * np.exp(step)}, size) for step in (-1e-4, 1e-4))
         assert data["sensitivity"][name]["value"] == approx(np.log(high / low) / 2e-4, rel=1e-5, abs=1e-9)
+
+
+def test_the_headline_of_a_long_chain_fits_on_a_screen(tmp_path):
+    model = from_spec(tmp_path, chain(64))
+    lines = headline(symepi.analyze(model)).splitlines()
+    assert f"R0 = {chain_r0(values_of(model), 64):.6g}, by a long formula" in lines
+    assert len(lines) < 24 and max(map(len, lines)) < 160

@@ -53,8 +53,8 @@ def test_a_chain_gets_the_conditions_of_its_degree(pdflatex):
 
 def test_the_reports_own_letters_differ_from_the_models():
     text = Document(analysed("S' = m - b*S*L - m*S; E' = b*S*L - (V + m)*E; L' = V*E - g*L")).whole()
-    assert r"\mathcal{L} = " in text and r"\mathsf{g}(u)" in text and r"$\mathcal{E}^*$ is globally" in text
-    assert not re.search(r"(?m)^[LV] = |\$E\^[0*]\$|g\(u\)", text)
+    assert r"\mathcal{L} &= " in text and r"\mathsf{g}(u)" in text and r"$\mathcal{E}^*$ is globally" in text
+    assert not re.search(r"(?m)^[LV] &?= |\$E\^[0*]\$|g\(u\)", text)
     assert "Value" not in text
 
 
