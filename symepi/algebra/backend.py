@@ -35,6 +35,8 @@ def to_fraction(number: Coefficient) -> Fraction:
 
 def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
     """Most long polynomials are irreducible, and a variable in which one is linear shows that much sooner."""
+    if polynomial.total_degree() == 1 and all(abs(c) == 1 for c in polynomial.coeffs()):
+        return (unit := polynomial.leading_coefficient()), [(polynomial * unit, 1)]
     if len(polynomial) < _LONG:
         return polynomial.factor()
     content, found = polynomial.factor_squarefree()

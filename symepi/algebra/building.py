@@ -16,6 +16,8 @@ def power(base: Expr, exponent: Expr | int) -> Expr:
     if exponent == 1:
         return base
     exponent = sympy.S(exponent)
+    if exponent is sympy.S.NegativeOne and base.is_Rational:
+        return sympy.Rational(base.q, base.p)
     if exponent.is_Integer and base.is_Mul:
         return times(power(factor, exponent) for factor in base.args)
     if exponent.is_Integer and base.is_Pow and base.exp.is_Integer:
@@ -35,9 +37,14 @@ def times(factors: Iterable[Expr]) -> Expr:
             number *= part
         else:
             others.append(part)
+    if not others:
+        return number
+    if len(others) == 1 and number == 1:
+        return others[0]
     bases = {part.base if part.is_Pow else part for part in others}
-    if len(others) < 2 or len(bases) < len(others) or not number or not all(map(_is_plain, others)):
-        return others[0] if len(flat) == len(others) == 1 else Mul(*given)
+    is_distributed = len(others) == 1 and others[0].is_Add
+    if is_distributed or len(bases) < len(others) or not number or not all(map(_is_plain, others)):
+        return Mul(*given)
     return Mul(*([] if number == 1 else [number]), *sorted(others, key=CANONICAL), evaluate=False)
 
 

@@ -128,9 +128,9 @@ class Fields:
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:
             hint = "give a number; a formula in other parameters belongs in [definitions]"
             self.error(names[0], f"`{names[0].content}` is not a number", hint)
-        elif parsed.value < 0:
+        elif (size := float(parsed.value)) < 0:
             self.error(parsed.text, "this value is negative", "parameters are positive; put the sign in the equations")
-        elif parsed.value and not 1e-100 < parsed.value < 1e100:
+        elif parsed.value and not 1e-100 < size < 1e100:
             self.error(parsed.text, "this value is outside 1e-100 to 1e100", "rescale the model")
         else:
             return parsed.value
