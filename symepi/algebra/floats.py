@@ -47,9 +47,9 @@ class Batch:
         """The smallest of the functions, each scaled into [-1, 1] by the size of its terms."""
         result = np.ones(self.size)
         for function in functions:
-            top = function.numerator
-            value = self(top) * np.sign(self(function.denominator))
-            result = np.minimum(result, value / np.maximum(abs(self(top.magnitude)), abs(value)))
+            top, bottom, magnitude = map(self, _parts(function))
+            value = top * np.sign(bottom)
+            result = np.minimum(result, value / np.maximum(abs(magnitude), abs(value)))
         return result
 
     def including(self, columns: Mapping[Symbol, Array]) -> "Batch":
@@ -98,6 +98,11 @@ def eigenvalues(matrices: Array) -> Array:
     is_finite = np.isfinite(matrices).all(axis=(1, 2))
     found[is_finite] = np.linalg.eigvals(matrices[is_finite])
     return found
+
+
+@lru_cache(maxsize=512)
+def _parts(function: RationalFunction) -> tuple[RationalFunction, ...]:
+    return function.numerator, function.denominator, function.magnitude
 
 
 @lru_cache(maxsize=512)

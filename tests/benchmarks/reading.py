@@ -1,5 +1,7 @@
 """How the time to read a file grows with its size."""
 
+import gc
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -22,12 +24,20 @@ def chain(folder, suffix, n):
     return path
 
 
+def seconds(path):
+    gc.collect()
+    start = time.perf_counter()
+    symepi.load(path)
+    return time.perf_counter() - start
+
+
+def growth(folder, suffix):
+    small, large = chain(folder, suffix, 150), chain(folder, suffix, 1500)
+    seconds(chain(folder, suffix, 3))
+    return statistics.median(seconds(large) / seconds(small) for _ in range(5))
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for suffix in (".tex", ".xml", ".ode"):
-            times = []
-            for n in (3, 150, 1500):
-                path, start = chain(folder, suffix, n), time.perf_counter()
-                symepi.load(path)
-                times.append(time.perf_counter() - start)
-            print(f"{suffix}: ten times the classes take {times[2] / times[1]:.1f} times as long")
+            print(f"{suffix}: ten times the classes take {growth(folder, suffix):.1f} times as long")
