@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from threading import Lock
 from typing import Any
 
@@ -15,7 +15,6 @@ Coefficient = flint.fmpq
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
-_LONG = 6
 _PRECISION = Lock()
 """FLINT's precision is shared by all threads."""
 
@@ -34,22 +33,36 @@ def to_fraction(number: Coefficient) -> Fraction:
 
 
 def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
-    """Most long polynomials are irreducible, and a variable in which one is linear shows that much sooner."""
-    if polynomial.total_degree() == 1 and all(abs(c) == 1 for c in polynomial.coeffs()):
-        return (unit := polynomial.leading_coefficient()), [(polynomial * unit, 1)]
-    if len(polynomial) < _LONG:
-        return polynomial.factor()
-    content, found = polynomial.factor_squarefree()
-    parts: list[tuple[Polynomial, int]] = []
-    for part, exponent in found:
-        linear = next((n for n, degree in enumerate(part.degrees()) if degree == 1), None)
-        if linear is not None and part.derivative(linear).gcd(part.subs({linear: 0})).is_one():
-            parts.append((part, exponent))
-        else:
-            constant, factors = part.factor()
-            content *= constant**exponent
-            parts += ((factor, exponent * power) for factor, power in factors)
-    return content, parts
+    """What FLINT's `factor` gives, up to the order, and much sooner where a variable has degree 1.
+
+    A polynomial a x + b, divided by the greatest common divisor of a and b, is irreducible.
+    """
+    if polynomial.is_zero():
+        return Coefficient(0), []
+    content, rest = _primitive(polynomial)
+    monomial = rest.term_content()
+    found = []
+    if not monomial.is_one():
+        rest /= monomial
+        found = [(monomial.context().gen(n), int(e)) for n, e in enumerate(monomial.degrees()) if e]
+    while not rest.is_one():
+        if (linear := next((n for n, degree in enumerate(rest.degrees()) if degree == 1), None)) is None:
+            return content, found + rest.factor()[1]
+        slope = rest.derivative(linear)
+        if len(slope) in (1, len(rest) - 1):  # a or b is one term, and no monomial divides them both
+            return content, [*found, (rest, 1)]
+        shared = _primitive(slope.gcd(rest.subs({linear: 0})))[1]
+        found.append((rest / shared, 1))
+        rest = shared
+    return content, found
+
+
+def _primitive(polynomial: Polynomial) -> tuple[Coefficient, Polynomial]:
+    """A number, times a polynomial with coprime whole coefficients of which the first is positive."""
+    coefficients = polynomial.coeffs()
+    size = abs(reduce(Coefficient.gcd, coefficients))
+    content = size if coefficients[0] > 0 else -size
+    return content, polynomial if content == 1 else polynomial / content
 
 
 def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
@@ -58,6 +71,8 @@ def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
 
 def numeric_characteristic(matrix: Sequence[Sequence[Fraction]]) -> list[Fraction]:
     """The coefficients of det(x I - matrix), highest power first."""
+    if len(matrix) == 1:
+        return [Fraction(1), -matrix[0][0]]
     return [to_fraction(c) for c in reversed(_matrix(matrix).charpoly().coeffs())]
 
 
@@ -80,6 +95,9 @@ def complex_roots(coefficients: Sequence[Fraction]) -> list[complex]:
 
 def half_plane(coefficients: Sequence[Fraction]) -> int:
     """The sign of the largest real part of the roots; 0 if the enclosure of that root touches the axis."""
+    if len(coefficients) == 2 and coefficients[0]:
+        root = -coefficients[1] / coefficients[0]
+        return (root > 0) - (root < 0)
     largest = max((root.real for root in complex_roots(coefficients)), default=-1)
     return (largest > 0) - (largest < 0)
 

@@ -100,7 +100,9 @@ def _coordinates(places: Array, symbols: Sequence[Symbol], domain: Domain) -> di
     for p in symbols:
         interval = domain.interval(p)
         low = float(interval.low)
-        rivals = next((simplex for simplex in domain.simplices if p in simplex), (p,))
-        share = odds[p] / (1 + sum(odds.get(q, 0) for q in rivals))
-        columns[p] = low + (odds[p] if interval.high is None else (float(interval.high) - low) * share)
+        if interval.high is None:
+            columns[p] = low + odds[p]
+        else:
+            rivals = next((simplex for simplex in domain.simplices if p in simplex), (p,))
+            columns[p] = low + (float(interval.high) - low) * (odds[p] / (1 + sum(odds.get(q, 0) for q in rivals)))
     return columns

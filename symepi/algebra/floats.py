@@ -83,6 +83,8 @@ class Batch:
 
     def _polynomial(self, polynomial: RationalFunction) -> Array:
         generators, exponents, coefficients = _table(polynomial)
+        if not generators:
+            return np.full(self.size, coefficients.sum())
         values = np.array([self.expression(g) for g in generators]).reshape(len(generators), self.size)
         logarithms, result = np.log(np.maximum(abs(values), _TINY)), np.zeros(self.size)
         for start in range(0, len(coefficients), _CHUNK):

@@ -8,7 +8,8 @@ from itertools import starmap
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import power, replaced, times
+from symepi.algebra import building
+from symepi.algebra.building import number, plus, power, replaced, times
 from symepi.algebra.rational import Monomial, RationalFunction, product
 from symepi.algebra.ring import sort_key
 from symepi.algebra.scope import Scope
@@ -45,7 +46,7 @@ def _factored(function: RationalFunction, scope: Scope) -> Expr:
         turned.append((factor, exponent))
     if constant < 0 and undecided is not None:
         constant, turned[undecided] = -constant, (-turned[undecided][0], turned[undecided][1])
-    return times([_number(constant), *(power(_polynomial(factor, scope), exponent) for factor, exponent in turned)])
+    return times([number(constant), *(power(_polynomial(factor, scope), exponent) for factor, exponent in turned)])
 
 
 def written_out(formula: Expr, scope: Scope) -> Expr:
@@ -94,10 +95,6 @@ def _joined(factors: list[tuple[RationalFunction, int]], scope: Scope) -> list[t
     return [(product(group), exponent) for (_, exponent), group in groups.items()]
 
 
-def _number(value: Fraction) -> Expr:
-    return sympy.Rational(value.numerator, value.denominator)
-
-
 def _polynomial(polynomial: RationalFunction, scope: Scope) -> Expr:
     if polynomial.size == 1:
         return polynomial.to_sympy()
@@ -126,7 +123,7 @@ def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_T
             longer = key | {(p, 1)}
             if key in table and p not in dict(key) and table.get(longer) == -c:
                 del table[key], table[longer]
-                table[key | {(1 - p, 1)}] = c
+                table[key | {(plus([sympy.S.One, times([sympy.S.NegativeOne, p])]), 1)}] = c
     return [(c, dict(key)) for key, c in table.items()]
 
 
@@ -137,7 +134,7 @@ def _nest(terms: list[_Term]) -> Expr:
         counts = Counter(generator for _, monomial in terms for generator in monomial)
         most = max(counts.values(), default=0)
         if most < 2 or counts.total() > _NESTED_SYMBOLS:
-            summands += [times([_number(c), *starmap(power, monomial.items())]) for c, monomial in terms]
+            summands.append(building.polynomial(terms))
             break
         best = min((g for g, n in counts.items() if n == most), key=sort_key)
         group = [term for term in terms if best in term[1]]
@@ -146,4 +143,4 @@ def _nest(terms: list[_Term]) -> Expr:
         direction = -1 if all(c < 0 for c, _ in group) else 1
         inner = [(c * direction, {g: r for g, e in m.items() if (r := e - shared.get(g, 0))}) for c, m in group]
         summands.append(times([sympy.Integer(direction), _nest(inner), *starmap(power, shared.items())]))
-    return sympy.Add(*summands)
+    return plus(summands)

@@ -12,6 +12,7 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra import building
 from symepi.algebra.backend import Polynomial, factorise, to_coefficient, to_fraction
 from symepi.algebra.ring import Ring, ring_of, union
 
@@ -35,20 +36,22 @@ class TooLarge(Exception):
 class RationalFunction:
     """An immutable quotient of coprime polynomials with a monic denominator. Operands may differ in their rings."""
 
-    __slots__ = ("_bottom", "_factors", "_generators", "_hash", "_narrow", "_sign", "_top", "ring")
+    __slots__ = ("_bottom", "_copies", "_factors", "_generators", "_hash", "_sign", "_top", "ring")
 
-    def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial) -> None:
+    def __init__(
+        self, ring: Ring, top: Polynomial, bottom: Polynomial, generators: tuple[Expr, ...] | None = None
+    ) -> None:
         self.ring, self._top, self._bottom = ring, top, bottom
-        self._generators: tuple[Expr, ...] | None = None
+        self._generators = generators
         self._factors: tuple[Fraction, list[tuple[RationalFunction, int]]] | None = None
         self._hash: int | None = None
-        self._narrow: RationalFunction | None = None
+        self._copies: dict[Ring, RationalFunction] | None = None
         self._sign: int | None = 0  # not looked at yet
 
     @classmethod
     def constant(cls, number: Fraction | int, ring: Ring | None = None) -> RationalFunction:
         ring = ring or ring_of(frozenset())
-        return cls(ring, ring.context.constant(to_coefficient(number)), ring.one)
+        return cls(ring, ring.context.constant(to_coefficient(number)), ring.one, ())
 
     @classmethod
     def of(cls, expression: Expr, ring: Ring | None = None) -> RationalFunction:
@@ -68,9 +71,7 @@ class RationalFunction:
         """The expanded quotient. `formulas.show` gives the form to put before a reader."""
         if not self.is_polynomial:
             return self.numerator.to_sympy() / self.denominator.to_sympy()
-        if len(self._top) == 1 and self._top.total_degree() == 1 and self._top.leading_coefficient() == 1:
-            return self.generators[0]
-        return sympy.Add(*(sympy.Mul(c, *(g**e for g, e in monomial.items())) for c, monomial in self.terms()))
+        return self.generator or building.polynomial(self.terms())
 
     @property
     def numerator(self) -> RationalFunction:
@@ -78,7 +79,7 @@ class RationalFunction:
 
     @property
     def denominator(self) -> RationalFunction:
-        return self._lift(self._bottom)
+        return RationalFunction(self.ring, self._bottom, self.ring.one, () if self.is_polynomial else None)
 
     @property
     def is_polynomial(self) -> bool:
@@ -98,6 +99,13 @@ class RationalFunction:
                 degrees = tuple(map(or_, degrees, self._bottom.degrees()))
             self._generators = tuple(compress(self.ring.generators, degrees))
         return self._generators
+
+    @property
+    def generator(self) -> Expr | None:
+        """The symbol or atom, if the function is just that."""
+        if len(self._top) != 1 or len(self.generators) != 1 or not self.is_polynomial:
+            return None
+        return self.generators[0] if self._top == _generator(self.ring, self.generators[0])._top else None
 
     @property
     def symbols(self) -> set[Symbol]:
@@ -129,6 +137,8 @@ class RationalFunction:
 
     def monomials(self) -> Iterator[Monomial]:
         """Those of the numerator."""
+        if generator := self.generator:
+            return iter([{generator: 1}])
         used = [(g, self.ring.index[g]) for g in self.generators]
         return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
 
@@ -149,6 +159,8 @@ class RationalFunction:
         own = self._narrowed()
         constant, found = Fraction(1), []
         for polynomial, power in ((own._top, 1), (own._bottom, -1)):
+            if polynomial.is_one():
+                continue
             if len(polynomial) > 1 and len(polynomial) * len(self.generators) > MAX_FACTORED:
                 monomial = polynomial.term_content()
                 found.append((own._lift(polynomial / monomial), power))
@@ -204,14 +216,16 @@ class RationalFunction:
             cleared.append(result)
         for _ in range(abs(excess := len(parts[0]) - len(parts[1]))):
             cleared[excess > 0] = _times(cleared[excess > 0], image._bottom)
+        if own.is_polynomial and parts[0][0].gcd(image._bottom).is_one():  # only the leading term could cancel
+            return own._monic(*cleared)
         return own._quotient(*cleared)
 
     def substitute(self, values: Mapping[Symbol, RationalFunction]) -> RationalFunction:
         """Put values for symbols, inside atoms too. No value may contain a symbol that is being replaced."""
         images = {}
         for g in self.generators:
-            if g in values:
-                images[g] = values[g]
+            if (image := values.get(g)) is not None:
+                images[g] = image
             elif not g.is_Symbol and (inner := {s: values[s].to_sympy() for s in g.free_symbols if s in values}):
                 images[g] = RationalFunction.of(g.xreplace(inner), self.ring)
         result = self
@@ -227,6 +241,8 @@ class RationalFunction:
         """The value, given that of every generator that occurs."""
         if not self.generators:
             return to_fraction(self._top.leading_coefficient()) if self else Fraction(0)
+        if generator := self.generator:
+            return values[generator]
         own = self._narrowed()
         point = [_NOUGHT] * own.ring.context.nvars()
         for generator in self.generators:
@@ -234,7 +250,7 @@ class RationalFunction:
         return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
 
     def __add__(self, other: Operand) -> RationalFunction:
-        if not self or not other:
+        if self._top.is_zero() or not other:
             return self if not other else _coerce(other, self.ring)
         a, b = self._align(other)
         if a._bottom == b._bottom:
@@ -247,22 +263,30 @@ class RationalFunction:
         if not self or not other:
             return ZERO
         if isinstance(other, int):
-            return self if other == 1 else RationalFunction(self.ring, self._top * other, self._bottom)
+            return (
+                self if other == 1 else RationalFunction(self.ring, self._top * other, self._bottom, self._generators)
+            )
         a, b = self._align(other)
-        return a._quotient(_times(a._top, b._top), _times(a._bottom, b._bottom))
+        if a.is_polynomial and b.is_polynomial:
+            return a._lift(_times(a._top, b._top))
+        return a._across(b._top, b._bottom)
 
     def __truediv__(self, other: Operand) -> RationalFunction:
+        if not other:
+            raise ZeroDivisionError("division by zero")
         a, b = self._align(other)
-        return a._quotient(_times(a._top, b._bottom), _times(a._bottom, b._top))
+        return a._across(b._bottom, b._top)
 
     def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent == 1:
+            return self
         if abs(exponent) * max(1, self._top.total_degree(), self._bottom.total_degree()) > MAX_DEGREE:
             raise TooLarge
         power = product([self] * abs(exponent))
         return power if exponent >= 0 else 1 / power
 
     def __neg__(self) -> RationalFunction:
-        return RationalFunction(self.ring, -self._top, self._bottom)
+        return RationalFunction(self.ring, -self._top, self._bottom, self._generators)
 
     def __sub__(self, other: Operand) -> RationalFunction:
         return self + -other
@@ -289,14 +313,8 @@ class RationalFunction:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash(
-                (
-                    self.generators,
-                    len(self._top),
-                    len(self._bottom),
-                    str(self._top.leading_coefficient()) if self else 0,
-                )
-            )
+            leading = int(self._top.leading_coefficient().p) if self else 0
+            self._hash = hash((self.generators, len(self._top), len(self._bottom), leading))
         return self._hash
 
     def __repr__(self) -> str:
@@ -312,12 +330,18 @@ class RationalFunction:
     def _quotient(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
         if bottom.is_zero():
             raise ZeroDivisionError("division by zero")
+        return self._monic(*_cancelled(top, bottom))
+
+    def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        """Times a quotient in lowest terms. To cancel before multiplying is much the quicker."""
+        (a, d), (c, b) = _cancelled(self._top, bottom), _cancelled(top, self._bottom)
+        return self._monic(_times(a, c), _times(b, d))
+
+    def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
         if bottom.is_one() or top.is_zero():
             return self._lift(top)
-        shared = top.gcd(bottom) * bottom.leading_coefficient()
-        if shared.is_one():
-            return RationalFunction(self.ring, top, bottom)
-        return RationalFunction(self.ring, top / shared, bottom / shared)
+        leading = bottom.leading_coefficient()
+        return RationalFunction(self.ring, *((top, bottom) if leading == 1 else (top / leading, bottom / leading)))
 
     def _split(self, polynomial: Polynomial, generator: Expr) -> list[Polynomial]:
         x, parts = self.ring.context.gen(self.ring.index[generator]), []
@@ -332,21 +356,29 @@ class RationalFunction:
         if other.ring is self.ring:
             return self, other
         ring = union(self.ring, other.ring)
+        if ring is not self.ring and ring is not other.ring:
+            hosts = (a.ring for a, b in ((self, other), (other, self)) if a.ring.members.issuperset(b.generators))
+            ring = next(hosts, ring)
         return self._moved(ring), other._moved(ring)
 
     def _narrowed(self) -> RationalFunction:
         """In a ring of its own generators, if its ring is wide."""
         if len(self.ring.generators) <= max(_WIDE_RING, 2 * len(self.generators)):
             return self
-        if self._narrow is None:
-            self._narrow = self._moved(ring_of(frozenset(self.generators)))
-        return self._narrow
+        return self._moved(ring_of(frozenset(self.generators)))
 
     def _moved(self, ring: Ring) -> RationalFunction:
         if ring is self.ring:
             return self
-        bottom = ring.one if self.is_polynomial else ring.adopt(self._bottom, self.ring)
-        return RationalFunction(ring, ring.adopt(self._top, self.ring), bottom)
+        if self._top.is_constant() and self.is_polynomial:  # not kept, since ONE lives for ever
+            return RationalFunction(ring, ring.adopt(self._top, self.ring), ring.one)
+        if generator := self.generator:
+            return _generator(ring, generator)
+        copies = self._copies = self._copies or {}
+        if ring not in copies:
+            bottom = ring.one if self.is_polynomial else ring.adopt(self._bottom, self.ring)
+            copies[ring] = RationalFunction(ring, ring.adopt(self._top, self.ring), bottom, self._generators)
+        return copies[ring]
 
 
 ZERO = RationalFunction.constant(0)
@@ -369,6 +401,12 @@ def polynomial_in(x: RationalFunction, coefficients: Iterable[RationalFunction])
 
 def _coerce(operand: Operand, ring: Ring) -> RationalFunction:
     return operand if isinstance(operand, RationalFunction) else RationalFunction.constant(operand, ring)
+
+
+def _cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    if bottom.is_one() or top.is_one() or (shared := top.gcd(bottom)).is_one():
+        return top, bottom
+    return top / shared, bottom / shared
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -415,7 +453,7 @@ def _convert(expression: Expr, ring: Ring) -> RationalFunction:
 
 @lru_cache(maxsize=4096)
 def _generator(ring: Ring, generator: Expr) -> RationalFunction:
-    return RationalFunction(ring, ring.context.gen(ring.index[generator]), ring.one)
+    return RationalFunction(ring, ring.context.gen(ring.index[generator]), ring.one, (generator,))
 
 
 def _restore(ring: Ring, *parts: dict[tuple[int, ...], Fraction]) -> RationalFunction:

@@ -49,6 +49,7 @@ class Ring:
         return self.context.from_dict(terms)
 
 
+@lru_cache(maxsize=8192)
 def sort_key(generator: Expr) -> str:
     return str(generator.name) if isinstance(generator, Symbol) else f"~{generator}"
 

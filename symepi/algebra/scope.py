@@ -43,6 +43,7 @@ class Scope:
         self._taken = {_printed(name) for name in self._names}
         self.point = Point(values.get, self.definitions)
         self._probes: dict[int, Point] = {}
+        self._positive: dict[Expr, bool] = {}
         self._leaves: dict[Symbol, frozenset[Symbol]] = {}
         self._derivatives: dict[tuple[Symbol, Symbol], RationalFunction] = {}
 
@@ -157,7 +158,7 @@ class Scope:
         """Whether the function vanishes identically. One value other than zero proves that it does not."""
         if not function:
             return True
-        if all(g.is_Symbol and g not in self.definitions for g in function.generators):
+        if all(g.is_Symbol and g not in self.definitions for g in function.generators) or self._is_definite(function):
             return False
         value = self.sample(function, 0)
         return (value is None or abs(value) < _ROUNDING) and not self.expand(function.numerator)
@@ -212,6 +213,18 @@ class Scope:
         values = [self.value(function) for function in functions]
         known = [value for value in values if value is not None]
         return known if len(known) == len(values) else None
+
+    def _is_definite(self, function: RationalFunction) -> bool:
+        """Whether nothing can cancel in the numerator, as it and all behind it have coefficients of one sign."""
+        return function.coefficient_sign is not None and all(map(self._is_positive, function.generators))
+
+    def _is_positive(self, generator: Expr) -> bool:
+        if (value := self.definitions.get(generator)) is None:
+            return bool(generator.is_Symbol)
+        if generator not in self._positive:
+            signs = (value.coefficient_sign, value.denominator.coefficient_sign)
+            self._positive[generator] = signs == (1, 1) and self._is_definite(value)
+        return self._positive[generator]
 
     def _leaves_of(self, symbol: Symbol) -> frozenset[Symbol]:
         if symbol not in self.definitions:

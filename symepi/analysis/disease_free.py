@@ -252,9 +252,7 @@ def _is_impossible(value: RationalFunction, scope: Scope) -> bool:
 
 
 def _is_plain(value: RationalFunction) -> bool:
-    return not value.generators or any(
-        g.is_Symbol and value == RationalFunction.of(g, value.ring) for g in value.generators[:1]
-    )
+    return not value.generators or isinstance(value.generator, Symbol)
 
 
 def _is_linear(equation: RationalFunction, unknowns: Sequence[Symbol]) -> bool:

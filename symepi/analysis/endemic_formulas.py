@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import plus, power, times
 from symepi.algebra.formulas import length, show
 from symepi.algebra.graphs import blocks
 from symepi.algebra.rational import RationalFunction
@@ -34,10 +34,9 @@ def in_powers_of(u: Symbol, function: RationalFunction, scope: Scope) -> Expr:
             factor *= sign(factor, scope) or 1
             rest /= factor**exponent
             coefficients = reversed(factor.coefficients(u))
-            polynomials.append(
-                sympy.Add(*(named(tidy(c, scope), scope) * u**n for n, c in enumerate(coefficients))) ** exponent
-            )
-    return sympy.Mul(named(tidy(rest, scope), scope), *polynomials)
+            terms = (times([named(tidy(c, scope), scope), power(u, n)]) for n, c in enumerate(coefficients))
+            polynomials.append(power(plus(terms), exponent))
+    return times([named(tidy(rest, scope), scope), *polynomials])
 
 
 def in_terms_of_r0(
@@ -59,7 +58,7 @@ def in_terms_of_r0(
         for x in block:
             parts = _contributions(x, system, forms) if len(block) == 1 and forms[x] else []
             is_better = len(parts) > 1 and _length(parts, scope) < _length([forms[x]], scope)
-            formulas[x] = sympy.Add(*(named(part, scope) for part in (parts if is_better else [forms[x]])))
+            formulas[x] = plus(named(part, scope) for part in (parts if is_better else [forms[x]]))
     return {x.name: formulas[x] for x in state}
 
 

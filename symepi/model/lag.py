@@ -21,12 +21,18 @@ class Lag(sympy.Function):  # type: ignore[misc]
         return True
 
 
+def lags_in(expression: Expr) -> set[Expr]:
+    if isinstance(expression, Lag):
+        return {expression}
+    return set().union(*(lags_in(part) for part in expression.args if not part.is_Atom))
+
+
 def without_lags(expression: Expr) -> Expr:
     """The expression at a steady state, where x(t - tau) is x."""
-    return replaced(expression, {lag: lag.args[0] for lag in expression.atoms(Lag)})
+    return replaced(expression, {lag: lag.args[0] for lag in lags_in(expression)})
 
 
 def delayed(expression: Expr, delay: Expr, classes: Collection[Symbol]) -> Expr:
     """The whole expression at t - delay."""
-    earlier = {lag: Lag(lag.args[0], lag.args[1] + delay) for lag in expression.atoms(Lag)}
+    earlier = {lag: Lag(lag.args[0], lag.args[1] + delay) for lag in lags_in(expression)}
     return expression.xreplace(earlier | {x: Lag(x, delay) for x in classes})

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.building import replaced
 from symepi.algebra.notation import Notation
 from symepi.display import Mathematics
-from symepi.model.lag import Lag, delayed
+from symepi.model.lag import Lag, delayed, lags_in
 
 DEFAULT_SCENARIO = "default"
 
@@ -114,7 +114,7 @@ class Model(Mathematics):
 
     @cached_property
     def delays(self) -> tuple[Expr, ...]:
-        return tuple(sorted({lag.args[1] for right in self.equations.values() for lag in right.atoms(Lag)}, key=str))
+        return tuple(sorted({lag.args[1] for right in self.equations.values() for lag in lags_in(right)}, key=str))
 
     @cached_property
     def resolved_definitions(self) -> dict[Symbol, Expr]:

@@ -1,6 +1,5 @@
 """Right sides as sums of terms: a coefficient in the parameters times a shape in the classes."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product as combinations
@@ -47,19 +46,22 @@ def multiply(first: Shape, second: Shape, power: int = 1) -> Shape:
     """first * second**power."""
     if not second or (not first and power == 1):
         return first or second
-    exponents = Counter(dict(first))
-    exponents.update({base: power * exponent for base, exponent in second})
+    exponents = dict(first)
+    for base, exponent in second:
+        exponents[base] = exponents.get(base, 0) + power * exponent
     return frozenset((base, exponent) for base, exponent in exponents.items() if exponent)
 
 
 def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Collection[Expr] = ()) -> list[Term]:
     """Multiply the expression out, except for the sums in `whole` and for proportions such as 1 - p."""
 
+    def has_class(node: Expr) -> bool:
+        return node in classes if node.is_Symbol else any(map(has_class, node.args))
+
     def of(node: Expr) -> list[Term]:
-        has_class = node in classes if node.is_Symbol else any(symbol in classes for symbol in node.free_symbols)
         if node.is_Mul:
             return _distribute(map(of, node.args))
-        if not has_class:
+        if not has_class(node):
             return constant(node)
         if node.is_Add and node not in whole and not _is_saturation(node):
             return [term for summand in node.args for term in of(summand)]

@@ -10,12 +10,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import power, times
+from symepi.algebra.building import plus, power, times
 from symepi.algebra.notation import GREEK
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
@@ -29,6 +30,7 @@ FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "sin": symp
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 """A number whose comma may mark decimals or thousands."""
 
+_symbol = lru_cache(maxsize=4096)(Symbol)
 _CHOICES = {"max": sympy.Max, "min": sympy.Min}
 _BRACKETS = {"(": ")", "[": "]"}
 
@@ -111,7 +113,7 @@ class _Parser:
         return self._tokens[max(self._position - 1, 0)]
 
     def _take(self, *marks: str) -> str | None:
-        if (mark := self._next.content) in marks:
+        if (mark := self._tokens[self._position].content) in marks:
             self._position += 1
             return mark
         return None
@@ -120,7 +122,7 @@ class _Parser:
         terms = [self._product(1)]
         while mark := self._take("+", "-"):
             terms.append(self._product(1 if mark == "+" else -1))
-        return sympy.Add(*terms) if terms[1:] else terms[0]
+        return plus(terms)
 
     def _product(self, direction: int) -> Expr:
         # One product, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
@@ -172,7 +174,7 @@ class _Parser:
             self._position += 1
             return self._call(token, self._last)
         self._names.append(self._named(token))
-        return Symbol(token.content)
+        return _symbol(token.content)
 
     def _named(self, token: _Token) -> Text:
         text = self._text.part(token.start, token.end)
@@ -190,9 +192,9 @@ class _Parser:
 
     def _is_call(self, name: str) -> bool:
         """mu(S + I) is a product. Nobody brackets a lone factor, so f(I) is a call, and so is tanh(a + I)."""
-        opening, *inside = [token.content for token in self._tokens[self._position : self._position + 3]]
-        if opening not in _BRACKETS:
+        if self._next.content not in _BRACKETS:
             return False
+        opening, *inside = [token.content for token in self._tokens[self._position : self._position + 3]]
         if name in FUNCTIONS or (opening == "(" and inside[0] == TIME.name):
             return True
         head = re.split(r"[_0-9]", name)[0]

@@ -1,0 +1,55 @@
+"""The quick ways to factor and to cancel, beside the general ones."""
+
+import math
+import random
+
+import pytest
+import sympy
+
+from symepi.algebra.backend import Coefficient, context, factorise
+from symepi.algebra.domain import Domain
+from symepi.algebra.rational import RationalFunction
+from symepi.algebra.ring import ring_of
+from symepi.algebra.scope import Scope
+
+SYMBOLS = sympy.symbols("a b c d")
+
+
+def small_polynomial(generator, variables):
+    terms = (generator.choices(variables, k=generator.randrange(3)) for _ in range(generator.randint(1, 3)))
+    return sum(generator.choice([-2, -1, 1, 3]) * math.prod(term) for term in terms)
+
+
+def test_factors_are_those_of_flint():
+    generator, ring = random.Random(0), context(4)
+    for _ in range(1000):
+        pool = [small_polynomial(generator, ring.gens()) for _ in range(3)]
+        number = ring.constant(Coefficient(generator.choice([-4, 1, 5]), generator.randint(1, 6)))
+        polynomial = math.prod(generator.choices(pool, k=generator.randint(1, 4)), start=number)
+        ours, theirs = ((c, sorted(map(str, parts))) for c, parts in (factorise(polynomial), polynomial.factor()))
+        assert ours == theirs
+
+
+def test_results_are_in_lowest_terms():
+    generator, a = random.Random(1), SYMBOLS[0]
+    for _ in range(40):
+        pool = [sympy.S(small_polynomial(generator, SYMBOLS) or 1) for _ in range(4)]
+        p, q, r = (generator.choice(pool) * generator.choice(pool) for _ in range(3))
+        x, y, linear = p / q, r / pool[0], sympy.expand(pool[0].subs(a, 5) * a + pool[1].subs(a, 5))
+        f, g, value = RationalFunction.of(x), RationalFunction.of(y), y.subs(a, 5)
+        replaced = RationalFunction.of(linear).replace(a, RationalFunction.of(value))
+        for found, truth in ((f * g, x * y), (f / g, x / y), (replaced, linear.subs(a, value))):
+            top, bottom = found.numerator.to_sympy(), found.denominator.to_sympy()
+            assert sympy.cancel(top / bottom - truth) == 0
+            assert sympy.gcd(top, bottom).is_number
+            assert next(found.denominator.terms())[0] == 1
+
+
+@pytest.mark.parametrize("hidden", ["-a", "b - a", "a/(b - c)"])
+def test_a_sum_of_names_can_be_zero(hidden):
+    scope = Scope(Domain(), {}, "abcd", ring_of(frozenset(SYMBOLS)))
+    inner = scope.abbreviate(RationalFunction.of(sympy.sympify(hidden)), ["k"])
+    outer = scope.abbreviate(inner * 2, ["k"])
+    opposite = scope.abbreviate(RationalFunction.of(-sympy.sympify(hidden)), ["k"])
+    assert scope.is_zero(outer + opposite * 2)
+    assert not scope.is_zero(outer + opposite)
