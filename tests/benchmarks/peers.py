@@ -18,7 +18,7 @@ import sympy
 
 ROOT = Path(__file__).parents[2]
 EXPECTED = json.loads((ROOT / "tests/data/expected.json").read_text())
-REPEATS = 3
+REPEATS = 7
 TIME_LIMIT = 60
 
 WARM_UP = 'flows = ["-> X: n", "X -> Y: c*X*Z", "Y -> Z: v*Y", "X ->: u*X", "Y ->: u*Y", "Z ->: (x + u)*Z"]\n'
