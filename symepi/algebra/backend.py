@@ -1,12 +1,14 @@
 """The one module that imports python-flint."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, reduce
 from threading import Lock
 from typing import Any
 
 import flint
+from flint.utils.flint_exceptions import DomainError
 
 Polynomial = flint.fmpq_mpoly
 Context = flint.fmpq_mpoly_ctx
@@ -15,6 +17,7 @@ Coefficient = flint.fmpq
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
+_LOPSIDED = 40
 _PRECISION = Lock()
 """FLINT's precision is shared by all threads."""
 
@@ -55,6 +58,20 @@ def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomia
         found.append((rest / shared, 1))
         rest = shared
     return content, found
+
+
+def cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Both without their common factors. Under a long top, it is quicker to try each factor of a short bottom."""
+    if bottom.is_one() or top.is_one():
+        return top, bottom
+    if len(top) < _LOPSIDED * len(bottom):
+        shared = top.gcd(bottom)
+        return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
+    for factor, exponent in factorise(bottom)[1]:
+        with suppress(DomainError):
+            for _ in range(exponent):
+                top, bottom = top / factor, bottom / factor
+    return top, bottom
 
 
 def _primitive(polynomial: Polynomial) -> tuple[Coefficient, Polynomial]:

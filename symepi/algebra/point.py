@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.backend import DIGITS
 from symepi.algebra.rational import RationalFunction
 
+_LONG = 20
 _LARGEST_ARGUMENT = 10**4
 
 
@@ -24,6 +25,7 @@ class Point:
     ) -> None:
         self._coordinate, self._definitions = coordinate, definitions
         self._known: dict[Expr, Fraction | None] = {}
+        self._long: dict[RationalFunction, Fraction] = {}
 
     def __call__(self, function: RationalFunction) -> Fraction | None:
         """None when a symbol has no value. Raises ZeroDivisionError where the function is not a real number."""
@@ -32,7 +34,11 @@ class Point:
             if (value := self._generator(generator)) is None:
                 return None
             values[generator] = value
-        return function.evaluate(values)
+        if function.size < _LONG:
+            return function.evaluate(values)
+        if function not in self._long:
+            self._long[function] = function.evaluate(values)
+        return self._long[function]
 
     def _generator(self, generator: Expr) -> Fraction | None:
         if generator not in self._known:

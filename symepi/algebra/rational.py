@@ -13,7 +13,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra import building
-from symepi.algebra.backend import Polynomial, factorise, to_coefficient, to_fraction
+from symepi.algebra.backend import Polynomial, cancelled, factorise, to_coefficient, to_fraction
 from symepi.algebra.ring import Ring, ring_of, union
 
 MAX_TERMS = 30_000
@@ -330,11 +330,11 @@ class RationalFunction:
     def _quotient(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
         if bottom.is_zero():
             raise ZeroDivisionError("division by zero")
-        return self._monic(*_cancelled(top, bottom))
+        return self._monic(*cancelled(top, bottom))
 
     def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
         """Times a quotient in lowest terms. To cancel before multiplying is much the quicker."""
-        (a, d), (c, b) = _cancelled(self._top, bottom), _cancelled(top, self._bottom)
+        (a, d), (c, b) = cancelled(self._top, bottom), cancelled(top, self._bottom)
         return self._monic(_times(a, c), _times(b, d))
 
     def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
@@ -401,12 +401,6 @@ def polynomial_in(x: RationalFunction, coefficients: Iterable[RationalFunction])
 
 def _coerce(operand: Operand, ring: Ring) -> RationalFunction:
     return operand if isinstance(operand, RationalFunction) else RationalFunction.constant(operand, ring)
-
-
-def _cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-    if bottom.is_one() or top.is_one() or (shared := top.gcd(bottom)).is_one():
-        return top, bottom
-    return top / shared, bottom / shared
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:

@@ -21,7 +21,7 @@ class Ring:
     def __init__(self, members: frozenset[Expr]) -> None:
         self.members = members
         self.generators: tuple[Expr, ...] = tuple(sorted(members, key=sort_key))
-        self.index = {generator: i for i, generator in enumerate(self.generators)}
+        self.index = dict(zip(self.generators, count()))
         self.context = backend.context(len(members))
         self.one = self.context.constant(1)
 
@@ -37,7 +37,7 @@ class Ring:
         if polynomial.is_constant():
             return self.one * (polynomial.leading_coefficient() if polynomial else 0)
         if len(source.generators) < len(self.generators) <= _DENSE_PROJECTION * len(polynomial):
-            return polynomial.project_to_context(self.context, dict(_positions(source, self).items()))
+            return polynomial.project_to_context(self.context, _positions(source, self))
         # FLINT projects through a dense matrix, which is slow for a short polynomial in a wide ring.
         used = [(i, self.index[source.generators[i]]) for i in compress(count(), polynomial.degrees())]
         terms = {}
@@ -49,9 +49,8 @@ class Ring:
         return self.context.from_dict(terms)
 
 
-@lru_cache(maxsize=8192)
 def sort_key(generator: Expr) -> str:
-    return str(generator.name) if isinstance(generator, Symbol) else f"~{generator}"
+    return generator.name if isinstance(generator, Symbol) else f"~{generator}"
 
 
 @lru_cache(maxsize=4096)
@@ -65,5 +64,5 @@ def union(first: Ring, second: Ring) -> Ring:
 
 
 @lru_cache(maxsize=4096)
-def _positions(source: Ring, target: Ring) -> dict[int, int]:
-    return {i: target.index[g] for i, g in enumerate(source.generators) if g in target.index}
+def _positions(source: Ring, target: Ring) -> dict[str | int, str | int]:
+    return {i: j for i, j in enumerate(map(target.index.get, source.generators)) if j is not None}

@@ -98,6 +98,8 @@ def read_text(path: Path) -> Decoded:
 
 def _encoding(data: bytes) -> str:
     """In UTF-16 and UTF-32 the first character, a mark or plain ASCII, shows the order of the bytes."""
+    if data[:4].isascii() and 0 not in data[:4]:
+        return "utf-8"
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         first = data[:4].decode(encoding, "ignore")[:1]
         if first == "\ufeff" or (first.isascii() and first.isprintable() and first) or first in ("\n", "\r"):

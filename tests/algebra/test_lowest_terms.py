@@ -6,7 +6,7 @@ import random
 import pytest
 import sympy
 
-from symepi.algebra.backend import Coefficient, context, factorise
+from symepi.algebra.backend import Coefficient, cancelled, context, factorise
 from symepi.algebra.domain import Domain
 from symepi.algebra.rational import RationalFunction
 from symepi.algebra.ring import ring_of
@@ -28,6 +28,16 @@ def test_factors_are_those_of_flint():
         polynomial = math.prod(generator.choices(pool, k=generator.randint(1, 4)), start=number)
         ours, theirs = ((c, sorted(map(str, parts))) for c, parts in (factorise(polynomial), polynomial.factor()))
         assert ours == theirs
+
+
+def test_a_long_top_is_cancelled_against_a_short_bottom():
+    a, b, c, d = context(4).gens()
+    long = (1 + a + b + c + d) ** 8
+    for i, j in ((0, 1), (1, 2), (2, 2), (3, 1)):
+        top, bottom = long * (a - b) ** i * c, 3 * (a - b) ** j * c * d
+        ours = cancelled(top, bottom)
+        assert ours[0] * bottom == ours[1] * top
+        assert ours[0].gcd(ours[1]).is_one()
 
 
 def test_results_are_in_lowest_terms():

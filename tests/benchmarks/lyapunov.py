@@ -8,6 +8,7 @@ from symepi.readers.shipped import shipped_specs
 
 CODE = """
 import sys, time, numpy, symepi, symepi.report.json_view
+import sympy.tensor.tensor  # SymPy imports it at its first sum
 start = time.perf_counter()
 results = symepi.analyze(symepi.load(sys.argv[1]))
 steps = results.derivation

@@ -115,7 +115,7 @@ def _bracket(summand: Summand, descent: Descent, scope: Scope) -> Expr:
 
 
 def _written_out(formula: Expr) -> Expr:
-    return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m))
+    return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m, evaluate=False))
 
 
 def _invariant_set(candidate: Candidate) -> str:

@@ -9,16 +9,22 @@ from typing import Any
 import sympy
 from sympy import Expr, cos, exp, log, sin
 
+from symepi.algebra.building import plus, power, times
+
 
 def _chained(holds: Callable[[float, float], bool]) -> Callable[..., bool]:
     return lambda *values: all(holds(a, b) for a, b in pairwise(values))
 
 
+def _negated(a: Expr) -> Expr:
+    return times([sympy.S.NegativeOne, a])
+
+
 SMOOTH: dict[str, Callable[..., Expr]] = {
-    "plus": sympy.Add,
-    "times": sympy.Mul,
-    "minus": lambda a, b=None: -a if b is None else a - b,
-    "divide": lambda a, b: a / b,
+    "plus": lambda *terms: plus(terms),
+    "times": lambda *factors: times(factors),
+    "minus": lambda a, b=None: _negated(a) if b is None else plus([a, _negated(b)]),
+    "divide": lambda a, b: times([a, power(b, -1)]),
     "power": lambda a, b: a**b,
     "exp": exp,
     "ln": lambda a: log(a),
