@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from symepi.analysis.results import Results
 from symepi.analysis.scenarios import scenario_results
@@ -47,8 +48,13 @@ _SETTINGS = Lock()
 def rendered(draw: Callable[[Figure], None], format: str) -> bytes:
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in Matplotlib's own fonts
     with _SETTINGS, matplotlib.rc_context(_STYLE):
-        figure, content = Figure(figsize=(5.6, 2.6), layout="constrained"), io.BytesIO()
+        layout, content = ConstrainedLayoutEngine(), io.BytesIO()
+        figure = Figure(figsize=(5.6, 2.6), layout=layout)
         draw(figure)
+        matplotlib.rcParams["savefig.format"] = format  # the layout measures text as it will be saved
+        figure.set_dpi(300 if format == "png" else 72)
+        layout.execute(figure)
+        figure.set_layout_engine(None)  # with one, the figure would be drawn twice
         figure.savefig(content, format=format, dpi=300, metadata=_UNDATED[format])
     return content.getvalue()
 
