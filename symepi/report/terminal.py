@@ -142,7 +142,7 @@ class _View:
         yield f"Bifurcation at R0 = 1{f', in {p}' if p else ''}{f': {found.direction}' if found.direction else ''}"
         if found.a.value is not None:
             value, a, b = (_number(quantity.value) for quantity in (found.threshold, found.a, found.b))
-            yield f"  {p} = {value} there, with a = {a} and b = {b}"
+            yield f"  {p} = {value} there; the centre-manifold coefficients (a, b) are ({a}, {b})"
         yield f"  Backward bifurcation: {_POSSIBLE[statement.status]}. {statement.reason}{_values(statement.example)}"
         if found.condition is not None:
             place = " at R0 = 1" if found.threshold.formula is None else ""
