@@ -69,6 +69,10 @@ def plus(summands: Iterable[Expr]) -> Expr:
     return _built(Add, sum((part for part in parts if part.is_Rational), sympy.S.Zero), others)
 
 
+def negated(formula: Expr) -> Expr:
+    return times([sympy.S.NegativeOne, formula])
+
+
 def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
     return plus(times([number(c), *starmap(power, monomial.items())]) for c, monomial in terms)
 

@@ -85,7 +85,7 @@ class Batch:
         generators, exponents, coefficients = _table(polynomial)
         if not generators:
             return np.full(self.size, coefficients.sum())
-        values = np.array([self.expression(g) for g in generators]).reshape(len(generators), self.size)
+        values = np.array([self.expression(g) for g in generators])
         logarithms, result = np.log(np.maximum(abs(values), _TINY)), np.zeros(self.size)
         for start in range(0, len(coefficients), _CHUNK):
             part = exponents[start : start + _CHUNK]

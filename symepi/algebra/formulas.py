@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra import building
-from symepi.algebra.building import number, plus, power, replaced, times
+from symepi.algebra.building import negated, number, plus, power, replaced, times
 from symepi.algebra.rational import Monomial, RationalFunction, product
 from symepi.algebra.ring import sort_key
 from symepi.algebra.scope import Scope
@@ -123,7 +123,7 @@ def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_T
             longer = key | {(p, 1)}
             if key in table and p not in dict(key) and table.get(longer) == -c:
                 del table[key], table[longer]
-                table[key | {(plus([sympy.S.One, times([sympy.S.NegativeOne, p])]), 1)}] = c
+                table[key | {(plus([sympy.S.One, negated(p)]), 1)}] = c
     return [(c, dict(key)) for key, c in table.items()]
 
 

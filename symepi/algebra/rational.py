@@ -250,7 +250,7 @@ class RationalFunction:
         return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
 
     def __add__(self, other: Operand) -> RationalFunction:
-        if self._top.is_zero() or not other:
+        if not self or not other:
             return self if not other else _coerce(other, self.ring)
         a, b = self._align(other)
         if a._bottom == b._bottom:

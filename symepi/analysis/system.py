@@ -16,7 +16,7 @@ from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.diagnostics import AnalysisError
-from symepi.model.lag import Lag, without_lags
+from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
 from symepi.model.ranges import domain_of
 from symepi.model.terms import Shape, Term, collect, linear_shape, shape_expression, split, supports
@@ -87,7 +87,7 @@ class System:
     @cached_property
     def lags(self) -> dict[Expr, Symbol]:
         """A symbol to stand for each delayed class."""
-        found = sorted({lag for right in self.model.equations.values() for lag in right.atoms(Lag)}, key=str)
+        found = sorted({lag for right in self.model.equations.values() for lag in lags_in(right)}, key=str)
         return {lag: Symbol(f"({lag})") for lag in found}
 
     @cached_property
@@ -123,8 +123,7 @@ class System:
 
     def shape(self, shape: Shape) -> RationalFunction:
         if shape not in self._shapes:
-            factors = ((RationalFunction.of(base, self.scope.ring), exponent) for base, exponent in shape)
-            self._shapes[shape] = product(base if exponent == 1 else base**exponent for base, exponent in factors)
+            self._shapes[shape] = product(RationalFunction.of(base, self.scope.ring) ** n for base, n in shape)
         return self._shapes[shape]
 
     def rate(self, terms: Iterable[Term], state: State | None = None) -> RationalFunction:

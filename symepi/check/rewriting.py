@@ -104,7 +104,5 @@ def _symbols(function: RationalFunction) -> int:
 
 
 def _is_root(value: RationalFunction) -> bool:
-    atoms = value.generators
-    return (
-        len(atoms) == 1 and atoms[0].is_Pow and atoms[0].exp == sympy.S.Half and value == RationalFunction.of(atoms[0])
-    )
+    atom = value.generator
+    return atom is not None and atom.is_Pow and atom.exp == sympy.S.Half

@@ -22,9 +22,9 @@ class Lag(sympy.Function):  # type: ignore[misc]
 
 
 def lags_in(expression: Expr) -> set[Expr]:
-    if isinstance(expression, Lag):
-        return {expression}
-    return set().union(*(lags_in(part) for part in expression.args if not part.is_Atom))
+    """Like `atoms(Lag)`, and quicker."""
+    own = {expression} if isinstance(expression, Lag) else set()
+    return own.union(*(lags_in(part) for part in expression.args if not part.is_Atom))
 
 
 def without_lags(expression: Expr) -> Expr:

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.building import replaced
 from symepi.algebra.notation import Notation
 from symepi.display import Mathematics
-from symepi.model.lag import Lag, delayed, lags_in
+from symepi.model.lag import delayed, lags_in
 
 DEFAULT_SCENARIO = "default"
 
@@ -170,7 +170,7 @@ class Model(Mathematics):
             return expression
         lags = {
             lag: delayed(lag.args[0].xreplace(resolved), lag.args[1].xreplace(resolved), self.classes)
-            for lag in expression.atoms(Lag)
+            for lag in lags_in(expression)
         }
         return replaced(expression, {**resolved, **lags})
 

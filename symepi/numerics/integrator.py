@@ -17,7 +17,7 @@ from sympy import Dummy, Expr, Symbol
 
 from symepi.algebra.floats import Array
 from symepi.diagnostics import AnalysisError
-from symepi.model.lag import Lag
+from symepi.model.lag import lags_in
 
 MOST_STEPS = 300_000
 
@@ -56,7 +56,7 @@ def steps(
     the infected fall far below any absolute tolerance, and a rounding error of the wrong sign would then grow.
     """
     classes = list(rights)
-    lags = sorted({lag for right in rights.values() for lag in right.atoms(Lag)}, key=str)
+    lags = sorted({lag for right in rights.values() for lag in lags_in(right)}, key=str)
     sources = [(classes.index(lag.args[0]), float(lag.args[1])) for lag in lags]
     delays = sorted({delay for _, delay in sources})
     field, jacobian = _compiled(tuple(rights.items()), time, tuple(lags))

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from symepi.diagnostics import Diagnostic, InputError, suggest
-from symepi.model.lag import Lag
+from symepi.model.lag import lags_in
 from symepi.model.model import Model
 from symepi.readers.document import Node
 from symepi.readers.expression import NAME, TIME
@@ -87,7 +87,7 @@ def _as_text(value: Any) -> Any:
             hint = "make each name with sympy.Symbol, from a Latin letter and then letters, digits and _"
             raise InputError(Diagnostic(f"`{bad}` is not a symbol that a model can use", hint))
     plain = {f: Symbol(f.name) for f in value.atoms(AppliedUndef) if list(map(str, f.args)) == [TIME.name]}
-    plain |= {lag: sympy.Function(lag.args[0].name)(TIME - lag.args[1]) for lag in value.atoms(Lag)}
+    plain |= {lag: sympy.Function(lag.args[0].name)(TIME - lag.args[1]) for lag in lags_in(value)}
     return _SpecPrinter({"full_prec": False}).doprint(value.xreplace(plain))
 
 

@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.notation import Notation
 from symepi.algebra.rational import RationalFunction, TooLarge
 from symepi.diagnostics import InputError, listing
-from symepi.model.lag import Lag
+from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
 from symepi.readers.expression import parse_expression
 from symepi.readers.fields import Fields
@@ -156,7 +156,7 @@ class _Reader:
         definitions = {Symbol(name): _value(text) for name, text in self.draft.definitions.items()}
         for _ in range(_DEEPEST_DEFINITION):
             formula = formula.xreplace(definitions) if formula.count_ops() < _LONGEST else formula
-        return formula.xreplace({lag: Symbol(str(lag)) for lag in formula.atoms(Lag)})
+        return formula.xreplace({lag: Symbol(str(lag)) for lag in lags_in(formula)})
 
 
 def _value(spelled: Text) -> Expr:

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.diagnostics import InputError, suggest
-from symepi.model.lag import Lag
+from symepi.model.lag import Lag, lags_in
 from symepi.readers.limits import MAX_DIGITS, MAX_EXPANSION, MAX_EXPONENT, is_large_power, size
 from symepi.readers.programs.operators import SMOOTH, STEPS
 from symepi.readers.programs.program import Call, Name, Number, Operation, Program, Tree
@@ -163,9 +163,7 @@ class Evaluator:
                 return a - b * (math.trunc(whole) if operator == "rem" else math.floor(whole))
             case "delay", [value, delay]:
                 earlier = {x: Lag(x, delay) for x in value.free_symbols & self._varying} | {CLOCK: CLOCK - delay}
-                return value.xreplace(
-                    earlier | {lag: Lag(lag.args[0], lag.args[1] + delay) for lag in value.atoms(Lag)}
-                )
+                return value.xreplace(earlier | {lag: Lag(lag.args[0], lag.args[1] + delay) for lag in lags_in(value)})
             case "rateOf", [value]:
                 return self._derivative(value)
         raise _error(place, f"`{operator}` is not supported in a rate", "write the rate with exp, log and powers")

@@ -6,24 +6,19 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-import sympy
 from sympy import Expr, cos, exp, log, sin
 
-from symepi.algebra.building import plus, power, times
+from symepi.algebra.building import negated, plus, power, times
 
 
 def _chained(holds: Callable[[float, float], bool]) -> Callable[..., bool]:
     return lambda *values: all(holds(a, b) for a, b in pairwise(values))
 
 
-def _negated(a: Expr) -> Expr:
-    return times([sympy.S.NegativeOne, a])
-
-
 SMOOTH: dict[str, Callable[..., Expr]] = {
     "plus": lambda *terms: plus(terms),
     "times": lambda *factors: times(factors),
-    "minus": lambda a, b=None: _negated(a) if b is None else plus([a, _negated(b)]),
+    "minus": lambda a, b=None: negated(a) if b is None else plus([a, negated(b)]),
     "divide": lambda a, b: times([a, power(b, -1)]),
     "power": lambda a, b: a**b,
     "exp": exp,
