@@ -1,9 +1,8 @@
 """The one module that imports python-flint."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 from threading import Lock
 from typing import Any
 
@@ -13,11 +12,13 @@ from flint.utils.flint_exceptions import DomainError
 Polynomial = flint.fmpq_mpoly
 Context = flint.fmpq_mpoly_ctx
 Coefficient = flint.fmpq
+NotDivisible = DomainError
+
+NOUGHT = Coefficient(0)
 
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
-_LOPSIDED = 40
 _PRECISION = Lock()
 """FLINT's precision is shared by all threads."""
 
@@ -28,58 +29,12 @@ def context(size: int) -> Context:
 
 
 def to_coefficient(number: Fraction | int) -> Coefficient:
-    return Coefficient(number.numerator, number.denominator)
+    return Coefficient(*number.as_integer_ratio())
 
 
 def to_fraction(number: Coefficient) -> Fraction:
-    return Fraction(int(number.p), int(number.q)) if number.q != 1 else Fraction(int(number.p))
-
-
-def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
-    """What FLINT's `factor` gives, up to the order, and much sooner where a variable has degree 1.
-
-    A polynomial a x + b, divided by the greatest common divisor of a and b, is irreducible.
-    """
-    if polynomial.is_zero():
-        return Coefficient(0), []
-    content, rest = _primitive(polynomial)
-    monomial = rest.term_content()
-    found = []
-    if not monomial.is_one():
-        rest /= monomial
-        found = [(monomial.context().gen(n), int(e)) for n, e in enumerate(monomial.degrees()) if e]
-    while not rest.is_one():
-        if (linear := next((n for n, degree in enumerate(rest.degrees()) if degree == 1), None)) is None:
-            return content, found + rest.factor()[1]
-        slope = rest.derivative(linear)
-        if len(slope) in (1, len(rest) - 1):  # a or b is one term, and no monomial divides them both
-            return content, [*found, (rest, 1)]
-        shared = _primitive(slope.gcd(rest.subs({linear: 0})))[1]
-        found.append((rest / shared, 1))
-        rest = shared
-    return content, found
-
-
-def cancelled(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Both without their common factors. Under a long top, it is quicker to try each factor of a short bottom."""
-    if bottom.is_one() or top.is_one():
-        return top, bottom
-    if len(top) < _LOPSIDED * len(bottom):
-        shared = top.gcd(bottom)
-        return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
-    for factor, exponent in factorise(bottom)[1]:
-        with suppress(DomainError):
-            for _ in range(exponent):
-                top, bottom = top / factor, bottom / factor
-    return top, bottom
-
-
-def _primitive(polynomial: Polynomial) -> tuple[Coefficient, Polynomial]:
-    """A number, times a polynomial with coprime whole coefficients of which the first is positive."""
-    coefficients = polynomial.coeffs()
-    size = abs(reduce(Coefficient.gcd, coefficients))
-    content = size if coefficients[0] > 0 else -size
-    return content, polynomial if content == 1 else polynomial / content
+    p, q = int(number.p), int(number.q)
+    return Fraction(p) if q == 1 else Fraction(p, q)
 
 
 def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
@@ -117,6 +72,13 @@ def half_plane(coefficients: Sequence[Fraction]) -> int:
         return (root > 0) - (root < 0)
     largest = max((root.real for root in complex_roots(coefficients)), default=-1)
     return (largest > 0) - (largest < 0)
+
+
+def exponential(number: Fraction) -> Fraction:
+    """To `DIGITS` digits."""
+    with _PRECISION, flint.ctx.workdps(DIGITS + 5):
+        ball = flint.arb(to_coefficient(number)).exp()
+    return _midpoint(ball)
 
 
 def _matrix(matrix: Sequence[Sequence[Fraction]]) -> flint.fmpq_mat:

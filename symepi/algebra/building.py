@@ -6,21 +6,29 @@ Symbols here have none, and finding that out takes a third of the time to R0. Wh
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache, reduce
 from itertools import starmap
-from operator import attrgetter
+from math import gcd
+from operator import add, is_
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Pow, Symbol
 
+from symepi.algebra.generators import BY_NAME
+
 CANONICAL = cmp_to_key(Basic.compare)
+
+symbol = lru_cache(maxsize=4096)(Symbol)
+
+_ONE, _MINUS_ONE = sympy.S.One, sympy.S.NegativeOne
 
 
 def power(base: Expr, exponent: Expr | int) -> Expr:
-    exponent = sympy.Integer(exponent) if isinstance(exponent, int) else exponent
-    if exponent is sympy.S.One:
+    if isinstance(exponent, int):
+        exponent = _ONE if exponent == 1 else _MINUS_ONE if exponent == -1 else sympy.Integer(exponent)
+    if exponent is _ONE:
         return base
-    if exponent is sympy.S.NegativeOne and base.is_Rational:
+    if exponent is _MINUS_ONE and base.is_Rational:
         return sympy.Rational(base.q, base.p)
     if exponent.is_Integer and base.is_Mul:
         return times(power(factor, exponent) for factor in base.args)
@@ -36,24 +44,26 @@ def times(factors: Iterable[Expr]) -> Expr:
     given = list(factors)
     if len(given) == 1:
         return given[0]
-    constant, others = sympy.S.One, []
+    constant, others = _ONE, []
     for factor in given:
         for part in factor.args if factor.is_Mul else (factor,):
             if not part.is_Rational:
                 others.append(part)
             else:
-                constant = part if constant is sympy.S.One else constant * part
+                constant = part if constant is _ONE else ratio(constant.p * part.p, constant.q * part.q)
     if not others or not constant.p:
         return Mul(*given) if others else constant
-    if len(others) == 1 and constant is sympy.S.One:
+    if len(others) == 1 and constant is _ONE:
         return others[0]
     if len(others) == 1 and others[0].is_Add:
         return plus(times([constant, summand]) for summand in others[0].args)
-    if not all(map(_is_plain, others)):
+    if _are_distinct_symbols(others):
+        return _built(Mul, constant, sorted(others, key=BY_NAME))
+    if not all(map(_is_factor, others)) or sum([isinstance(part, sympy.exp) for part in others]) > 1:
         return Mul(*given)
     if len({part.base if part.is_Pow else part for part in others}) < len(others):
         return _merged(constant, others) if all(p.exp.is_Integer for p in others if p.is_Pow) else Mul(*given)
-    return _built(Mul, constant, others)
+    return _built(Mul, constant, _in_order(others))
 
 
 def plus(summands: Iterable[Expr]) -> Expr:
@@ -62,31 +72,48 @@ def plus(summands: Iterable[Expr]) -> Expr:
         return given[0]
     parts = [part for summand in given for part in (summand.args if summand.is_Add else (summand,))]
     others = [part for part in parts if not part.is_Rational]
+    numbers = [part for part in parts if part.is_Rational] if len(others) < len(parts) else [sympy.S.Zero]
+    if _are_distinct_symbols(others):
+        return _built(Add, reduce(add, numbers), sorted(others, key=BY_NAME))
     kinds = {part.args[part.args[0].is_Rational :] if part.is_Mul else (part,) for part in others}
-    is_plain = all(_is_plain(factor) for kind in kinds for factor in kind)
+    is_plain = all(_is_factor(factor) for kind in kinds for factor in kind if not factor.is_Symbol)
     if not is_plain or len(kinds) < len(others) or any(len(kind) == 1 and kind[0].is_Add for kind in kinds):
         return Add(*given)
-    return _built(Add, sum((part for part in parts if part.is_Rational), sympy.S.Zero), others)
+    return _built(Add, reduce(add, numbers), _in_order(others))
 
 
 def negated(formula: Expr) -> Expr:
-    return times([sympy.S.NegativeOne, formula])
+    return times([_MINUS_ONE, formula])
+
+
+def minus(first: Expr, second: Expr) -> Expr:
+    return plus([first, negated(second)])
+
+
+def over(top: Expr, bottom: Expr) -> Expr:
+    return times([top, power(bottom, -1)])
 
 
 def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
-    return plus(times([number(c), *starmap(power, monomial.items())]) for c, monomial in terms)
+    return plus([times([*([] if c == 1 else [number(c)]), *starmap(power, powers.items())]) for c, powers in terms])
 
 
 def number(value: Fraction) -> Expr:
-    return sympy.Rational(value.numerator, value.denominator)
+    return sympy.Rational.from_coprime_ints(*value.as_integer_ratio())
+
+
+def ratio(top: int, bottom: int) -> Expr:
+    """The bottom is positive."""
+    shared = gcd(top, bottom)
+    return sympy.Rational.from_coprime_ints(top // shared, bottom // shared)
 
 
 def replaced(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Like `xreplace`."""
-    if not formula.args or formula in values:
-        return values.get(formula, formula)
-    parts = [replaced(part, values) for part in formula.args]
-    if all(new is old for new, old in zip(parts, formula.args, strict=True)):
+    if (value := values.get(formula)) is not None:
+        return value
+    parts = [values.get(part, part) if part.is_Atom else replaced(part, values) for part in formula.args]
+    if all(map(is_, parts, formula.args)):
         return formula
     if formula.is_Add:
         return plus(parts)
@@ -102,9 +129,22 @@ def _merged(coefficient: Expr, factors: Iterable[Expr]) -> Expr:
 
 def _built(operation: type[Expr], constant: Expr, others: list[Expr]) -> Expr:
     """From parts that do not combine."""
-    are_symbols = all(type(part) is Symbol for part in others)
-    others.sort(key=attrgetter("name") if are_symbols else CANONICAL)
     return operation._from_args(others if constant is operation.identity else [constant, *others], True)
+
+
+def _are_distinct_symbols(parts: list[Expr]) -> bool:
+    return len({part.name for part in parts if type(part) is Symbol}) == len(parts)
+
+
+def _in_order(parts: list[Expr]) -> list[Expr]:
+    """SymPy's order, in which symbols come first."""
+    symbols = sorted([part for part in parts if type(part) is Symbol], key=BY_NAME)
+    return symbols + sorted([part for part in parts if type(part) is not Symbol], key=CANONICAL)
+
+
+def _is_factor(factor: Expr) -> bool:
+    """Whether it stays as it is in a product with other such factors."""
+    return _is_plain(factor) or bool(factor.is_Function and not factor.is_number)
 
 
 def _is_plain(factor: Expr) -> bool:

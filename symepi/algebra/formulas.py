@@ -9,9 +9,9 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra import building
-from symepi.algebra.building import negated, number, plus, power, replaced, times
+from symepi.algebra.building import minus, number, plus, power, replaced, times
+from symepi.algebra.generators import sort_key
 from symepi.algebra.rational import Monomial, RationalFunction, product
-from symepi.algebra.ring import sort_key
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 
@@ -102,15 +102,16 @@ def _polynomial(polynomial: RationalFunction, scope: Scope) -> Expr:
         slope, *between, constant = polynomial.coefficients(threshold)
         at_one = slope + constant
         if polynomial.size > 2 and constant and not any(between) and sign(at_one, scope) is not None:
-            excess = threshold ** (len(between) + 1) - 1
+            excess = minus(power(threshold, len(between) + 1), sympy.S.One)
             if (direction := sign(slope, scope)) and sign(constant, scope) != direction:
-                return show(at_one, scope) + show(slope * direction, scope) * (excess * direction)
+                rise = times([show(slope * direction, scope), times([sympy.Integer(direction), excess])])
+                return plus([show(at_one, scope), rise])
     terms = list(polynomial.terms())
     nested = _nest(_pair_complements(terms, polynomial.generators))
     if polynomial.coefficient_sign or not 4 <= len(terms) <= _SPLIT_TERMS:
         return nested
     gain = polynomial.positive_part
-    return min(show(gain, scope) - show(gain - polynomial, scope), nested, key=length)
+    return min(minus(show(gain, scope), show(gain - polynomial, scope)), nested, key=length)
 
 
 def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_Term]:
@@ -123,7 +124,7 @@ def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_T
             longer = key | {(p, 1)}
             if key in table and p not in dict(key) and table.get(longer) == -c:
                 del table[key], table[longer]
-                table[key | {(plus([sympy.S.One, negated(p)]), 1)}] = c
+                table[key | {(minus(sympy.S.One, p), 1)}] = c
     return [(c, dict(key)) for key, c in table.items()]
 
 

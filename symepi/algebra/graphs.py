@@ -10,6 +10,8 @@ Node = TypeVar("Node", bound=Hashable)
 
 def blocks(graph: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
     """The strongly connected components, each after those that it points to, with nodes in the graph's order."""
+    if len(graph) == 1:
+        return [tuple(graph)]
     nodes, edges = _numbered(graph)
     return [tuple(nodes[i] for i in sorted(part)) for part in strongly_connected_components(edges)]
 

@@ -7,7 +7,8 @@ from itertools import product as combinations
 from sympy import Symbol
 
 from symepi.algebra.backend import real_roots
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.triangular import Chain
 
 _CANCELLED = Fraction(1, 10**40)

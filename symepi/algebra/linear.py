@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import blocks
-from symepi.algebra.rational import ONE, ZERO, RationalFunction, TooLarge
+from symepi.algebra.rational import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 
 Row: TypeAlias = dict[Any, RationalFunction]

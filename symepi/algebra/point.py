@@ -7,7 +7,8 @@ from math import isqrt
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.backend import DIGITS
+from symepi.algebra import building
+from symepi.algebra.backend import DIGITS, exponential
 from symepi.algebra.rational import RationalFunction
 
 _LONG = 20
@@ -24,35 +25,45 @@ class Point:
         self, coordinate: Callable[[Symbol], Fraction | None], definitions: Mapping[Symbol, RationalFunction]
     ) -> None:
         self._coordinate, self._definitions = coordinate, definitions
-        self._known: dict[Expr, Fraction | None] = {}
+        self._known: dict[Expr, Fraction] = {}
+        self._unknown: set[Expr] = set()
         self._long: dict[RationalFunction, Fraction] = {}
 
     def __call__(self, function: RationalFunction) -> Fraction | None:
         """None when a symbol has no value. Raises ZeroDivisionError where the function is not a real number."""
-        values = {}
+        values = []
         for generator in function.generators:
-            if (value := self._generator(generator)) is None:
+            if (value := self._known.get(generator)) is None and (value := self._generator(generator)) is None:
                 return None
-            values[generator] = value
+            values.append(value)
         if function.size < _LONG:
-            return function.evaluate(values)
+            return function.at(values)
         if function not in self._long:
-            self._long[function] = function.evaluate(values)
+            self._long[function] = function.at(values)
         return self._long[function]
 
+    def learn(self, other: "Point") -> None:
+        """Take over what has been worked out at the same coordinates."""
+        self._known.update(other._known)
+
     def _generator(self, generator: Expr) -> Fraction | None:
-        if generator not in self._known:
-            if generator in self._definitions:
-                self._known[generator] = self(self._definitions[generator])
-            else:
-                self._known[generator] = (self._coordinate if generator.is_Symbol else self._atom)(generator)
-        return self._known[generator]
+        if generator in self._unknown:
+            return None
+        if (definition := self._definitions.get(generator)) is not None:
+            value = self(definition)
+        else:
+            value = (self._coordinate if generator.is_Symbol else self._atom)(generator)
+        if value is None:
+            self._unknown.add(generator)
+        else:
+            self._known[generator] = value
+        return value
 
     def _atom(self, atom: Expr) -> Fraction | None:
         if not atom.args:
             return approximate(atom)
         arguments = [self(RationalFunction.of(argument)) for argument in atom.args]
-        numbers = [sympy.Rational(argument) for argument in arguments if argument is not None]
+        numbers = [building.number(argument) for argument in arguments if argument is not None]
         if len(numbers) < len(arguments):
             return None
         if atom.is_Pow or isinstance(atom, sympy.exp):
@@ -62,6 +73,7 @@ class Point:
                 return Fraction(0)
             if atom.is_Pow:
                 return _power(*numbers)
+            return exponential(approximate(numbers[0]))
         return approximate(atom.func(*numbers))
 
 

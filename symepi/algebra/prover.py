@@ -11,11 +11,12 @@ from functools import cached_property, lru_cache, partial, reduce
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.certificate import Certificate, Change, Claim, Premise
 from symepi.algebra.checker import after, assuming, evident_sign, verify
+from symepi.algebra.generators import sort_key
 from symepi.algebra.point import Point
-from symepi.algebra.rational import RationalFunction, TooLarge, total
-from symepi.algebra.ring import sort_key
+from symepi.algebra.rational import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 

@@ -4,24 +4,24 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import compress, count
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from symepi.algebra import backend
 from symepi.algebra.backend import Polynomial
+from symepi.algebra.generators import in_order
 
 _DENSE_PROJECTION = 64
+_WIDE = 60
 
 
 class Ring:
-    """Q[generators]. A generator is a symbol or an *atom*: something not rational, such as exp(-a*b).
-
-    Generators are kept sorted, so a polynomial has the same leading term in every ring that holds it.
-    """
+    """Q[generators]. They are kept sorted, so a polynomial has the same leading term in every ring that holds it."""
 
     def __init__(self, members: frozenset[Expr]) -> None:
         self.members = members
-        self.generators: tuple[Expr, ...] = tuple(sorted(members, key=sort_key))
+        self.generators = in_order(members)
         self.index = dict(zip(self.generators, count()))
+        self.is_wide = len(members) > _WIDE
         self.context = backend.context(len(members))
         self.one = self.context.constant(1)
 
@@ -47,10 +47,6 @@ class Ring:
                 moved[new] = exponents[old]
             terms[tuple(moved)] = coefficient
         return self.context.from_dict(terms)
-
-
-def sort_key(generator: Expr) -> str:
-    return generator.name if isinstance(generator, Symbol) else f"~{generator}"
 
 
 @lru_cache(maxsize=4096)

@@ -9,14 +9,18 @@ from itertools import chain, count
 
 from sympy import Expr, Symbol
 
+from symepi.algebra import building
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.certificate import Certificate
 from symepi.algebra.domain import Domain
+from symepi.algebra.generators import sort_key
 from symepi.algebra.point import Point
-from symepi.algebra.rational import ZERO, RationalFunction, TooLarge, total
-from symepi.algebra.ring import Ring, sort_key
+from symepi.algebra.rational import ZERO, RationalFunction, total
+from symepi.algebra.ring import Ring
 
 _ROUNDING = Fraction(1, 10**40)
 _FOLDED_TERMS = 60
+_SUBSCRIPT = re.compile(r"[_\d]")
 
 
 class Scope:
@@ -27,7 +31,7 @@ class Scope:
     in which results are read.
     """
 
-    def __init__(self, domain: Domain, values: Mapping[Symbol, Fraction], names: Iterable[str], ring: Ring) -> None:
+    def __init__(self, domain: Domain, values: Mapping[Symbol, Fraction], names: Collection[str], ring: Ring) -> None:
         self.domain, self.values, self.ring = domain, values, ring
         self.definitions: dict[Symbol, RationalFunction] = {}
         self.folds: dict[RationalFunction, RationalFunction] = {}
@@ -39,8 +43,7 @@ class Scope:
         """Of abbreviations, once they are expanded."""
         self.shown: dict[RationalFunction, Expr] = {}
         self.lemmas: dict[Symbol, Certificate | None] = {}
-        self._names = tuple(names)
-        self._taken = {_printed(name) for name in self._names}
+        self._stems, self._taken = set(map(_stem_of, names)), set(map(_printed, names))
         self.point = Point(values.get, self.definitions)
         self._probes: dict[int, Point] = {}
         self._positive: dict[Expr, bool] = {}
@@ -49,11 +52,13 @@ class Scope:
 
     def fork(self, values: Mapping[Symbol, Fraction] | None = None) -> "Scope":
         """A copy, which may have other values."""
-        other = Scope(self.domain, self.values if values is None else values, self._names, self.ring)
+        other = Scope(self.domain, self.values if values is None else values, (), self.ring)
         other.definitions.update(self.definitions)
         other.folds, other.signs, other.lemmas = dict(self.folds), dict(self.signs), dict(self.lemmas)
-        other.shown = dict(self.shown)
-        other.thresholds, other._taken = set(self.thresholds), set(self._taken)
+        other.shown, other.thresholds = dict(self.shown), set(self.thresholds)
+        other._stems, other._taken = self._stems, set(self._taken)
+        if values is None:
+            other.point.learn(self.point)
         return other
 
     def joined(self, forks: Iterable["Scope"]) -> "Scope":
@@ -71,16 +76,19 @@ class Scope:
         spare = (f"{names[0]}_{'x' * n}" for n in count(1))
         name = next(name for options in (names, spare) for name in options if _printed(name) not in self._taken)
         self._taken.add(_printed(name))
-        return Symbol(name)
+        return building.symbol(name)
 
     def stem(self, stems: Sequence[str]) -> str:
         """The first stem that none of the model's own names is built on."""
-        own = {re.split(r"[_\d]", name)[0] for name in self._names}
-        return next((stem for stem in stems if stem not in own), stems[0])
+        return next((stem for stem in stems if stem not in self._stems), stems[0])
 
     def numbered(self, stems: Sequence[str]) -> Symbol:
         stem = self.stem(stems)
         return self.fresh(next(f"{stem}{n}" for n in count(1) if _printed(f"{stem}{n}") not in self._taken))
+
+    def make_room(self, symbols: Iterable[Symbol]) -> None:
+        """A ring that already holds the names to come spares moving every function into a larger one."""
+        self.ring = self.ring.including(symbols)
 
     def variable(self, symbol: Symbol) -> RationalFunction:
         variable = RationalFunction.of(symbol, self.ring)
@@ -94,7 +102,7 @@ class Scope:
     def abbreviate(self, value: RationalFunction, stems: Sequence[str]) -> RationalFunction:
         """The name of `value`: the one it has, or the next number on the first free stem."""
         for symbol, definition in self.definitions.items():
-            if definition.generators == value.generators and definition == value:
+            if definition == value:
                 return self.variable(symbol)
         name = self.define(self.numbered(stems), value)
         if value.is_polynomial and value.size <= _FOLDED_TERMS:
@@ -116,7 +124,8 @@ class Scope:
 
     def unfold(self, function: RationalFunction, symbols: Collection[Symbol]) -> RationalFunction:
         """Put back the given abbreviations, wherever they turn up, and no others."""
-        present = function.symbols
+        if (present := function.symbols).isdisjoint(self.definitions):
+            return function
         for symbol in reversed(self.definitions):
             if symbol in present and symbol in symbols:
                 function = function.substitute({symbol: self.definitions[symbol]})
@@ -129,7 +138,7 @@ class Scope:
 
     def expand(self, function: RationalFunction, keep: Collection[Symbol] = ()) -> RationalFunction:
         """The function without abbreviations, other than those to `keep`."""
-        function = self.unfold(function, {symbol for symbol in self.definitions if symbol not in keep})
+        function = self.unfold(function, set(self.definitions).difference(keep))
         if any(generator.is_Pow for generator in function.generators):
             return RationalFunction.of(function.to_sympy(), function.ring)  # lets sqrt(x)**2 become x
         return function
@@ -183,9 +192,11 @@ class Scope:
 
     def value(self, function: RationalFunction) -> Fraction | None:
         """The value at the scope's values; None if one is missing, or if the function is undefined there."""
-        with suppress(ZeroDivisionError):
+        try:
             if (found := self.point(function)) is not None:
                 return found
+        except ZeroDivisionError:
+            pass
         # Expansion can cancel a 0/0, or a symbol without a value, that the abbreviations keep apart.
         if self.values and function.size <= _FOLDED_TERMS and self.abbreviations_in(function):
             with suppress(ZeroDivisionError, TooLarge):
@@ -232,6 +243,10 @@ class Scope:
         if symbol not in self._leaves:
             self._leaves[symbol] = self.leaves(self.definitions[symbol])
         return self._leaves[symbol]
+
+
+def _stem_of(name: str) -> str:
+    return _SUBSCRIPT.split(name, 1)[0]
 
 
 def _printed(name: str) -> str:

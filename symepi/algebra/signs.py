@@ -10,8 +10,9 @@ from fractions import Fraction
 import sympy
 from sympy import Expr
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import POSITIVE, Interval
-from symepi.algebra.rational import ONE, RationalFunction, TooLarge, product, total
+from symepi.algebra.rational import ONE, RationalFunction, product, total
 from symepi.algebra.scope import Scope
 
 _DRAWS = 4

@@ -6,9 +6,10 @@ from typing import Literal, TypeVar
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.hurwitz import hurwitz_determinant, lienard_chipart
 from symepi.algebra.linear import Matrix, determinant, shifted
-from symepi.algebra.rational import RationalFunction, TooLarge, total
+from symepi.algebra.rational import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 

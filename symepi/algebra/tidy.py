@@ -6,7 +6,8 @@ from math import comb, prod
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.rational import RationalFunction, TooLarge, product
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational import RationalFunction, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 

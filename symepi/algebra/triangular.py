@@ -11,7 +11,8 @@ from functools import cached_property
 
 from sympy import Symbol
 
-from symepi.algebra.rational import RationalFunction, TooLarge, polynomial_in, product
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational import RationalFunction, polynomial_in, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 

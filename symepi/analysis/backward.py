@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import show
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import essential, sign
 from symepi.algebra.tidy import refactored, shortest, tidy

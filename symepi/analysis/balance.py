@@ -132,5 +132,5 @@ def _with_named_rates(system: System, scope: Scope) -> System:
         contacts = [term for term in terms if term.direction < 0 and len(system.involved(term.shape)) > 1]
         if len(contacts) == 1 and len(system.involved(contacts[0].shape)) == 2 and contacts[0].size.size > 1:
             names[contacts[0].size, contacts[0].shape] = scope.abbreviate(contacts[0].size, STEMS)
-    named = {x: [replace(t, size=names.get((t.size, t.shape), t.size)) for t in own] for x, own in system.terms.items()}
+    named = {x: [t._replace(size=names.get((t.size, t.shape), t.size)) for t in own] for x, own in system.terms.items()}
     return replace(system, scope=scope, terms=named)

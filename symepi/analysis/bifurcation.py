@@ -8,10 +8,10 @@ from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.formulas import show
 from symepi.algebra.point import rounded
-from symepi.algebra.rational import TooLarge
 from symepi.algebra.scope import Scope
 from symepi.analysis.backward import Expansion, expansion
 from symepi.analysis.centre_manifold import centre

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import show
-from symepi.algebra.rational import ZERO, RationalFunction, TooLarge, product
+from symepi.algebra.rational import ZERO, RationalFunction, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.tidy import refactored, shortest, tidy

@@ -8,9 +8,10 @@ from fractions import Fraction
 from sympy import Symbol
 
 from symepi.algebra.backend import numeric_characteristic
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.hurwitz import hurwitz_determinant, hurwitz_value
 from symepi.algebra.linear import Matrix, determinant
-from symepi.algebra.rational import RationalFunction, TooLarge, polynomial_in
+from symepi.algebra.rational import RationalFunction, polynomial_in
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import is_non_negative, sign
 from symepi.algebra.spectrum import CHARACTERISTIC_DEGREE, characteristic

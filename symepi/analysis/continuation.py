@@ -12,10 +12,11 @@ from functools import cached_property
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.hurwitz import generic_determinant
 from symepi.algebra.isolation import NotIsolated, positive_points, vanishes
-from symepi.algebra.rational import ONE, RationalFunction, TooLarge
+from symepi.algebra.rational import ONE, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.spectrum import characteristic
 from symepi.algebra.triangular import Chain

@@ -10,10 +10,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.backend import real_roots
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import show, written_out
 from symepi.algebra.point import Point
 from symepi.algebra.polynomial_systems import quadratic_roots
-from symepi.algebra.rational import RationalFunction, TooLarge, product
+from symepi.algebra.rational import RationalFunction, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.tidy import tidy

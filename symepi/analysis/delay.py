@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.quasi_polynomial import Crossing
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.delay_equation import DelayEquation, delay_equation
 from symepi.analysis.delay_switches import Switch, stability_switches

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.rational import TooLarge
+from symepi.algebra.budget import TooLarge
 from symepi.analysis.assumptions import check_assumptions
 from symepi.analysis.balance import Balance
 from symepi.analysis.bifurcation import Transcritical, transcritical

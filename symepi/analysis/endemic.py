@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.balance import Balance, Face
 from symepi.analysis.branches import Branch, branch_of

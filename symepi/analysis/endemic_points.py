@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import sympy
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.isolation import NotIsolated, positive_points
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.balance import Balance, Face
 from symepi.analysis.force_of_infection import NotRational, close_loop

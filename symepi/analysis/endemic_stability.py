@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.formulas import definitions_for, show
 from symepi.algebra.hurwitz import hurwitz_determinant, lienard_chipart
 from symepi.algebra.linear import Matrix
 from symepi.algebra.prover import prove
-from symepi.algebra.rational import ONE, RationalFunction, TooLarge, polynomial_in
+from symepi.algebra.rational import ONE, RationalFunction, polynomial_in
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.spectrum import characteristic

@@ -8,9 +8,10 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import length, show
 from symepi.algebra.graphs import islands
-from symepi.algebra.rational import ZERO, RationalFunction, TooLarge, total
+from symepi.algebra.rational import ZERO, RationalFunction, total
 from symepi.algebra.signs import is_non_negative
 from symepi.analysis.system import System
 from symepi.model.lag import Lag, without_lags

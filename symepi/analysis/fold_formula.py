@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import show
-from symepi.algebra.rational import RationalFunction, TooLarge, polynomial_in, product
+from symepi.algebra.rational import RationalFunction, polynomial_in, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.tidy import tidy

@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import blocks
-from symepi.algebra.rational import ONE, ZERO, RationalFunction, TooLarge, product, total
+from symepi.algebra.rational import ONE, ZERO, RationalFunction, product, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.tidy import refactored

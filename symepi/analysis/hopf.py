@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.isolation import NotIsolated
-from symepi.algebra.rational import TooLarge
 from symepi.analysis.continuation import Continuation, HopfPoint
 from symepi.analysis.endemic_stability import EndemicStability
 from symepi.analysis.force_of_infection import NotRational

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.linear import Matrix, Row
-from symepi.algebra.rational import ONE, ZERO, RationalFunction, TooLarge, total
+from symepi.algebra.rational import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.spectrum import CHARACTERISTIC_DEGREE

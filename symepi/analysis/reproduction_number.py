@@ -17,11 +17,12 @@ from sympy import Expr, Symbol
 
 from symepi.algebra import building
 from symepi.algebra.backend import numeric_characteristic
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import show, written_out
 from symepi.algebra.linear import Matrix
 from symepi.algebra.perron import perron_root
 from symepi.algebra.point import Point
-from symepi.algebra.rational import RationalFunction, TooLarge, total
+from symepi.algebra.rational import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.spectrum import characteristic, without_zero_roots
@@ -189,7 +190,7 @@ def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, sco
         if len(block.labels) == 2:
             a, b, c, d = (entry(i, j) for i in block.labels for j in block.labels)
             trace, determinant = a + d, a * d - b * c
-            discriminant = building.power(a.to_sympy() - d.to_sympy(), 2) + 4 * (b * c).to_sympy()
+            discriminant = building.plus([building.power((a - d).to_sympy(), 2), (4 * b * c).to_sympy()])
         else:
             trace, determinant = (
                 scope.abbreviate(explicit(c), _ENTRY_STEMS) for c in (-coefficients[0], coefficients[1])

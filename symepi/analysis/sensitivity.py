@@ -9,9 +9,10 @@ from typing import TypeVar
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import length, show, written_out
 from symepi.algebra.perron import perron_gradient, perron_root
-from symepi.algebra.rational import RationalFunction, TooLarge, total
+from symepi.algebra.rational import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.algebra.tidy import tidy

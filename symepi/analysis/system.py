@@ -1,17 +1,19 @@
 """A model in the form that every analysis starts from: exact terms, with a name for each total exit rate."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import symbol
+from symepi.algebra.generators import BY_NAME
 from symepi.algebra.graphs import closure
 from symepi.algebra.linear import Matrix, Row, null_space
 from symepi.algebra.point import approximate
-from symepi.algebra.rational import ZERO, RationalFunction, product, total
+from symepi.algebra.rational import ONE, ZERO, RationalFunction, product, total
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
@@ -46,19 +48,22 @@ class System:
     terms: Field
     zeros: tuple[Symbol, ...] = ()
     """The parameters that were put to 0 before anything was derived."""
-    _shapes: dict[Shape, RationalFunction] = field(default_factory=dict)
+    _shapes: dict[Shape, RationalFunction] = field(default_factory=dict, init=False)
+    _involved: dict[Shape, frozenset[Symbol]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, model: Model) -> "System":
-        ring = ring_of(frozenset([*model.classes, *(p.symbol for p in model.parameters)]))
-        values = {symbol: approximate(value) for symbol, value in model.values.items()}
-        scope = Scope(domain_of(model), values, model.names, ring)
+        values = {p: approximate(value) for p, value in model.values.items()}
+        scope = Scope(domain_of(model), values, model.names, ring_of(frozenset()))
+        stem = scope.stem(_EXIT_STEMS)
+        exits = [symbol(f"{stem}{n + 1}") for n in range(len(model.classes))]
+        scope.make_room([*model.classes, *(p.symbol for p in model.parameters), *exits])
         terms: dict[Symbol, list[Term]] = {x: [] for x in model.classes}
         system = cls(model, scope, terms)
         for x, right in model.equations.items():
             for term in system.collected(right):
                 is_exit = term.direction < 0 and term.shape == linear_shape(x) and term.size.size > 1
-                terms[x].append(replace(term, size=scope.abbreviate(term.size, _EXIT_STEMS)) if is_exit else term)
+                terms[x].append(term._replace(size=scope.abbreviate(term.size, _EXIT_STEMS)) if is_exit else term)
         return system
 
     @property
@@ -114,12 +119,15 @@ class System:
         except ZeroDivisionError:
             raise AnalysisError.because("a rate divides by zero", "check the denominators, at t = 0 too") from None
 
-    def involved(self, shape: Shape) -> set[Symbol]:
-        return {x for base, _ in shape for x in ((base,) if base.is_Symbol else base.free_symbols) if x in self.terms}
+    def involved(self, shape: Shape) -> frozenset[Symbol]:
+        if (found := self._involved.get(shape)) is None:
+            symbols = (x for base, _ in shape for x in base.free_symbols)
+            found = self._involved[shape] = frozenset(filter(self.terms.__contains__, symbols))
+        return found
 
     def needed(self, shape: Shape) -> set[Symbol]:
         """The classes in the shape's numerator."""
-        return {x for support in supports(shape, self.terms) for x in support}
+        return set().union(*supports(shape, self.terms))
 
     def shape(self, shape: Shape) -> RationalFunction:
         if shape not in self._shapes:
@@ -132,13 +140,13 @@ class System:
 
     def without(self, terms: Iterable[Term], empty: Collection[Symbol]) -> list[Term]:
         """What is left of the terms when some classes are empty."""
-        left = []
+        left, emptied = [], frozenset(empty)
         for term in terms:
-            gone = {x: sympy.S.Zero for x in self.involved(term.shape) if x in empty}
-            if not gone:
+            if not (gone := self.involved(term.shape).intersection(emptied)):
                 left.append(term)
             elif not _plainly_vanishes(term.shape, gone):
-                parts = split(shape_expression(term.shape).xreplace(gone), self.terms, self.scope)
+                rest = shape_expression(term.shape).xreplace(dict.fromkeys(gone, sympy.S.Zero))
+                parts = split(rest, self.terms, self.scope)
                 left += [Term(term.direction * p.direction, term.size * p.size, p.shape) for p in parts]
         return left
 
@@ -146,8 +154,8 @@ class System:
         row: Row = {}
         for term in terms:
             shape = self.shape(term.shape)
-            for x in sorted(shape.symbols.intersection(columns), key=str):
-                if slope := shape.derivative(x).substitute(state):
+            for x in sorted(shape.symbols.intersection(columns), key=BY_NAME):
+                if slope := ONE if shape.generator is x else shape.derivative(x).substitute(state):
                     row[x] = row.get(x, ZERO) + term.coefficient * slope
         return {x: entry for x, entry in row.items() if entry}
 
@@ -156,10 +164,10 @@ class System:
 
     def delayed_jacobians(self, state: State) -> dict[Expr, Matrix]:
         """For each delay, the part of the Jacobian at an equilibrium that acts through it."""
-        point = {**state, **{symbol: state[lag.args[0]] for lag, symbol in self.lags.items()}}
+        point = {**state, **{y: state[lag.args[0]] for lag, y in self.lags.items()}}
         parts = {}
         for delay in self.model.delays:
-            columns = {symbol: lag.args[0] for lag, symbol in self.lags.items() if lag.args[1] == delay}
+            columns = {y: lag.args[0] for lag, y in self.lags.items() if lag.args[1] == delay}
             rows = {x: self.gradient(self.delayed_terms[x], columns, point) for x in state}
             parts[delay] = Matrix({x: {columns[y]: entry for y, entry in row.items()} for x, row in rows.items()})
         return parts

@@ -1,7 +1,7 @@
 """The split of the infected equations into new infections and transitions (van den Driessche and Watmough 2002)."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy
 from sympy import Symbol
@@ -44,7 +44,7 @@ def split_transmission(system: System) -> Transmission:
         new = {x: system.collected(model.resolve(model.new_infections.get(x, sympy.S.Zero))) for x in infected}
         _require_vanishing(system, new, infected)
         other = {
-            x: collect([*system.terms[x], *(replace(t, direction=-t.direction) for t in new[x])], system.scope)
+            x: collect([*system.terms[x], *(t._replace(direction=-t.direction) for t in new[x])], system.scope)
             for x in infected
         }
     if not any(new.values()):

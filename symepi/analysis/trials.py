@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, TypeVar
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import POSITIVE, Values
+from symepi.algebra.generators import sort_key
 from symepi.algebra.point import approximate
-from symepi.algebra.rational import RationalFunction, TooLarge
-from symepi.algebra.ring import sort_key
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.analysis.balance import Balance

@@ -10,9 +10,10 @@ from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.formulas import show
-from symepi.algebra.rational import ZERO, TooLarge, polynomial_in
+from symepi.algebra.rational import ZERO, polynomial_in
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.analysis.descartes import LARGEST_DEGREE, Patterns, Row, Signs, sign_table

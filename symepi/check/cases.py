@@ -9,9 +9,10 @@ from itertools import chain
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import approximate, rounded
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.analysis.balance import Balance, Face
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic import EndemicStates

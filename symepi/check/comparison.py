@@ -11,10 +11,11 @@ from itertools import chain, islice
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.identities import is_identity, remainder, without_leading_zeros
 from symepi.algebra.point import Point
-from symepi.algebra.rational import ZERO, RationalFunction, TooLarge
+from symepi.algebra.rational import ZERO, RationalFunction
 from symepi.algebra.signs import sign
 from symepi.analysis.balance import Face
 from symepi.analysis.branches import Branch

@@ -15,8 +15,8 @@ from sympy import Expr, Symbol
 from symepi.algebra.building import CANONICAL
 from symepi.algebra.floats import FUNCTIONS, Array
 from symepi.algebra.formulas import length
+from symepi.algebra.generators import sort_key
 from symepi.algebra.notation import Notation
-from symepi.algebra.ring import sort_key
 
 Kind: TypeAlias = Literal["sign", "drop", "swap", "factor", "term"]
 

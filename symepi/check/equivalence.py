@@ -12,11 +12,12 @@ from itertools import islice, permutations
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.identities import is_identity
 from symepi.algebra.point import rounded
 from symepi.algebra.prover import try_to_prove
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.signs import essential, sign
 from symepi.analysis.critical import critical_roots
 from symepi.analysis.reproduction_number import Cycle

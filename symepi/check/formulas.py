@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import length
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.analysis.balance import Face
 from symepi.check.comparison import Comparison, along, branches_on, compare
 from symepi.check.equivalence import opposite_sides, relation

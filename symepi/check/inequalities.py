@@ -9,9 +9,10 @@ from math import prod
 from sympy import Expr, Symbol
 
 from symepi.algebra.backend import half_plane
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.hurwitz import hurwitz_determinant
 from symepi.algebra.prover import try_to_prove
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.signs import sign
 from symepi.check.comparison import trials
 from symepi.check.findings import Finding, Witness

@@ -8,9 +8,10 @@ from operator import neg
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.identities import is_identity
 from symepi.algebra.linear import Matrix, eliminate
-from symepi.algebra.rational import ONE, ZERO, TooLarge, total
+from symepi.algebra.rational import ONE, ZERO, total
 from symepi.algebra.signs import is_non_negative
 from symepi.algebra.spectrum import prove_stable
 from symepi.analysis.results import Results

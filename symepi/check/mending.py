@@ -8,8 +8,9 @@ from itertools import islice
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import reachable
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.analysis.balance import Face
 from symepi.check.comparison import is_zero, trials
 from symepi.check.findings import Diagnosis

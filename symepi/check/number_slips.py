@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain
 from symepi.algebra.point import Point
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.check.cases import Cases
 from symepi.check.evidence import MARGIN, Fact, Guess
 from symepi.check.findings import Diagnosis, Judgement

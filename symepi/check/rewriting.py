@@ -6,8 +6,9 @@ from contextlib import suppress
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.formulas import length, show
-from symepi.algebra.rational import RationalFunction, TooLarge, product
+from symepi.algebra.rational import RationalFunction, product
 from symepi.algebra.scope import Scope
 from symepi.algebra.tidy import weight
 

@@ -14,10 +14,11 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.linear import Matrix
 from symepi.algebra.point import Point, rounded
-from symepi.algebra.rational import ZERO, RationalFunction, TooLarge
+from symepi.algebra.rational import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.check.cases import Case
 from symepi.check.rewriting import Rewriter

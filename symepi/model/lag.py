@@ -23,8 +23,11 @@ class Lag(sympy.Function):  # type: ignore[misc]
 
 def lags_in(expression: Expr) -> set[Expr]:
     """Like `atoms(Lag)`, and quicker."""
-    own = {expression} if isinstance(expression, Lag) else set()
-    return own.union(*(lags_in(part) for part in expression.args if not part.is_Atom))
+    found = {expression} if isinstance(expression, Lag) else set()
+    for part in expression.args:
+        if not part.is_Atom:
+            found |= lags_in(part)
+    return found
 
 
 def without_lags(expression: Expr) -> Expr:

@@ -17,20 +17,25 @@ def domain_of(model: Model) -> Domain:
     One that appears as 1 - p, or 1 - p*q, is a proportion, below 1, unless its value or its bounds say otherwise.
     Proportions that appear as 1 - p - q add up to less than 1 on the same terms.
     """
-    values = {symbol: approximate(value) for symbol, value in model.values.items()}
+
+    def value(p: Symbol) -> Fraction:
+        return approximate(model.values.get(p, sympy.S.Zero))
+
     intervals = {
         p.symbol: Interval(approximate(p.low or sympy.S.Zero), None if p.high is None else approximate(p.high))
         for p in model.parameters
+        if p.low is not None or p.high is not None
     }
     simplices: list[tuple[Symbol, ...]] = []
     for parts in sorted(complements(model), key=len, reverse=True):
         for p in {symbol for part in parts for symbol in part.free_symbols}:
-            if intervals[p].high is None and intervals[p].low < 1 and values.get(p, 0) <= 1:
-                intervals[p] = Interval(intervals[p].low, Fraction(1))
+            given = intervals.setdefault(p, POSITIVE)
+            if given.high is None and given.low < 1 and value(p) <= 1:
+                intervals[p] = Interval(given.low, Fraction(1))
         if (
             len(parts) > 1
             and all(p.is_Symbol and (intervals[p].high or 2) <= 1 for p in parts)
-            and sum(values.get(p, 0) for p in parts) <= 1
+            and sum(map(value, parts)) <= 1
             and sum(intervals[p].low for p in parts) < 1
             and all(set(parts).isdisjoint(other) for other in simplices)
         ):
@@ -47,17 +52,18 @@ def complements(model: Model) -> list[tuple[Expr, ...]]:
     """For each 1 - p - q*r - ... in the equations, the parts that are taken from 1."""
     parameters = {p.symbol for p in model.parameters}
     found: dict[tuple[Expr, ...], None] = {}
-    for node in (node for right in model.equations.values() for node in _sums(right)):
+    for node in (node for right in model.equations.values() for node in _sums_with_number(right)):
         one, rest = node.as_coeff_Add()
-        if one and node.free_symbols <= parameters:
+        if node.free_symbols <= parameters:
             terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(rest))
             parts = [part for c, part in terms if c == -one and all(f.is_Symbol for f in sympy.Mul.make_args(part))]
             found[tuple(parts)] = None
     return [parts for parts in found if parts]
 
 
-def _sums(expression: Expr) -> Iterator[Expr]:
-    if expression.is_Add:
+def _sums_with_number(expression: Expr) -> Iterator[Expr]:
+    if expression.is_Add and expression.args[0].is_Number:
         yield expression
     for argument in expression.args:
-        yield from _sums(argument)
+        if not argument.is_Atom:
+            yield from _sums_with_number(argument)

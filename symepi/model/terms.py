@@ -1,16 +1,17 @@
 """Right sides as sums of terms: a coefficient in the parameters times a shape in the classes."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from itertools import product as combinations
 from itertools import starmap
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra import building
-from symepi.algebra.rational import MAX_DEGREE, MAX_TERMS, ONE, RationalFunction, TooLarge, total
+from symepi.algebra.budget import MAX_DEGREE, MAX_TERMS, TooLarge
+from symepi.algebra.generators import BY_NAME
+from symepi.algebra.rational import ONE, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 from symepi.model.lag import Lag
@@ -21,8 +22,7 @@ Shape: TypeAlias = frozenset[tuple[Expr, int]]
 NO_CLASS: Shape = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
-class Term:
+class Term(NamedTuple):
     """An inflow (`direction` 1) or an outflow (-1) of `size * shape`, where the size is positive as written."""
 
     direction: int
@@ -44,12 +44,10 @@ def shape_expression(shape: Shape) -> Expr:
 
 def multiply(first: Shape, second: Shape, power: int = 1) -> Shape:
     """first * second**power."""
-    if not second or (not first and power == 1):
-        return first or second
     exponents = dict(first)
     for base, exponent in second:
         exponents[base] = exponents.get(base, 0) + power * exponent
-    return frozenset((base, exponent) for base, exponent in exponents.items() if exponent)
+    return frozenset([pair for pair in exponents.items() if pair[1]])
 
 
 def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Collection[Expr] = ()) -> list[Term]:
@@ -59,6 +57,10 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
         return node in classes if node.is_Symbol else any(map(has_class, node.args))
 
     def of(node: Expr) -> list[Term]:
+        if node.is_Symbol and node in classes:
+            return [Term(1, ONE, linear_shape(node))]
+        if node.is_Symbol and node not in scope.definitions:
+            return [Term(1, RationalFunction.of(node, scope.ring), NO_CLASS)]
         if node.is_Mul:
             return _distribute(map(of, node.args))
         if not has_class(node):
@@ -75,11 +77,18 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
     def constant(node: Expr) -> list[Term]:
         if node is sympy.S.NegativeOne:
             return [Term(-1, ONE, NO_CLASS)]
-        value = RationalFunction.of(node, scope.ring)
-        if node.is_Add and (value.coefficient_sign or not sign(value, scope)):
+        if node.is_Add and not is_one_size(node):
             return [term for summand in node.args for term in of(summand)]
+        value = RationalFunction.of(node, scope.ring)
         direction = sign(value, scope) or 1
         return [Term(direction, value * direction, NO_CLASS)] if value else []
+
+    def is_one_size(node: Expr) -> bool:
+        """A difference whose sign is known."""
+        if all(part.is_Symbol for part in node.args):
+            return False
+        value = RationalFunction.of(node, scope.ring)
+        return not value.coefficient_sign and bool(sign(value, scope))
 
     return of(expression)
 
@@ -91,9 +100,9 @@ def collect(terms: Iterable[Term], scope: Scope) -> list[Term]:
         if len(group) == 1:
             collected += group if group[0].size else ()
             continue
-        gain, loss = (total(term.size for term in group if term.direction == direction) for direction in (1, -1))
-        if gain and loss and (direction := sign(gain - loss, scope)) is not None:
-            gain, loss = (gain - loss) * int(direction > 0), (loss - gain) * int(direction < 0)
+        gain, loss = (total([term.size for term in group if term.direction == direction]) for direction in (1, -1))
+        if gain and loss and (direction := sign(net := gain - loss, scope)) is not None:
+            gain, loss = net * int(direction > 0), -net * int(direction < 0)
         collected += [Term(direction, size, shape) for direction, size in ((1, gain), (-1, loss)) if size]
     return collected
 
@@ -107,14 +116,17 @@ def by_shape(terms: Iterable[Term]) -> Mapping[Shape, list[Term]]:
 
 def supports(shape: Shape, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
     """The smallest sets of classes that make the shape other than zero when they are present."""
-    choices = [_needs(base, classes) for base, exponent in shape if exponent > 0]
+    above = [base for base, exponent in shape if exponent > 0]
+    if all(base.is_Symbol for base in above):
+        return [frozenset(above)]
+    choices = [_needs(base, classes) for base in above]
     return [frozenset().union(*choice) for choice in combinations(*choices)]
 
 
 def _needs(base: Expr, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
     if base.is_Symbol:
         return [frozenset([base])]
-    inside = sorted((symbol for symbol in base.free_symbols if symbol in classes), key=str)
+    inside = sorted((symbol for symbol in base.free_symbols if symbol in classes), key=BY_NAME)
 
     def vanishes(present: Symbol | None) -> bool:
         try:
@@ -129,9 +141,11 @@ def _needs(base: Expr, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
 
 def _is_saturation(node: Expr) -> bool:
     """1 - exp(-a*I) is one rate, which vanishes with I; neither half of it does."""
-    one, rest = node.as_coeff_Add()
+    if node.args[0] is not sympy.S.One:
+        return False
+    rest = node.as_coeff_Add()[1]
     c, function = rest.as_coeff_Mul()
-    return bool(one == 1 and c == -1 and isinstance(function, sympy.exp) and not function.has(Lag))
+    return bool(c == -1 and isinstance(function, sympy.exp) and not function.has(Lag))
 
 
 def _distribute(factors: Iterable[list[Term]]) -> list[Term]:
@@ -139,13 +153,12 @@ def _distribute(factors: Iterable[list[Term]]) -> list[Term]:
     for factor in others:
         if len(first) * len(factor) > MAX_TERMS:
             raise TooLarge
-        first = [
-            Term(a.direction * b.direction, _times(a.size, b.size), multiply(a.shape, b.shape))
-            for a in first
-            for b in factor
-        ]
+        first = [_times(a, b) for a in first for b in factor]
     return first
 
 
-def _times(a: RationalFunction, b: RationalFunction) -> RationalFunction:
-    return b if a is ONE else a if b is ONE else a * b
+def _times(a: Term, b: Term) -> Term:
+    size = b.size if a.size is ONE else a.size if b.size is ONE else a.size * b.size
+    return Term(
+        a.direction * b.direction, size, multiply(a.shape, b.shape) if a.shape and b.shape else a.shape or b.shape
+    )

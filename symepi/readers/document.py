@@ -30,7 +30,7 @@ class Number(str):
 class Node:
     """A value, with the text of its key and its own. The children of a table or an array are nodes too."""
 
-    value: "str | Mapping[str, Node] | list[Node] | None"
+    value: "str | dict[str, Node] | list[Node] | None"
     """None stands for what no key of a spec takes: a boolean or a date."""
     key: Text
     text: Text
@@ -66,7 +66,7 @@ def skim_document(source: str, file: str) -> Node | None:
     is_last = claims is not None and not _OTHER_TABLE.search(source, claims.start())
     try:
         data = _loads(whole.part(0, claims.start()) if claims and is_last else whole)
-        return _node(data | ({"claims": []} if is_last else {}), (), {}, whole.part(0, 0))
+        return _unplaced(data | ({"claims": []} if is_last else {}), whole.part(0, 0))
     except (RecursionError, ValueError):
         return None
 
@@ -81,10 +81,22 @@ def _node(value: object, path: _Path, places: Mapping[_Path, tuple[Text, Text]],
         return Node({k: _node(v, (*path, k), places, key) for k, v in value.items()}, key, text)
     if isinstance(value, list):
         return Node([_node(item, (*path, n), places, key) for n, item in enumerate(value)], key, text)
-    if not isinstance(value, str | int) or isinstance(value, bool):
+    if (content := _scalar(value)) is None:
         return Node(None, key, text)
-    content = Number(value) if isinstance(value, int) else value
     return Node(content, key, Text(content, text.file, text.source, _offsets(text, content)))
+
+
+def _unplaced(value: object, nowhere: Text) -> Node:
+    if isinstance(value, dict):
+        return Node({key: _unplaced(item, nowhere) for key, item in value.items()}, nowhere, nowhere)
+    if isinstance(value, list):
+        return Node([_unplaced(item, nowhere) for item in value], nowhere, nowhere)
+    content = _scalar(value)
+    return Node(content, nowhere, nowhere if content is None else Text.whole(content, nowhere.file))
+
+
+def _scalar(value: object) -> str | None:
+    return value if isinstance(value, str) else Number(value) if type(value) is int else None
 
 
 def _offsets(literal: Text, content: str) -> Sequence[int]:

@@ -29,7 +29,7 @@ class Draft:
 
         def node(value: Text | str | Mapping[str, Node], key: str = "") -> Node:
             if isinstance(value, Mapping):
-                return Node(value, start.saying(key), start)
+                return Node(dict(value), start.saying(key), start)
             text = start.saying(value) if isinstance(value, str) else value
             return Node(text.content, text.saying(key), text)
 

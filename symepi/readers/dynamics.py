@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import negated, plus, symbol
 from symepi.diagnostics import InputError
 from symepi.model.model import Flow
 from symepi.readers.document import Node
@@ -21,8 +21,11 @@ _LEFT_SIDE = re.compile(
          | d\s*/\s*dt\s*(?P<operated>{WORD}) | (?P<defined>{WORD}) )\s*(?:\(t\))?""",
     re.VERBOSE,
 )
+_LINE = re.compile(r"[^\n]+")
 _FLOW = re.compile(rf"\s*(?P<source>{WORD})?\s*->\s*(?P<target>{WORD})?\s*:")
-_PUNCTUATION = re.compile(r"(?:[,;]|(?<!\d)\.)?(?:(?<=[\w)\],;.])(?<!exp|log|qrt|sin|cos)\s+\(\d[\d.]*[a-z]?\))?\Z")
+_PUNCTUATION = re.compile(
+    r"(?=[,;.\s])(?:[,;]|(?<!\d)\.)?(?:(?<=[\w)\],;.])(?<!exp|log|qrt|sin|cos)\s+\(\d[\d.]*[a-z]?\))?\Z"
+)
 """What ends an equation in a paper: a comma or a full stop, and its number."""
 
 
@@ -59,7 +62,7 @@ def read_equations(block: Text, fields: Fields) -> Dynamics:
     _declare([*rights], block, fields)
     fields.declared |= dynamics.definitions.keys()
     dynamics.parsed = [fields.parse(right) for right in rights.values()]
-    dynamics.written = {Symbol(name): parsed.value for name, parsed in zip(rights, dynamics.parsed, strict=True)}
+    dynamics.written = {symbol(name): parsed.value for name, parsed in zip(rights, dynamics.parsed, strict=True)}
     return dynamics
 
 
@@ -81,15 +84,14 @@ def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
             fields.error(line, "this is not a flow from one place to another", hint)
             dynamics.is_complete = False
             continue
-        source, target = (Symbol(name_of(end)) if end else None for end in match.groups())
+        source, target = (symbol(name_of(end)) if end else None for end in match.groups())
         parsed = fields.parse(line.part(match.end()))
-        rate = parsed.value
-        for x, direction in ((source, -1), (target, 1)):
+        for x, term in ((source, negated(parsed.value)), (target, parsed.value)):
             if x is not None:
-                terms.setdefault(x, []).append(direction * rate)
-        dynamics.flows.append(Flow(source, target, rate))
+                terms.setdefault(x, []).append(term)
+        dynamics.flows.append(Flow(source, target, parsed.value))
         dynamics.parsed.append(parsed)
-    dynamics.written = {x: sympy.Add(*summands) for x, summands in terms.items()}
+    dynamics.written = {x: plus(summands) for x, summands in terms.items()}
     return dynamics
 
 
@@ -97,7 +99,7 @@ def _statements(block: Text) -> list[Text]:
     """The equations. A line without `=` continues the one before when an operator or a bracket joins them."""
     spans: list[list[int]] = []
     previous = ""
-    for line in re.finditer(r"[^\n]+", block.content):
+    for line in _LINE.finditer(block.content):
         if code := line[0].partition("#")[0].strip():
             end = line.start() + len(line[0].partition("#")[0])
             if spans and (code[0] == "=" or ("=" not in code and (code[0] in "+-*/^)]" or previous[-1] in "+-*/^([="))):

@@ -7,22 +7,21 @@ primary = number | name | function "(" sum ")" | name "(" "t" ["-" ...] ")" | "(
 """
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import plus, power, times
+from symepi.algebra.building import minus, negated, number, plus, power, symbol, times
 from symepi.algebra.notation import GREEK
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
 from symepi.readers.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING, is_large_power
 from symepi.readers.source import Text
-from symepi.readers.typography import WORD, factors, name_of, plain
+from symepi.readers.tokens import Token, tokens_of
+from symepi.readers.typography import name_of, plain
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
 TIME = Symbol("t")
@@ -30,16 +29,10 @@ FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "sin": symp
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 """A number whose comma may mark decimals or thousands."""
 
-_symbol = lru_cache(maxsize=4096)(Symbol)
 _CHOICES = {"max": sympy.Max, "min": sympy.Min}
+_SIGNS = {"+": 1, "-": -1}
 _BRACKETS = {"(": ")", "[": "]"}
 
-_TOKEN = r"""(?P<skip>\s+|\#[^\n]*)
-    | (?P<number>(?:{comma}[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<name>{name})
-    | (?P<mark>\*\*|[-+*/^()\[\]])
-    | (?P<other>.)
-    | (?P<end>\Z)"""
 _MISTYPED = {
     ",": "write a decimal point, not a comma; a function takes one argument",
     "=": "write one equation on each line",
@@ -48,13 +41,13 @@ _MISTYPED = {
 }
 
 
-@dataclass(frozen=True)
-class Parsed:
+class Parsed(NamedTuple):
     """An expression, with the places of what only the rest of the spec can judge."""
 
     value: Expr
-    text: Text
-    names: tuple[Text, ...]
+    source: Text
+    words: tuple[Token, ...]
+    """The names, as tokens of the source."""
     timed: tuple[tuple[Text, Expr], ...]
     """Each name that is written with a time, and its delay."""
     errors: tuple[Diagnostic, ...] = ()
@@ -62,27 +55,33 @@ class Parsed:
     runs: tuple[str, ...] = ()
     """The words that were read as several names."""
 
+    @property
+    def text(self) -> Text:
+        return self.source.stripped()
+
+    @property
+    def names(self) -> list[Text]:
+        return [word.within(self.source) for word in self.words]
+
 
 def parse_expression(text: Text, in_claim: bool = False, is_known: Callable[[str], bool] = lambda _: False) -> Parsed:
     """A claim may also use `max`, `min`, and the names of results, such as dfe.S."""
     return _Parser(plain(text), in_claim, is_known).parse()
 
 
-class _Token(NamedTuple):
-    kind: str | None
-    content: str
-    start: int
-    end: int
+def _before_now(time: Expr) -> Expr:
+    terms = sympy.Add.make_args(time)
+    return plus([negated(term) for term in terms if term != TIME]) if TIME in terms else minus(TIME, time)
 
 
 class _Parser:
     def __init__(self, text: Text, in_claim: bool, is_known: Callable[[str], bool]) -> None:
         self._text, self._in_claim, self._is_known = text, in_claim, is_known
         self._position = self._depth = 0
-        self._names: list[Text] = []
+        self._names: list[Token] = []
         self._timed: list[tuple[Text, Expr]] = []
-        self._runs: list[str] = []
-        self._tokens = list(self._scan())
+        self._tokens, self._runs = tokens_of(text.content, in_claim, is_known)
+        self._next = self._last = self._tokens[0]
 
     def parse(self) -> Parsed:
         try:
@@ -90,45 +89,26 @@ class _Parser:
             if self._next.kind != "end":
                 raise self._unexpected()
         except InputError as error:
-            return Parsed(sympy.S.Zero, self._text.stripped(), tuple(self._names), (), error.diagnostics)
-        return Parsed(value, self._text.stripped(), tuple(self._names), tuple(self._timed), runs=tuple(self._runs))
+            return Parsed(sympy.S.Zero, self._text, tuple(self._names), (), error.diagnostics)
+        return Parsed(value, self._text, tuple(self._names), tuple(self._timed), runs=tuple(self._runs))
 
-    def _scan(self) -> Iterator[_Token]:
-        name, comma = (rf"{WORD}(?:\.{WORD})?", "") if self._in_claim else (WORD, "[0-9]+,[0-9]+|")
-        for match in re.finditer(_TOKEN.format(name=name, comma=comma), self._text.content, re.VERBOSE | re.DOTALL):
-            if not match["name"] or match[0].isascii():
-                yield from () if match["skip"] else [_Token(match.lastgroup, match[0], *match.span())]
-            elif names := [name_of(match[0])] if "." in match[0] else factors(match[0], self._is_known):
-                self._runs += [match[0]] if names[1:] else []
-                yield from (_Token("name", name, *match.span()) for name in names)
-            else:
-                yield _Token("ambiguous", match[0], *match.span())
-
-    @property
-    def _next(self) -> _Token:
-        return self._tokens[self._position]
-
-    @property
-    def _last(self) -> _Token:
-        return self._tokens[max(self._position - 1, 0)]
-
-    def _take(self, *marks: str) -> str | None:
-        if (mark := self._tokens[self._position].content) in marks:
-            self._position += 1
-            return mark
-        return None
+    def _take(self) -> str:
+        self._position += 1
+        self._last, self._next = self._next, self._tokens[self._position]
+        return self._last.content
 
     def _sum(self) -> Expr:
         terms = [self._product(1)]
-        while mark := self._take("+", "-"):
-            terms.append(self._product(1 if mark == "+" else -1))
+        while self._next.content in _SIGNS:
+            terms.append(self._product(_SIGNS[self._take()]))
         return plus(terms)
 
     def _product(self, direction: int) -> Expr:
         # One product, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
         factors = self._signed() if direction > 0 else [sympy.S.NegativeOne, *self._signed()]
         previous, gap = None, None
-        while (mark := self._take("*", "/")) or self._next.kind == "name" or self._next.content in _BRACKETS:
+        while self._next.content in ("*", "/", "(", "[") or self._next.kind == "name":
+            mark = self._take() if self._next.content in ("*", "/") else None
             start = self._next
             if not mark and previous == "/":
                 raise self._error(start, "it is not clear whether this is part of the denominator", "add brackets or *")
@@ -148,39 +128,35 @@ class _Parser:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self._error(start, f"this is nested more than {MAX_NESTING} deep", "name parts in [definitions]")
-        while mark := self._take("+", "-"):
-            direction *= 1 if mark == "+" else -1
+        while self._next.content in _SIGNS:
+            direction *= _SIGNS[self._take()]
         value = self._primary()
-        if self._take("^", "**"):
+        if self._next.content in ("^", "**"):
+            self._take()
             value = self._power(value, sympy.Mul(*self._signed()), start)
         self._depth -= 1
         return [value] if direction > 0 else [sympy.S.NegativeOne, value]
 
-    def _power(self, base: Expr, exponent: Expr, start: _Token) -> Expr:
+    def _power(self, base: Expr, exponent: Expr, start: Token) -> Expr:
         if is_large_power(base, exponent):
             raise self._error(start, "this power is too large", f"exponents go up to {MAX_EXPONENT}")
         return self._real(base**exponent, start)
 
     def _primary(self) -> Expr:
         token = self._next
-        if self._take(*_BRACKETS):
-            return self._enclosed(token)
-        if token.kind not in ("number", "name"):
+        if token.kind not in ("name", "number") and token.content not in _BRACKETS:
             raise self._unexpected()
-        self._position += 1
+        if self._take() in _BRACKETS:
+            return self._enclosed(token)
         if token.kind == "number":
             return self._number(token)
-        if self._is_call(token.content):
-            self._position += 1
+        if self._next.content in _BRACKETS and self._is_call(token.content):
+            self._take()
             return self._call(token, self._last)
-        self._names.append(self._named(token))
-        return _symbol(token.content)
+        self._names.append(token)
+        return symbol(token.content)
 
-    def _named(self, token: _Token) -> Text:
-        text = self._text.part(token.start, token.end)
-        return text if text.content == token.content else text.saying(token.content)
-
-    def _number(self, token: _Token) -> Expr:
+    def _number(self, token: Token) -> Expr:
         digits = token.content
         if len(digits) > MAX_DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > MAX_DIGITS:
             raise self._error(token, "this number is too long", f"numbers have at most {MAX_DIGITS} digits")
@@ -188,12 +164,10 @@ class _Parser:
             return sympy.Integer(int(digits))
         if THOUSANDS.fullmatch(digits):
             raise self._error(token, "this comma may mark decimals or thousands", "write a point, or leave it out")
-        return sympy.Rational(Fraction(digits.replace(",", ".")))
+        return number(Fraction(digits.replace(",", ".")))
 
     def _is_call(self, name: str) -> bool:
         """mu(S + I) is a product. Nobody brackets a lone factor, so f(I) is a call, and so is tanh(a + I)."""
-        if self._next.content not in _BRACKETS:
-            return False
         opening, *inside = [token.content for token in self._tokens[self._position : self._position + 3]]
         if name in FUNCTIONS or (opening == "(" and inside[0] == TIME.name):
             return True
@@ -201,7 +175,7 @@ class _Parser:
         is_factor = self._is_known(name) or len(head) == 1 or head in GREEK
         return not is_factor or inside[1:] in ([")"], ["]"], [","])
 
-    def _call(self, token: _Token, opening: _Token) -> Expr:
+    def _call(self, token: Token, opening: Token) -> Expr:
         name = token.content
         if name in FUNCTIONS:
             argument = self._enclosed(opening)
@@ -210,7 +184,8 @@ class _Parser:
             return self._real(FUNCTIONS[name](argument), token)
         if name in _CHOICES and self._in_claim:
             options = [self._sum()]
-            while self._take(","):
+            while self._next.content == ",":
+                self._take()
                 options.append(self._sum())
             self._close(opening)
             return _CHOICES[name](*options, evaluate=False) if options[1:] else options[0]
@@ -219,27 +194,28 @@ class _Parser:
             hint = "did you mean `log`?" if name == "ln" else hint
             raise self._error(token, f"`{name}` is not a function", hint, alone=True)
         time = len(self._names)
-        delay = TIME - self._enclosed(opening)
+        delay = _before_now(self._enclosed(opening))
         del self._names[time : time + 1]
         if TIME in delay.free_symbols or all(c.as_coeff_Mul()[0] < 0 for c in sympy.Add.make_args(delay)):
             raise self._error(token, "this is not a time in the past", f"write a delay as {name}(t - tau)")
-        self._timed.append((self._named(token), delay))
+        self._timed.append((token.within(self._text), delay))
         return Lag(Symbol(name), delay)
 
-    def _enclosed(self, opening: _Token) -> Expr:
+    def _enclosed(self, opening: Token) -> Expr:
         value = self._sum()
         self._close(opening)
         return value
 
-    def _close(self, opening: _Token) -> None:
+    def _close(self, opening: Token) -> None:
         closing = _BRACKETS[opening.content]
-        if self._take(closing):
+        if self._next.content == closing:
+            self._take()
             return
         if self._next.kind != "end" and self._next.content not in _BRACKETS.values():
             raise self._unexpected()
         raise self._error(opening, "this bracket is never closed", f"add the missing {closing}", alone=True)
 
-    def _real(self, value: Expr, start: _Token) -> Expr:
+    def _real(self, value: Expr, start: Token) -> Expr:
         if value.is_number and not value.is_real:
             raise self._error(start, "this is not a real number", "check the argument")
         return value
@@ -261,6 +237,6 @@ class _Parser:
             return self._error(token, f"an operator is missing before `{found}`", "write a product with *")
         return self._error(token, f"`{found}` is out of place", "a name or a number must come first")
 
-    def _error(self, start: _Token, message: str, hint: str, alone: bool = False) -> InputError:
+    def _error(self, start: Token, message: str, hint: str, alone: bool = False) -> InputError:
         end = start.end if alone else max(start.end, self._last.end)
         return InputError(self._text.part(start.start, end).error(message, hint))

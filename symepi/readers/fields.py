@@ -1,11 +1,12 @@
 """Typed access to a document that records what is wrong and reads on, so that all errors come at once."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
-from sympy import Expr, Rational
+from sympy import Expr
 
+from symepi.algebra.building import ratio
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.document import Node, Number
 from symepi.readers.expression import NAME, Parsed, parse_expression
@@ -14,7 +15,16 @@ from symepi.readers.typography import name_of
 
 _MOST_MESSAGES = 100
 _MOST_RUNS = 12
-_PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
+_PLAIN = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30}))?(?:/([1-9][0-9]{0,29})(?:\.([0-9]{1,30}))?)?")
+_NAME = re.compile(NAME)
+
+
+def plain_number(node: Node) -> Expr | None:
+    """Most values look like 0.4 or 1/5.2, and need no parser."""
+    if not isinstance(node.value, str) or not (match := _PLAIN.fullmatch(node.value)):
+        return None
+    top, decimals, bottom, further = match.groups("")
+    return ratio(int(top + decimals) * 10 ** len(further), int(bottom + further or 1) * 10 ** len(decimals))
 
 
 class Fields:
@@ -66,19 +76,21 @@ class Fields:
     def table(self, node: Node | None, keys: Collection[str] | None = None) -> dict[str, Node]:
         if node is None:
             return {}
-        if not isinstance(node.value, Mapping):
+        if not isinstance(node.value, dict):
             self.error(node.text, f"`{node.key.content}` must be a table", "list name = value lines under a [heading]")
             return {}
-        for key, child in node.value.items():
+        table = dict(node.value)
+        for key in node.value:
             if keys is not None and key not in keys:
-                self.error(child.key, f"`{key}` is not a key here", suggest(key, keys, f"the keys are {listing(keys)}"))
-        return {key: child for key, child in node.value.items() if keys is None or key in keys}
+                hint = suggest(key, keys, f"the keys are {listing(keys)}")
+                self.error(table.pop(key).key, f"`{key}` is not a key here", hint)
+        return table
 
     def named(self, node: Node | None) -> dict[str, Node]:
         """A table whose keys are names."""
         table: dict[str, Node] = {}
         for key, child in self.table(node).items():
-            if not re.fullmatch(NAME, name := name_of(key)):
+            if not _NAME.fullmatch(name := name_of(key)):
                 self.error(child.key, f"`{key}` is not a name", "a name is a letter, then letters, digits and _")
             elif table.setdefault(name, child) is not child:
                 self.error(child.key, f"`{name}` is given twice", "keep one of the two")
@@ -93,7 +105,7 @@ class Fields:
         return node.text
 
     def prose(self, node: Node | None) -> str:
-        text = self.string(node)
+        text = node and self.string(node)
         return " ".join(text.content.split()) if text else ""
 
     def strings(self, node: Node | None) -> list[Text]:
@@ -120,9 +132,10 @@ class Fields:
 
     def number(self, node: Node | None) -> Expr | None:
         """A constant that is not negative."""
-        if node and isinstance(node.value, str) and _PLAIN.fullmatch(node.value):
-            whole, _, part = node.value.partition(".")
-            return Rational(int(whole + part), 10 ** len(part))
+        if node is None:
+            return None
+        if (value := plain_number(node)) is not None:
+            return value
         if (parsed := self.expression(node)) is None or parsed.errors:
             return None
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:

@@ -36,7 +36,7 @@ def read_model(path: Path, options: Options) -> Model:
     except InputError as error:
         cause = Diagnostic(f"`{path}` is not UTF-8, which may be the cause", "save it with the encoding UTF-8")
         raise InputError(*error.diagnostics, *[cause] * len(guesses)) from None
-    return replace(model, notices=(*guesses, *model.notices))
+    return replace(model, notices=(*guesses, *model.notices)) if guesses else model
 
 
 def _model(path: Path, content: str, options: Options) -> Model:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from sympy import Expr, Pow, Symbol, postorder_traversal
 
+from symepi.algebra.building import symbol
 from symepi.algebra.graphs import blocks, reachable
 from symepi.algebra.notation import GREEK
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import Parameter
+from symepi.readers.document import Node
 from symepi.readers.expression import TIME, Parsed
-from symepi.readers.fields import Fields
+from symepi.readers.fields import Fields, plain_number
 from symepi.readers.limits import MAX_EXPANSION, MAX_EXPONENT, is_large_power, size
 from symepi.readers.source import Text
 from symepi.readers.typography import name_of, run_of
@@ -31,21 +33,22 @@ class Namespace:
 
     def check(self, parsed: Parsed) -> None:
         """Judge the names in a rate."""
-        for name in parsed.names:
-            symbol = Symbol(name.content)
-            if symbol in self.classes or symbol in self.definitions or symbol in self.parameters:
+        for word in parsed.words:
+            x = symbol(word.content)
+            if x in self.parameters or x in self.classes or x in self.definitions:
                 continue
-            if symbol == TIME:
+            name = word.within(parsed.source)
+            if x == TIME:
                 self.uses_time = True
             elif self.is_open:
-                self.parameters[symbol] = Parameter(symbol)
+                self.parameters[x] = Parameter(x)
                 self._doubt(name, parsed)
             else:
                 known = map(str, [*self.parameters, *self.classes, *self.definitions])
                 hint = suggest(name.content, known, "declare it under [parameters], or give it an equation")
                 if parts := run_of(name.content, self.fields.declared.__contains__):
                     hint = f"did you mean `{'*'.join(parts) if len(set(parts)) > 1 else parts[0]}`?"
-                self.fields.error(name, f"`{symbol}` is not a parameter or a class", hint)
+                self.fields.error(name, f"`{x}` is not a parameter or a class", hint)
         for name, delay in parsed.timed:
             if not self._varies(Symbol(name.content)):
                 hint = suggest(name.content, map(str, self.classes), "only a class takes (t) or (t - tau)")
@@ -67,22 +70,24 @@ class Namespace:
         if word == "e" and any(p.base == Symbol("e") and not p.exp.is_number for p in parsed.value.atoms(Pow)):
             self.fields.notice(name, "`e` is taken as a parameter. For Euler's number, write `exp(...)`.")
 
-    def constant(self, parsed: Parsed | None) -> Expr | None:
-        """The value of an amount of people, which may use parameters but no class."""
-        if parsed is None:
+    def amount(self, node: Node) -> Expr | None:
+        """A number of people, which may use parameters but no class."""
+        if (value := plain_number(node)) is not None:
+            return value
+        if (parsed := self.fields.expression(node)) is None:
             return None
         self.check(parsed)
         if self._varies(parsed.value) or (TIME in parsed.value.free_symbols and TIME not in self.parameters):
             self.fields.error(parsed.text, "this value depends on a class or on time", "use numbers and parameters")
-        elif parsed.value.p < 0 if parsed.value.is_Rational else parsed.value.is_negative:
+        elif parsed.value.is_negative:
             self.fields.error(parsed.text, "this value is negative", "a class holds zero people or more")
         return parsed.value
 
-    def member(self, name: str, place: Text, among: Iterable[Symbol], kind: str) -> Symbol | None:
+    def member(self, name: str, place: Text, among: Collection[Symbol], kind: str) -> Symbol | None:
         """The symbol of that name, which must be of the given kind."""
-        known = [symbol.name for symbol in among]
-        if (name := name_of(name)) in known:
-            return Symbol(name)
+        if (x := symbol(name := name_of(name))) in among:
+            return x
+        known = [other.name for other in among]
         self.fields.error(place, f"`{name}` is not {kind}", suggest(name, known, f"choose from {listing(known[:20])}"))
         return None
 
@@ -125,5 +130,5 @@ class Namespace:
 
     def _varies(self, expression: Expr) -> bool:
         return not expression.is_Number and any(
-            symbol in self.classes for symbol in reachable(self._uses(), expression.free_symbols)
+            x in self.classes for x in reachable(self._uses(), expression.free_symbols)
         )

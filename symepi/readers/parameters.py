@@ -1,7 +1,10 @@
 """The [parameters] table, and the values that scenarios put in its place."""
 
-from sympy import Expr, Symbol
+from dataclasses import replace
 
+from sympy import Expr
+
+from symepi.algebra.building import symbol
 from symepi.model.model import Parameter
 from symepi.readers.document import Node
 from symepi.readers.fields import Fields
@@ -17,16 +20,14 @@ def read_parameter(name: str, node: Node, fields: Fields) -> Parameter:
     if high is not None and high <= (low or 0):
         fields.error(entry["max"].text, f"the range of `{name}` is empty", "`max` must be above `min`, and above 0")
         high = None
-    bounded = Parameter(Symbol(name), None, low, high)
-    value = read_value(bounded, entry.get("value"), fields)
-    return Parameter(
-        bounded.symbol, value, low, high, fields.prose(entry.get("about")), _range(bounded, entry.get("range"), fields)
-    )
+    value, about = fields.number(entry.get("value")), fields.prose(entry.get("about"))
+    parameter = Parameter(symbol(name), value, low, high, about)
+    if value is not None:
+        _check_bounds(parameter, value, entry["value"], fields)
+    return replace(parameter, range=_range(parameter, entry["range"], fields)) if "range" in entry else parameter
 
 
-def _range(parameter: Parameter, node: Node | None, fields: Fields) -> tuple[Expr, Expr] | None:
-    if node is None:
-        return None
+def _range(parameter: Parameter, node: Node, fields: Fields) -> tuple[Expr, Expr] | None:
     ends = [read_value(parameter, end, fields) for end in node.value] if isinstance(node.value, list) else []
     if None in ends:
         return None
@@ -36,11 +37,14 @@ def _range(parameter: Parameter, node: Node | None, fields: Fields) -> tuple[Exp
     return ends[0], ends[1]
 
 
-def read_value(parameter: Parameter, node: Node | None, fields: Fields) -> Expr | None:
-    if node is None or (value := fields.number(node)) is None:
-        return None
+def read_value(parameter: Parameter, node: Node, fields: Fields) -> Expr | None:
+    if (value := fields.number(node)) is not None:
+        _check_bounds(parameter, value, node, fields)
+    return value
+
+
+def _check_bounds(parameter: Parameter, value: Expr, node: Node, fields: Fields) -> None:
     for key, bound, direction in (("min", parameter.low, -1), ("max", parameter.high, 1)):
         if bound is not None and (value - bound) * direction > 0:
             message = f"this value of `{parameter.symbol}` is {'above' if direction > 0 else 'below'} its `{key}`"
             fields.error(node.text, f"{message}, {float(bound):g}", f"change the value or the `{key}`")
-    return value

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from symepi.diagnostics import Diagnostic, InputError, Place
 from symepi.readers.limits import MAX_BYTES
 
+_USUAL_BYTES = 50_000
+"""Python sets aside as much memory as it is asked to read."""
 _STRAY = re.compile("[\udc80-\udcff]")
 """What a byte that is not UTF-8 is decoded to."""
 
@@ -32,8 +34,8 @@ class Text(NamedTuple):
         return cls("".join(text.content for text in texts), last.file, last.source, [*offsets, last.offsets[-1]])
 
     def part(self, start: int, end: int | None = None) -> "Text":
-        end = len(self.content) if end is None else end
-        return Text(self.content[start:end], self.file, self.source, self.offsets[start : end + 1])
+        content, file, source, offsets = self
+        return Text(content[start:end], file, source, offsets[start : None if end is None else end + 1])
 
     def stripped(self) -> "Text":
         start = len(self.content) - len(self.content.lstrip())
@@ -78,7 +80,8 @@ def read_text(path: Path) -> Decoded:
     """The file with one kind of line end. It is UTF-8, or as a byte-order mark says, or else in a Windows code page."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(_USUAL_BYTES)
+            data += file.read(MAX_BYTES) if len(data) == _USUAL_BYTES else b""
     except OSError as error:
         raise InputError(Diagnostic(f"cannot read `{path}`: {error.strerror}", "give the path of a model")) from None
     if len(data) > MAX_BYTES:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.building import symbol
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
 from symepi.readers.display_names import read_display_names
@@ -147,7 +148,7 @@ def _namespace(
     rates = [*dynamics.parsed, *filter(None, definitions.values())]
     for parsed in rates:
         space.check(parsed)
-    used = {name.content for parsed in rates for name in parsed.names} | kinds.keys()
+    used = {word.content for parsed in rates for word in parsed.words} | kinds.keys()
     for name in added.keys() - used:
         fields.error(added[name].key, f"the model does not use `{name}`", suggest(name, sorted(used), "remove it"))
     return space
@@ -159,7 +160,7 @@ def _per_class(node: Node | None, space: Namespace) -> dict[Symbol, Node]:
 
 
 def _amounts(nodes: Mapping[Symbol, Node], space: Namespace) -> dict[Symbol, Expr]:
-    amounts = {x: space.constant(space.fields.expression(node)) for x, node in nodes.items()}
+    amounts = {x: space.amount(node) for x, node in nodes.items()}
     return {x: amount for x, amount in amounts.items() if amount is not None}
 
 
@@ -174,7 +175,7 @@ def _values(table: Mapping[str, Node], space: Namespace) -> dict[Symbol, Expr]:
 
 def _scenario(node: Node, space: Namespace) -> Scenario:
     table = space.fields.table(node)
-    initial, about = (None if Symbol(key) in space.parameters else table.pop(key, None) for key in ("initial", "about"))
+    initial, about = (None if symbol(key) in space.parameters else table.pop(key, None) for key in ("initial", "about"))
     values = _values({name: child for name, child in table.items() if name not in space.replaced}, space)
     return Scenario(values, _amounts(_per_class(initial, space), space), space.fields.prose(about))
 

@@ -8,12 +8,13 @@ import sympy
 from pytest import approx
 
 from symepi.algebra.backend import half_plane, real_roots
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain, Interval
 from symepi.algebra.formulas import show
 from symepi.algebra.hurwitz import hurwitz_value, lienard_chipart
 from symepi.algebra.linear import Matrix, determinant
 from symepi.algebra.notation import Notation
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign

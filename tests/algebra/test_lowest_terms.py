@@ -6,8 +6,9 @@ import random
 import pytest
 import sympy
 
-from symepi.algebra.backend import Coefficient, cancelled, context, factorise
+from symepi.algebra.backend import Coefficient, context
 from symepi.algebra.domain import Domain
+from symepi.algebra.polynomials import cancelled, factorise
 from symepi.algebra.rational import RationalFunction
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope

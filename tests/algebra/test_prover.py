@@ -7,11 +7,12 @@ from fractions import Fraction
 import pytest
 import sympy
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.certificate import Certificate, Change, Claim, Premise
 from symepi.algebra.checker import verify
 from symepi.algebra.domain import Domain, Interval
 from symepi.algebra.prover import prove, try_to_prove
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
 

@@ -120,4 +120,4 @@ def _holds(right: Expr, whole: Expr) -> bool:
 def _split(rights: Mapping[Symbol, Expr], setting: Setting) -> Field:
     scope = setting.scope
     found = {x: collect(split(right, rights, scope), scope) for x, right in rights.items()}
-    return {x: [replace(term, size=fold(term.size, scope)) for term in terms] for x, terms in found.items()}
+    return {x: [term._replace(size=fold(term.size, scope)) for term in terms] for x, terms in found.items()}

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.descent import verify_descent
 from symepi.algebra.formulas import show
 from symepi.algebra.prover import try_to_prove
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import essential, sign
 from symepi.algebra.tidy import refactored, shortest, tidy

@@ -7,8 +7,9 @@ from contextlib import suppress
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.notation import Notation
-from symepi.algebra.rational import RationalFunction, TooLarge
+from symepi.algebra.rational import RationalFunction
 from symepi.diagnostics import InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
