@@ -147,7 +147,7 @@ class RationalFunction:
     @lru_cache(maxsize=512)  # noqa: B019 (the same function turns up again and again, as another object)
     def _factored(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
         own = self._narrowed()
-        constant, found = Fraction(1), []
+        constant, found = Coefficient(1), []
         for polynomial, power in ((own._top, 1), (own._bottom, -1)):
             if polynomial.is_one():
                 continue
@@ -156,14 +156,13 @@ class RationalFunction:
                 found.append((own._lift(polynomial / monomial), power))
                 polynomial = monomial
             if len(polynomial) == 1:
-                ((coefficient, powers),) = own._lift(polynomial).terms()
-                constant *= coefficient**power
-                found += [(RationalFunction.of(g, own.ring), power * n) for g, n in powers.items()]
+                content, exponents = polynomial.leading_coefficient(), polynomial.monomial(0)
+                found += [(_generator(own.ring, i), power * int(exponents[i])) for i in own._positions if exponents[i]]
             else:
                 content, parts = polynomials.factorise(polynomial)
-                constant *= to_fraction(content) ** power
                 found += [(own._lift(part), power * int(exponent)) for part, exponent in parts]
-        return constant, found
+            constant *= content**power
+        return to_fraction(constant), found
 
     def resultant(self, other: RationalFunction, generator: Expr) -> RationalFunction:
         """That of the numerators, one of which holds the generator. It vanishes where they have a common root."""
@@ -203,7 +202,7 @@ class RationalFunction:
             if (image := values.get(g)) is not None:
                 images[g] = image
             elif not g.is_Symbol and (inner := {s: values[s].to_sympy() for s in g.free_symbols if s in values}):
-                images[g] = RationalFunction.of(g.xreplace(inner), self.ring)
+                images[g] = RationalFunction.of(building.replaced(g, inner), self.ring)
         if not images:
             return self
         result = self

@@ -1,3 +1,4 @@
+import decimal
 import pickle
 import random
 from fractions import Fraction
@@ -7,7 +8,7 @@ import pytest
 import sympy
 from pytest import approx
 
-from symepi.algebra.backend import half_plane, real_roots
+from symepi.algebra.backend import exponential, half_plane, real_roots
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain, Interval
 from symepi.algebra.formulas import show
@@ -132,3 +133,19 @@ def test_roots():
     assert rational == Fraction(1, 3)
     assert low < 0 and abs(high**2 - 2) < Fraction(1, 10**50)
     assert half_plane([Fraction(x) for x in (1, 1, 2, 2)]) == 0
+
+
+@pytest.mark.parametrize("x", ["0", "1/3", "-7/2", "-9999", "5000", "1/100000000000000000000"])
+def test_an_exponential_has_sixty_digits(x):
+    found = exponential(Fraction(x))
+    with decimal.localcontext(prec=80):
+        top, bottom = Fraction(x).as_integer_ratio()
+        expected = Fraction((decimal.Decimal(top) / bottom).exp())
+    assert abs(found / expected - 1) < Fraction(1, 10**60)
+
+
+def test_a_fork_keeps_the_known_values_unless_it_has_others():
+    scope = Scope(Domain({}, ()), {a: Fraction(2)}, "a", ring_of(frozenset([a])))
+    square = scope.define(b, of(a**2))
+    assert scope.value(square) == scope.fork().value(square) == 4
+    assert scope.fork({a: Fraction(3)}).value(square) == 9

@@ -174,3 +174,16 @@ def test_damaged_specs_raise_nothing_but_diagnostics(tmp_path):
         except symepi.InputError as error:
             assert all(diagnostic.place and diagnostic.hint for diagnostic in error.diagnostics)
     assert 20 < accepted < 380
+
+
+@pytest.mark.parametrize("text", ["7", "007", "0.40", "1/5.2", "3.25/70", "10.01/10.010", "1/0.5", "2/3/4", "1.5e-3"])
+def test_a_value_is_read_exactly(tmp_path, text):
+    top, *bottoms = map(sympy.Rational, text.split("/"))
+    model = from_spec(tmp_path, SIR.replace("beta = 0.4", f'beta = "{text}"'))
+    assert model.values[sympy.Symbol("beta")] == top / math.prod(bottoms)
+
+
+@pytest.mark.parametrize("size", [49_999, 50_000, 50_001, 200_000])
+def test_a_long_file_is_read_to_its_end(tmp_path, size):
+    model = from_spec(tmp_path, "#" * (size - len(SIR)) + "\n" + SIR.replace("gamma = 0.1\n", "gamma = 0.7"))
+    assert model.values[sympy.Symbol("gamma")] == sympy.Rational(7, 10)
