@@ -31,7 +31,8 @@ def verify(certificate: Certificate) -> bool:
 
 def evident_sign(function: RationalFunction, positive: Set[Expr]) -> int | None:
     """The sign that the coefficients show, if all generators are positive."""
-    above, below = function.coefficient_sign, function.denominator.coefficient_sign
+    above = function.coefficient_sign
+    below = above and function.denominator.coefficient_sign
     return above * below if above and below and positive >= set(function.generators) else None
 
 

@@ -43,21 +43,23 @@ def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
 
 def composed(function: Quotient, variable: int, value: Quotient) -> Quotient:
     """The function with the value in place of a variable. If both are in lowest terms, so is the result."""
-    above, below = value
-    parts = [coefficients_in(polynomial, variable) for polynomial in function]
-    cleared = []  # each side times the value's denominator, to the power of that side's degree
-    for result, *lower in parts:
-        scale = below**0
-        for coefficient in lower:
-            scale = times(scale, below)
-            result = times(result, above) + times(coefficient, scale)
-        cleared.append(result)
-    for _ in range(abs(excess := len(parts[0]) - len(parts[1]))):
-        cleared[excess > 0] = times(cleared[excess > 0], below)
-    top, bottom = cleared
-    if function[1].is_one() and parts[0][0].gcd(below).is_one():  # only the leading term could cancel
-        return top, bottom
-    return cancelled(top, bottom)
+    a, b = _value_of(function[0], variable, value)
+    if function[1].is_one():
+        return a, b
+    c, d = _value_of(function[1], variable, value)
+    (a, c), (d, b) = cancelled(a, c), cancelled(d, b)
+    return times(a, d), times(b, c)
+
+
+def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotient:
+    """By Horner's rule. Cancelling at each step keeps the products short, and the quotient in lowest terms."""
+    top, *lower = coefficients_in(polynomial, variable)
+    bottom = top**0
+    for coefficient in lower:
+        top, below = cancelled(top, value[1])
+        bottom = times(bottom, below)
+        top = times(top, value[0]) + times(coefficient, bottom)
+    return top, bottom
 
 
 def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:

@@ -27,6 +27,7 @@ class RationalFunction:
     __slots__ = (
         "_bottom",
         "_copies",
+        "_denominator",
         "_factors",
         "_generators",
         "_hash",
@@ -43,6 +44,7 @@ class RationalFunction:
         self._used = used
         self._generators: tuple[Expr, ...] | None = None
         self._factors: tuple[Fraction, list[tuple[RationalFunction, int]]] | None = None
+        self._denominator: RationalFunction | None = None
         self._hash: int | None = None
         self._copies: dict[Ring, RationalFunction] | None = None
         self._sign: int | None = 0  # not looked at yet
@@ -76,7 +78,10 @@ class RationalFunction:
 
     @property
     def denominator(self) -> RationalFunction:
-        return RationalFunction(self.ring, self._bottom, self.ring.one, () if self.is_polynomial else None)
+        if self._denominator is None:
+            used = () if self.is_polynomial else None
+            self._denominator = RationalFunction(self.ring, self._bottom, self.ring.one, used)
+        return self._denominator
 
     @property
     def size(self) -> int:

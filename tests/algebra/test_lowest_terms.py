@@ -56,6 +56,31 @@ def test_results_are_in_lowest_terms():
             assert next(found.denominator.terms())[0] == 1
 
 
+@pytest.mark.parametrize(
+    ("function", "value"),
+    [
+        ("(b*a**2 + a + c)/(a + d)", "c/b"),
+        ("(b**2*a**3 + b*a - d)/(b*a**2 + 1)", "(c + d)/b**2"),
+        ("(a - c)/(a**2 - c*d)", "c*d/(c + d)"),
+        ("(a*b - c)/(a + d)", "c/b"),
+        ("(a*b - c)*a**2 + d", "c/b"),
+        ("(a + b)/(a + c)", "0"),
+    ],
+)
+def test_a_quotient_in_a_quotient_is_in_lowest_terms(function, value):
+    function, value = sympy.sympify(function), sympy.sympify(value)
+    found = RationalFunction.of(function).replace(SYMBOLS[0], RationalFunction.of(value))
+    top, bottom = found.numerator.to_sympy(), found.denominator.to_sympy()
+    assert sympy.cancel(top / bottom - function.subs(SYMBOLS[0], value)) == 0
+    assert sympy.gcd(top, bottom).is_number
+
+
+def test_a_value_at_a_pole_is_refused():
+    a, b, c, _ = SYMBOLS
+    with pytest.raises(ZeroDivisionError):
+        RationalFunction.of(a / (a * b - c)).replace(a, RationalFunction.of(c / b))
+
+
 @pytest.mark.parametrize("hidden", ["-a", "b - a", "a/(b - c)"])
 def test_a_sum_of_names_can_be_zero(hidden):
     scope = Scope(Domain(), {}, "abcd", ring_of(frozenset(SYMBOLS)))
