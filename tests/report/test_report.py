@@ -64,9 +64,10 @@ def test_long_fractions_stay_inside_the_margin(pdflatex):
 
 
 def test_many_groups_are_shortened_and_called_numerical(tmp_path, pdflatex):
-    results = symepi.analyze(from_spec(tmp_path, groups(7)))
+    results = symepi.analyze(from_spec(tmp_path, groups(9)))
     text = Document(results).whole()
     assert "(numerical)" in text and "undecided" in text and r" more)}" in text
+    assert "too many to print,\nand" in text and ",\n\n" not in text, "a paragraph ends inside a sentence"
     assert compiles_cleanly(results, pdflatex)
 
 

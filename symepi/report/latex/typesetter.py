@@ -264,7 +264,7 @@ class Typesetter:
             return Tex(f"\\begin{{equation*}}\n\\symepifitted{{{name} = {self.grid(matrix)}{end}}}\n\\end{{equation*}}")
         entries = matrix.entries()
         if len(entries) > _LISTED_ENTRIES:
-            return Tex(f"${name}$, of order {len(labels)}, whose {len(entries)} entries are too many to print{end}\n")
+            return Tex(f"${name}$, of order {len(labels)}, whose {len(entries)} entries are too many to print{end}")
         rows = [(f"[{name}]_{{{self.math(i)},{self.math(j)}}}", entry) for i, j, entry in entries]
         return Tex(f"${name}$, whose entries other than zero are\n{self.packed(rows, end)}")
 
