@@ -43,12 +43,11 @@ def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
 
 def composed(function: Quotient, variable: int, value: Quotient) -> Quotient:
     """The function with the value in place of a variable. If both are in lowest terms, so is the result."""
-    a, b = _value_of(function[0], variable, value)
+    numerator = _value_of(function[0], variable, value)
     if function[1].is_one():
-        return a, b
-    c, d = _value_of(function[1], variable, value)
-    (a, c), (d, b) = cancelled(a, c), cancelled(d, b)
-    return times(a, d), times(b, c)
+        return numerator
+    top, bottom = _value_of(function[1], variable, value)
+    return product(numerator, (bottom, top))
 
 
 def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotient:
@@ -60,6 +59,12 @@ def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotien
         bottom = times(bottom, below)
         top = times(top, value[0]) + times(coefficient, bottom)
     return top, bottom
+
+
+def product(first: Quotient, second: Quotient) -> Quotient:
+    """Of two quotients in lowest terms. To cancel before multiplying is much the quicker."""
+    (a, d), (c, b) = cancelled(first[0], second[1]), cancelled(second[0], first[1])
+    return times(a, c), times(b, d)
 
 
 def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:

@@ -339,9 +339,8 @@ class RationalFunction:
         return self._lift(top) if bottom.is_one() else self._monic(*cancelled(top, bottom))
 
     def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
-        """Times a quotient in lowest terms. To cancel before multiplying is much the quicker."""
-        (a, d), (c, b) = cancelled(self._top, bottom), cancelled(top, self._bottom)
-        return self._monic(times(a, c), times(b, d))
+        """Times a quotient in lowest terms."""
+        return self._monic(*polynomials.product((self._top, self._bottom), (top, bottom)))
 
     def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
         if bottom.is_one() or top.is_zero():
