@@ -5,9 +5,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from symepi.analysis.results import Results
-from symepi.cli.many import Done, for_each, require_own_files
+from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of, warn
+from symepi.cli.streams import say_written
+from symepi.diagnostics import Diagnostic, InputError
 from symepi.report import terminal
+from symepi.report.files import destination
 from symepi.report.json_view import to_json
 from symepi.report.selection import select
 
@@ -27,8 +30,22 @@ def analyze(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> int:
-    require_own_files(options.models)
+    _require_own_files(options)
     return for_each(_report, options)
+
+
+def _require_own_files(options: Namespace) -> None:
+    from symepi.report.writing import safe_stem
+
+    figures_share_folder = options.output is not None and options.format == "tex"
+    first: dict[str, str] = {}
+    for model in options.models:
+        stem = Path(model).stem.lower()
+        if figures_share_folder:
+            stem = safe_stem(stem)
+        other = first.setdefault(stem, model)
+        if other != model:
+            raise InputError(Diagnostic(f"`{other}` and `{model}` would write the same files", "rename one of them"))
 
 
 def _report(options: Namespace) -> Done:
@@ -36,7 +53,12 @@ def _report(options: Namespace) -> Done:
 
     results = Results(model_of(options))
     path = write_report(
-        results, options.output, format=options.format, claims=options.claims, templates=options.templates
+        results,
+        options.output,
+        format=options.format,
+        claims=options.claims,
+        templates=options.templates,
+        force=options.force,
     )
     warn(select(results).warnings, results.model.notices)
     print(terminal.headline(results))
@@ -47,6 +69,9 @@ def _report(options: Namespace) -> Done:
 def fragment(options: Namespace) -> None:
     from symepi.report.writing import write_fragment
 
-    path = None if options.output is None else Path(options.output)
-    text, written = write_fragment(Results(model_of(options)), options.parts, path, options.prefix)
-    print(f"Wrote {', '.join(map(str, written))}\n" if written else text, end="")
+    path = None if options.output is None else destination(options.output)
+    text, written = write_fragment(Results(model_of(options)), options.parts, path, options.prefix, options.force)
+    if path:
+        say_written(path, f"Wrote {', '.join(map(str, written))}")
+    else:
+        print(text, end="")

@@ -3,13 +3,13 @@
 import json
 import sys
 from argparse import Namespace
-from pathlib import Path
 
 from symepi.check.review import check_claims
 from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.report.claims_view import review_data, review_text
+from symepi.report.files import destination
 
 
 def check(options: Namespace) -> int:
@@ -19,11 +19,12 @@ def check(options: Namespace) -> int:
 
 
 def _check(options: Namespace) -> Done:
+    path = destination(options.output) if options.output else None
     review = check_claims(model_of(options), options.claims)
-    if options.output:
+    if path:
         from symepi.report.writing import write_review
 
-        write_review(review, Path(options.output))
+        write_review(review, path)
         print(f"Wrote {options.output}", file=sys.stderr)
     print(json.dumps(review_data(review), indent=2) if options.json else review_text(review))
     failing = review.count("fails")

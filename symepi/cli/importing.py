@@ -2,14 +2,14 @@
 
 import shlex
 from argparse import Namespace
-from pathlib import Path
 
 from symepi.cli.options import model_of
+from symepi.cli.streams import say_written
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.readers.formats import format_of
 from symepi.readers.loading import locate
 from symepi.readers.source import read_text
-from symepi.report.files import write_whole
+from symepi.report.files import Output, destination, write_files
 from symepi.report.spec_text import equations_text, spec_text
 
 
@@ -22,10 +22,10 @@ def import_model(options: Namespace) -> None:
     if options.output is None:
         print(text, end="")
         return
-    path = Path(options.output)
+    path = destination(options.output)
     if format_of(path, "") != "spec":
         raise InputError(Diagnostic(f"`{path}` is not the name of a spec", "end the name in .toml"))
-    if not options.force and path.is_file() and path.read_bytes() not in (b"", text.encode()):
-        raise InputError(Diagnostic(f"`{path}` already exists", "choose another name, or replace it with --force"))
-    write_whole(path, text.encode())
-    print(f"{equations_text(model)}\n\nWrote {path}. Check it, then run: symepi report {shlex.quote(str(path))}")
+    # A spec is there to be edited, so even one that symepi wrote is kept.
+    write_files(Output(path, text.encode(), may_replace=lambda _: False), force=options.force)
+    next_step = f"Check it, then run: symepi report {shlex.quote(str(path))}"
+    say_written(path, f"{equations_text(model)}\n\nWrote {path}. {next_step}")

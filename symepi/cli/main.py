@@ -2,14 +2,16 @@
 
 import argparse
 import gc
-import io
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
+from pathlib import Path
 
 from symepi import __version__
+from symepi.cli.streams import guarded_streams
 from symepi.diagnostics import SymepiError
+from symepi.report.files import protecting
+from symepi.report.inputs import input_files
 
 _EXAMPLES = {
     "list": {"": "the models that ship"},
@@ -40,24 +42,36 @@ def program() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status 0 when done, 1 when a claim fails, 2 for bad or unsupported input."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    """Exit status 0 when done, 1 when a claim fails, 2 for bad or unsupported input, 130 after Ctrl-C."""
+    status = 0
+    with guarded_streams():
+        try:
+            try:
+                status = _run(_parser().parse_args(arguments))
+            finally:
+                sys.stdout.flush()
+        except SymepiError as error:
+            print(error, file=sys.stderr)
+            return 2
+        except BrokenPipeError:
+            return status
+        except KeyboardInterrupt:
+            return 130
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
     module, function = options.run
-    status: int | None = None
-    try:
-        status = getattr(import_module(f"symepi.cli.{module}"), function)(options)
-        sys.stdout.flush()
-    except SymepiError as error:
-        print(error, file=sys.stderr)
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
-    except KeyboardInterrupt:
-        return 130
-    return status or 0
+    command = getattr(import_module(f"symepi.cli.{module}"), function)
+    with protecting(_inputs(options)):
+        return command(options) or 0
+
+
+def _inputs(options: argparse.Namespace) -> list[Path]:
+    """The files that the command reads. An option that names one belongs here."""
+    given = vars(options)
+    models = [given["model"]] if "model" in given else given.get("models", [])
+    return input_files(models, given.get("claims"), given.get("templates"))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -91,12 +105,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     report.add_argument("--claims", metavar="FILE", help="check these claims, and not the spec's")
     report.add_argument("--templates", metavar="DIR", help="a folder of your own templates")
+    _add_force(report)
 
     fragment = command("fragment", "write sections or formulas for a manuscript to input", "analysis", "fragment")
     _add_model(fragment)
     fragment.add_argument("parts", metavar="PART", nargs="+", help="a section, such as r0, or a formula, such as dfe.S")
     fragment.add_argument("-o", "--output", metavar="FILE.tex", help="write it there, with its figures and references")
     fragment.add_argument("--prefix", metavar="TEXT", help="what its labels start with (default: NAME:)")
+    _add_force(fragment)
 
     analyze = command("analyze", "print the results", "analysis", "analyze")
     _add_model(analyze)
@@ -155,6 +171,10 @@ def _examples(commands: Iterable[str], most: int) -> str:
     rows = [(f"symepi {name} {rest}", why) for name in commands for rest, why in list(_EXAMPLES[name].items())[:most]]
     width = max(len(line) for line, _ in rows)
     return "examples:\n" + "\n".join(f"  {line:<{width}}  {why}" for line, why in rows)
+
+
+def _add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="also replace files that symepi did not write")
 
 
 def _add_model(parser: argparse.ArgumentParser, many: bool = False) -> None:

@@ -6,12 +6,11 @@ import sys
 import traceback
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import closing, redirect_stderr, redirect_stdout
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-from symepi.diagnostics import Diagnostic, InputError, SymepiError, printable
+from symepi.diagnostics import SymepiError, printable
 from symepi.report.terminal import aligned
 
 
@@ -28,31 +27,26 @@ def for_each(command: Callable[[Namespace], Done], options: Namespace) -> int:
     from symepi.report.batches import outcomes
 
     is_json, rows, entries = getattr(options, "json", False), [], []
-    for outcome in outcomes(partial(_captured, command, options), models):
-        if outcome.error:
-            done, out, err = Done(2, "symepi itself failed"), "", "".join(traceback.format_exception(outcome.error))
-        else:
-            done, out, err = outcome.value
-        print(printable(f"== {outcome.model}"), file=sys.stderr if is_json else sys.stdout, flush=True)
-        print(err, end="", file=sys.stderr, flush=True)
-        if is_json:
-            entries.append({"model": outcome.model, **(json.loads(out) if out else {"error": done.summary})})
-        else:
-            print(out)
-        rows.append((outcome.model, done))
+    with closing(outcomes(partial(_captured, command, options), models)) as running:
+        for outcome in running:
+            if outcome.error:
+                trace = "".join(traceback.format_exception(outcome.error))
+                done, out, err = Done(2, "symepi itself failed"), "", trace
+            else:
+                done, out, err = outcome.value
+            print(printable(f"== {outcome.model}"), file=sys.stderr if is_json else sys.stdout, flush=True)
+            print(err, end="", file=sys.stderr, flush=True)
+            if is_json:
+                entries.append({"model": outcome.model, **(json.loads(out) if out else {"error": done.summary})})
+            else:
+                print(out)
+            rows.append((outcome.model, done))
     if is_json:
         print(json.dumps({"models": entries}, indent=2))
     failed = sum(done.status == 2 for _, done in rows)
     lines = [f"{len(rows) - failed} of {len(rows)} models done", *aligned((name, done.summary) for name, done in rows)]
     print("\n".join(map(printable, lines)), file=sys.stderr if is_json else sys.stdout)
     return max(done.status for _, done in rows)
-
-
-def require_own_files(models: list[str]) -> None:
-    first: dict[str, str] = {}
-    for model in models:
-        if (other := first.setdefault(Path(model).stem.lower(), model)) != model:
-            raise InputError(Diagnostic(f"`{other}` and `{model}` would write the same files", "rename one of them"))
 
 
 def _captured(command: Callable[[Namespace], Done], options: Namespace, model: str) -> tuple[Done, str, str]:

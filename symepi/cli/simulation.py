@@ -2,31 +2,37 @@
 
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
 
 from symepi.analysis.results import Results
 from symepi.cli.options import model_of, progress, warn
+from symepi.cli.streams import say_written
 from symepi.report.figures import format_of, write_figure
-from symepi.report.files import write_whole
+from symepi.report.files import Output, destination, write_files
 
 
 def simulate(options: Namespace) -> None:
     from symepi.numerics.simulation import simulate
     from symepi.report.trajectories import to_csv
 
-    model, format = model_of(options), options.plot and format_of(Path(options.plot))
+    table_path = destination(options.output) if options.output else None
+    plot_path = destination(options.plot) if options.plot else None
+    format = format_of(plot_path) if plot_path else ""
+    model = model_of(options)
     trajectory = simulate(model, options.until, progress=progress)
-    if format:
+    outputs = []
+    if plot_path:
         from symepi.report import drawing
 
         draw = partial(drawing.simulation, results=Results(model), trajectory=trajectory)
-        write_whole(Path(options.plot), drawing.rendered(draw, format))
-    if options.output:
-        write_whole(Path(options.output), to_csv(trajectory).encode())
-    else:
+        outputs.append(Output(plot_path, drawing.rendered(draw, format)))
+    if table_path:
+        outputs.append(Output(table_path, to_csv(trajectory).encode()))
+    write_files(*outputs)
+    if not table_path:
         print(to_csv(trajectory), end="")
     warn(trajectory.warnings)
 
 
 def plot(options: Namespace) -> None:
-    print(f"Wrote {write_figure(Results(model_of(options)), options.figure, options.output)}")
+    path = write_figure(Results(model_of(options)), options.figure, options.output)
+    say_written(path, f"Wrote {path}")

@@ -8,19 +8,20 @@ from pathlib import Path
 from symepi.cli.options import model_of, pairs, progress, warn
 from symepi.numerics.sweeps import run_sweep
 from symepi.readers.settings import read_settings
-from symepi.report.files import write_whole
+from symepi.report.files import Output, destination, write_files
 from symepi.report.sweep_tables import sweep_text, uncertainty_text
 
 
 def sweep(options: Namespace) -> None:
+    path = destination(options.output) if options.output else None
     model = model_of(options)
     columns = read_settings(pairs(options.settings, "sweep"), model, options.grid)
     found = run_sweep(model, columns, options.only is None, progress)
     suffix = Path(options.output or "").suffix.lower().removeprefix(".")
     format = options.format or (suffix if suffix in ("csv", "json", "tex") else "table")
     text = sweep_text(found, model, format)
-    if options.output:
-        write_whole(Path(options.output), text.encode())
+    if path:
+        write_files(Output(path, text.encode()))
     else:
         print(text, end="")
     warn(found.warnings if options.output or format != "json" else ())

@@ -20,6 +20,7 @@ from symepi.numerics import curves
 from symepi.numerics.simulation import Trajectory
 from symepi.report.latex.spellings import model_spellings
 from symepi.report.latex.text import name_to_latex
+from symepi.report.marks import marked_pdf
 
 _STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -56,6 +57,8 @@ def rendered(draw: Callable[[Figure], None], format: str) -> bytes:
         layout.execute(figure)
         figure.set_layout_engine(None)  # with one, the figure would be drawn twice
         figure.savefig(content, format=format, dpi=300, metadata=_UNDATED[format])
+    if format == "pdf":
+        return marked_pdf(content.getvalue())
     return content.getvalue()
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from symepi.analysis.derivation import explained
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
-from symepi.report.files import write_whole
+from symepi.report.files import Output, destination, is_stream, protecting, write_files
+from symepi.report.inputs import possible_sources
 
 _FORMATS = ("pdf", "svg", "png")
 _MOST_CLASSES = 24
@@ -64,11 +65,18 @@ def figure_content(results: Results, kind: str, format: str) -> bytes:
 
 def write_figure(results: Results, kind: str, path: str | os.PathLike[str]) -> Path:
     """Write one figure of the report on its own, as .pdf, .svg or .png."""
-    write_whole(Path(path), figure_content(results, kind, format_of(Path(path))))
-    return Path(path)
+    file = destination(path)
+    output = Output(file, figure_content(results, kind, format_of(file)))
+    with protecting(possible_sources(results.model, [output])):
+        write_files(output)
+    return file
 
 
 def format_of(path: Path) -> str:
-    if (suffix := path.suffix.lower().removeprefix(".")) not in _FORMATS:
-        raise InputError(Diagnostic(f"`{path}` does not name a figure", f"end it in one of {listing(_FORMATS)}"))
-    return suffix
+    """By its suffix. A pipe or a device that has none gets PDF."""
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix in _FORMATS:
+        return suffix
+    if is_stream(path):
+        return "pdf"
+    raise InputError(Diagnostic(f"`{path}` does not name a figure", f"end it in one of {listing(_FORMATS)}"))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from symepi.analysis.derivation import explained
@@ -11,10 +11,12 @@ from symepi.check.findings import Review
 from symepi.check.review import check_claims
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
 from symepi.report.figures import SECTION_OF, figure_content, report_figures
-from symepi.report.files import write_whole
+from symepi.report.files import Output, destination, is_stream, protecting, write_files
+from symepi.report.inputs import input_files, possible_sources
 from symepi.report.latex.document import Document, render_review
 from symepi.report.latex.fragment import fragment
 from symepi.report.latex.pdf import compile_pdf, find_engine
+from symepi.report.marks import our_output
 
 
 @explained()
@@ -25,63 +27,81 @@ def write_report(
     format: str = "tex",
     claims: str | os.PathLike[str] | None = None,
     templates: str | os.PathLike[str] | None = None,
+    force: bool = False,
 ) -> Path:
     """Write NAME.tex with its figures, NAME.pdf or NAME.html, by default into reports/NAME, and return its path.
 
     The claims of the spec, or else those of the file `claims`, are checked in an appendix.
-    A file that is already there is replaced only by a complete one.
+    A file that symepi did not write is replaced only with `force`, and an input never.
     """
     if format not in ("tex", "pdf", "html"):
         raise InputError(Diagnostic(f"`{format}` is not a format", "choose `tex`, `pdf` or `html`"))
     engine = find_engine() if format == "pdf" else None
     name = results.model.stem
-    path = Path(Path("reports", name) if directory is None else directory, f"{name}.{format}")
+    folder = Path("reports", name) if directory is None else Path(directory)
+    path = destination(folder / f"{name}.{format}")
     review = check_claims(results, claims) if claims is not None or results.model.claims else None
-    names, files = _figures(results, name, "svg" if format == "html" else "pdf", SECTION_OF.values())
+    names, figures = _figures(results, name, "svg" if format == "html" else "pdf", SECTION_OF.values())
+
     if format == "html":
         from symepi.report.html.page import FLOWS, html_page
 
-        write_whole(path, html_page(Document(results, {**names, FLOWS: FLOWS}, review, templates), files).encode())
-        return path
-    text = Document(results, names, review, templates).whole()
-    for file, content in () if engine else files.items():
-        write_whole(path.with_name(file), content)
-    write_whole(path, compile_pdf(text, engine, files)[0] if engine else text.encode())
+        page = html_page(Document(results, {**names, FLOWS: FLOWS}, review, templates), figures)
+        outputs = [our_output(path, page.encode())]
+    elif engine:
+        pdf, _ = compile_pdf(Document(results, names, review, templates).whole(), engine, figures)
+        outputs = [our_output(path, pdf)]
+    else:
+        text = Document(results, names, review, templates).whole()
+        outputs = [*_beside(path, figures), our_output(path, text.encode())]
+
+    with protecting([*input_files(claims=claims, templates=templates), *possible_sources(results.model, outputs)]):
+        write_files(*outputs, force=force)
     return path
 
 
 @explained()
 def write_fragment(
-    results: Results, parts: Sequence[str], path: Path | None, prefix: str | None
+    results: Results, parts: Sequence[str], path: Path | None, prefix: str | None, force: bool = False
 ) -> tuple[str, list[Path]]:
-    """The text, and the files written: it, its figures and its .bib. Without a path nothing is written."""
-    prefix = f"{_safe(results.model.stem)}:" if prefix is None else prefix
+    """The text, and the files written: it, its figures and its .bib. Without a path nothing is written.
+
+    A pipe or a device gets the text alone, unless it is named as a .tex file.
+    """
+    prefix = f"{safe_stem(results.model.stem)}:" if prefix is None else prefix
     if not re.fullmatch(r"[A-Za-z0-9:._-]*", prefix):
         raise InputError(Diagnostic(f"`{prefix}` cannot start a label", "use letters, digits, and : . _ -"))
-    if path and path.suffix != ".tex":
+    has_folder = path is not None and path.suffix == ".tex"
+    if path and not has_folder and not is_stream(path):
         raise InputError(Diagnostic(f"`{path}` is not the name of a LaTeX file", "end the name in .tex"))
-    names, files = _figures(results, path.stem, "pdf", parts) if path else ({}, {})
+    names, files = _figures(results, path.stem, "pdf", parts) if path and has_folder else ({}, {})
     document = Document(results, names, check_claims(results) if "claims" in parts else None)
     text = fragment(document, list(dict.fromkeys(parts)), prefix)
     if not path:
         return text, []
-    written = {path.with_name(file): content for file, content in files.items()}
-    if bibtex := document.bibliography.bibtex():
-        written[path.with_name(f"{path.stem}-references.bib")] = bibtex.encode()
-    for file, content in (*written.items(), (path, text.encode())):
-        write_whole(file, content)
-    return text, [path, *written]
+    bibtex = document.bibliography.bibtex()
+    if bibtex and has_folder:
+        files[f"{path.stem}-references.bib"] = bibtex.encode()
+    outputs = [Output(path, text.encode()), *_beside(path, files)]
+    write_files(*outputs, force=force)
+    return text, [output.path for output in outputs]
 
 
 def write_review(review: Review, path: Path) -> None:
-    if path.suffix not in (".tex", ".pdf"):
+    """Write the findings for a referee, as .tex or .pdf. A pipe or a device that has no such suffix gets LaTeX."""
+    if path.suffix not in (".tex", ".pdf") and not is_stream(path):
         raise InputError(Diagnostic(f"`{path}` names no format", "end the name in .tex or .pdf"))
     document = render_review(review)
-    write_whole(path, compile_pdf(document, find_engine())[0] if path.suffix == ".pdf" else document.encode("utf-8"))
+    content = compile_pdf(document, find_engine())[0] if path.suffix == ".pdf" else document.encode()
+    write_files(Output(path, content))
+
+
+def _beside(path: Path, files: Mapping[str, bytes]) -> list[Output]:
+    return [our_output(path.with_name(name), content) for name, content in files.items()]
 
 
 def figure_files(results: Results, stem: str, format: str = "pdf") -> dict[str, str]:
-    return {kind: f"{_safe(stem)}-{kind}.{format}" for kind in report_figures(results)}
+    return {kind: f"{safe_stem(stem)}-{kind}.{format}" for kind in report_figures(results)}
 
 
 def _figures(
@@ -98,5 +118,6 @@ def _figures(
     return names, files
 
 
-def _safe(stem: str) -> str:
+def safe_stem(stem: str) -> str:
+    """The stem as it starts the names of figures and labels."""
     return re.sub(r"[^A-Za-z0-9_]+", "-", stem)

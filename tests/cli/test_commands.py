@@ -35,7 +35,7 @@ def test_a_report_is_replaced_only_by_a_complete_one(run, monkeypatch, cause):
         raise OSError(28, "No space left on device")
 
     Path("out").mkdir()
-    Path("out/m.tex").write_text("the old report")
+    Path("out/m.tex").write_text("% Written by symepi. The old report")
     specs = {
         "bad spec": "equations = 1",
         "no infection": NO_INFECTION,
@@ -44,7 +44,7 @@ def test_a_report_is_replaced_only_by_a_complete_one(run, monkeypatch, cause):
     Path("m.toml").write_text(specs[cause])
     monkeypatch.setattr(Path, "write_bytes", half_written)
     assert run("report", "m.toml", "-o", "out")[0] == 2
-    assert [path.read_text() for path in Path("out").iterdir()] == ["the old report"]
+    assert [path.read_text() for path in Path("out").iterdir()] == ["% Written by symepi. The old report"]
 
 
 def test_only_and_options(run):

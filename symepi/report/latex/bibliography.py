@@ -116,6 +116,14 @@ class Bibliography:
         return "\n".join(_record(key, work) for key, work in self._cited.items())
 
 
+def is_our_bibtex(content: bytes) -> bool:
+    """Whether it holds nothing but records that `Bibliography.bibtex` writes."""
+    rest = content.replace(b"\r\n", b"\n")
+    for key, work in _WORKS.items():
+        rest = rest.replace(_record(key, work).encode(), b"")
+    return not rest.strip()
+
+
 def _printed(work: _Work) -> str:
     authors = (
         work.authors.replace(" and ", ", ", work.authors.count(" and ") - 1)

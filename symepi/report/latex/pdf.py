@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from symepi.diagnostics import Diagnostic, InputError
+from symepi.report.marks import marked_pdf
 
 _ENGINES = ("pdflatex", "lualatex", "xelatex")
 _PASSES = 3
@@ -25,10 +26,18 @@ def find_engine() -> str:
 
 def compile_pdf(document: str, engine: str, files: Mapping[str, bytes] | None = None) -> tuple[bytes, str]:
     """The PDF and the log. LaTeX runs in a folder of its own, without shell escape, until references settle."""
+    try:
+        return _compiled(document, engine, files or {})
+    except OSError as error:
+        message = f"cannot write LaTeX's temporary files: {error.strerror}"
+        raise InputError(Diagnostic(message, "free some space, or set TMPDIR to another folder")) from None
+
+
+def _compiled(document: str, engine: str, files: Mapping[str, bytes]) -> tuple[bytes, str]:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "report.tex")
         source.write_text(document, "utf-8")
-        for name, content in (files or {}).items():
+        for name, content in files.items():
             Path(folder, name).write_bytes(content)
         command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", source.name]
         for _ in range(_PASSES):
@@ -44,4 +53,4 @@ def compile_pdf(document: str, engine: str, files: Mapping[str, bytes] | None = 
                 )
             if "Rerun" not in log:
                 break
-        return source.with_suffix(".pdf").read_bytes(), log
+        return marked_pdf(source.with_suffix(".pdf").read_bytes()), log
