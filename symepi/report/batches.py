@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
@@ -104,27 +105,32 @@ def _interrupt_held() -> Iterator[None]:
 def _stop_workers(pool: ProcessPoolExecutor) -> None:
     """Ask them to stop, and kill those that are too deep in compiled code to hear it."""
     workers = list(pool._processes.values())  # there is no public way before Python 3.14
-    for worker in workers:
-        worker.terminate()
     deadline = time.monotonic() + _SECONDS_TO_STOP
+    while any(worker.is_alive() for worker in workers) and time.monotonic() < deadline:
+        for worker in workers:
+            worker.terminate()  # again and again, since Python drops an exception that strikes a finalizer
+        time.sleep(0.02)
     for worker in workers:
-        worker.join(max(0, deadline - time.monotonic()))
         worker.kill()
     # With no writer left, the pool does not wait for the rest of a result that was half sent.
     pool._result_queue._writer.close()  # type: ignore[attr-defined]
+
+
+class _Stopped(BaseException):
+    """Raised in a worker that is told to stop."""
 
 
 def _stoppable(job: Callable[[Any], Any], item: Any) -> Any:
     """When told to stop, unwind the job first, so that it ends its LaTeX and removes its temporary files."""
 
     def unwind(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # the pool repeats the signal
-        raise KeyboardInterrupt
+        if not isinstance(sys.exception(), _Stopped):
+            raise _Stopped
 
     try:
         signal.signal(signal.SIGTERM, unwind)
         return job(item)
-    except KeyboardInterrupt:
+    except _Stopped:
         os._exit(130)
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -58,8 +58,7 @@ def destination(name: FileName) -> Path:
     path = Path(name)
     with _explaining(path):
         if os.fspath(name).endswith(("/", os.sep, "/.")) or path.name in ("", "..") or path.is_dir():
-            hint = f"name a file, such as {path / 'NAME'}"
-            raise InputError(Diagnostic(f"`{os.fspath(name)}` is a folder", hint))
+            raise InputError(Diagnostic(f"`{os.fspath(name)}` is a folder", "name a file"))
         _require_no_input(path)
         if not is_stream(path):
             _require_writable(path)
