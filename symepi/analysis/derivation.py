@@ -71,8 +71,10 @@ def _step(derive: Callable[["Derivation"], T]) -> cached_property[T]:
             with explained():
                 return derive(self)
         except AnalysisError as error:
+            if self.model.misreading and derive.__name__ in ("transmission", "free", "r0"):
+                error = self.model.misreading.leading(error)
             self._failures[derive.__name__] = error.diagnostics
-            raise
+            raise error from None
 
     return cached_property(once)
 

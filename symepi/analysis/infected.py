@@ -13,6 +13,7 @@ from sympy import Symbol
 from symepi.algebra.graphs import blocks, reachable
 from symepi.analysis.system import Inflow, System
 from symepi.diagnostics import AnalysisError, listing
+from symepi.model.lag import lags_in
 from symepi.model.terms import Term, linear_shape, multiply
 
 
@@ -39,7 +40,7 @@ def infer_infected(system: System) -> tuple[Symbol, ...]:
     ]
     cycles = [b for b in blocks(sources) if any(f.target in b and f.support - present <= set(b) for f in infections)]
     if not cycles:
-        raise _explanation([c for c in contacts if c.depletes and c not in valid])
+        raise _explanation(system, [c for c in contacts if c.depletes and c not in valid])
     infected = reachable(sources, (x for cycle in cycles for x in cycle))
     return tuple(x for x in system.classes if x in infected)
 
@@ -76,12 +77,19 @@ def _contact(system: System, flow: Inflow, doubtful: set[Symbol]) -> _Contact:
     return _Contact(flow.support - drivers, drivers, bool(losing))
 
 
-def _explanation(unavoidable: list[_Contact]) -> AnalysisError:
+def _explanation(system: System, unavoidable: list[_Contact]) -> AnalysisError:
     if unavoidable:
         names = listing(sorted({str(x) for contact in unavoidable for x in contact.drivers}))
         return AnalysisError.because(
             f"the model has no disease-free state: people reach {names} even when nobody is infected",
             "R0 is defined only without imported or spontaneous infection; remove that inflow from the equations",
+        )
+    delayed = {lag.args[0] for right in system.model.equations.values() for lag in lags_in(right)}
+    if cancelled := [x for x in system.classes if x in delayed and x in system.counters]:
+        return AnalysisError.because(
+            f"the terms in {listing(cancelled)} cancel their delayed copies at a steady state, which leaves no "
+            "infection for the next-generation method",
+            "for an R0, let people leave at the rate 1/tau in place of the fixed period; `simulate` takes the delay",
         )
     return AnalysisError.because(
         "the model has no infection: no term, such as beta*S*I, lets an infected class produce more of itself",

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.building import replaced
 from symepi.algebra.notation import Notation
+from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
 from symepi.model.lag import delayed, lags_in
 
@@ -55,6 +56,22 @@ class Study:
     about: str = ""
 
 
+@dataclass(frozen=True)
+class Misreading:
+    """Names that became parameters, but look as if they hold classes. If the model has no R0, they are likely why."""
+
+    reason: str
+    remedy: str
+
+    def leading(self, error: AnalysisError) -> AnalysisError:
+        """The error with this cause first, and with its remedy for a hint. The error may have been led before."""
+        first, *others = error.diagnostics
+        if first.message.startswith(self.reason):
+            return error
+        message = f"{self.reason}. Read in that way, {first.message}"
+        return AnalysisError(Diagnostic(message, f"{self.remedy}; or give a value to what is a parameter"), *others)
+
+
 @dataclass(frozen=True, repr=False)
 class Model(Mathematics):
     """A compartment model with one scenario chosen. Get one from `symepi.load` or `symepi.from_equations`."""
@@ -91,6 +108,9 @@ class Model(Mathematics):
     """The text and the name of the spec, if it has claims. They are read when they are checked, and not before."""
     notices: tuple[str, ...] = ()
     """What the reader assumed, froze or left out."""
+    misreading: Misreading | None = None
+    history: Mapping[Symbol, Expr] | None = None
+    """Classes before t = 0, as formulas in t, for a simulation with delays. The others have their initial values."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

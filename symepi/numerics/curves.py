@@ -45,8 +45,9 @@ def settling(results: Results) -> Trajectory:
     shortest = 5 / float(max(filter(None, exits), default=1))
     rounded = (digit * 10.0**power for power in count(math.floor(math.log10(shortest))) for digit in (1, 2, 5))
     horizons = list(islice((time for time in rounded if time >= shortest), _HORIZONS))
+    watched = _watched(results.model)
     for trajectory in courses(results, horizons, _TOLERANCE):
-        curves = np.array([c for x, c in trajectory.values.items() if Symbol(x) not in system.counters])
+        curves = np.array([trajectory.values[x.name] for x in watched])
         spans = np.maximum(np.ptp(curves, axis=1), 1e-6 * abs(curves).max())
         moves = np.diff(curves[spans.argmax()])
         swings = np.count_nonzero(np.diff(np.sign(moves[abs(moves) > 1e-6 * spans.max()])))
@@ -55,6 +56,12 @@ def settling(results: Results) -> Trajectory:
         if (is_still and min(gaps, default=0) <= _SETTLED * abs(curves).max()) or swings >= _SWINGS:
             break
     return trajectory
+
+
+def _watched(model: Model) -> list[Symbol]:
+    """The classes that should come to rest: those that act on some rate, now or after a delay. Else all of them."""
+    acting = {x for right in model.equations.values() for x in right.free_symbols}
+    return [x for x in model.classes if x in acting] or list(model.classes)
 
 
 def bifurcation_curves(results: Results) -> list[list[Stop]]:
@@ -133,4 +140,4 @@ def around_switch(results: Results) -> list[tuple[float, Trajectory]]:
 
 def _starting(model: Model, state: dict[str, float]) -> Model:
     initial = {Symbol(x): sympy.Rational(value) for x, value in state.items()}
-    return replace(model, changes=replace(model.changes, initial=initial))
+    return replace(model, changes=replace(model.changes, initial=initial), history=None)

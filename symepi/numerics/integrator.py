@@ -6,7 +6,7 @@ Delays go by the method of steps: no step is longer than the shortest delay, so 
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, pairwise
 from typing import Any
 
@@ -28,8 +28,10 @@ _LOST = 1e-240
 _OPENING = 1e-7
 _GROWN = 1e4
 _BLOWN_UP = 1e50
+_DEEP = 30
+"""In operations, one inside the other."""
 _KINKS = 3
-"""The constant history leaves a kink at 0, which returns after each delay in one derivative higher."""
+"""The history leaves a kink or a jump at 0, which returns after each delay in one derivative higher."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,10 @@ def steps(
     until: float,
     positive: Collection[Symbol],
     tolerance: float,
+    history: Callable[[float], Array],
 ) -> Iterator[Step]:
-    """The right sides hold numbers for all parameters. Before time 0 the state is `start`. `horizon` is the
-    earliest time at which the caller may stop.
+    """The right sides hold numbers for all parameters. The state is `start` at time 0, and `history` gives it
+    before. `horizon` is the earliest time at which the caller may stop.
 
     The `positive` classes keep their relative accuracy however small they get. Between epidemics
     the infected fall far below any absolute tolerance, and a rounding error of the wrong sign would then grow.
@@ -68,11 +71,16 @@ def steps(
             t, np.where((x > -_LOST) & (x < 0), 0, x) if min(x.tolist()) < 0 else x, earlier(t) if lags else ()
         )
 
-    def earlier(t: float) -> list[float]:
-        def at(moment: float) -> Array:
-            return start if moment <= 0 or not past else past[min(bisect_left(ends, moment), len(past) - 1)](moment)
+    def looking_back(t: float, delay: float) -> Array:
+        """The history may end in a jump. Each delay ends a stretch, so a whole stretch sees one side of that."""
+        if (low + high) / 2 < delay:
+            return history(min(t - delay, 0))
+        if t <= delay or not past:
+            return start
+        return past[min(bisect_left(ends, t - delay), len(past) - 1)](t - delay)
 
-        states = {delay: at(t - delay) for delay in delays}
+    def earlier(t: float) -> list[float]:
+        states = {delay: looking_back(t, delay) for delay in delays}
         return [states[delay][index] for index, delay in sources]
 
     kinks = {sum(some) for n in range(1, _KINKS + 1) for some in combinations_with_replacement(delays, n)}
@@ -85,7 +93,7 @@ def steps(
             low,
             state,
             high,
-            jac=lambda t, x: jacobian(t, x, earlier(t)),
+            jac=jacobian and (lambda t, x: jacobian(t, x, earlier(t))),
             rtol=tolerance,
             atol=np.where(is_positive & (state > 0), _TINY, _ABSOLUTE * scale),
             max_step=min(delays, default=np.inf),
@@ -106,14 +114,40 @@ def steps(
 def _compiled(
     equations: tuple[tuple[Symbol, Expr], ...], time: Symbol | None, lags: tuple[Expr, ...]
 ) -> tuple[Any, Any]:
-    """Every symbol is replaced by a dummy first, so that no text of the spec reaches the generated code."""
+    """Every symbol is replaced by a dummy first, so that no text of the spec reaches the generated code.
+
+    For deeply nested rates there is no Jacobian, which would take too long to derive. LSODA then estimates it.
+    """
     rights = dict(equations)
     t, state, history = Dummy(), [Dummy() for _ in rights], [Dummy() for _ in lags]
     names = dict(zip([*lags, *rights, time], [*history, *state, t], strict=True))
     field = [right.xreplace(names) for right in rights.values()]
+    parts, shallow = _unnested(field)
+    if parts:
+        return sympy.lambdify([t, state, history], shallow, "numpy", cse=lambda _: (parts, shallow)), None
     jacobian = [[f.diff(x) if f.has(x) else sympy.S.Zero for x in state] for f in field]
     functions = [sympy.lambdify([t, state, history], part, "numpy", docstring_limit=0) for part in (field, jacobian)]
     return functions[0], lambda *arguments: np.array(functions[1](*arguments), dtype=float)
+
+
+def _unnested(field: list[Expr]) -> tuple[list[tuple[Symbol, Expr]], list[Expr]]:
+    """Names for the deep parts of the formulas, and the formulas in those names. Python limits nested brackets."""
+    parts: list[tuple[Symbol, Expr]] = []
+
+    @cache
+    def shortened(formula: Expr) -> tuple[Expr, int]:
+        if not formula.args:
+            return formula, 0
+        arguments, depths = zip(*map(shortened, formula.args), strict=True)
+        if arguments != formula.args:
+            formula = formula.func(*arguments)
+        if max(depths) < _DEEP:
+            return formula, max(depths) + 1
+        name = Dummy()
+        parts.append((name, formula))
+        return name, 0
+
+    return parts, [shortened(formula)[0] for formula in field]
 
 
 def _check(solver: Any, before: float, last: Array, classes: list[Symbol], scale: float, count: int) -> None:

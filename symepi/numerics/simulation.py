@@ -1,11 +1,12 @@
 """The course of a model from its initial values."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.floats import Array
@@ -51,7 +52,9 @@ def courses(
     grids = [np.linspace(0, until, _ROWS) for until in ends]
     times = np.unique(grids)
     columns = np.tile(start[:, None], len(times))
-    remaining = steps(rights, model.time, start, ends[0], ends[-1], _positive(results), tolerance)
+    remaining = steps(
+        rights, model.time, start, ends[0], ends[-1], _positive(results), tolerance, _history(model, start)
+    )
     negative: dict[Symbol, float] = {}
     filled = 1
     for grid in grids:
@@ -70,9 +73,8 @@ def courses(
 
 
 def _with_values(model: Model) -> dict[Symbol, Expr]:
-    used = {
-        symbol for formula in (*model.equations.values(), *model.initial.values()) for symbol in formula.free_symbols
-    }
+    formulas = [*model.equations.values(), *model.initial.values(), *map(model.resolve, (model.history or {}).values())]
+    used = {symbol for formula in formulas for symbol in formula.free_symbols}
     if missing := [p.symbol for p in model.parameters if p.symbol in used and p.symbol not in model.values]:
         hint = f"add it to [parameters], or use --set {missing[0]}=VALUE"
         raise InputError(Diagnostic(f"a simulation needs a value for {listing(missing)}", hint))
@@ -85,6 +87,29 @@ def _with_values(model: Model) -> dict[Symbol, Expr]:
         message = f"the equation of {listing(broken)} is undefined at these values"
         raise AnalysisError.because(message, "check the parameters that are 0, and those under a root or a logarithm")
     return rights
+
+
+def _history(model: Model, start: Array) -> Callable[[float], Array]:
+    """The state at a time before 0. A class without a history of its own has its initial value."""
+    if not model.history:
+        return lambda _: start
+    time = sympy.Dummy()
+    formulas = {}
+    for x, past in model.history.items():
+        formula = model.resolve(past).xreplace({Symbol("t"): time, **model.values})
+        is_defined = all(atom.is_real for atom in formula.atoms() if atom != time)
+        formulas[x] = sympy.lambdify(time, formula if is_defined else sympy.nan, "numpy", docstring_limit=0)
+
+    def state_at(moment: float) -> Array:
+        state = start.copy()
+        for x, formula in formulas.items():
+            value = formula(np.float64(moment))
+            if not math.isfinite(value):
+                raise AnalysisError.because(f"the history of `{x}` is undefined at t = {moment:.6g}", "check [history]")
+            state[model.classes.index(x)] = value
+        return state
+
+    return state_at
 
 
 def _positive(results: Results) -> list[Symbol]:

@@ -16,11 +16,12 @@ class Draft:
     definitions: dict[str, Text] = field(default_factory=dict)
     values: dict[str, Text | None] = field(default_factory=dict)
     initial: dict[str, Text] = field(default_factory=dict)
+    history: dict[str, Text] = field(default_factory=dict)
     about: dict[str, str] = field(default_factory=dict)
     title: str = ""
     notices: list[str] = field(default_factory=list)
     is_open: bool = False
-    """Whether there may be parameters that `values` does not list."""
+    """Whether there may be parameters that `values` does not list. Then only a value confirms a parameter."""
     switches: set[str] = field(default_factory=set)
     """The names whose values only chose a branch, and so are not in the model."""
 
@@ -49,5 +50,6 @@ class Draft:
                 "definitions": table(self.definitions),
                 "parameters": node({name: parameter(name, value) for name, value in self.values.items()}),
                 "initial": table(self.initial),
+                "history": table(self.history),
             }
         )

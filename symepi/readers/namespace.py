@@ -1,21 +1,24 @@
 """What each name in a spec stands for."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sympy import Expr, Pow, Symbol, postorder_traversal
 
 from symepi.algebra.building import symbol
 from symepi.algebra.graphs import blocks, reachable
-from symepi.algebra.notation import GREEK
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import Parameter
+from symepi.readers.depth import MAX_DEPTH, first_too_deep
 from symepi.readers.document import Node
+from symepi.readers.doubtful_names import Doubt, doubt_about
 from symepi.readers.expression import TIME, Parsed
 from symepi.readers.fields import Fields, plain_number
 from symepi.readers.limits import MAX_EXPANSION, MAX_EXPONENT, is_large_power, size
 from symepi.readers.source import Text
 from symepi.readers.typography import name_of, run_of
+
+_MOST_DOUBTS = 30
 
 
 @dataclass
@@ -30,11 +33,15 @@ class Namespace:
     replaced: Collection[str]
     """Names that an option has turned into definitions."""
     uses_time: bool = False
+    unconfirmed: dict[Symbol, Text | None] = field(default_factory=dict)
+    """The parameters that the user has not listed as such, with the place of their first use."""
 
     def check(self, parsed: Parsed) -> None:
         """Judge the names in a rate."""
         for word in parsed.words:
             x = symbol(word.content)
+            if x in self.unconfirmed and self.unconfirmed[x] is None:
+                self.unconfirmed[x] = word.within(parsed.source)
             if x in self.parameters or x in self.classes or x in self.definitions:
                 continue
             name = word.within(parsed.source)
@@ -42,7 +49,9 @@ class Namespace:
                 self.uses_time = True
             elif self.is_open:
                 self.parameters[x] = Parameter(x)
-                self._doubt(name, parsed)
+                self.unconfirmed[x] = name
+                if x.name == "e" and any(p.base == x and not p.exp.is_number for p in parsed.value.atoms(Pow)):
+                    self.fields.notice(name, "`e` is taken as a parameter. For Euler's number, write `exp(...)`.")
             else:
                 known = map(str, [*self.parameters, *self.classes, *self.definitions])
                 hint = suggest(name.content, known, "declare it under [parameters], or give it an equation")
@@ -56,19 +65,32 @@ class Namespace:
             elif self._varies(delay):
                 self.fields.error(name, "this delay depends on a class", "a delay is a number or a parameter")
 
-    def _doubt(self, name: Text, parsed: Parsed) -> None:
-        """For a name that has become a parameter by being declared nowhere."""
-        word = name.content
-        head = next((letter for letter in GREEK if word.startswith(letter)), word[0])
-        for start in (0, len(head)):
-            if (start != 1 or len(word) > 2) and (
-                parts := run_of(word[start:], lambda part: Symbol(part) in self.classes)
-            ):
-                product = "*".join(filter(None, [word[:start], *parts]))
-                self.fields.notice(name, f"`{word}` is taken as one parameter. For a product, write `{product}`.")
+    def doubts(self, valued: Collection[Symbol]) -> dict[str, Doubt]:
+        """Warn of each parameter that may be meant as something else. A value shows that it is not."""
+        suspects = {x.name: place for x, place in self.unconfirmed.items() if place and x not in valued}
+        if not suspects:
+            return {}
+        classes = dict.fromkeys(x.name for x in self.classes)
+        constants = {x.name for x in [*self.parameters, *self.definitions]}
+        doubts = {}
+        for name, place in suspects.items():
+            if doubt := doubt_about(name, classes, constants):
+                doubts[name] = doubt
+                self.fields.notice(place, f"{doubt.reason}. {doubt.remedy[0].upper()}{doubt.remedy[1:]}.")
+            if len(doubts) == _MOST_DOUBTS:
                 break
-        if word == "e" and any(p.base == Symbol("e") and not p.exp.is_number for p in parsed.value.atoms(Pow)):
-            self.fields.notice(name, "`e` is taken as a parameter. For Euler's number, write `exp(...)`.")
+        return doubts
+
+    def history(self, node: Node) -> Expr | None:
+        """A class before t = 0, which may use parameters and time. That does not make a rate depend on time."""
+        if (parsed := self.fields.expression(node)) is None:
+            return None
+        uses_time = self.uses_time
+        self.check(parsed)
+        self.uses_time = uses_time
+        if self._varies(parsed.value):
+            self.fields.error(parsed.text, "this history depends on a class", "use numbers, parameters and t")
+        return parsed.value
 
     def amount(self, node: Node) -> Expr | None:
         """A number of people, which may use parameters but no class."""
@@ -110,6 +132,9 @@ class Namespace:
             elif self._has_small_powers(parsed, numbers) and parsed.value.free_symbols <= numbers.keys():
                 numbers[name] = parsed.value.xreplace(numbers)
             ordered[name] = parsed.value
+        if (deep := first_too_deep(ordered)) and (parsed := self.definitions[deep]):
+            message = f"`{deep}` is nested more than {MAX_DEPTH} deep once written out"
+            self.fields.error(parsed.text, message, "shorten the chain of definitions")
         for parsed in rates if numbers else ():
             self._has_small_powers(parsed, numbers)
         return ordered

@@ -10,9 +10,10 @@ from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
 from symepi.readers.display_names import read_display_names
 from symepi.readers.document import Node
+from symepi.readers.doubtful_names import misreading
 from symepi.readers.dynamics import Dynamics, read_equations, read_flows
 from symepi.readers.expression import TIME
-from symepi.readers.fields import Fields
+from symepi.readers.fields import Fields, plain_number
 from symepi.readers.namespace import Namespace
 from symepi.readers.parameters import read_parameter, read_value
 from symepi.readers.settings import read_columns
@@ -21,7 +22,17 @@ FORMAT = 1
 
 _REPORTED_POINTS = 100
 _SETTINGS = ("format", "name", "source", "description", "infected", "bifurcation_parameter", "equations", "flows")
-_TABLES = ("classes", "definitions", "parameters", "initial", "scenarios", "disease_free", "new_infections", "sweeps")
+_TABLES = (
+    "classes",
+    "definitions",
+    "parameters",
+    "initial",
+    "history",
+    "scenarios",
+    "disease_free",
+    "new_infections",
+    "sweeps",
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     for table in (top.get("definitions"), top.get("parameters"), options.definitions):
         fields.declared |= fields.named(table).keys()
     dynamics = _dynamics(document, top, fields)
-    space = _namespace(top, dynamics, options, fields, is_open or "parameters" not in top)
+    space = _namespace(top, dynamics, options, fields, is_open)
 
     def per_class(key: str) -> dict[Symbol, Node]:
         return _per_class(top.get(key), space)
@@ -55,6 +66,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     for parsed in new_infections.values():
         space.check(parsed)
     disease_free = _amounts(per_class("disease_free"), space)
+    history = {x: past for x, node in per_class("history").items() if (past := space.history(node)) is not None}
     scenarios = {DEFAULT_SCENARIO: Scenario(initial=_amounts(per_class("initial"), space))}
     for name, node in fields.table(top.get("scenarios")).items():
         if name == DEFAULT_SCENARIO:
@@ -90,10 +102,12 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         display=read_display_names(top.get("display"), space),
         sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
         claims=(document.text.source, document.text.file) if "claims" in top else None,
-        notices=fields.notices,
+        history=history or None,
     )
     fields.finish()
-    return model
+    doubts = space.doubts(valued=model.values)
+    rates = [*model.written.values(), *model.definitions.values()]
+    return replace(model, notices=fields.notices, misreading=misreading(doubts, rates, model.written))
 
 
 def check_format(document: Node, fields: Fields) -> None:
@@ -143,8 +157,10 @@ def _namespace(
         fields.error(added[name].key, f"`{name}` is already a class", "only a parameter can become a definition")
     definitions = {Symbol(n): fields.expression(node) for n, node in (dynamics.definitions | defined | added).items()}
     parameters = [read_parameter(name, node, fields) for name, node in declared.items() if name not in added]
-    is_open = is_open or not dynamics.is_complete
+    unconfirmed = [p.symbol for p in parameters] if is_open else []  # it was a reader that listed them
+    is_open = is_open or "parameters" not in top or not dynamics.is_complete
     space = Namespace(fields, dynamics.written, definitions, {p.symbol: p for p in parameters}, is_open, set(added))
+    space.unconfirmed = dict.fromkeys(unconfirmed)
     rates = [*dynamics.parsed, *filter(None, definitions.values())]
     for parsed in rates:
         space.check(parsed)
@@ -190,4 +206,26 @@ def _study(node: Node, space: Namespace) -> Study:
 def _changes(node: Node | None, space: Namespace) -> Scenario:
     table = space.fields.named(node)
     initial = {x: table.pop(x.name) for x in space.classes if x.name in table}
-    return Scenario(_values(table, space), _amounts(initial, space))
+    numbers = {name: child for name, child in table.items() if not _needs_define(name, child, space)}
+    return Scenario(_values(numbers, space), _amounts(initial, space))
+
+
+def _needs_define(name: str, node: Node, space: Namespace) -> bool:
+    """`--set` gives a parameter a number. Reports an attempt to give it a formula, or to change a definition."""
+    formula = "".join(node.text.content.split())
+    hint = f'use --define "{name}={formula}"'
+    if node.text.file != "--set":
+        hint = f'use definitions={{"{name}": "{formula}"}}, which is --define on the command line'
+    if symbol(name) in space.definitions:
+        space.fields.error(node.key, f"`{name}` is not a parameter, but a definition", hint)
+        return True
+    if symbol(name) not in space.parameters or plain_number(node) is not None:
+        return False
+    parsed = space.fields.expression(node)
+    if not parsed or parsed.errors or not parsed.names:
+        return False
+    first = parsed.names[0]
+    if not any(symbol(first.content) in names for names in (space.parameters, space.classes, space.definitions)):
+        hint = f"give a number; for a formula, {hint}"
+    space.fields.error(first, f"`{first.content}` is not a number", hint)
+    return True

@@ -64,6 +64,8 @@ def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:
     hint = "Put a number in place of each {}. Without values the results are formulas only."
     yield from table("parameters", parameters, hint if "{}" in parameters.values() else "")
     yield from table("initial", {x: value(amount) for x, amount in model.initial.items()})
+    history = {x: value(past) for x, past in (model.history or {}).items()}
+    yield from table("history", history, "The classes before t = 0, for the delays of a simulation.")
 
 
 def _wrapped(equation: str) -> Iterator[str]:

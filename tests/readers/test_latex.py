@@ -220,3 +220,28 @@ def test_a_random_model_printed_as_latex_is_read_back(read, seed):
 
     equations = {x: formula(3) + classes[0] for x in classes}
     assert same_equations(read(as_latex(equations, generator)), {x.name: str(f) for x, f in equations.items()})
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        r"D^\alpha @",
+        r"D^{q} @(t)",
+        r"D^q_t @",
+        r"D^{0.9} @",
+        r"{}^C D_t^\alpha @",
+        r"{}^{C}_{0}D^{\alpha}_{t} @(t)",
+        r"^{ABC}_{0}\mathcal{D}_{0,t}^{\vartheta}[@(t)]",
+        r"\prescript{C}{0}{D}_t^{\alpha_1} @",
+        r"{}^{\mathrm{CF}}\mathbb{D}^{\nu}\left(@\right)",
+        r"\sigma^{\alpha-1} {}^C D^\alpha @",
+        r"\frac{d^\alpha @}{dt^\alpha}",
+        r"\frac{\mathrm{d}^{q}}{\mathrm{d}t^{q}} @",
+        r"d^q @/dt^q",
+        r"\partial_t^\alpha @",
+    ],
+)
+def test_a_fractional_derivative_is_refused_as_one(read, left):
+    rows = rf"{left.replace('@', 'S')} &= -\beta S I \\ {left.replace('@', 'I')} &= \beta S I - I"
+    with pytest.raises(symepi.InputError, match="this is a fractional derivative"):
+        read(rf"\begin{{align}} {rows} \end{{align}}")

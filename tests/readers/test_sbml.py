@@ -147,3 +147,13 @@ def test_notes_in_another_encoding(read, tmp_path):
     path = tmp_path / "a.xml"
     path.write_bytes(path.read_text("utf-8").replace("UTF-8", "UTF-16").encode("utf-16"))
     assert symepi.load(path).name == "Caf\xe9"
+
+
+@pytest.mark.parametrize("local", ["n", "x", "c", "r0", "k"])
+def test_a_local_parameter_hides_any_id(read, local):
+    def name_the_reference(model):
+        model.getReaction(0).getReactant(0).setId("n")
+
+    model = read(reactions=[({"x": 2}, {}, local, {local: 0.25})], extra=name_the_reference)
+    (rate,) = model.equations.values()
+    assert float(rate.xreplace(model.values)) == -0.5

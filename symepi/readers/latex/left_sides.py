@@ -28,6 +28,13 @@ _ANY_DERIVATIVE = re.compile(
     rf"\\frac {_D}.{{0,40}}?{_D}(?:t|\\tau )|/{_D}t"
     rf"|\\(?:d+ot|partial|o?dv) |D(?:_\{{?t\}}?)?\^\{{?\\|D\^.{{1,20}}_\{{?t"
 )
+_ORDER = r"\^(?:\{(?!\d\}|\()[^=]{1,30}?\}|\\[a-z]+ |[a-z])"
+"""A superscript that is no whole number."""
+_BELOW = r"(?:_(?:\{[^=]{1,30}?\}|\\[a-z]+ |.))?"
+_FRACTIONAL = re.compile(
+    rf"\\frac {_D}{_ORDER}.*{_D}(?:t|\\tau )|{_D}{_ORDER}.*/{_D}t"
+    rf"|(?:D\}}?|\\partial ){_BELOW}{_ORDER}{_BELOW}[\[(]?(?:[A-Za-z]|\\[A-Za-z])"
+)
 _DEFINED = re.compile(r"(?P<name>.+?)(?:\((?P<arguments>[^()]+)\))?")
 
 
@@ -61,6 +68,12 @@ def left_side(text: Text) -> Left | None:
 def has_derivative(text: Text) -> bool:
     """Of any kind, other than one marked by a single prime, which may be part of a name."""
     return bool(_ANY_DERIVATIVE.search(_compact(text)))
+
+
+def is_fractional(text: Text) -> bool:
+    """Whether a left side is a derivative of fractional order, such as {}^C_0 D_t^q S or d^q S/dt^q."""
+    compact = _compact(text)
+    return len(compact) <= _LONGEST and bool(_FRACTIONAL.search(compact))
 
 
 def _name(compact: str) -> str | None:

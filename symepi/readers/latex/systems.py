@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.latex.displays import Display
 from symepi.readers.latex.formula import respell
-from symepi.readers.latex.left_sides import has_derivative
+from symepi.readers.latex.left_sides import has_derivative, is_fractional
 from symepi.readers.latex.rows import Row, rows_of
 from symepi.readers.source import Text
 
@@ -96,9 +96,14 @@ def is_equation(row: Row) -> bool:
 
 def unreadable(row: Row) -> Diagnostic | None:
     """For a row with a derivative on its left that is not a first derivative in time."""
-    if len(row.sides) < 2 or row.left or not (has_derivative(row.sides[0]) or "''" in row.sides[0].content):
+    if len(row.sides) < 2 or row.left:
         return None
-    hint = "write one first derivative in time; fractional, higher and partial derivatives are not supported"
+    if is_fractional(row.sides[0]):
+        hint = "symepi analyses ordinary and delay equations; for the model of order 1, write d/dt in its place"
+        return row.sides[0].error("this is a fractional derivative", hint)
+    if not (has_derivative(row.sides[0]) or "''" in row.sides[0].content):
+        return None
+    hint = "write one first derivative in time; higher and partial derivatives are not supported"
     return row.sides[0].error("this is not the derivative of one class", hint)
 
 
@@ -137,6 +142,7 @@ def _summary(number: str, system: System) -> str:
 
 def _none_found(passages: list[Passage], document: Text) -> Diagnostic:
     rows = [row for passage in passages for row in passage.rows]
+    rows.sort(key=lambda row: not (row.sides and is_fractional(row.sides[0])))
     if error := next(filter(None, map(unreadable, rows)), None):
         return error
     for left in (row.sides[0] for row in rows if len(row.sides) > 1):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symepi.diagnostics import InputError, listing
+from symepi.readers.doubtful_names import doubt_about
 from symepi.readers.fields import Fields
 from symepi.readers.latex.formula import Speller, respell
 from symepi.readers.latex.side_definitions import SideDefinitions
@@ -46,24 +47,17 @@ class Usage:
         yield from self._queue
 
     def remark(self, definitions: Collection[str]) -> None:
-        """On the parameters that may be meant as something else."""
-        constants = [name for name in self.first if not (name in self.classes or name in definitions)]
+        """On the parameters that are typeset as variables are. Doubtful names get their warning with the spec."""
         capitals = []
-        for name in (name for name in constants if name not in self.defined and not self.sides.of(name)):
-            head, _, script = name.partition("_")
-            twins = [x for x in self.classes if x.partition("_")[0] == head]
-            if head == "N":
-                parts = [x for x in self.classes if not script or x.partition("_")[2] == script] or self.classes
-                offer = f'--define "{name}={"+".join(list(parts)[:12])}"'
-                message = f"`{name}` is not defined, so it is a constant. If it is the total, add {offer}."
-            elif name in self.timed:
-                message = f"`{name}(t)` has no equation, so it is taken as a constant. --define can give it a formula."
-            elif twins and head.isupper() and script not in ("0", "max", "star"):
-                message = f"`{name}` has no equation, so it is a parameter. Is it a typo for {_either(twins[:4])}?"
-            else:
-                capitals += [name] if len(head) == 1 and head.isupper() else []
+        for name, place in self.first.items():
+            if name in self.classes or name in definitions or name in self.defined or self.sides.of(name):
                 continue
-            self.fields.notice(self.first[name], message)
+            doubt = doubt_about(name, self.classes)
+            if name in self.timed and not (doubt and doubt.kind == "total"):
+                message = f"`{name}(t)` has no equation, so it is taken as a constant. --define can give it a formula."
+                self.fields.notice(place, message)
+            elif not doubt and re.fullmatch(r"[A-Z](_\w+)?", name):
+                capitals.append(name)
         if capitals:
             message = f"a capital letter without an equation is a parameter, and no class: {listing(capitals[:12])}."
             self.fields.notice(self.first[capitals[0]], message)
@@ -154,7 +148,3 @@ class _SystemSpeller(Speller):
             run = re.search(r"[A-Za-z]+\Z", content[max(0, position - 12) : position])
             rest = re.match(r"[A-Za-z]+", content[position : position + 12])
             self._usage.fields.note_runs([run[0] + rest[0]] if run and rest else [])
-
-
-def _either(names: Sequence[str]) -> str:
-    return listing(names).replace(" and ", " or ")

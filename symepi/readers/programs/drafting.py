@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.graphs import reachable
 from symepi.algebra.notation import Notation
 from symepi.diagnostics import Diagnostic, InputError, listing
+from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
 from symepi.readers.expression import NAME, TIME
 from symepi.readers.limits import MAX_CLASSES
@@ -27,20 +29,23 @@ def draft_of(program: Program, given: Mapping[str, Expr]) -> Draft:
     values = Evaluator(program, given)
     rates = dict(zip(program.rates, map(values.rate, program.rates), strict=True))
     initial = {x: start for x in program.rates if (start := values.start(x)) is not None}
-    meanings: dict[str, Expr | None] = {}
-    pending = [*rates.values(), *initial.values()]
-    for formula in pending:
-        for name in (symbol.name for symbol in formula.free_symbols if symbol != CLOCK):
-            if name not in rates and name not in meanings:
-                meanings[name] = values.meaning(name)
-                pending += [] if meanings[name] is None else [meanings[name]]
+    histories = _histories(values, rates, initial)
+    meanings = _meanings(values, [*rates.values(), *initial.values(), *histories.values()])
 
     order = [name for name in dict.fromkeys([*program.starts, *program.rules]) if name in meanings]
     names = _Names([*rates, *order])
     draft = Draft(program.source, title=program.title, switches=values.switches - {*rates, *meanings})
+    draft.is_open = True
+    draft.notices += program.notices
     draft.about = {names.of[name]: about for name, about in program.about.items() if name in names.of}
     draft.equations = {names.of[x]: names.text(rate, program.rates[x].place) for x, rate in rates.items()}
     draft.initial = {names.of[x]: names.text(start, _place(program, x)) for x, start in initial.items()}
+    draft.history = {names.of[x]: names.text(past, program.histories[x].place) for x, past in histories.items()}
+    if empty := [names.of[x] for x, past in histories.items() if past == 0]:
+        draft.notices.append(
+            f"As in XPPAUT, the history of {listing(empty[:_MOST_NAMED])} is 0: `init` gives the value at t = 0 alone. "
+            f"For another history, write {empty[0]}(0)=... in its place."
+        )
     for name in order:
         value, own, place = meanings[name], names.of[name], _place(program, name)
         if value is not None and not value.is_number:
@@ -54,6 +59,33 @@ def draft_of(program: Program, given: Mapping[str, Expr]) -> Draft:
     draft.notices += (f"`{name}` is called `{own}` here." for name, own in names.of.items() if name != own)
     draft.notices += _frozen(values.frozen, [event.name for event in program.events], fired)
     return draft
+
+
+def _meanings(values: Evaluator, formulas: Iterable[Expr]) -> dict[str, Expr | None]:
+    """What each name other than a class stands for, in these formulas and in those that they need."""
+    meanings: dict[str, Expr | None] = {}
+    pending = list(formulas)
+    for formula in pending:
+        for name in (symbol.name for symbol in formula.free_symbols if symbol != CLOCK):
+            if name not in values.program.rates and name not in meanings:
+                meanings[name] = values.meaning(name)
+                if meanings[name] is not None:
+                    pending.append(meanings[name])
+    return meanings
+
+
+def _histories(values: Evaluator, rates: Mapping[str, Expr], initial: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The past of each class that some delay looks back at, unless it is the initial value."""
+    if not values.program.histories:
+        return {}
+    meanings = _meanings(values, rates.values())
+    rules = {Symbol(name): meaning for name, meaning in meanings.items() if meaning is not None}
+    subjects = set()
+    for formula in (*rates.values(), *rules.values()):
+        subjects |= {lag.args[0] for lag in lags_in(formula)}
+    delayed = reachable({name: rule.free_symbols for name, rule in rules.items()}, subjects)
+    histories = {x: values.history(x) for x in values.program.histories if Symbol(x) in delayed}
+    return {x: past for x, past in histories.items() if past != initial.get(x)}
 
 
 class _Names:
@@ -77,6 +109,8 @@ class _Names:
     def text(self, formula: Expr, place: Text) -> Text:
         try:
             return place.saying(self._notation(formula.xreplace(self._symbols)))
+        except RecursionError:
+            raise InputError(place.error("the formulas are nested too deeply", "name parts of them")) from None
         except ValueError:
             raise InputError(place.error("a number here is too long", "rescale the model")) from None
 

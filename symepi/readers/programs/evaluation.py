@@ -41,6 +41,16 @@ class Evaluator:
         tree = self.program.starts.get(name)
         return tree and self._once("start", name, tree, lambda tree: self._at_start(self.formula(tree), tree.place))
 
+    def history(self, name: str) -> Expr:
+        """A class before t = 0, in terms of constants and time."""
+
+        def evaluate(tree: Tree) -> Expr:
+            formula = _present(self.formula(tree))
+            varying = formula.free_symbols & self._varying - {CLOCK}
+            return formula.xreplace({x: self._at_start(x, tree.place) for x in varying})
+
+        return self._once("history", name, self.program.histories[name], evaluate)
+
     def meaning(self, name: str) -> Expr | None:
         """What a name other than a class stands for."""
         if name not in self.program.rules:
@@ -183,7 +193,7 @@ class Evaluator:
 
 
 def _present(formula: Expr) -> Expr:
-    """Before t = 0 each class has its initial value."""
+    """With each delayed class at its initial value."""
     return formula.replace(Lag, lambda x, _: x) if formula.has(Lag) else formula
 
 

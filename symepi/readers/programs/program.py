@@ -60,3 +60,6 @@ class Program:
     """Rules and constants that are written out wherever they are used."""
     about: dict[str, str] = field(default_factory=dict)
     title: str = ""
+    histories: dict[str, Tree] = field(default_factory=dict)
+    """A class before t = 0, where that need not be its initial value."""
+    notices: list[str] = field(default_factory=list)

@@ -116,6 +116,7 @@ class _Reader:
         """For each species, the factors of each change of its amount (4.11.7)."""
         reactions, program = list(self.model.getListOfReactions()), self.program
         counts = Counter(p.getId() for reaction in reactions for p in _local_parameters(reaction))
+        taken = {*program.starts, *_other_ids(self.model)}
         changes: dict[str, list[tuple[Tree, ...]]] = {}
         for reaction in reactions:
             name, law, place = reaction.getId(), reaction.getKineticLaw(), self._place(reaction)
@@ -124,10 +125,12 @@ class _Reader:
             renamed = {}
             for local in _local_parameters(reaction):  # each hides a global name, in its own law (4.11.6)
                 own = local.getId()
-                is_unique = counts[own] == 1 and own not in program.starts and self.model.getReaction(own) is None
-                renamed[own] = own if is_unique else f"{own}_{name}"
-                while renamed[own] in program.starts:
-                    renamed[own] += "_local"
+                renamed[own] = own
+                if counts[own] > 1 or own in taken:
+                    renamed[own] = f"{own}_{name}"
+                    while renamed[own] in taken or renamed[own] in counts:
+                        renamed[own] += "_local"
+                taken.add(renamed[own])
                 self._declare(local, self._number(local, local.isSetValue(), local.getValue()), renamed[own])
             program.rules[name] = self._tree(law, law.getMath(), renamed)
             program.unnamed.add(name)
@@ -175,6 +178,16 @@ class _Reader:
         changes = (a for a in event.getListOfEventAssignments() if a.isSetMath())
         assignments = tuple((a.getVariable(), self._tree(a, a.getMath())) for a in changes)
         return Event(name, self._tree(trigger, trigger.getMath()), assignments)
+
+
+def _other_ids(model: Any) -> Iterator[str]:
+    """The global ids of what is no species, parameter or compartment (3.3.1)."""
+    for element in (*model.getListOfFunctionDefinitions(), *model.getListOfEvents()):
+        yield element.getId()
+    for reaction in model.getListOfReactions():
+        yield reaction.getId()
+        for reference in (*reaction.getListOfReactants(), *reaction.getListOfProducts()):
+            yield reference.getId()
 
 
 def _local_parameters(reaction: Any) -> Iterator[Any]:

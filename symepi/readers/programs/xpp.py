@@ -8,6 +8,7 @@ from symepi.readers.fields import Fields
 from symepi.readers.limits import MAX_BYTES, MAX_CLASSES
 from symepi.readers.programs.program import Event, Function, Number, Program, Tree
 from symepi.readers.programs.xpp_formula import NAME, parse_formula
+from symepi.readers.programs.xppaut import cut_values, other_delays, stale_quantities
 from symepi.readers.source import Text
 from symepi.readers.typography import plain
 
@@ -21,6 +22,8 @@ _EQUATION = re.compile(
 _PAIR = re.compile(rf"(?P<name>{NAME})(?:\(0\))?(?:\s*=\s*(?P<value>[^\s,]+))?|[^\s,]")
 _ARRAY = re.compile(r"\[(\d{1,6})\.\.(\d{1,6})\]")
 _INDEX = re.compile(r"\[\d+\.\.\d+\]|\[j\s*(?P<shift>[-+]\s*\d{1,6})?\]")
+_KINDS = ("rate", "rule", "value", "start", "history", "function")
+_MOST_NOTICES = 100
 _IGNORED = ("aux", "b", "set", "only", "export")
 _UNSUPPORTED = {"m": "a Markov chain", "w": "noise", "t": "a table", "v": "an integral equation", "s": "this construct"}
 
@@ -40,15 +43,20 @@ class _Reader:
     def __init__(self, document: Text) -> None:
         self.fields, self.document = Fields(), document
         self.names: dict[str, str] = {}
-        self.texts: dict[str, dict[str, Text]] = {kind: {} for kind in ("rate", "rule", "value", "start", "function")}
+        self.texts: dict[str, dict[str, Text]] = {kind: {} for kind in _KINDS}
         self.arguments: dict[str, tuple[str, ...]] = {}
         self.events: list[Event] = []
+        self.derived: set[str] = set()
+        """The quantities that are declared with !."""
+        self.has_memory = False
+        """Whether an option tells XPPAUT to keep the past."""
 
     def declare(self, line: Text) -> None:
         content = line.content
         if content[0] == "@":
             if re.search(r"\bmeth\w*\s*=\s*d", content, re.IGNORECASE):
                 raise _discrete(line)
+            self.has_memory |= bool(re.search(r"\bdelay\s*=\s*[0.]*[1-9]", content, re.IGNORECASE))
         elif command := _COMMAND.match(content):
             self._command(command["word"].lower(), line, line.part(command.end()))
         elif not (equation := _EQUATION.match(content)):
@@ -58,14 +66,19 @@ class _Reader:
         else:
             kind = next(kind for kind in ("rate", "leibniz", "start", "function", "rule") if equation[kind])
             self._add(kind.replace("leibniz", "rate"), line.part(*equation.span(kind)), line.part(equation.end()))
-            if kind == "function":
+            if kind == "start" and not _is_array_start(line):
+                self.texts["history"][equation[kind].lower()] = line.part(equation.end())
+            elif content[0] == "!":
+                self.derived.add(equation[kind])
+            elif kind == "function":
                 self.arguments[equation[kind].lower()] = tuple(re.findall(r"\w+", equation["arguments"].lower()))
 
     def program(self) -> Program:
         def trees(kind: str) -> Iterator[tuple[str, Tree]]:
             for key, text in self.texts[kind].items():
                 with self.fields.collecting():
-                    yield key if kind == "function" else self.names.get(key, key), parse_formula(text, spelling)
+                    tree = parse_formula(text, spelling, self.fields, self.arguments.get(key, ()))
+                    yield key if kind == "function" else spelling(key), tree
 
         def spelling(key: str) -> str:
             return self.names.get(key, key)
@@ -77,7 +90,16 @@ class _Reader:
         starts |= dict(trees("start")) | dict(trees("value"))
         functions = {key: Function(tuple(map(spelling, self.arguments[key])), body) for key, body in trees("function")}
         program = Program(self.document, rates, dict(trees("rule")), starts, functions, self.events)
+        program.histories = {x: Number("0", rate.place) for x, rate in rates.items()} | dict(trees("history"))
         self.fields.finish()
+        written = {spelling(key): text for key, text in (self.texts["value"] | self.texts["start"]).items()}
+        differences = [
+            *self.fields.notices,
+            *cut_values(program, {name: text for name, text in written.items() if not _is_array_start(text)}),
+            *stale_quantities(program, self.derived),
+            *other_delays(program, self.has_memory),
+        ]
+        program.notices = list(dict.fromkeys(differences))[:_MOST_NOTICES]
         return program
 
     def _command(self, word: str, line: Text, rest: Text) -> None:
@@ -88,6 +110,9 @@ class _Reader:
                     raise InputError(rest.part(*pair.span()).error("this is out of place", "write a=1, b=2"))
                 name = rest.part(*pair.span("name"))
                 value = rest.part(*pair.span("value")) if pair["value"] else name.saying("0")
+                if re.search(r"\s", pair[0]):
+                    message = f"`{name.content}` is taken as {value.content}, but XPPAUT reads 0, or refuses the file"
+                    self.fields.notice(name, f"{message}: it allows no space around = here.")
                 self._add("start" if word[0] == "i" else "value", name, value)
         elif word[0] == "g":
             self.events.append(Event(f"global, line {line.place.line}"))
@@ -123,6 +148,11 @@ def _lines(document: Text) -> Iterator[Text]:
         if len(indices) > MAX_CLASSES or (budget := budget - len(indices) * len(line.content)) < 0:
             raise InputError(line.error(f"the model has more than {MAX_CLASSES:,} classes", "shorten the arrays"))
         yield from (_at_index(line, j) for j in indices)
+
+
+def _is_array_start(text: Text) -> bool:
+    """Whether its line is like x[1..4](0)=[j]/4. There XPPAUT evaluates the formula, and sets no history."""
+    return bool(re.match(rf"\s*{NAME}{_ARRAY.pattern}\(0\)", text.place.text))
 
 
 def _at_index(line: Text, j: int) -> Text:

@@ -1,9 +1,10 @@
 """The formulas of XPP as trees."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from symepi.diagnostics import InputError
+from symepi.readers.fields import Fields
 from symepi.readers.limits import MAX_NESTING
 from symepi.readers.programs.program import Call, Name, Number, Operation, Tree
 from symepi.readers.source import Text
@@ -17,14 +18,23 @@ _SAME = ("exp", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "min",
 _OPERATORS = {**{name: name for name in _SAME}, "log": "ln", "flr": "floor", "ceil": "ceiling"}
 
 
-def parse_formula(text: Text, spelling: Callable[[str], str]) -> Tree:
-    """`spelling` gives the declared form of a name in lower case, since XPP ignores case. Raises InputError."""
-    return _Parser(text, spelling).parse()
+def parse_formula(text: Text, spelling: Callable[[str], str], fields: Fields, arguments: Collection[str]) -> Tree:
+    """`spelling` gives the declared form of a name in lower case, since XPP ignores case. Raises InputError.
+
+    In the body of a function, its `arguments` hide every other name, t and pi too.
+    """
+    return _Parser(text, spelling, fields, arguments).parse()
+
+
+def _is_compound(tree: Tree) -> bool:
+    """Whether it is a sum or a product without brackets around it."""
+    return isinstance(tree, Operation) and tree.operator in ("plus", "times") and len(tree.arguments) > 1
 
 
 class _Parser:
-    def __init__(self, text: Text, spelling: Callable[[str], str]) -> None:
+    def __init__(self, text: Text, spelling: Callable[[str], str], fields: Fields, arguments: Collection[str]) -> None:
         self._text, self._spelling, self._depth = text, spelling, 0
+        self._fields, self._bound = fields, arguments
         self._tokens = list(_TOKEN.finditer(text.content))[::-1]
 
     def parse(self) -> Tree:
@@ -56,6 +66,9 @@ class _Parser:
         parts = [self._logic(marks[1:])]
         while self._take(marks[0]):
             parts.append(self._logic(marks[1:]))
+        if parts[1:] and any(map(_is_compound, parts)):
+            message = f"`{marks[0]}` is applied after the arithmetic beside it, but XPPAUT ranks & with * and | with +."
+            self._fields.notice(parts[0].place, f"{message} Put each side in brackets.")
         return Operation("or" if marks[0] == "|" else "and", tuple(parts), parts[0].place) if parts[1:] else parts[0]
 
     def _comparison(self) -> Tree:
@@ -65,8 +78,7 @@ class _Parser:
         if not (mark := self._take(*_COMPARISONS)):
             return left
         right = self._primary()
-        is_compound = isinstance(left, Operation) and left.operator in ("plus", "times") and len(left.arguments) > 1
-        if is_compound or self._tokens[-1][0] in ("+", "-", "*", "/", "^", "**"):
+        if _is_compound(left) or self._tokens[-1][0] in ("+", "-", "*", "/", "^", "**"):
             raise InputError(place.error("it is not clear what is compared here", "put each side in brackets"))
         return Operation(_COMPARISONS[mark], (left, right), place)
 
@@ -110,7 +122,7 @@ class _Parser:
             (condition,), (chosen,), (other,) = self._arguments(1), self._after("then"), self._after("else")
             return Operation("piecewise", (chosen, condition, other), place)
         if self._tokens[-1][0] != "(":
-            if name in ("t", "pi"):
+            if name in ("t", "pi") and name not in self._bound:
                 return Operation("time", (), place) if name == "t" else Number("3.141592653589793", place)
             return Name(self._spelling(name), place)
         arguments = self._arguments()
