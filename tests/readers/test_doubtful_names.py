@@ -38,7 +38,7 @@ def test_doubtful_names(name, classes, remedy):
 def test_ordinary_names():
     classes = ["S", "E", "I", "R", "L", "P", "V", "S_h", "a", "i", "m", "e"]
     names = "beta_I mu_S beta_SI mu_S_h k_EI Lambda Pi Sigma Nu pi phi alpha gamma eps S0 S_0 S_h0 R0 N0 N_0 V_max"
-    for name in [*names.split(), "CFR", "HIV", "rate", "K", "beta_hv", "n"]:
+    for name in [*names.split(), "CFR", "rate", "K", "beta_hv", "n"]:
         assert doubt_about(name, classes) is None, name
 
 

@@ -245,3 +245,8 @@ def test_a_fractional_derivative_is_refused_as_one(read, left):
     rows = rf"{left.replace('@', 'S')} &= -\beta S I \\ {left.replace('@', 'I')} &= \beta S I - I"
     with pytest.raises(symepi.InputError, match="this is a fractional derivative"):
         read(rf"\begin{{align}} {rows} \end{{align}}")
+
+
+def test_a_fractional_system_beside_an_ordinary_one_gets_a_notice(read):
+    model = read(BLOCK + r"In Caputo's sense, $$D^q S = -aSI \\ D^q I = aSI$$")
+    assert same_equations(model, SI) and "fractional derivatives are not read" in model.notices[-1]

@@ -16,7 +16,7 @@ from symepi.readers.draft import Draft
 from symepi.readers.expression import parse_expression
 from symepi.readers.fields import Fields
 from symepi.readers.latex.displays import displays
-from symepi.readers.latex.left_sides import has_derivative
+from symepi.readers.latex.left_sides import has_derivative, is_fractional
 from symepi.readers.latex.rows import Row
 from symepi.readers.latex.side_definitions import SideDefinitions
 from symepi.readers.latex.systems import Passage, System, choose, find_systems, summands, unreadable
@@ -38,7 +38,19 @@ def read_latex(document: Text, is_markdown: bool, wanted: Text | None, defined: 
     system = choose(systems, wanted, passages, document)
     if len(system.equations) > MAX_CLASSES:
         raise InputError(system.rows[0].text.error(f"the model has more than {MAX_CLASSES:,} classes", "merge some"))
-    return _Reader(document, system, SideDefinitions(system, systems, passages), defined).read()
+    draft = _Reader(document, system, SideDefinitions(system, systems, passages), defined).read()
+    if fractional := _first_fractional(passages):
+        message = "the equations with fractional derivatives are not read; the results are for the ordinary ones."
+        draft.notices.append(fractional.notice(message))
+    return draft
+
+
+def _first_fractional(passages: list[Passage]) -> Text | None:
+    for passage in passages:
+        for row in passage.rows:
+            if len(row.sides) > 1 and not row.left and is_fractional(row.sides[0]):
+                return row.sides[0]
+    return None
 
 
 def _has_equation(text: Text) -> bool:
