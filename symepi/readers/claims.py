@@ -35,7 +35,8 @@ def read_claims(model: Model, path: str | os.PathLike[str] | None = None) -> tup
         top = fields.table(document, ("format", "shorthand", "claims"))
     elif model.claims:
         document = parse_document(*model.claims)
-        top = fields.table(document)
+        spec = fields.table(document)
+        top = {key: node for key in ("shorthand", "claims") if (node := fields.take(spec, key))}
     else:
         raise InputError(Diagnostic(f"`{model.stem}` has no claims", "add [[claims]] to it, or give --claims FILE"))
     entries = top.get("claims", document)
@@ -96,9 +97,10 @@ def _claim(name: str, node: Node, table: Mapping[str, Node], shared: _Shorthand,
         fields.error(symbol, f"`{symbol.content}` is not a new name", "a symbol is a name that the model lacks")
     own = shared.extended(fields.named(table.get("shorthand")), [symbol.content for symbol in symbols])
     at = fields.string(table.get("at"))
-    if at and at.content not in _STATES:
+    if at and at.content.lower() not in _STATES:
         fields.error(at, f"`{at.content}` is not a state", f"choose from {listing(_STATES)}")
-    sentences = Sentences(own.names, _setting(table, own.names, fields), _STATES.get(at.content) if at else None)
+    state = _STATES.get(at.content.lower()) if at else None
+    sentences = Sentences(own.names, _setting(table, own.names, fields), state)
     assertions = tuple(_assertions(node, table, sentences, fields))
     return Claim(name, fields.prose(table.get("where")), assertions, own.ordered, tuple(map(Symbol, own.symbols)))
 

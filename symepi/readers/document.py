@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from symepi.diagnostics import InputError
 from symepi.readers.source import Text
+from symepi.readers.source_code import refuse_code
 from symepi.readers.toml_slips import STRING, repaired, syntax_error
 
 _Path: TypeAlias = tuple[str | int, ...]
@@ -55,6 +56,7 @@ def parse_document(source: str, file: str) -> Node:
             data = _loads(whole := repaired(whole))
         return _node(data, (), _Scanner(whole).scan(), whole.part(0, 0))
     except tomllib.TOMLDecodeError as error:
+        refuse_code(Text.whole(source, file))
         raise InputError(syntax_error(str(error), whole)) from None
     except (RecursionError, ValueError):
         raise InputError(whole.error("the file is too deeply nested, or a number too long", "is it a spec?")) from None

@@ -10,23 +10,16 @@ from symepi.algebra.building import negated, plus, symbol
 from symepi.diagnostics import InputError
 from symepi.model.model import Flow
 from symepi.readers.document import Node
+from symepi.readers.equation_lines import bad_left_side, classes_of, lines_of, mistaken_derivatives, statements_in
 from symepi.readers.expression import Parsed
 from symepi.readers.fields import Fields
 from symepi.readers.limits import MAX_CLASSES
 from symepi.readers.source import Text
+from symepi.readers.source_code import refuse_code
 from symepi.readers.typography import WORD, name_of, plain
 
-_LEFT_SIDE = re.compile(
-    rf"""(?: (?P<prime>{WORD})\s*'(?P<script>_\w+)? | d\s*(?P<leibniz>{WORD})\s*(?:\(t\))?\s*/\s*d\s*t
-         | d\s*/\s*dt\s*(?P<operated>{WORD}) | (?P<defined>{WORD}) )\s*(?:\(t\))?""",
-    re.VERBOSE,
-)
-_LINE = re.compile(r"[^\n]+")
 _FLOW = re.compile(rf"\s*(?P<source>{WORD})?\s*->\s*(?P<target>{WORD})?\s*:")
-_PUNCTUATION = re.compile(
-    r"(?=[,;.\s])(?:[,;]|(?<!\d)\.)?(?:(?<=[\w)\],;.])(?<!exp|log|qrt|sin|cos)\s+\(\d[\d.]*[a-z]?\))?\Z"
-)
-"""What ends an equation in a paper: a comma or a full stop, and its number."""
+_DERIVATIVE = re.compile(rf"\bd({WORD})\s*/\s*dt\b|\bd({WORD})_?dt\b")
 
 
 @dataclass
@@ -43,27 +36,42 @@ class Dynamics:
 def read_equations(block: Text, fields: Fields) -> Dynamics:
     dynamics = Dynamics()
     rights: dict[str, Text] = {}
-    for statement in _statements(plain(block)):
-        equals = statement.content.partition("#")[0].find("=")
-        left, right = statement.part(0, max(equals, 0)).stripped(), statement.part(equals + 1).stripped()
-        right = right.replaced(_PUNCTUATION, lambda _: "")
-        if not (match := _LEFT_SIDE.fullmatch(left.content)):
-            hint = "write S' = ... or dS/dt = ..., one on each line; a line goes on if it starts with + or -"
-            fields.error(left if equals > 0 else statement, "this is not the left side of an equation", hint)
+    statements = statements_in(lines_of(block))
+    classes = classes_of(statements, fields.declared)
+    if not all(classes):
+        refuse_code(block)
+    if not any(classes):
+        fields.record(mistaken_derivatives(statements))
+    for statement, differentiated in zip(statements, classes, strict=True):
+        name = differentiated or statement.defined
+        if name is None:
+            fields.record([bad_left_side(statement)])
             dynamics.is_complete = False
             continue
-        name = name_of("".join(filter(None, match.groups())))
         if name in rights or name in dynamics.definitions:
-            fields.error(left, f"`{name}` already has an equation", "keep one of the two")
-        if match["defined"]:
-            dynamics.definitions[name] = Node(right.content, left, right)
+            fields.error(statement.left, f"`{name}` already has an equation", "keep one of the two")
+        if differentiated:
+            rights[name] = statement.right
         else:
-            rights[name] = right
+            dynamics.definitions[name] = Node(statement.right.content, statement.left, statement.right)
+    if not rights:
+        fields.finish()
     _declare([*rights], block, fields)
     fields.declared |= dynamics.definitions.keys()
+    for right in rights.values():
+        _refuse_derivatives(right, rights, fields)
     dynamics.parsed = [fields.parse(right) for right in rights.values()]
     dynamics.written = {symbol(name): parsed.value for name, parsed in zip(rights, dynamics.parsed, strict=True)}
     return dynamics
+
+
+def _refuse_derivatives(right: Text, classes: Collection[str], fields: Fields) -> None:
+    """On a right side, dS/dt would be a quotient of two new parameters."""
+    for match in _DERIVATIVE.finditer(right.content):
+        is_declared = not fields.declared.isdisjoint(("dt", match[0]))
+        if (match[1] or match[2] or "").rstrip("_") in classes and not is_declared:
+            hint = "write out the right side of that equation in its place"
+            fields.error(right.part(*match.span()), "a derivative cannot stand on the right side", hint)
 
 
 def _declare(classes: Collection[str], place: Text, fields: Fields) -> None:
@@ -75,7 +83,7 @@ def _declare(classes: Collection[str], place: Text, fields: Fields) -> None:
 def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
     dynamics = Dynamics()
     terms: dict[Symbol, list[Expr]] = {}
-    matches = [(line, _FLOW.match(line.content)) for line in map(plain, lines)]
+    matches = [(line, _FLOW.match(plain(line).content)) for line in lines]
     if ends := {name_of(end) for _, match in matches if match for end in match.groups() if end}:
         _declare(ends, lines[0], fields)
     for line, match in matches:
@@ -85,7 +93,7 @@ def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
             dynamics.is_complete = False
             continue
         source, target = (symbol(name_of(end)) if end else None for end in match.groups())
-        parsed = fields.parse(line.part(match.end()))
+        parsed = fields.parse(line.part(len(re.split("[:\N{FULLWIDTH COLON}]", line.content)[0]) + 1))
         for x, term in ((source, negated(parsed.value)), (target, parsed.value)):
             if x is not None:
                 terms.setdefault(x, []).append(term)
@@ -93,18 +101,3 @@ def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
         dynamics.parsed.append(parsed)
     dynamics.written = {x: plus(summands) for x, summands in terms.items()}
     return dynamics
-
-
-def _statements(block: Text) -> list[Text]:
-    """The equations. A line without `=` continues the one before when an operator or a bracket joins them."""
-    spans: list[list[int]] = []
-    previous = ""
-    for line in _LINE.finditer(block.content):
-        if code := line[0].partition("#")[0].strip():
-            end = line.start() + len(line[0].partition("#")[0])
-            if spans and (code[0] == "=" or ("=" not in code and (code[0] in "+-*/^)]" or previous[-1] in "+-*/^([="))):
-                spans[-1][1] = end
-            else:
-                spans.append([line.start(), end])
-            previous = code
-    return [block.part(*span).stripped() for span in spans]

@@ -3,7 +3,7 @@
 sum     = product {("+" | "-") product}
 product = signed {["*" | "/"] signed}
 signed  = {"+" | "-"} primary [("^" | "**") signed]
-primary = number | name | function "(" sum ")" | name "(" "t" ["-" ...] ")" | "(" sum ")" | "[" sum "]"
+primary = number | name | function "(" sum ")" | name "(" "t" ["-" ...] ")" | "(" sum ")" | "[" sum "]" | "{" sum "}"
 """
 
 import re
@@ -18,9 +18,11 @@ from symepi.algebra.building import minus, negated, number, plus, power, symbol,
 from symepi.algebra.notation import GREEK
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
+from symepi.readers.letters import doubts_about_letters, is_whole_power, with_times_signs
 from symepi.readers.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING, is_large_power
+from symepi.readers.powers_of_ten import restore_powers
 from symepi.readers.source import Text
-from symepi.readers.tokens import Token, tokens_of
+from symepi.readers.tokens import BRACKETS, POWER_MARKS, Token, tokens_of
 from symepi.readers.typography import name_of, plain
 
 NAME = r"[A-Za-z][A-Za-z0-9_]*"
@@ -31,12 +33,14 @@ THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 _CHOICES = {"max": sympy.Max, "min": sympy.Min}
 _SIGNS = {"+": 1, "-": -1}
-_BRACKETS = {"(": ")", "[": "]"}
+_PIECEWISE = ("min", "max", "abs", "sign", "floor", "ceil", "heaviside", "if", "ifelse")
+_SMOOTH = "a rate must be differentiable; write the case that holds, or a smooth form such as S*K/(S + K)"
 
 _MISTYPED = {
     ",": "write a decimal point, not a comma; a function takes one argument",
     "=": "write one equation on each line",
-    **dict.fromkeys("{}", "use round brackets, and write a subscript as beta_h"),
+    "|": "an absolute value is not supported",
+    "%": "write a percentage as a fraction, and put # before a comment",
     "\\": "write names without a backslash, as in beta; equations in LaTeX go in a .tex file",
 }
 
@@ -54,6 +58,8 @@ class Parsed(NamedTuple):
     """With an error the value is 0, and the names are those that came before it."""
     runs: tuple[str, ...] = ()
     """The words that were read as several names."""
+    notices: tuple[str, ...] = ()
+    """What was read in one way, and might have been meant in another."""
 
     @property
     def text(self) -> Text:
@@ -64,9 +70,23 @@ class Parsed(NamedTuple):
         return [word.within(self.source) for word in self.words]
 
 
-def parse_expression(text: Text, in_claim: bool = False, is_known: Callable[[str], bool] = lambda _: False) -> Parsed:
-    """A claim may also use `max`, `min`, and the names of results, such as dfe.S."""
-    return _Parser(plain(text), in_claim, is_known).parse()
+def _is_letter(name: str) -> bool:
+    return len(name) == 1
+
+
+def parse_expression(
+    text: Text, in_claim: bool = False, is_known: Callable[[str], bool] = _is_letter, is_open: bool = True
+) -> Parsed:
+    """A claim may also use `max`, `min`, and the names of results, such as dfe.S.
+
+    `is_known` tells the names of the model; without a model, each letter is one. If `is_open`, there may be others.
+    """
+    try:
+        text, notices = restore_powers(text, is_known)
+    except InputError as error:
+        return Parsed(sympy.S.Zero, text, (), (), error.diagnostics)
+    parsed = _Parser(plain(text), in_claim, is_known, is_open).parse()
+    return parsed._replace(notices=(*notices, *parsed.notices))
 
 
 def _before_now(time: Expr) -> Expr:
@@ -75,12 +95,13 @@ def _before_now(time: Expr) -> Expr:
 
 
 class _Parser:
-    def __init__(self, text: Text, in_claim: bool, is_known: Callable[[str], bool]) -> None:
-        self._text, self._in_claim, self._is_known = text, in_claim, is_known
+    def __init__(self, text: Text, in_claim: bool, is_known: Callable[[str], bool], is_open: bool) -> None:
+        self._text, self._in_claim, self._is_known, self._is_open = text, in_claim, is_known, is_open
         self._position = self._depth = 0
         self._names: list[Token] = []
         self._timed: list[tuple[Text, Expr]] = []
-        self._tokens, self._runs = tokens_of(text.content, in_claim, is_known)
+        tokens, self._runs = tokens_of(text.content, in_claim, is_known)
+        self._tokens = with_times_signs(tokens, is_known, is_open)
         self._next = self._last = self._tokens[0]
 
     def parse(self) -> Parsed:
@@ -90,7 +111,8 @@ class _Parser:
                 raise self._unexpected()
         except InputError as error:
             return Parsed(sympy.S.Zero, self._text, tuple(self._names), (), error.diagnostics)
-        return Parsed(value, self._text, tuple(self._names), tuple(self._timed), runs=tuple(self._runs))
+        notices = doubts_about_letters(self._tokens, self._text, self._is_known, self._is_open)
+        return Parsed(value, self._text, tuple(self._names), tuple(self._timed), (), tuple(self._runs), tuple(notices))
 
     def _take(self) -> str:
         self._position += 1
@@ -107,12 +129,13 @@ class _Parser:
         # One product, with the sign as a factor: SymPy would turn -(a + b) into -a - b.
         factors = self._signed() if direction > 0 else [sympy.S.NegativeOne, *self._signed()]
         previous, gap = None, None
-        while self._next.content in ("*", "/", "(", "[") or self._next.kind == "name":
+        while self._next.content in ("*", "/", *BRACKETS) or self._next.kind == "name":
             mark = self._take() if self._next.content in ("*", "/") else None
             start = self._next
             if not mark and previous == "/":
                 raise self._error(start, "it is not clear whether this is part of the denominator", "add brackets or *")
-            if not mark and previous == "*" and start.start > self._last.end:
+            is_spaced = not mark and previous == "*" and start.start > self._last.end
+            if is_spaced and not all(factor.is_number for factor in factors):
                 gap = start
             if mark == "*" and gap:  # as in a*x b*y, where a sign was lost
                 raise self._error(gap, f"an operator is missing before `{gap.content}`", "write +, - or *", alone=True)
@@ -130,12 +153,31 @@ class _Parser:
             raise self._error(start, f"this is nested more than {MAX_NESTING} deep", "name parts in [definitions]")
         while self._next.content in _SIGNS:
             direction *= _SIGNS[self._take()]
-        value = self._primary()
-        if self._next.content in ("^", "**"):
+        value = self._exponential() if self._is_at_euler() else self._primary()
+        if self._next.content in POWER_MARKS:
             self._take()
             value = self._power(value, sympy.Mul(*self._signed()), start)
         self._depth -= 1
         return [value] if direction > 0 else [sympy.S.NegativeOne, value]
+
+    def _is_at_euler(self) -> bool:
+        """Where e may be a parameter, e^2 is its square."""
+        if self._next.content != "e" or self._is_known("e"):
+            return False
+        mark, *exponent = self._tokens[self._position + 1 : self._position + 5]
+        return mark.content in POWER_MARKS and not (self._is_open and is_whole_power(exponent))
+
+    def _exponential(self) -> Expr:
+        base = self._next
+        self._take()
+        self._take()
+        is_signed = self._next.content in _SIGNS
+        exponent = sympy.Mul(*self._signed())
+        is_glued = self._next.kind == "name" and self._next.start <= self._last.end
+        goes_on = self._next.starts_factor or self._next.content in ("*", "/")
+        if self._last.content not in BRACKETS.values() and (is_glued or (is_signed and goes_on)):
+            raise self._error(base, "it is not clear where this exponent ends", "write exp(...) or e^(...)")
+        return self._applied("exp", exponent, base)
 
     def _power(self, base: Expr, exponent: Expr, start: Token) -> Expr:
         if is_large_power(base, exponent):
@@ -144,15 +186,18 @@ class _Parser:
 
     def _primary(self) -> Expr:
         token = self._next
-        if token.kind not in ("name", "number") and token.content not in _BRACKETS:
+        if token.kind not in ("name", "number") and token.content not in BRACKETS:
             raise self._unexpected()
-        if self._take() in _BRACKETS:
+        if self._take() in BRACKETS:
             return self._enclosed(token)
         if token.kind == "number":
             return self._number(token)
-        if self._next.content in _BRACKETS and self._is_call(token.content):
+        if self._next.content in BRACKETS and self._is_call(token.content):
             self._take()
             return self._call(token, self._last)
+        has_argument = self._next.starts_factor or self._next.content in POWER_MARKS
+        if has_argument and token.content in (*FUNCTIONS, "ln") and not self._is_known(token.content):
+            raise self._error(token, f"`{token.content}` needs brackets", f"write {token.content}(...)")
         self._names.append(token)
         return symbol(token.content)
 
@@ -166,22 +211,31 @@ class _Parser:
             raise self._error(token, "this comma may mark decimals or thousands", "write a point, or leave it out")
         return number(Fraction(digits.replace(",", ".")))
 
+    def _function(self, name: str) -> str | None:
+        """The function that a name stands for. Other spellings, such as ln and Exp, give way to the model's names."""
+        if name in FUNCTIONS:
+            return name
+        usual = "log" if name.lower() == "ln" else name.lower()
+        return usual if usual in FUNCTIONS and not self._is_known(name) else None
+
+    def _applied(self, function: str, argument: Expr, start: Token) -> Expr:
+        if function != "log" and argument.is_number and abs(argument) > (MAX_DIGITS if function == "exp" else 1e50):
+            raise self._error(start, "this number is too large", "rescale the model")
+        return self._real(FUNCTIONS[function](argument), start)
+
     def _is_call(self, name: str) -> bool:
         """mu(S + I) is a product. Nobody brackets a lone factor, so f(I) is a call, and so is tanh(a + I)."""
         opening, *inside = [token.content for token in self._tokens[self._position : self._position + 3]]
-        if name in FUNCTIONS or (opening == "(" and inside[0] == TIME.name):
+        if self._function(name) or (opening == "(" and inside[0] == TIME.name):
             return True
         head = re.split(r"[_0-9]", name)[0]
         is_factor = self._is_known(name) or len(head) == 1 or head in GREEK
-        return not is_factor or inside[1:] in ([")"], ["]"], [","])
+        return not is_factor or inside[1:] in ([")"], ["]"], ["}"], [","])
 
     def _call(self, token: Token, opening: Token) -> Expr:
         name = token.content
-        if name in FUNCTIONS:
-            argument = self._enclosed(opening)
-            if name != "log" and argument.is_number and abs(argument) > (MAX_DIGITS if name == "exp" else 1e50):
-                raise self._error(token, "this number is too large", "rescale the model")
-            return self._real(FUNCTIONS[name](argument), token)
+        if function := self._function(name):
+            return self._applied(function, self._enclosed(opening), token)
         if name in _CHOICES and self._in_claim:
             options = [self._sum()]
             while self._next.content == ",":
@@ -189,9 +243,10 @@ class _Parser:
                 options.append(self._sum())
             self._close(opening)
             return _CHOICES[name](*options, evaluate=False) if options[1:] else options[0]
+        if name.lower() in _PIECEWISE and not self._is_known(name):
+            raise self._error(token, f"`{name}` is not supported", _SMOOTH, alone=True)
         if self._next.content != TIME.name:
             hint = suggest(name, FUNCTIONS, f"write {name}*(...) for a product, or name the function in [definitions]")
-            hint = "did you mean `log`?" if name == "ln" else hint
             raise self._error(token, f"`{name}` is not a function", hint, alone=True)
         time = len(self._names)
         delay = _before_now(self._enclosed(opening))
@@ -207,11 +262,11 @@ class _Parser:
         return value
 
     def _close(self, opening: Token) -> None:
-        closing = _BRACKETS[opening.content]
+        closing = BRACKETS[opening.content]
         if self._next.content == closing:
             self._take()
             return
-        if self._next.kind != "end" and self._next.content not in _BRACKETS.values():
+        if self._next.kind != "end" and self._next.content not in BRACKETS.values():
             raise self._unexpected()
         raise self._error(opening, "this bracket is never closed", f"add the missing {closing}", alone=True)
 
@@ -231,7 +286,7 @@ class _Parser:
             usual = "expressions use names, numbers, + - * / ^ and brackets"
             hint = _MISTYPED.get(found, "names are in Latin or Greek letters" if found.isalpha() else usual)
             return self._error(token, f"`{found}` cannot appear in an expression", hint)
-        if found in _BRACKETS.values() and (before.kind != "mark" or before.content in _BRACKETS.values()):
+        if found in BRACKETS.values() and (before.kind != "mark" or before.content in BRACKETS.values()):
             return self._error(token, "this bracket was never opened", "remove it, or add the missing one")
         if token.kind == "number":
             return self._error(token, f"an operator is missing before `{found}`", "write a product with *")

@@ -10,6 +10,7 @@ from symepi.algebra.building import ratio
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.document import Node, Number
 from symepi.readers.expression import NAME, Parsed, parse_expression
+from symepi.readers.letters import uses_e_as_name
 from symepi.readers.source import Text
 from symepi.readers.typography import name_of
 
@@ -27,6 +28,23 @@ def plain_number(node: Node) -> Expr | None:
     return ratio(int(top + decimals) * 10 ** len(further), int(bottom + further or 1) * 10 ** len(decimals))
 
 
+def _usual_key(written: str) -> str:
+    """[Parameters] is [parameters], and [Initial conditions] is [initial]."""
+    key = re.sub(r"[-\s]+", "_", written.strip().lower())
+    return "initial" if key in ("initial_conditions", "initial_values") else key
+
+
+def _texts_in(node: Node) -> Iterator[Text]:
+    if isinstance(node.value, str):
+        yield node.text
+    elif isinstance(node.value, dict):
+        for child in node.value.values():
+            yield from _texts_in(child)
+    else:
+        for item in node.value or ():
+            yield from _texts_in(item)
+
+
 class Fields:
     """Each method takes a node that may be absent, and gives an empty value for one that is absent or bad."""
 
@@ -36,6 +54,8 @@ class Fields:
         self._runs: list[str] = []
         self.declared: set[str] = set()
         """The names by which a word such as βSI is taken apart."""
+        self.is_open = True
+        """Whether a name that is not declared can be a parameter."""
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -45,7 +65,7 @@ class Fields:
         return tuple(dict.fromkeys([*self._notices, *products]))
 
     def error(self, text: Text, message: str, hint: str) -> None:
-        self._record([text.error(message, hint)])
+        self.record([text.error(message, hint)])
 
     def notice(self, text: Text, message: str) -> None:
         if len(self._notices) < _MOST_MESSAGES:
@@ -60,9 +80,9 @@ class Fields:
         try:
             yield
         except InputError as error:
-            self._record(error.diagnostics)
+            self.record(error.diagnostics)
 
-    def _record(self, errors: Iterable[Diagnostic]) -> None:
+    def record(self, errors: Iterable[Diagnostic]) -> None:
         self._errors += errors
         if len(self._errors) > _MOST_MESSAGES:
             self.finish()
@@ -79,12 +99,25 @@ class Fields:
         if not isinstance(node.value, dict):
             self.error(node.text, f"`{node.key.content}` must be a table", "list name = value lines under a [heading]")
             return {}
-        table = dict(node.value)
-        for key in node.value:
-            if keys is not None and key not in keys:
+        if keys is None:
+            return dict(node.value)
+        table: dict[str, Node] = {}
+        for written, child in node.value.items():
+            key = _usual_key(written)
+            if key not in keys:
                 hint = suggest(key, keys, f"the keys are {listing(keys)}")
-                self.error(table.pop(key).key, f"`{key}` is not a key here", hint)
+                self.error(child.key, f"`{written}` is not a key here", hint)
+            elif table.setdefault(key, child) is not child:
+                self.error(child.key, f"`{key}` is given twice", "keep one of the two")
         return table
+
+    def take(self, table: dict[str, Node], key: str, names: Collection[str] = ()) -> Node | None:
+        """Remove a key, in any case, from a table that also holds these names."""
+        spellings = [written for written in table if _usual_key(written) == key and written not in names]
+        nodes = [table.pop(written) for written in spellings]
+        for node in nodes[1:]:
+            self.error(node.key, f"`{key}` is given twice", "keep one of the two")
+        return nodes[0] if nodes else None
 
     def named(self, node: Node | None) -> dict[str, Node]:
         """A table whose keys are names."""
@@ -116,19 +149,32 @@ class Fields:
             return []
         return [text for item in node.value if (text := self.string(item))]
 
-    def parse(self, text: Text) -> Parsed:
-        parsed = parse_expression(text, is_known=self.declared.__contains__)
-        self._record(parsed.errors)
+    def expect(self, formulas: Iterable[Node | None], values: Node | None, is_open: bool) -> None:
+        """Look ahead at the model's formulas, since an open one declares e by using it or by giving it a value."""
+        self.is_open = is_open
+        texts = (text for node in formulas if node for text in _texts_in(node))
+        if is_open and ("e" in self.table(values) or uses_e_as_name(texts)):
+            self.declared.add("e")
+
+    def parse(self, text: Text, is_number: bool = False) -> Parsed:
+        """No name can stand in a number, so there x and e have their other meanings."""
+        if is_number:
+            parsed = parse_expression(text, is_known=lambda _: False, is_open=False)
+        else:
+            parsed = parse_expression(text, is_known=self.declared.__contains__, is_open=self.is_open)
+        self.record(parsed.errors)
         self.note_runs(parsed.runs)
+        if len(self._notices) < _MOST_MESSAGES:
+            self._notices += parsed.notices
         return parsed
 
-    def expression(self, node: Node | None) -> Parsed | None:
+    def expression(self, node: Node | None, is_number: bool = False) -> Parsed | None:
         if node is None:
             return None
         if not isinstance(node.value, str):
             self.error(node.text, "a number or a formula is expected here", 'write 0.4, or "1/5.2" in quotes')
             return None
-        return self.parse(node.text)
+        return self.parse(node.text, is_number)
 
     def number(self, node: Node | None) -> Expr | None:
         """A constant that is not negative."""
@@ -136,7 +182,7 @@ class Fields:
             return None
         if (value := plain_number(node)) is not None:
             return value
-        if (parsed := self.expression(node)) is None or parsed.errors:
+        if (parsed := self.expression(node, is_number=True)) is None or parsed.errors:
             return None
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:
             hint = "give a number; a formula in other parameters belongs in [definitions]"

@@ -14,18 +14,20 @@ from symepi.model.model import Model
 from symepi.readers.document import parse_document, skim_document
 from symepi.readers.draft import Draft
 from symepi.readers.fields import Fields
+from symepi.readers.plain_text import has_equations, read_plain_text
 from symepi.readers.source import Text, read_text
+from symepi.readers.source_code import has_code_suffix, refuse_code
 from symepi.readers.spec import Options, read_spec
 
-Format: TypeAlias = Literal["spec", "latex", "markdown", "sbml", "xpp"]
+Format: TypeAlias = Literal["spec", "text", "latex", "markdown", "sbml", "xpp", "code"]
 
 _SUFFIXES: dict[str, Format] = {
-    ".toml": "spec",
     **dict.fromkeys((".tex", ".ltx", ".rnw"), "latex"),
     **dict.fromkeys((".md", ".markdown", ".rmd", ".qmd"), "markdown"),
     **dict.fromkeys((".xml", ".sbml"), "sbml"),
     ".ode": "xpp",
 }
+_SPEC_KEY = re.compile(r"""^[ \t"'\xa0]*(equations|flows)["']?\s*=(?!=)""", re.MULTILINE | re.IGNORECASE)
 
 
 def read_model(path: Path, options: Options) -> Model:
@@ -43,6 +45,9 @@ def _model(path: Path, content: str, options: Options) -> Model:
     format = format_of(path, content)
     if options.system and format not in ("latex", "markdown"):
         raise InputError(options.system.text.error("only a LaTeX or Markdown file has systems", "leave this out"))
+    source = Text.whole(content, str(path))
+    if format in ("text", "code") or (format == "spec" and not _SPEC_KEY.search(content)):
+        refuse_code(source, path)
     if format == "spec":
         with suppress(InputError):  # places are needed only if there is something to report
             if (skimmed := skim_document(content, str(path))) and not (
@@ -50,7 +55,11 @@ def _model(path: Path, content: str, options: Options) -> Model:
             ).notices:
                 return model
         return read_spec(parse_document(content, str(path)), path.stem, options)
-    draft = _draft(Text.whole(content, str(path)), format, options)
+    if format == "text":
+        document, notices = read_plain_text(source)
+        model = read_spec(document, path.stem, options, is_open=True)
+        return replace(model, notices=(*notices, *model.notices))
+    draft = _draft(source, format, options)
     if options.values:
         values = {name: node for name, node in Fields().named(options.values).items() if name not in draft.switches}
         options = replace(options, values=replace(options.values, value=values))
@@ -60,13 +69,21 @@ def _model(path: Path, content: str, options: Options) -> Model:
 
 def format_of(path: Path, content: str) -> Format:
     """By its suffix, or else by its looks."""
-    if path.suffix.lower() in _SUFFIXES:
-        return _SUFFIXES[path.suffix.lower()]
-    if re.search(r"""^[ \t"']*(equations|flows)["']?\s*=""", content, re.MULTILINE):
+    suffix = path.suffix.lower()
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if not content.strip():
         return "spec"
+    is_spec = _SPEC_KEY.search(content)
+    if has_code_suffix(path) and not (is_spec and skim_document(content, str(path))):
+        return "code"
+    if is_spec:
+        return "spec"
+    if suffix == ".toml":
+        return "text" if '"""' not in content and "'''" not in content and has_equations(content) else "spec"
     if content.lstrip().startswith("<") and "<sbml" in content:
         return "sbml"
-    return "markdown" if re.search(r"\$\$|\\(begin|d?frac|dot)\b", content) else "spec"
+    return "markdown" if re.search(r"\$\$|\\(begin|d?frac|dot)\b", content) else "text"
 
 
 def _draft(document: Text, format: Format, options: Options) -> Draft:
@@ -81,7 +98,7 @@ def _draft(document: Text, format: Format, options: Options) -> Draft:
 
     given: dict[str, Expr] = {}
     for name, node in fields.named(options.values).items():
-        if (parsed := fields.expression(node)) and parsed.value.is_number:
+        if (parsed := fields.expression(node, is_number=True)) and parsed.value.is_number:
             given[name] = parsed.value
     fields.finish()
     if format == "xpp":

@@ -14,9 +14,12 @@ from symepi.readers.document import Node
 from symepi.readers.fields import Fields
 from symepi.readers.parameters import read_value
 from symepi.readers.source import Text
+from symepi.readers.typography import TIMES_SIGNS
 
 MOST_POINTS = 1_000_000
 
+_DECIMAL_COMMA = re.compile(rf"^\s*\d+,\d+(?:,\s+\d+,\d+)+\s*$|(?:^|,)\s*\d,\d+\s*[x{TIMES_SIGNS}]\s*10")
+"""As in `0,1, 0,2`, and before a power of ten."""
 _FORMS = "write a,b,c for a list, or FIRST:LAST:COUNT for a range"
 
 
@@ -57,6 +60,9 @@ def _values(parameter: Parameter, node: Node, fields: Fields) -> list[Fraction]:
         return [number(item) for item in node.value]
     if not isinstance(node.value, str):
         fields.error(node.text, "values are expected here", _FORMS)
+        return []
+    if ":" not in node.value and _DECIMAL_COMMA.search(node.value):
+        fields.error(node.text, "a comma here may mark decimals or part the values", "write a decimal point")
         return []
     if ":" not in node.value:
         return [number(item) for item in _parts(node.text, ",")]

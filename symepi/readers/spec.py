@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import symbol
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
 from symepi.readers.display_names import read_display_names
@@ -54,6 +53,8 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     _lift_misplaced(top, fields)
     for table in (top.get("definitions"), top.get("parameters"), options.definitions):
         fields.declared |= fields.named(table).keys()
+    formulas = [top.get(key) for key in ("equations", "flows", "definitions")]
+    fields.expect([*formulas, options.definitions], options.values, is_open or "parameters" not in top)
     dynamics = _dynamics(document, top, fields)
     space = _namespace(top, dynamics, options, fields, is_open)
 
@@ -111,7 +112,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
 
 
 def check_format(document: Node, fields: Fields) -> None:
-    node = fields.table(document).get("format")
+    node = fields.take(fields.table(document), "format")
     if node and node.value != str(FORMAT):
         hint = f"this release reads format {FORMAT}; a later format needs a later symepi"
         fields.error(node.text, "this format is not known", hint)
@@ -191,14 +192,15 @@ def _values(table: Mapping[str, Node], space: Namespace) -> dict[Symbol, Expr]:
 
 def _scenario(node: Node, space: Namespace) -> Scenario:
     table = space.fields.table(node)
-    initial, about = (None if symbol(key) in space.parameters else table.pop(key, None) for key in ("initial", "about"))
+    names = [p.name for p in space.parameters]
+    initial, about = space.fields.take(table, "initial", names), space.fields.take(table, "about", names)
     values = _values({name: child for name, child in table.items() if name not in space.replaced}, space)
     return Scenario(values, _amounts(_per_class(initial, space), space), space.fields.prose(about))
 
 
 def _study(node: Node, space: Namespace) -> Study:
     table = space.fields.table(node)
-    about = None if Symbol("about") in space.parameters else table.pop("about", None)
+    about = space.fields.take(table, "about", [p.name for p in space.parameters])
     columns = read_columns(replace(node, value=table), space.parameters, False, _REPORTED_POINTS, space.fields)
     return Study(columns, space.fields.prose(about))
 

@@ -7,10 +7,13 @@ from typing import NamedTuple
 from symepi.readers.source import Text
 from symepi.readers.typography import WORD, factors, name_of
 
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+POWER_MARKS = ("^", "**")
+
 _TOKEN = r"""(?:\s+|\#[^\n]*)*+
     (?: (?P<number>(?:{comma}[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<name>{name})
-      | (?P<mark>\*\*|[-+*/^()\[\]])
+      | (?P<mark>\*\*|[-+*/^()\[\]{{}}])
       | (?P<other>.)
       | (?P<end>\Z) )"""
 _FLAGS = re.VERBOSE | re.DOTALL
@@ -23,6 +26,14 @@ class Token(NamedTuple):
     content: str
     start: int
     end: int
+
+    @property
+    def starts_factor(self) -> bool:
+        return self.kind in ("name", "number") or self.content in BRACKETS
+
+    @property
+    def ends_factor(self) -> bool:
+        return self.kind in ("name", "number") or self.content in BRACKETS.values()
 
     def within(self, text: Text) -> Text:
         """The token in its place. A Greek letter is spelled out."""
@@ -38,9 +49,19 @@ def tokens_of(formula: str, in_claim: bool, is_known: Callable[[str], bool]) -> 
         word, (start, end) = match[kind], match.span(kind)
         if kind != "name" or word.isascii():
             tokens.append(Token(kind, word, start, end))
-        elif names := [name_of(word)] if "." in word else factors(word, is_known):
+        elif names := _names_in(word, formula.startswith(POWER_MARKS, end), is_known):
             runs += [word] if names[1:] else []
             tokens += [Token(kind, name, start, end) for name in names]
         else:
             tokens.append(Token("ambiguous", word, start, end))
     return tokens, runs
+
+
+def _names_in(word: str, is_raised: bool, is_known: Callable[[str], bool]) -> list[str] | None:
+    """For a word with a Greek letter. Before an exponent its last letter may be Euler's e."""
+    if "." in word:
+        return [name_of(word)]
+    names = factors(word, is_known)
+    if names is None and is_raised and word.endswith("e") and (others := factors(word[:-1], is_known)):
+        return [*others, "e"]
+    return names

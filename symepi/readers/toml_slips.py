@@ -1,6 +1,7 @@
 """What keeps a spec, as people type and paste it, from being TOML: mended where that is safe, and else explained."""
 
 import re
+import tomllib
 
 from symepi.diagnostics import Diagnostic
 from symepi.readers.expression import THOUSANDS
@@ -10,6 +11,10 @@ STRING = r'''"""(?:\\.|[^\\])*?"{3,5} | '{3}.*?'{3,5} | "(?:\\.|[^"\\\n])*" | '[
 
 _DOUBLE, _SINGLE = "\u201c\u201d\u201e", "\u2018\u2019"
 _NUMBER = r"(?:\d+,\d+|\d*\.\d*|\d+)(?:[eE][-+\u2212\u2013]?\d+)?"
+_QUOTES = f"\"'{_DOUBLE}{_SINGLE}"
+_FORMULA = rf"""[^\s\[{{}}\#=,\u200b\ufeff{_QUOTES}]
+    (?: [^\S\n]*+ (?: [^\s\#,;{{}}"] | \{{[^{{}}\n]*\}} | [,;](?![^\S\n]*+(?:$|\#|\}}|[\w"]+[^\S\n]*=)) ) )*+"""
+"""A value without quotes. It ends at a comment, and in an inline table at the next key."""
 _SLIP = re.compile(
     rf"""(?P<fence>^[ ]*```[^\n]*)
        | (?P<block>(?=.{{0,2}}[{_DOUBLE}])["{_DOUBLE}]{{3}}.*?(?:["{_DOUBLE}]{{3}}|\Z))
@@ -17,6 +22,9 @@ _SLIP = re.compile(
        | (?P<quoted>["{_DOUBLE}][^"{_DOUBLE}\n]*["{_DOUBLE}] | ['{_SINGLE}][^'{_SINGLE}\n]*['{_SINGLE}])
        | (?P<space>[^\S \t\n] | [\u200b\ufeff])
        | =[^\S\n]*(?P<number>{_NUMBER})(?=[^\S\n]*(?:$|\#|\}}|,[^\S\n]*[A-Za-z]))
+       | =[^\S\n]*+(?P<formula>{_FORMULA})(?:[,;](?=[^\S\n]*(?:$|\#)))?
+       | =[^\S\n]*+\[(?P<items>[^\n\[\]\#={_QUOTES}]+)\]
+       | ^\[(?P<heading>\w+(?:[ ]\w+)+)\]
        | (?P<word>\w+)""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
@@ -24,7 +32,40 @@ _SLIP = re.compile(
 
 def repaired(text: Text) -> Text:
     """For text that is not TOML. Strings and comments stay as they are."""
-    return text.replaced(_SLIP, _repair)
+    pieces, end = [], 0
+    for slip in _SLIP.finditer(text.content):
+        if not slip["kept"]:
+            pieces += [text.part(end, slip.start()), *_mended(slip, text)]
+            end = slip.end()
+    return Text.joined([*pieces, text.part(end)])
+
+
+def _mended(slip: re.Match[str], text: Text) -> list[Text]:
+    """What is put in quotes keeps its place, so that an error in it is underlined there."""
+    found = text.part(*slip.span())
+    start, end = found.part(0, 0), found.part(len(found.content))
+    if slip["formula"]:
+        return [start.saying("= "), _as_value(text.part(*slip.span("formula")))]
+    if slip["items"]:
+        pieces = [start.saying("= [")]
+        for item in re.finditer(r"[^,]+", slip["items"]):
+            value = text.part(slip.start("items") + item.start(), slip.start("items") + item.end()).stripped()
+            pieces += [_as_value(value), end.saying(",")] if value.content else []
+        return [*pieces, end.saying("]")]
+    if slip["heading"]:
+        return [found.saying(f'["{slip["heading"]}"]')]
+    mended = _repair(slip)
+    return [found if mended == found.content else found.saying(mended)]
+
+
+def _as_value(text: Text) -> Text:
+    """In quotes, unless TOML takes it as it is."""
+    try:
+        tomllib.loads(f"value = {text.content}")
+    except tomllib.TOMLDecodeError:
+        quote = "'" if "\\" in text.content else '"'
+        return Text.joined([text.part(0, 0).saying(quote), text, text.part(len(text.content)).saying(quote)])
+    return text
 
 
 def _repair(slip: re.Match[str]) -> str:

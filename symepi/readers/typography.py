@@ -21,10 +21,15 @@ _LETTERS = "".join(_GREEK)
 WORD = rf"[A-Za-z{_LETTERS}][A-Za-z0-9_{_LETTERS}]*"
 """One name, or with a Greek letter in it, perhaps several side by side."""
 
+MINUS_SIGNS = "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}"
+TIMES_SIGNS = (
+    "\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}\N{DOT OPERATOR}\N{BULLET OPERATOR}\N{ASTERISK OPERATOR}\N{BULLET}"
+    "\N{INVISIBLE TIMES}\N{VECTOR OR CROSS PRODUCT}\N{MULTIPLICATION X}"
+)
+
 _KEYBOARD = {
-    **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{FIGURE DASH}", "-"),
-    **dict.fromkeys("\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}\N{DOT OPERATOR}\N{BULLET OPERATOR}", "*"),
-    **dict.fromkeys("\N{ASTERISK OPERATOR}\N{BULLET}\N{INVISIBLE TIMES}", "*"),
+    **dict.fromkeys(MINUS_SIGNS, "-"),
+    **dict.fromkeys(TIMES_SIGNS, "*"),
     **dict.fromkeys("\N{DIVISION SIGN}\N{FRACTION SLASH}\N{DIVISION SLASH}", "/"),
     **dict.fromkeys("\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}\N{LEFT SINGLE QUOTATION MARK}\N{ACUTE ACCENT}", "'"),
     **dict.fromkeys("\N{MODIFIER LETTER PRIME}\N{MODIFIER LETTER APOSTROPHE}\N{COMBINING DOT ABOVE}", "'"),
@@ -38,18 +43,54 @@ _KEYBOARD = {
     "\N{INCREMENT}": "\N{GREEK CAPITAL LETTER DELTA}",
     "\N{LATIN SMALL LETTER OPEN E}": "\N{GREEK SMALL LETTER EPSILON}",
 }
+_RAISED_DIGIT = "[\u2070\xb9\xb2\xb3\u2074-\u2079]"
+_RAISED_LETTER = "[\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c-\u1dbf\u2071\u207f]"
 _UNUSUAL = re.compile(
-    "(?P<below>[\u2080-\u2089\u2090-\u209c\u1d62-\u1d6a\u2c7c]+)|(?P<above>\u207b?[\u2070\xb9\xb2\xb3\u2074-\u2079]+)|.",
-    re.DOTALL,
+    rf"""(?P<below>[\u2080-\u2089\u2090-\u209c\u1d62-\u1d6a\u2c7c]+)
+       | (?P<above>\u207b(?:{_RAISED_DIGIT}|{_RAISED_LETTER})+ | [-\u207a{MINUS_SIGNS}]?{_RAISED_DIGIT}+)
+       | .""",
+    re.DOTALL | re.VERBOSE,
 )
+_WORD_GROUP = re.compile("\u3016([^\u3016\u3017]*)\u3017")
+_BRACKETED_SUBSCRIPT = re.compile(r"(?<=\w)_(?:\((?!t\))(\w+) ?\)|\{(\w+)\})")
+_DEEPEST_GROUP = 10
 _PIECE = re.compile(rf"(?P<greek>[{_LETTERS}](?:_\w+|[0-9]*))|(?:_[{_LETTERS}]|[^{_LETTERS}])+")
 
 
 def plain(text: Text) -> Text:
     """Greek letters stay, because only the model's names can tell where a name that holds one ends."""
-    if text.content.isascii():
-        return text
-    return text.rewritten((_typed(match), match.start()) for match in _UNUSUAL.finditer(text.content))
+    if not text.content.isascii():
+        text = without_word_groups(text)
+        text = text.rewritten((_typed(match), match.start()) for match in _UNUSUAL.finditer(text.content))
+    return text.replaced(_BRACKETED_SUBSCRIPT, _subscript)
+
+
+def _subscript(match: re.Match[str]) -> str:
+    """Word writes a long subscript as beta_(vh), and LaTeX as beta_{vh}."""
+    following = match.string[match.end() : match.end() + 1]
+    return f"_{match[1] or match[2]}{' ' * following.isalnum()}"
+
+
+def without_word_groups(text: Text) -> Text:
+    """Word's linear format groups with lenticular brackets, which it does not print."""
+    for _ in range(_DEEPEST_GROUP):
+        if "\u3016" in text.content:
+            text = text.replaced(_WORD_GROUP, _as_printed)
+    return text
+
+
+def _as_printed(group: re.Match[str]) -> str:
+    """A group that only carries a script needs no brackets. An exponent, a denominator, an argument or a sum does."""
+    before = group.string[max(group.start() - 20, 0) : group.start()]
+    after = group.string[group.end() : group.end() + 1]
+    content = group[1].strip()
+    is_operand = re.search(r"(?:[/^\u2061\u221a]|exp|log|ln|sin|cos)\s*$", before)
+    is_sum = re.search(f"[-+{MINUS_SIGNS}]", content)
+    if after != "_" and (is_operand or is_sum):
+        return f"({content})"
+    opening = " " if re.search(r"_\w+$", before) else ""
+    closing = "" if after in ("_", "^") else " "
+    return opening + content + closing
 
 
 def plain_character(character: str) -> str:

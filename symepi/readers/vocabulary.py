@@ -12,15 +12,17 @@ from symepi.model.claims import R0, Printed
 from symepi.model.model import Model
 from symepi.readers.expression import THOUSANDS, parse_expression
 from symepi.readers.latex.formula import respell
+from symepi.readers.powers_of_ten import restore_powers
 from symepi.readers.source import Text
 from symepi.readers.typography import name_of, plain
 
 RESULTS = ("delay.critical", "delay.frequency", "bifurcation.critical_r0")
 
 _LATEX = re.compile(r"[\\{]|\^\s*\*")
+_STARRED = re.compile(r"\^\s*\*")
 _NUMBER = re.compile(r"[-+]?(?P<whole>\d*)(?:\.(?P<part>\d*))?(?:(?:[eE]|\*10\^)(?P<scale>[-+]?\d+))?")
 _DECIMAL = re.compile(r"(?<![\w.])(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+|\s*\*\s*10\^[({]?[-+]?\d+[)}]?)?")
 _EXACT_BELOW = 100
 
 
@@ -68,7 +70,7 @@ class Vocabulary:
     def read(self, text: Text) -> Formula:
         """Raises InputError."""
         spelled = self.spelled(text)
-        parsed = parse_expression(spelled, in_claim=True, is_known=lambda name: bool(self.find(name)))
+        parsed = parse_expression(spelled, in_claim=True, is_known=self._is_known, is_open=False)
         errors, marks, symbols = list(parsed.errors), set(), {}
         errors += (name.error("a claim cannot hold a delay", "name the class alone") for name, t in parsed.timed if t)
         for name in (*parsed.names, *(name for name, _ in parsed.timed)):
@@ -85,18 +87,25 @@ class Vocabulary:
         decimals = tuple(
             (Fraction(digits), _unit(digits) or Fraction(0)) for digits in _DECIMAL.findall(spelled.content)
         )
-        unit = _unit(re.sub(r"[\s()]", "", spelled.content)) if parsed.value.is_number else None
+        unit = _unit(re.sub(r"[\s(){}]", "", spelled.content)) if parsed.value.is_number else None
         return Formula(parsed.value.xreplace(symbols), unit, decimals, frozenset(marks))
 
     def spelled(self, text: Text) -> Text:
         """In the syntax of a spec."""
-        text = text if _LATEX.search(text.content) else plain(text)
+        is_latex = _LATEX.search(text.content)
+        text, _ = restore_powers(text, self._is_known)
+        if not is_latex:
+            is_latex = _STARRED.search(plain(text).content)
+            text = plain(text)
         if _DECIMAL_COMMA.fullmatch(text.content):
             if THOUSANDS.fullmatch(text.content):
                 hint = "write a decimal point, or leave the comma out"
                 raise InputError(text.error("this comma may mark decimals or thousands", hint))
             return text.saying(text.content.replace(",", "."))
-        return respell(text, lambda name: bool(self.find(name))).stripped() if _LATEX.search(text.content) else text
+        return respell(text, self._is_known).stripped() if is_latex else text
+
+    def _is_known(self, name: str) -> bool:
+        return self.find(name) is not None
 
     def member(self, text: Text, among: Iterable[Symbol], kind: str) -> Symbol:
         options = list(among)

@@ -98,6 +98,6 @@ def test_what_is_ambiguous_is_refused(right, words):
         symepi.from_equations(f"S' = {right}")
 
 
-@pytest.mark.parametrize(("right", "words"), [("b*SI", "`S*I`"), ("muS", "`mu*S`"), ("e^(-a*S)", "Euler")])
+@pytest.mark.parametrize(("right", "words"), [("b*SI", "`S*I`"), ("muS", "`mu*S`"), ("e*e^(-a*S)", "Euler")])
 def test_a_name_that_may_be_meant_otherwise_stays_a_name_with_a_notice(right, words):
     assert words in symepi.analyze(symepi.from_equations(f"S' = {right}\nI' = S")).warnings[0]

@@ -135,7 +135,7 @@ def test_every_unknown_name_is_reported_beside_a_syntax_error(tmp_path):
         ("mu*S", "__import__('os')", "_", "cannot appear"),
         ("I' =", "S' = 0\nI' =", "S'", "already has an equation"),
         ("I' =", "I'' =", "I''", "not the left side"),
-        ("0.4", "1/5", "/", "formulas in quotes"),
+        ("0.4", "1/5 + y", "y", "not a number"),
         ("0.4", "1,400", ",", "decimals or thousands"),
         ("0.4", "true", "true", "a number or a formula"),
         ("0.4", "inf", "inf", "not a number"),
