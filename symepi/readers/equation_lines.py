@@ -17,7 +17,7 @@ _DERIVATIVES = [
 ]
 """Without their brackets, which Word puts around any part, as in (dS_h)/dt."""
 _PROGRAMMED = re.compile(r"d_?(\w+?)_?dt|(\w+?)_?dot")
-_HIGHER_ORDER = re.compile(rf"{_D}\s*\^?\s*[2-9]\b.*|{WORD}\s*''+")
+_HIGHER_ORDER = re.compile(rf"{_D}\s*\^?\s*[2-9](?![\d.]).*|{WORD}\s*''+")
 _FRACTIONAL = re.compile(
     r""".*(?i:caputo|riemann|atangana).*
       | (?:.*[^A-Za-z])? (?:ABC|CF|RL|[Cc])? [Dd\N{PARTIAL DIFFERENTIAL}] (?:_\S*?|t)? \s*\^ .+
@@ -26,6 +26,10 @@ _FRACTIONAL = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_LOST_ORDER = re.compile(r"D[\u03b1-\u03c9][A-Z]\w*")
+"""A fractional derivative whose order has dropped to the line."""
+_WORD_ARRAY = re.compile("[{\u251c]?\u2588\\((?P<rows>.*)\\)\u2524?[ ,.]*")
+"""A system in Word's linear format. Its rows are parted by @, and aligned at &."""
 _PUNCTUATION = re.compile(
     r"(?=[,;.\s])(?:[,;]|(?<!\d)\.)?(?:(?<=[\w)\],;.])(?<!exp|log|qrt|sin|cos)(?<!ln)(?<!\sx)\s+\(\d[\d.]*[a-z]?\))?\Z"
 )
@@ -71,7 +75,9 @@ class Statement(NamedTuple):
     def defined(self) -> str | None:
         """The name, if the left side is no more than that."""
         left = self.bare_left
-        return name_of(left) if self.has_equals and re.fullmatch(WORD, left) else None
+        if not self.has_equals or not re.fullmatch(WORD, left) or _LOST_ORDER.fullmatch(left):
+            return None
+        return name_of(left)
 
 
 def statements_in(lines: Iterable[Text]) -> list[Statement]:
@@ -92,7 +98,15 @@ def statements_in(lines: Iterable[Text]) -> list[Statement]:
 
 
 def lines_of(block: Text) -> list[Text]:
-    return [block.part(*line.span()) for line in re.finditer(r"[^\n]+", block.content)]
+    lines = []
+    for match in re.finditer(r"[^\n]+", block.content):
+        line = block.part(*match.span())
+        if array := _WORD_ARRAY.fullmatch(line.content):
+            for row in re.compile("[^@]+").finditer(line.content, *array.span("rows")):
+                lines.append(line.part(*row.span()).replaced(re.compile("&"), lambda _: " "))
+        else:
+            lines.append(line)
+    return lines
 
 
 def continues(previous: str, line: str) -> bool:
@@ -145,6 +159,8 @@ def unsupported_derivative(statement: Statement) -> Diagnostic | None:
 
 def bad_left_side(statement: Statement) -> Diagnostic:
     hint = "write S' = ... or dS/dt = ..., one on each line; a line goes on if it starts with + or -"
+    if statement.left.content.endswith("(0)"):
+        hint = "initial values go under [initial]"
     return unsupported_derivative(statement) or statement.left.error("this is not the left side of an equation", hint)
 
 

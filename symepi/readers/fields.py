@@ -17,6 +17,7 @@ from symepi.readers.typography import name_of
 _MOST_MESSAGES = 100
 _MOST_RUNS = 12
 _PLAIN = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30}))?(?:/([1-9][0-9]{0,29})(?:\.([0-9]{1,30}))?)?")
+_CITED = re.compile(r"[^\[]*\d\s+\[\d+(?:,\d+)*\]")
 _NAME = re.compile(NAME)
 
 
@@ -182,6 +183,9 @@ class Fields:
             return None
         if (value := plain_number(node)) is not None:
             return value
+        if _CITED.fullmatch(node.text.content):
+            self.error(node.text, "this bracket may hold a reference or a factor", "put # or * before it")
+            return None
         if (parsed := self.expression(node, is_number=True)) is None or parsed.errors:
             return None
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:

@@ -44,12 +44,15 @@ _LEAD_IN = re.compile(
 _NEXT_STATEMENT = r"(?:[,;]\s*+(?:and\s)?|\sand\s|\t)(?=\s*+[^\W\d][^\s=,;]{0,40}\s*=)"
 _LISTED_VALUE = re.compile(rf"\s*({WORD}(?:\(0\))?)\s*[:\s]\s*(?=\.?\d)")
 _MATHEMATICS = re.compile(r"[*^+<>]|\s-\s*\w+\s*$|\bd\w+\s*/\s*dt|^\W*\d[\W\d]*$|\b\d+\.\d")
+_HEADING = re.compile(r"[^=]*:|\[[\w ]+\]|\*\*[\w :]+\*\*|[A-Z][A-Za-z]{3,}(?:\s[A-Za-z]{2,}){0,2}")
 _INITIAL = re.compile(rf"({WORD})\s*[(\[]\s*0\s*[)\]]")
 _UNIT = re.compile(
-    r"""(?<=[\d)\u2070-\u2079\xb9\xb2\xb3])\s*+[(\[]?(?:per\s+|(?<=[\s(\[])1\s*/\s*|/\s*)?
-        (?P<unit>hour|day|week|month|year)s?(?:\^?[({]?[-\u2212\u207b][1\xb9][)}]?)?[)\]]?$""",
+    r"""(?<=[\d)\u2070-\u2079\xb9\xb2\xb3])\s*+(?P<opening>[(\[])?(?:per\s+|(?<=[\s(\[])1\s*/\s*|/\s*)?
+        (?P<unit>hour|day|week|month|year|hr|wk|yr|(?<=\s)d(?=[\^\u2212\u207b])|(?<=\s/)d)s?
+        (?:\^?(?:[-\u2212\u207b][1\xb9]|[({][-\u2212]1[)}]))?(?(opening)[)\]])(?=\)?$)""",
     re.VERBOSE,
 )
+_UNIT_NAMES = {"hr": "hour", "d": "day", "wk": "week", "yr": "year"}
 _REMARK = re.compile(r"(?<=[^\s*/+^-])\s+\((?P<words>[A-Za-z][a-z-]+(?:,? [A-Za-z][a-z-]*)*)\)$")
 _LOOSE_WORD = re.compile(r"(?<=[\w)])[^\S\n]+\(?([a-z]{3,}|[A-Z][a-z]{3,})\b")
 _PROSE_KEYS = {"name": "name", "title": "name", "description": "description", "source": "source"}
@@ -77,6 +80,8 @@ class _Reader:
         self._tables: dict[str, dict[str, Node]] = {"parameters": {}, "definitions": {}, "initial": {}}
         self._unit: str | None = None
         self._mentions = Counter(re.findall(WORD, plain(source).content))
+        self._equations_with = Counter[str]()
+        """In how many differential equations each word stands."""
 
     def document(self) -> Node:
         statements = statements_in(self._mathematical_lines())
@@ -88,6 +93,7 @@ class _Reader:
                 self.fields.error(statement.left, f"`{name}` already has an equation", "keep one of the two")
             elif name:
                 equations[name] = statement
+                self._equations_with.update(set(re.findall(WORD, statement.right.content)))
             else:
                 others.append(statement)
         self.fields.declared = {*equations, *(statement.defined or "" for statement in others)}
@@ -116,7 +122,7 @@ class _Reader:
             code = plain(line).content.strip()
             if not code or _RULE.fullmatch(code):
                 continue
-            goes_on = previous and continues(previous, code)
+            goes_on = previous and continues(previous, code) and not _HEADING.fullmatch(code)
             parts = [line] if goes_on else self._new_statements(line, is_first=not kept)
             kept += parts
             previous = plain(parts[-1]).content.strip() if parts else ""
@@ -126,7 +132,7 @@ class _Reader:
         lead_in = _LEAD_IN.match(line.content)
         body = line.part(lead_in.end() if lead_in else 0)
         left, equals, _ = plain(body).content.partition("=")
-        is_sentence = re.search(r"[A-Za-z]{3,} [A-Za-z]{2,} \w", left) and "^" not in left
+        is_sentence = re.search(r"\b[A-Za-z]{3,} [A-Za-z]{2,} \w", left) and "^" not in left
         if equals and not (is_first and is_sentence):
             return cut(body, _NEXT_STATEMENT)[0]
         if Statement.of(body.saying(f"{left} = 0")).differentiated or re.fullmatch(r"d[A-Z]\w*\s*(\(t\))?", left):
@@ -145,7 +151,7 @@ class _Reader:
 
     def _pass_over(self, line: Text, is_first: bool) -> None:
         code = plain(line).content
-        is_heading = code.endswith(":") or re.fullmatch(r"\[[\w ]+\]|\**[A-Za-z][a-z]{3,}[\w ]{0,25}:?\**", code)
+        is_heading = _HEADING.fullmatch(code)
         words = re.findall(r"[A-Za-z]{3,}", code)
         has_words = any(word not in GREEK for word in words)
         is_table = re.fullmatch(r"\[\[.*|\[\w+\..*", code)
@@ -154,10 +160,10 @@ class _Reader:
                 self._top["name"] = _node(line, line)
         elif is_table:
             self.fields.error(line, "only a spec has such a table", 'put the equations between equations = """ and """')
-        elif not has_words or (_MATHEMATICS.search(code) and not is_heading):
+        elif not has_words or (_MATHEMATICS.search(code) and not is_heading and not is_first):
             hint = "write name = value; a line goes on if it starts with + or -; put # before a comment"
             self.fields.error(line, "this line is neither an equation nor a value", hint)
-        elif not is_heading and not is_first:
+        elif not is_heading and (not is_first or _MATHEMATICS.search(code)):
             self.fields.notice(line, "this line is taken as a comment.")
 
     def _assign(self, statement: Statement, classes: dict[str, Statement]) -> None:
@@ -193,13 +199,17 @@ class _Reader:
         if remark and not _UNIT.search(value.content) and any(map(self._is_word, remark["words"].split())):
             value = value.part(0, remark.start())
         unit = _UNIT.search(value.content)
-        if not unit or unit["unit"] in self.fields.declared or not _is_constant(value.part(0, unit.start())):
+        if not unit or unit["unit"] in self.fields.declared or self._equations_with[unit["unit"]]:
             return value
-        self._unit = self._unit or unit["unit"]
-        if unit["unit"] != self._unit:
-            message = f"this value is in {unit['unit']}s, and an earlier one in {self._unit}s"
+        number = Text.joined([value.part(0, unit.start()), value.part(unit.end())])
+        if not _is_constant(number):
+            return value
+        name = _UNIT_NAMES.get(unit["unit"], unit["unit"])
+        self._unit = self._unit or name
+        if name != self._unit:
+            message = f"this value is in {name}s, and an earlier one in {self._unit}s"
             self.fields.error(value, message, "give all values in one unit of time")
-        return value.part(0, unit.start())
+        return number
 
     def _is_word(self, word: str) -> bool:
         return len(word) > 2 and word not in (*GREEK, *FUNCTIONS, "ln") and word not in self.fields.declared
@@ -207,7 +217,7 @@ class _Reader:
     def _check_for_words(self, formula: Text) -> None:
         """Any name may be a parameter, so a remark after a formula would be read as factors."""
         for match in _LOOSE_WORD.finditer(formula.content):
-            if self._is_word(match[1]):
+            if self._is_word(match[1]) and self._equations_with[match[1]] < 2:
                 hint = "put # before a comment, or * before a factor"
                 self.fields.error(formula.part(*match.span(1)), f"`{match[1]}` may be a word or a parameter", hint)
                 return

@@ -81,7 +81,8 @@ def _may_be_arithmetic(match: re.Match[str]) -> bool:
     if not match["gap"] or is_typed:
         return True
     if not match["mantissa"]:
-        return not (is_tight and _stands_alone(match))
+        is_range = match["sign"] == "\N{EN DASH}" and int(match["digits"]) > 10  # as in 10 to 14 days
+        return is_range or not (is_tight and _stands_alone(match))
     if match.string[: match.start()].rstrip().endswith(("/", "^")):
         return True
     return not (is_tight or _stands_alone(match))

@@ -83,7 +83,9 @@ def test_a_value_without_quotes(tmp_path, text, value):
     assert float(from_spec(tmp_path, SPEC.replace("0.4", printed(text))).values[BETA]) == approx(value)
 
 
-@pytest.mark.parametrize("text", ["2.5@105", "2.5 x 106", "10-5", "2.5*10-5", "1/2.5@10~5", "2 @ 10 ~ 5 + 1"])
+@pytest.mark.parametrize(
+    "text", ["2.5@105", "2.5 x 106", "10-5", "10\u201314", "2.5*10-5", "1/2.5@10~5", "2 @ 10 ~ 5 + 1"]
+)
 def test_a_value_with_two_readings(tmp_path, text):
     with pytest.raises(symepi.InputError, match="a power of ten or arithmetic"):
         from_spec(tmp_path, SPEC.replace("0.4", printed(text)))

@@ -56,6 +56,10 @@ def read(folder, text, name="model.txt", **options):
         ("0.3", "0.3/day"),
         ("0.3", "0.3 day\u207b\xb9"),
         ("1/14", '"1/14"'),
+        ("1/14", "1/(14 days)"),
+        ("0.3", "0.3 d^-1"),
+        ("0.3", "0.3 (1/day)"),
+        ("I\nN =", "I\n**Total**\nN ="),
         ("1/14", "1/D\nD = 14 days"),
         ("(0)", "0"),
         ("(0)", "\u2080"),
@@ -80,6 +84,11 @@ def test_values_are_optional_and_can_be_set(tmp_path):
     assert "`gama` has a value" in read(tmp_path, TEXT.replace("gamma =", "gama =")).notices[0]
 
 
+def test_a_system_from_word(tmp_path):
+    model = read(tmp_path, "{\u2588(dS/dt&=-a S I#(1)@(dI)/dt&=a S I-(b+c)I)\u2524")
+    assert same_equations(model, {"S": "-a*S*I", "I": "a*S*I - (b + c)*I"})
+
+
 def test_import_writes_the_spec(tmp_path):
     (tmp_path / "a.txt").write_text(TEXT)
     assert main(["import", str(tmp_path / "a.txt"), "-o", str(tmp_path / "a.toml")]) == 0
@@ -97,6 +106,9 @@ def test_import_writes_the_spec(tmp_path):
         ("0.3", "0.3/day\nmu = 0.02 per year", 9, "one unit of time"),
         ("0.3", "0.3\nbeta = 0.4", 9, "given twice"),
         ("0.3", "1,300", 8, "decimals or thousands"),
+        ("0.3", "0.3 [12]", 8, "a reference or a factor"),
+        ("dR/dt", "d^2R/dt^2", 5, "higher order"),
+        ("dR/dt", "D\u03b1R", 5, "fractional"),
         ("S(0)", "X(0)", 10, "not a class"),
         ("S(0)", "S(1)", 10, "not the left side"),
     ],

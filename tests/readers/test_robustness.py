@@ -14,6 +14,8 @@ PAPER = r"""\newcommand{\ddt}[1]{\frac{\mathrm{d}#1}{\mathrm{d}t}} \def\b#1{\bet
 TYPED = 'equations = """\nS\u2032 = \u039b \u2212 \u03b2\u2081SI - [a + b] S(t)\nI\' = 0,5 S\xb2. (2)\n"""\n'
 TYPED += "[initial]\nS = 0,5\n"
 SAMPLES = {".tex": PAPER, ".md": PAPER, ".ode": (ROOT / "tests/data/imports/ponds.ode").read_text(), ".toml": TYPED}
+SAMPLES[".txt"] = "A title\n(dS_h)/dt = a x S_h - e^(-b) \u3016I\u3017^2\ndIdt = ln(2)\nValues:\n"
+SAMPLES[".txt"] += "a = 2.5 \xd7 10\u22125 per day\nb: 1/14\nI(0) = 1\n"
 PIECES = [
     *"()[]{}=\"'#,.^_*/-+0t\n\\$&%<>|!\xb2\u2081\u03b2\u0663",
     "",
