@@ -157,3 +157,10 @@ def test_a_local_parameter_hides_any_id(read, local):
     model = read(reactions=[({"x": 2}, {}, local, {local: 0.25})], extra=name_the_reference)
     (rate,) = model.equations.values()
     assert float(rate.xreplace(model.values)) == -0.5
+
+
+def test_a_total_without_a_value_gets_a_warning(read):
+    reactions = [({"x": 1}, {}, "k*x/N", {})]
+    (notice,) = read(reactions=reactions, extra=lambda model: add(model, "Parameter", Id="N", Constant=True)).notices
+    assert '--define "N=x"' in notice
+    assert not read(reactions=reactions, parameters={"N": 10}).notices

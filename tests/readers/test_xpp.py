@@ -156,3 +156,9 @@ def test_no_warning_where_xppaut_agrees(read, text):
 
 def test_an_argument_hides_time(read):
     assert same_equations(read("x'=f(x);f(t)=2*t"), {"x": "2*x"})
+
+
+def test_a_line_may_end_in_a_semicolon(tmp_path):
+    (tmp_path / "a.ode").write_text("par a=2;\nx'=-a*x; # decay", "utf-8")
+    model = symepi.load(tmp_path / "a.ode")
+    assert same_equations(model, {"x": "-a*x"}) and values_of(model) == {"a": 2}

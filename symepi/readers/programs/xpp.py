@@ -130,13 +130,13 @@ class _Reader:
 
 
 def _lines(document: Text) -> Iterator[Text]:
-    """Without comments, joined where they end in a backslash, and with each array written out."""
+    """Without comments or a final ;, joined where they end in a backslash, and with each array written out."""
     budget = MAX_BYTES // 10 + len(document.content)
     for match in re.finditer(r"(?:\\[ \t]*\n|[^\n])+", document.content):
         line = document.part(*match.span()).replaced(re.compile(r"\\[ \t]*\n"), lambda _: "").stripped()
         if line.content.lower().startswith("#include"):
             raise InputError(line.error("other files are not read", "paste its lines here"))
-        line = plain(line.part(0, len(line.content.partition("#")[0]))).stripped()
+        line = plain(line.part(0, len(line.content.partition("#")[0].rstrip(" \t;")))).stripped()
         if line.content.lower() in ("done", "d"):
             return
         if line.content[:1] in ("", '"') or (line.content[0] == "%" and not _ARRAY.match(line.content, 1)):
