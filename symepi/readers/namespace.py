@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from sympy import Expr, Pow, Symbol, postorder_traversal
+from sympy import Expr, Symbol, postorder_traversal
 
 from symepi.algebra.building import symbol
 from symepi.algebra.graphs import blocks, reachable
@@ -50,8 +50,6 @@ class Namespace:
             elif self.is_open:
                 self.parameters[x] = Parameter(x)
                 self.unconfirmed[x] = name
-                if x.name == "e" and any(p.base == x and not p.exp.is_number for p in parsed.value.atoms(Pow)):
-                    self.fields.notice(name, "`e` is taken as a parameter. For Euler's number, write `exp(...)`.")
             else:
                 known = map(str, [*self.parameters, *self.classes, *self.definitions])
                 hint = suggest(name.content, known, "declare it under [parameters], or give it an equation")

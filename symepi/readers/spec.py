@@ -224,7 +224,7 @@ def _needs_define(name: str, node: Node, space: Namespace) -> bool:
         return True
     if symbol(name) not in space.parameters or plain_number(node) is not None:
         return False
-    parsed = space.fields.expression(node)
+    parsed = space.fields.expression(node, is_number=True)
     if not parsed or parsed.errors or not parsed.names:
         return False
     first = parsed.names[0]

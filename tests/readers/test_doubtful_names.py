@@ -46,6 +46,7 @@ def test_ordinary_names():
     ("file", "text"),
     [
         ("a.toml", f'equations = """\n{SIS}\n"""'),
+        ("a.txt", SIS),
         ("a.tex", r"\[S' = -\beta SI/N \\ I' = \beta SI/N - I\]"),
         ("a.md", r"$$S' = -\beta SI/N \\ I' = \beta SI/N - I$$"),
     ],
