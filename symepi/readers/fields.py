@@ -1,6 +1,7 @@
 """Typed access to a document that records what is wrong and reads on, so that all errors come at once."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -140,7 +141,7 @@ class Fields:
 
     def prose(self, node: Node | None) -> str:
         text = node and self.string(node)
-        return " ".join(text.content.split()) if text else ""
+        return unicodedata.normalize("NFC", " ".join(text.content.split())) if text else ""
 
     def strings(self, node: Node | None) -> list[Text]:
         if node is None:

@@ -56,7 +56,7 @@ def uses_e_as_name(formulas: Iterable[Text]) -> bool:
     is_bare = is_raised = False
     for formula in formulas:
         content = plain(formula).content
-        if not re.search(r"e(?![a-z])", content):
+        if not re.search(r"e(?![A-Za-z0-9_])", content):
             continue
         tokens, _ = tokens_of(content, False, lambda name: name == "e")
         for token, following in pairwise(tokens):

@@ -24,6 +24,7 @@ gamma = 0.1
         codecs.BOM_UTF8 + SPEC.encode(),
         *(SPEC.encode(encoding) for encoding in ("utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252")),
         SPEC.replace("\n", "\r\n").encode(),
+        SPEC.replace("\xe9", "e\u0301").encode(),
         SPEC.replace("mu*S", "\xb5\xb7S").replace(" - ", " \u2013 ").replace("'", "\u2019").encode("cp1252"),
     ],
 )
