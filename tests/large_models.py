@@ -13,6 +13,14 @@ def chain(stages):
     return _spec(rows, values)
 
 
+def erlang(classes):
+    """A long latent period, as stages with one rate. Only the last stage is infectious."""
+    last = classes - 1
+    rows = [f"S' = Lambda - beta*S*I{last} - mu*S", f"I1' = beta*S*I{last} - (sigma + mu)*I1"]
+    rows += [f"I{n}' = sigma*I{n - 1} - (sigma + mu)*I{n}" for n in range(2, classes)]
+    return _spec(rows, {"Lambda": 10, "beta": 0.4, "sigma": 2, "mu": 0.001})
+
+
 def groups(count):
     """SEIR in groups, with a full contact matrix."""
     numbers, rows, values = range(1, count + 1), [], {"mu": 0.01}

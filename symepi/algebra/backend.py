@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import compress
+from numbers import Rational
 from threading import Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 from flint.utils.flint_exceptions import DomainError
+
+from symepi.algebra import budget
+from symepi.algebra.budget import TooLarge
 
 Polynomial = flint.fmpq_mpoly
 Context = flint.fmpq_mpoly_ctx
@@ -19,6 +24,7 @@ NOUGHT = Coefficient(0)
 DIGITS = 60
 """An irrational number is replaced by a rational one that has this many of its digits."""
 
+_LONG_BITS = 256
 _PRECISION = Lock()
 """FLINT's precision is shared by all threads."""
 
@@ -32,8 +38,18 @@ def to_coefficient(number: Fraction | int) -> Coefficient:
     return Coefficient(*number.as_integer_ratio())
 
 
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` takes another rational as it is, without a gcd, which in Python is slow for thousands of digits."""
+
+    numerator: int
+    denominator: int
+
+
 def to_fraction(number: Coefficient) -> Fraction:
     p, q = int(number.p), int(number.q)
+    if q.bit_length() > _LONG_BITS:
+        return Fraction(_LowestTerms(p, q))  # type: ignore[call-overload, no-any-return]
     return Fraction(p) if q == 1 else Fraction(p, q)
 
 
@@ -42,10 +58,18 @@ def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
 
 
 def numeric_characteristic(matrix: Sequence[Sequence[Fraction]]) -> list[Fraction]:
-    """The coefficients of det(x I - matrix), highest power first."""
-    if len(matrix) == 1:
+    """The coefficients of det(x I - matrix), highest power first. Raises TooLarge past the budget."""
+    order = len(matrix)
+    if order == 1:
         return [Fraction(1), -matrix[0][0]]
-    return [to_fraction(c) for c in reversed(_matrix(matrix).charpoly().coeffs())]
+    if order > budget.EXACT_EIGENVALUES:
+        raise TooLarge
+    exact = _matrix(matrix)
+    whole, denominator = exact.numer_denom()
+    bits = max(number.bit_length() for number in (*whole.entries(), denominator))
+    if order**4 * bits > budget.CHARACTERISTIC_WORK:
+        raise TooLarge
+    return [to_fraction(c) for c in reversed(exact.charpoly().coeffs())]
 
 
 def real_roots(coefficients: Sequence[Fraction]) -> list[Fraction]:
@@ -81,12 +105,36 @@ def exponential(number: Fraction) -> Fraction:
     return _midpoint(ball)
 
 
+def real_power(base: Fraction, exponent: Fraction) -> Fraction:
+    """Of a positive base, to `DIGITS` digits."""
+    with _PRECISION, flint.ctx.workdps(DIGITS + 10):
+        ball = flint.arb(to_coefficient(base)) ** flint.arb(to_coefficient(exponent))
+    return _midpoint(ball)
+
+
+def rounded_value(polynomial: Polynomial, point: Sequence[Coefficient]) -> Coefficient:
+    """To `DIGITS` digits at least, by ball arithmetic; exact where the terms cancel too far for that."""
+    with _PRECISION, flint.ctx.workdps(2 * DIGITS):
+        coordinates, ball = [flint.arb(x) for x in point], flint.arb(0)
+        for exponents, coefficient in polynomial.terms():
+            term = flint.arb(coefficient)
+            for x, exponent in compress(zip(coordinates, exponents, strict=True), exponents):
+                term *= x**exponent
+            ball += term
+    return to_coefficient(_midpoint(ball)) if ball.rel_accuracy_bits() > 4 * DIGITS else polynomial(*point)
+
+
 def _matrix(matrix: Sequence[Sequence[Fraction]]) -> flint.fmpq_mat:
     return flint.fmpq_mat(len(matrix), len(matrix), [to_coefficient(entry) for row in matrix for entry in row])
 
 
 def _univariate(coefficients: Sequence[Fraction]) -> flint.fmpq_poly:
-    return flint.fmpq_poly([to_coefficient(c) for c in reversed(coefficients)])
+    """Raises TooLarge if its roots are past the budget."""
+    polynomial = flint.fmpq_poly([to_coefficient(c) for c in reversed(coefficients)])
+    degree = polynomial.degree()
+    if degree > budget.ISOLATED_DEGREE or degree**2 * polynomial.numer().height_bits() > budget.ISOLATION_WORK:
+        raise TooLarge
+    return polynomial
 
 
 def _enclosures(polynomial: flint.fmpq_poly) -> list[Any]:

@@ -14,12 +14,15 @@ from operator import add, is_
 import sympy
 from sympy import Add, Basic, Expr, Mul, Pow, Symbol
 
+from symepi.algebra.backend import real_power
+from symepi.algebra.budget import ROOT_POWER
 from symepi.algebra.generators import BY_NAME
 
 CANONICAL = cmp_to_key(Basic.compare)
 
 symbol = lru_cache(maxsize=4096)(Symbol)
 
+_SHORT_BITS = 64
 _ONE, _MINUS_ONE = sympy.S.One, sympy.S.NegativeOne
 
 
@@ -34,10 +37,29 @@ def power(base: Expr, exponent: Expr | int) -> Expr:
         return times(power(factor, exponent) for factor in base.args)
     if exponent.is_Integer and base.is_Pow and base.exp.is_Integer:
         return power(base.base, base.exp * exponent)
+    if exponent.is_Rational and not exponent.is_Integer and (fitted := _fitted_power(base, exponent)) is not None:
+        return fitted
     is_inert = base.is_Symbol or (base.is_Add and not base.is_number)
     if exponent is sympy.S.Half and base.is_Mul:
         is_inert = all(_is_plain(factor) and factor.as_base_exp()[1].is_Integer for factor in base.args)
     return Pow(base, exponent, evaluate=not (is_inert and exponent.is_Rational and exponent.p))
+
+
+def _fitted_power(base: Expr, exponent: Expr) -> Expr | None:
+    """A root of a number, or of a multiple, that SymPy would simplify through integers of thousands of digits.
+
+    The root of a short number stays as it is written. That of a long one is rounded, as the number itself was.
+    """
+    constant, rest = base.as_coeff_Mul()
+    if not constant.is_Rational or constant.p <= 0 or constant is _ONE:
+        return None
+    if max(constant.p, constant.q).bit_length() > _SHORT_BITS:
+        root = number(real_power(Fraction(constant.p, constant.q), Fraction(exponent.p, exponent.q)))
+    elif exponent.q > ROOT_POWER:
+        root = Pow(constant, exponent, evaluate=False)
+    else:
+        return None
+    return root if rest is _ONE else times([root, power(rest, exponent)])
 
 
 def times(factors: Iterable[Expr]) -> Expr:
@@ -150,4 +172,6 @@ def _is_factor(factor: Expr) -> bool:
 def _is_plain(factor: Expr) -> bool:
     """A symbol or a sum, or a whole power or a root of one."""
     base = factor.base if factor.is_Pow and factor.exp.is_Rational else factor
+    if base.is_Rational:
+        return bool(factor.is_Pow and factor.exp.q > ROOT_POWER and base.p > 0)
     return bool(base.is_Symbol or (isinstance(base, Add) and not base.is_number))

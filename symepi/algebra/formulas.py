@@ -21,6 +21,7 @@ WRITTEN_OUT = 120
 _SHORT_NUMBER = 8
 _SPLIT_TERMS = 30
 _NESTED_SYMBOLS = 2_000
+_DEEPEST = 24
 
 _Term = tuple[Fraction, Monomial]
 
@@ -54,7 +55,7 @@ def written_out(formula: Expr, scope: Scope) -> Expr:
 
     A long fraction keeps its name.
     """
-    if length(formula) > WRITTEN_OUT:
+    if length(formula) > WRITTEN_OUT or any(scope.width(x) > WRITTEN_OUT for x in formula.free_symbols):
         return formula
     shown: dict[Symbol, Expr] = {}
     lengths: dict[Symbol, int] = {}
@@ -70,13 +71,8 @@ def written_out(formula: Expr, scope: Scope) -> Expr:
 
 def definitions_for(formulas: Iterable[Expr], scope: Scope, keep: Collection[Symbol] = ()) -> dict[Symbol, Expr]:
     """The abbreviations that the formulas need, each after those that it uses, without looking into those to `keep`."""
-    needed = {symbol for formula in formulas for symbol in formula.free_symbols}
-    for symbol in reversed(scope.definitions):
-        if symbol in keep:
-            needed.discard(symbol)
-        elif symbol in needed:
-            needed |= scope.definitions[symbol].symbols
-    return {symbol: show(value, scope) for symbol, value in scope.definitions.items() if symbol in needed}
+    symbols = {symbol for formula in formulas for symbol in formula.free_symbols}
+    return {name: show(scope.definitions[name], scope) for name in scope.abbreviations_behind(symbols, keep)}
 
 
 def length(formula: Expr, lengths: Mapping[Symbol, int] | None = None) -> int:
@@ -128,13 +124,13 @@ def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_T
     return [(c, dict(key)) for key, c in table.items()]
 
 
-def _nest(terms: list[_Term]) -> Expr:
+def _nest(terms: list[_Term], depth: int = 0) -> Expr:
     """A greedy Horner form: take out the generator that most terms share, and whatever else those terms share."""
     summands = []
     while terms:
         counts = Counter(generator for _, monomial in terms for generator in monomial)
         most = max(counts.values(), default=0)
-        if most < 2 or counts.total() > _NESTED_SYMBOLS:
+        if most < 2 or counts.total() > _NESTED_SYMBOLS or depth == _DEEPEST:
             summands.append(building.polynomial(terms))
             break
         best = min((g for g, n in counts.items() if n == most), key=sort_key)
@@ -143,5 +139,5 @@ def _nest(terms: list[_Term]) -> Expr:
         shared = {g: e for g in group[0][1] if (e := min(monomial.get(g, 0) for _, monomial in group))}
         direction = -1 if all(c < 0 for c, _ in group) else 1
         inner = [(c * direction, {g: r for g, e in m.items() if (r := e - shared.get(g, 0))}) for c, m in group]
-        summands.append(times([sympy.Integer(direction), _nest(inner), *starmap(power, shared.items())]))
+        summands.append(times([sympy.Integer(direction), _nest(inner, depth + 1), *starmap(power, shared.items())]))
     return plus(summands)

@@ -6,6 +6,8 @@ from operator import attrgetter
 import sympy
 from sympy import Expr
 
+from symepi.algebra.budget import ROOT_POWER
+
 BY_NAME = attrgetter("name")
 
 
@@ -20,12 +22,21 @@ def in_order(generators: Collection[Expr]) -> tuple[Expr, ...]:
     return (*symbols, *(sorted(atoms, key=sort_key) if atoms[1:] else atoms))
 
 
-def as_power(expression: Expr) -> tuple[Expr, int] | None:
-    """x**(3/2) is the cube of the atom sqrt(x)."""
-    if not (expression.is_Pow and expression.exp.is_Rational) or (expression.exp.p == 1):
-        return None
+def as_powers(expression: Expr) -> list[tuple[Expr, int]]:
+    """A rational power as a product of whole ones; nothing for anything else, or for an atom.
+
+    x**(3/2) is the cube of the atom sqrt(x). A fitted exponent would give a degree in the thousands that way, so
+    x**1.973 is x times the atom x**0.973.
+    """
+    if not (expression.is_Pow and expression.exp.is_Rational) or expression.exp.p == 1:
+        return []
     base, exponent = expression.args
-    return (base if exponent.q == 1 else base ** sympy.Rational(1, exponent.q)), int(exponent.p)
+    if exponent.q == 1:
+        return [(base, int(exponent))]
+    if abs(exponent.p) <= ROOT_POWER and exponent.q <= ROOT_POWER:
+        return [(base ** sympy.Rational(1, exponent.q), int(exponent.p))]
+    whole = exponent.p // exponent.q
+    return [(base, int(whole)), (sympy.Pow(base, exponent - whole, evaluate=False), 1)] if whole else []
 
 
 def generators_of(expression: Expr) -> set[Expr]:
@@ -37,8 +48,8 @@ def generators_of(expression: Expr) -> set[Expr]:
             found.add(part)
         elif part.is_Add or part.is_Mul:
             waiting += part.args
-        elif power := as_power(part):
-            waiting.append(power[0])
+        elif powers := as_powers(part):
+            waiting += (base for base, _ in powers)
         elif not part.is_Rational:
             _require_finite(part)
             found.add(part)

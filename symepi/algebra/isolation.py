@@ -12,7 +12,6 @@ from symepi.algebra.rational import RationalFunction
 from symepi.algebra.triangular import Chain
 
 _CANCELLED = Fraction(1, 10**40)
-_LARGEST_DEGREE = 200
 
 
 class NotIsolated(Exception):
@@ -50,6 +49,4 @@ def _positive_roots(polynomial: RationalFunction, x: Symbol) -> list[Fraction]:
     if not polynomial:
         raise NotIsolated
     coefficients = polynomial.coefficients(x)
-    if len(coefficients) > _LARGEST_DEGREE:
-        raise TooLarge
     return [root for root in real_roots([c.evaluate({}) for c in coefficients]) if root > 0]

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 from sympy import Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import blocks
+from symepi.algebra.ordered import OrderedSet, ordered
 from symepi.algebra.rational import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 
@@ -24,9 +26,9 @@ class Matrix:
 
     rows: Mapping[Symbol, Row]
 
-    @property
-    def labels(self) -> tuple[Symbol, ...]:
-        return tuple(self.rows)
+    @cached_property
+    def labels(self) -> OrderedSet[Symbol]:
+        return OrderedSet(self.rows)
 
     def __getitem__(self, position: tuple[Symbol, Symbol]) -> RationalFunction:
         return self.rows[position[0]].get(position[1], ZERO)
@@ -35,7 +37,14 @@ class Matrix:
         return [(i, j, entry) for i, row in self.rows.items() for j, entry in row.items()]
 
     def restricted(self, labels: Sequence[Symbol]) -> "Matrix":
-        return Matrix({i: {j: self.rows[i][j] for j in labels if j in self.rows[i]} for i in labels})
+        kept = ordered(labels)
+        return Matrix({i: {j: self.rows[i][j] for j in kept.among(self.rows[i])} for i in kept})
+
+    def transposed(self) -> "Matrix":
+        columns: dict[Symbol, Row] = {j: {} for j in self.rows}
+        for i, j, entry in self.entries():
+            columns[j][i] = entry
+        return Matrix(columns)
 
     def map(self, function: Callable[[RationalFunction], RationalFunction]) -> "Matrix":
         return Matrix({i: {j: x for j, e in row.items() if (x := function(e))} for i, row in self.rows.items()})
@@ -46,7 +55,7 @@ class Matrix:
 
     def numbers(self, value: Callable[[RationalFunction], Fraction | None]) -> list[list[Fraction]] | None:
         """The dense matrix of values, if every entry has one."""
-        index = {label: n for n, label in enumerate(self.rows)}
+        index = self.labels.position
         dense = [[Fraction(0)] * len(index) for _ in index]
         for i, j, entry in self.entries():
             if (number := value(entry)) is None:
@@ -74,27 +83,37 @@ def eliminate(
 
     In dependency order this solves a block-triangular system block by block. `shorten` may name long entries.
     """
-    waiting = [dict(row) for row in equations if row]
+    waiting = dict(enumerate(dict(row) for row in equations if row))
+    holders: dict[Hashable, set[int]] = {unknown: set() for unknown in unknowns}
+    for n, row in waiting.items():
+        for unknown in row.keys() & holders.keys():
+            holders[unknown].add(n)
     solved: dict[Hashable, Row] = {}
     pivots = []
     for unknown in unknowns:
-        for row in waiting:
-            if unknown in row and scope.is_zero(row[unknown]):
-                del row[unknown]
-        if candidates := [n for n, row in enumerate(waiting) if unknown in row]:
-            rest = set(unknowns)
-            row = waiting.pop(min(candidates, key=lambda n: len(rest.intersection(waiting[n]))))
-            pivots.append(row.pop(unknown))
-            solved[unknown] = {key: shorten(-entry / pivots[-1]) for key, entry in row.items()}
-            for other in waiting:
-                _insert(other, unknown, solved[unknown])
-    done: list[Hashable] = []
-    for unknown in reversed(solved):
-        for later in [key for key in done if key in solved[unknown]]:
+        candidates = []
+        for n in sorted(holders[unknown] & waiting.keys()):
+            if scope.is_zero(waiting[n].get(unknown, ZERO)):
+                waiting[n].pop(unknown, None)
+            else:
+                candidates.append(n)
+        if not candidates:
+            continue
+        sparsest = min(candidates, key=lambda n: len(waiting[n].keys() & holders.keys()))
+        candidates.remove(sparsest)
+        row = waiting.pop(sparsest)
+        pivots.append(row.pop(unknown))
+        solved[unknown] = {key: shorten(-entry / pivots[-1]) for key, entry in row.items()}
+        for n in candidates:
+            _insert(waiting[n], unknown, solved[unknown])
+        for key in row.keys() & holders.keys():
+            holders[key].update(candidates)
+    backwards = OrderedSet(reversed(solved))
+    for unknown in backwards:
+        for later in backwards.among(solved[unknown]):
             _insert(solved[unknown], later, solved[later])
         solved[unknown] = {key: shorten(e) for key, e in solved[unknown].items() if not scope.is_zero(e)}
-        done.append(unknown)
-    leftover = ({key: e for key, e in row.items() if not scope.is_zero(e)} for row in waiting)
+    leftover = ({key: e for key, e in row.items() if not scope.is_zero(e)} for row in waiting.values())
     return Elimination(solved, tuple(row for row in leftover if row), tuple(pivots))
 
 

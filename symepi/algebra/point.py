@@ -8,7 +8,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra import building
-from symepi.algebra.backend import DIGITS, exponential
+from symepi.algebra.backend import DIGITS, exponential, real_power
+from symepi.algebra.budget import EXACT_BITS
 from symepi.algebra.rational import RationalFunction
 
 _LONG = 20
@@ -18,7 +19,7 @@ _LARGEST_ARGUMENT = 10**4
 class Point:
     """Values of symbols, from which those of abbreviations and atoms follow.
 
-    Arithmetic is exact. An irrational atom is rounded once, to `DIGITS` digits.
+    Arithmetic is exact. An irrational atom is rounded once, to `DIGITS` digits, and so is a value of thousands.
     """
 
     def __init__(
@@ -37,9 +38,9 @@ class Point:
                 return None
             values.append(value)
         if function.size < _LONG:
-            return function.at(values)
+            return function.at(values, may_round=True)
         if function not in self._long:
-            self._long[function] = function.at(values)
+            self._long[function] = function.at(values, may_round=True)
         return self._long[function]
 
     def learn(self, other: "Point") -> None:
@@ -87,6 +88,30 @@ def approximate(number: Expr) -> Fraction:
     return Fraction(int(number.p), int(number.q))
 
 
+def with_numbers(formula: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """The formula with the values put in, and each part that is then a number as a rational one.
+
+    Raises ZeroDivisionError where a part is not a real number. SymPy's own substitution would simplify
+    12.5**0.9753 exactly, through integers with thousands of digits.
+    """
+    if not formula.args:
+        value = values.get(formula, formula)
+        return _short(value) if value.is_number else value
+    parts = [with_numbers(argument, values) for argument in formula.args]
+    if formula.is_Pow and parts[1].is_Rational and not parts[1].is_Integer:
+        number, rest = parts[0].as_coeff_Mul()
+        if number > 0:
+            return building.number(_power(number, parts[1])) * rest ** parts[1]
+    whole = formula.func(*parts)
+    return _short(whole) if whole.is_number else whole
+
+
+def _short(number: Expr) -> Expr:
+    if number.is_Rational and max(abs(number.p), number.q).bit_length() > EXACT_BITS:
+        return sympy.Rational(number.evalf(DIGITS))
+    return building.number(approximate(number))
+
+
 def rounded(number: float | Fraction, digits: int) -> Fraction:
     return Fraction(f"{float(number):.{digits}g}")
 
@@ -100,4 +125,6 @@ def _power(base: Expr, exponent: Expr) -> Fraction:
     if base.p > 0 and exponent == sympy.S.Half:
         shift = 4 * DIGITS
         return Fraction(isqrt(base.p * base.q << 2 * shift), base.q << shift)
+    if base.p > 0 and not exponent.is_Integer:
+        return real_power(approximate(base), approximate(exponent))
     return approximate(sympy.Pow(base, exponent, evaluate=False))

@@ -6,15 +6,28 @@ from itertools import compress, count
 from typing import TypeAlias
 
 from symepi.algebra.backend import NOUGHT, Coefficient, NotDivisible, Polynomial
-from symepi.algebra.budget import MAX_DEGREE, MAX_FACTORED, MAX_PRODUCT, MAX_TERMS, TooLarge
+from symepi.algebra.budget import (
+    MAX_CANCELLED,
+    MAX_DEGREE,
+    MAX_EXPONENTS,
+    MAX_FACTORED,
+    MAX_PRODUCT,
+    MAX_TERMS,
+    TooLarge,
+)
 
 Quotient: TypeAlias = tuple[Polynomial, Polynomial]
 
 _LOPSIDED = 40
+_SHORT = 1_000
+_FEW = 50
 
 
 def times(a: Polynomial, b: Polynomial) -> Polynomial:
-    if len(a) * len(b) > MAX_PRODUCT or len(result := a * b) > MAX_TERMS:
+    pairs = len(a) * len(b)
+    if pairs > _SHORT and (pairs > MAX_PRODUCT or pairs * a.context().nvars() > MAX_EXPONENTS):
+        raise TooLarge
+    if len(result := a * b) > MAX_TERMS:
         raise TooLarge
     return result
 
@@ -73,6 +86,8 @@ def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
         raise ZeroDivisionError("division by zero")
     if bottom.is_one() or top.is_one():
         return top, bottom
+    if len(top) > 1 and len(bottom) > 1 and (_is_too_steep(top) or _is_too_steep(bottom)):
+        raise TooLarge
     if len(top) < _LOPSIDED * len(bottom):
         shared = top.gcd(bottom)
         return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
@@ -92,7 +107,12 @@ def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
 
 
 def is_too_long_to_factor(polynomial: Polynomial, width: int) -> bool:
-    return len(polynomial) > 1 and len(polynomial) * width > MAX_FACTORED
+    return len(polynomial) > 1 and (len(polynomial) * width > MAX_FACTORED or _is_too_steep(polynomial))
+
+
+def _is_too_steep(polynomial: Polynomial) -> bool:
+    """Greatest common divisors and factors take time by the square of the degree."""
+    return len(polynomial) > _FEW and len(polynomial) * max(polynomial.degrees()) ** 2 > MAX_CANCELLED
 
 
 def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:

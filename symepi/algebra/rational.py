@@ -11,14 +11,16 @@ from typing import TypeAlias
 from sympy import Expr, Symbol
 
 from symepi.algebra import building, polynomials
-from symepi.algebra.backend import NOUGHT, Coefficient, Polynomial, to_coefficient, to_fraction
-from symepi.algebra.budget import MAX_DEGREE, TooLarge
-from symepi.algebra.generators import as_power, generators_of
+from symepi.algebra.backend import NOUGHT, Coefficient, Polynomial, rounded_value, to_coefficient, to_fraction
+from symepi.algebra.budget import EXACT_BITS, MAX_DEGREE, MAX_SUBSTITUTED, TooLarge
+from symepi.algebra.generators import as_powers, generators_of
 from symepi.algebra.polynomials import cancelled, times
 from symepi.algebra.ring import Ring, ring_of, union
 
 Operand: TypeAlias = "RationalFunction | Fraction | int"
 Monomial: TypeAlias = dict[Expr, int]
+
+_MANY = 100
 
 
 class RationalFunction:
@@ -89,6 +91,11 @@ class RationalFunction:
         return len(self._top) + len(self._bottom) - 1
 
     @property
+    def total_degree(self) -> int:
+        """The higher of those above and below the line."""
+        return int(max(self._top.total_degree(), self._bottom.total_degree()))
+
+    @property
     def generators(self) -> tuple[Expr, ...]:
         """The symbols and atoms that occur."""
         if self._generators is None:
@@ -136,6 +143,12 @@ class RationalFunction:
             return iter([{generator: 1}])
         used = list(zip(self.generators, self._positions, strict=True))
         return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
+
+    def degree(self, generator: Expr) -> int:
+        """Its highest power above or below the line."""
+        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+            return 0
+        return int(max(self._top.degrees()[i], self._bottom.degrees()[i]))
 
     def coefficients(self, generator: Expr) -> list[RationalFunction]:
         """The coefficients in a generator that the denominator lacks, highest power first."""
@@ -196,6 +209,8 @@ class RationalFunction:
         """Put `value` for one generator, with all others held fixed."""
         if self.ring.index.get(generator) not in self._positions:
             return self
+        if value.size > 1 and self.degree(generator) > MAX_SUBSTITUTED:
+            raise TooLarge
         own, image = self._align(value)
         position = own.ring.index[generator]
         return own._monic(*polynomials.composed((own._top, own._bottom), position, (image._top, image._bottom)))
@@ -223,8 +238,8 @@ class RationalFunction:
         """The value, given that of every generator that occurs."""
         return self.at([values[generator] for generator in self.generators])
 
-    def at(self, values: Sequence[Fraction]) -> Fraction:
-        """The value, given those of the `generators` in their order."""
+    def at(self, values: Sequence[Fraction], may_round: bool = False) -> Fraction:
+        """The value, given those of the `generators` in their order. Only a very long one is ever rounded."""
         if not values:
             return to_fraction(self._top.leading_coefficient() if self else NOUGHT)
         if len(values) == 1 and self.generator:
@@ -233,6 +248,8 @@ class RationalFunction:
         point = [NOUGHT] * own.ring.context.nvars()
         for position, value in zip(own._positions, values, strict=True):
             point[position] = to_coefficient(value)
+        if may_round and own.total_degree * max(map(Coefficient.height_bits, point)) > EXACT_BITS:
+            return to_fraction(rounded_value(own._top, point) / rounded_value(own._bottom, point))
         return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
 
     def __add__(self, other: Operand) -> RationalFunction:
@@ -272,7 +289,7 @@ class RationalFunction:
     def __pow__(self, exponent: int) -> RationalFunction:
         if exponent == 1:
             return self
-        if abs(exponent) * max(1, self._top.total_degree(), self._bottom.total_degree()) > MAX_DEGREE:
+        if abs(exponent) * max(1, self.total_degree) > MAX_DEGREE:
             raise TooLarge
         if exponent < 0 and not self:
             raise ZeroDivisionError("division by zero")
@@ -384,7 +401,12 @@ ONE = RationalFunction.constant(1)
 
 
 def total(summands: Iterable[RationalFunction]) -> RationalFunction:
-    return sum(summands, ZERO)
+    """Many summands first move into one ring. One after another, each would move the whole sum into a larger ring."""
+    parts = list(summands)
+    if len(parts) > _MANY:
+        ring = ring_of(frozenset().union(*(part.generators for part in parts)))
+        parts = [RationalFunction(ring, ring.adopt(f._top, f.ring), ring.adopt(f._bottom, f.ring)) for f in parts]
+    return sum(parts, ZERO)
 
 
 def product(factors: Iterable[RationalFunction]) -> RationalFunction:
@@ -404,8 +426,8 @@ def _convert(expression: Expr, ring: Ring) -> RationalFunction:
         return RationalFunction(ring, ring.context.constant(Coefficient(expression.p, expression.q)), ring.one, ())
     if expression.is_Add or expression.is_Mul:
         return reduce(add if expression.is_Add else mul, [_convert(part, ring) for part in expression.args])
-    if power := as_power(expression):
-        return _convert(power[0], ring) ** power[1]
+    if powers := as_powers(expression):
+        return product(_convert(base, ring) ** exponent for base, exponent in powers)
     if expression.is_Pow and expression.base == 0 and expression.exp.is_Symbol:
         return ZERO  # symbols are positive
     return _generator(ring, ring.index[expression])

@@ -1,7 +1,7 @@
 """Abbreviations, and the operations that must see through them."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -49,6 +49,11 @@ class Scope:
         self._positive: dict[Expr, bool] = {}
         self._leaves: dict[Symbol, frozenset[Symbol]] = {}
         self._derivatives: dict[tuple[Symbol, Symbol], RationalFunction] = {}
+        self._names: dict[RationalFunction, Symbol] = {}
+        """The first abbreviation of each function that has one."""
+        self._ranks: dict[Symbol, int] = {}
+        """The order of the abbreviations."""
+        self._last_numbers: dict[str, int] = {}
 
     def fork(self, values: Mapping[Symbol, Fraction] | None = None) -> "Scope":
         """A copy, which may have other values."""
@@ -57,6 +62,8 @@ class Scope:
         other.folds, other.signs, other.lemmas = dict(self.folds), dict(self.signs), dict(self.lemmas)
         other.shown, other.thresholds = dict(self.shown), set(self.thresholds)
         other._stems, other._taken = self._stems, set(self._taken)
+        other._names, other._ranks = dict(self._names), dict(self._ranks)
+        other._last_numbers = dict(self._last_numbers)
         if values is None:
             other.point.learn(self.point)
         return other
@@ -65,7 +72,8 @@ class Scope:
         """A scope that has the names of all these forks, which must have drawn on different stems."""
         whole = self.fork()
         for other in forks:
-            whole.definitions.update(other.definitions)
+            for symbol, value in other.definitions.items():
+                whole._record(symbol, value)
             whole.shown |= other.shown
             whole.thresholds |= other.thresholds
             whole._taken |= other._taken
@@ -84,7 +92,9 @@ class Scope:
 
     def numbered(self, stems: Sequence[str]) -> Symbol:
         stem = self.stem(stems)
-        return self.fresh(next(f"{stem}{n}" for n in count(1) if _printed(f"{stem}{n}") not in self._taken))
+        numbers = count(self._last_numbers.get(stem, 0) + 1)
+        self._last_numbers[stem] = next(n for n in numbers if _printed(f"{stem}{n}") not in self._taken)
+        return self.fresh(f"{stem}{self._last_numbers[stem]}")
 
     def make_room(self, symbols: Iterable[Symbol]) -> None:
         """A ring that already holds the names to come spares moving every function into a larger one."""
@@ -96,14 +106,13 @@ class Scope:
         return variable
 
     def define(self, symbol: Symbol, value: RationalFunction) -> RationalFunction:
-        self.definitions[symbol] = value
+        self._record(symbol, value)
         return self.variable(symbol)
 
     def abbreviate(self, value: RationalFunction, stems: Sequence[str]) -> RationalFunction:
         """The name of `value`: the one it has, or the next number on the first free stem."""
-        for symbol, definition in self.definitions.items():
-            if definition == value:
-                return self.variable(symbol)
+        if value in self._names:
+            return self.variable(self._names[value])
         name = self.define(self.numbered(stems), value)
         if value.is_polynomial and value.size <= _FOLDED_TERMS:
             try:
@@ -118,27 +127,42 @@ class Scope:
     def abbreviations_in(self, function: RationalFunction) -> list[Symbol]:
         return sorted(function.symbols & self.definitions.keys(), key=sort_key)
 
+    def abbreviations_behind(self, symbols: Iterable[Symbol], keep: Collection[Symbol] = ()) -> list[Symbol]:
+        """Those among the symbols and in their definitions, each after those that it uses, without those to `keep`."""
+        found: set[Symbol] = set()
+        waiting = list(symbols)
+        while waiting:
+            symbol = waiting.pop()
+            if symbol in self.definitions and symbol not in found and symbol not in keep:
+                found.add(symbol)
+                waiting += self.definitions[symbol].symbols
+        return sorted(found, key=self._ranks.__getitem__)
+
     def leaves(self, function: RationalFunction) -> frozenset[Symbol]:
         """The free symbols that occur in the function or behind its abbreviations."""
         return frozenset().union(*map(self._leaves_of, function.symbols))
 
+    def width(self, symbol: Symbol) -> int:
+        """How many free symbols lie behind it."""
+        return len(self._leaves_of(symbol))
+
     def unfold(self, function: RationalFunction, symbols: Collection[Symbol]) -> RationalFunction:
         """Put back the given abbreviations, wherever they turn up, and no others."""
-        if (present := function.symbols).isdisjoint(self.definitions):
-            return function
-        for symbol in reversed(self.definitions):
-            if symbol in present and symbol in symbols:
-                function = function.substitute({symbol: self.definitions[symbol]})
-                present = function.symbols
+        return self._unfolded(function, symbols.__contains__)
+
+    def _unfolded(self, function: RationalFunction, is_wanted: Callable[[Symbol], bool]) -> RationalFunction:
+        while wanted := [x for x in function.symbols if x in self.definitions and is_wanted(x)]:
+            outermost = max(wanted, key=self._ranks.__getitem__)
+            function = function.substitute({outermost: self.definitions[outermost]})
         return function
 
     def exposing(self, function: RationalFunction, symbol: Symbol) -> RationalFunction:
         """Put back the abbreviations that hide a free symbol."""
-        return self.unfold(function, {name for name in self.definitions if symbol in self._leaves_of(name)})
+        return self._unfolded(function, lambda name: symbol in self._leaves_of(name))
 
     def expand(self, function: RationalFunction, keep: Collection[Symbol] = ()) -> RationalFunction:
         """The function without abbreviations, other than those to `keep`."""
-        function = self.unfold(function, set(self.definitions).difference(keep))
+        function = self._unfolded(function, lambda name: name not in keep)
         if any(generator.is_Pow for generator in function.generators):
             return RationalFunction.of(function.to_sympy(), function.ring)  # lets sqrt(x)**2 become x
         return function
@@ -213,7 +237,7 @@ class Scope:
 
         if self.has_values(function):
             return constant(function)
-        function = self.unfold(function, {x for x in self.definitions if not self._leaves_of(x) <= self.values.keys()})
+        function = self._unfolded(function, lambda name: not self._leaves_of(name) <= self.values.keys())
         for atom in (g for g in function.generators if not g.is_Symbol and self.has_values(RationalFunction.of(g))):
             function = function.replace(atom, constant(RationalFunction.of(atom)))
         known = (x for x in function.symbols if x in self.values or x in self.definitions)
@@ -224,6 +248,11 @@ class Scope:
         values = [self.value(function) for function in functions]
         known = [value for value in values if value is not None]
         return known if len(known) == len(values) else None
+
+    def _record(self, symbol: Symbol, value: RationalFunction) -> None:
+        self.definitions[symbol] = value
+        self._names.setdefault(value, symbol)
+        self._ranks.setdefault(symbol, len(self._ranks))
 
     def _is_definite(self, function: RationalFunction) -> bool:
         """Whether nothing can cancel in the numerator, as it and all behind it have coefficients of one sign."""

@@ -1,12 +1,15 @@
 """Characteristic polynomials, and proofs that a matrix has its eigenvalues in the left half-plane."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.backend import half_plane, numeric_characteristic
+from symepi.algebra.budget import EXACT_EIGENVALUES, TooLarge
 from symepi.algebra.hurwitz import hurwitz_determinant, lienard_chipart
 from symepi.algebra.linear import Matrix, determinant, shifted
 from symepi.algebra.rational import RationalFunction, total
@@ -40,6 +43,25 @@ def characteristic(matrix: Matrix, scope: Scope) -> list[RationalFunction]:
     return [scope.cleaned(coefficient) for coefficient in polynomial.coefficients(_EIGENVALUE)]
 
 
+def rightmost_side(
+    matrix: Matrix, value: Callable[[RationalFunction], Fraction | None], neutral: int = 0
+) -> int | None:
+    """The sign of the largest real part of the eigenvalues at given values; None if an entry has no value.
+
+    So many eigenvalues as are `neutral` are known to be 0, and left out. Past the budget the answer is numerical.
+    """
+    order = len(matrix.labels)
+    if order <= EXACT_EIGENVALUES:
+        if not (numbers := matrix.numbers(value)):
+            return None
+        with suppress(TooLarge):
+            return half_plane(numeric_characteristic(numbers)[: order + 1 - neutral])
+    from symepi.algebra import sparse
+
+    floats = sparse.in_floats(matrix, value)
+    return None if floats is None else sparse.half_plane(floats, neutral)
+
+
 def without_zero_roots(coefficients: list[T]) -> list[T]:
     return coefficients[: 1 + max(n for n, coefficient in enumerate(coefficients) if coefficient)]
 
@@ -53,7 +75,7 @@ def prove_stable(block: Matrix, scope: Scope) -> BlockProof:
     """
     cooperative = all(sign(entry, scope) == 1 for i, j, entry in block.entries() if i != j)
     if cooperative:
-        sums = {sign(total(block[i, j] for i in block.labels), scope) for j in block.labels}
+        sums = {sign(total(column.values()), scope) for column in block.transposed().rows.values()}
         if sums <= {0, -1}:
             return BlockProof(block, "column sums", int(sums == {0}), ())
     try:

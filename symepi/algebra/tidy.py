@@ -7,13 +7,14 @@ from math import comb, prod
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.rational import RationalFunction, product
+from symepi.algebra.rational import RationalFunction, product, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import sign
 
 _EXPANDED_TERMS = 40
 _REFACTORED_TERMS = 5_000
 _LONG = 60
+_PART = 10
 
 
 def fold(function: RationalFunction, scope: Scope) -> RationalFunction:
@@ -85,7 +86,16 @@ def name_factors(
 
 def name_if_long(function: RationalFunction, scope: Scope, stems: Sequence[str]) -> RationalFunction:
     """Used on each step of an elimination, this keeps its result as short as the elimination itself."""
-    return scope.abbreviate(function, stems) if function.size > _LONG else function
+    is_long = function.size > _LONG or len(function.generators) > _LONG
+    return scope.abbreviate(function, stems) if is_long else function
+
+
+def named_total(summands: Sequence[RationalFunction], scope: Scope, stems: Sequence[str]) -> RationalFunction:
+    """The sum. A long one is added up in named parts, since its common denominator would hold those of all."""
+    if len(summands) <= _LONG:
+        return total(summands)
+    parts = (total(summands[n : n + _PART]) for n in range(0, len(summands), _PART))
+    return total(scope.abbreviate(part, stems) for part in parts if part)
 
 
 def weight(function: RationalFunction, scope: Scope, written_out: bool = True) -> int:

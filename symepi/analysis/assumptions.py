@@ -27,7 +27,8 @@ def _rates_are_non_negative(system: System, transmission: Transmission) -> State
     scope = system.scope
     for x in system.classes:
         new = transmission.new.get(x, ())
-        rates = [system.rate([term]) * term.direction for term in (*new, *transmission.other.get(x, system.terms[x]))]
+        terms = (*new, *transmission.other.get(x, system.terms[x]))
+        rates = [system.rate([term]) * term.direction for term in terms if not system.is_positive(term)]
         rates += [system.rate(new)] if any(term.direction < 0 for term in new) else []
         for rate in rates:
             if not is_non_negative(rate, scope):

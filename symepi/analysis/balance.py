@@ -1,6 +1,6 @@
 """The equilibrium equations, and the sets of classes that an endemic state can occupy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -9,12 +9,12 @@ from sympy import Symbol
 
 from symepi.algebra.graphs import blocks
 from symepi.algebra.linear import Row
+from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.rational import RationalFunction, total
 from symepi.algebra.scope import Scope
-from symepi.algebra.signs import sign
 from symepi.algebra.tidy import refactored
 from symepi.analysis.disease_free import DiseaseFreeState
-from symepi.analysis.system import Field, State, System, conserved, filling
+from symepi.analysis.system import Field, Inflow, State, System, conserved, filling
 from symepi.analysis.transmission import Transmission
 from symepi.diagnostics import AnalysisError
 from symepi.model.terms import Term, supports
@@ -45,23 +45,20 @@ class Balance:
         return cls(
             _with_named_rates(system, scope),
             start,
-            tuple(x for x in transmission.infected if x in start),
+            OrderedSet(x for x in transmission.infected if x in start),
             transmission.hosts,
         )
 
-    @property
-    def classes(self) -> tuple[Symbol, ...]:
-        return tuple(self.start)
+    @cached_property
+    def classes(self) -> OrderedSet[Symbol]:
+        return OrderedSet(self.start)
 
     def with_values(self, scope: Scope) -> "Balance":
         start = {x: scope.with_values(value) for x, value in self.start.items()}
         return Balance(self.system.with_values(scope), start, self.infected, self.hosts)
 
     def has_values(self, scope: Scope) -> bool:
-        system = self.system
-        rates = (part for x in self.classes for t in system.terms[x] for part in (t.size, system.shape(t.shape)))
-        unknown = {p for f in (*rates, *self.start.values()) for p in scope.leaves(f) if p not in scope.values}
-        return unknown <= set(self.classes)
+        return self.system.has_values(self.classes, scope) and all(map(scope.has_values, self.start.values()))
 
     @cached_property
     def laws(self) -> dict[Symbol, Row]:
@@ -76,7 +73,7 @@ class Balance:
         return {x: total(weight * change[y] for y, weight in law.items()) for x, law in self.laws.items()}
 
     def terms(self, face: Face) -> Field:
-        empty = set(self.classes) - set(face)
+        empty = OrderedSet(set(self.classes) - set(face))
         return {x: self.system.without(self.system.terms[x], empty) for x in self.classes}
 
     @cached_property
@@ -97,8 +94,9 @@ class Balance:
         fill = filling(inflows)
         found = [fill(())]
         for occupied in found:
-            for larger in (fill({*occupied, x}) for x in seeds if x not in occupied):
-                found += [] if larger in found else [larger]
+            for x in _distinct_seeds(seeds, occupied, inflows):
+                if (larger := fill({*occupied, x})) not in found:
+                    found.append(larger)
             if len(found) > _MOST_FACES:
                 raise AnalysisError.because(
                     "too many sets of classes can persist on their own", "analyse fewer at once"
@@ -109,12 +107,13 @@ class Balance:
             return not any(needs <= occupied for x in (occupied & plain) - fed for needs in exits[x])
 
         kept = (occupied for occupied in found if not occupied.isdisjoint(self.infected) and is_sustained(occupied))
-        return tuple(self._defined(sorted((tuple(x for x in self.classes if x in s) for s in kept), key=len)))
+        return tuple(self._defined(sorted((OrderedSet(x for x in self.classes if x in s) for s in kept), key=len)))
 
     def _is_plain(self, x: Symbol, term: Term) -> bool:
         system = self.system
-        is_positive = sign(term.size, system.scope) == sign(system.shape(term.shape), system.scope) == 1
-        return is_positive and (term.direction > 0 or all(x in needs for needs in supports(term.shape, system.terms)))
+        if not system.is_positive(term):
+            return False
+        return term.direction > 0 or all(x in needs for needs in supports(term.shape, system.terms))
 
     def _defined(self, faces: list[Face]) -> Iterator[Face]:
         for face in faces:
@@ -123,6 +122,15 @@ class Balance:
             except ZeroDivisionError:
                 continue
             yield face
+
+
+def _distinct_seeds(seeds: list[Symbol], occupied: set[Symbol], inflows: list[Inflow]) -> Iterable[Symbol]:
+    """The seeds that are still empty. Of those that fill each other, such as the stages of one infection, the first."""
+    fills: dict[Symbol, set[Symbol]] = {x: set() for x in seeds if x not in occupied}
+    for flow in inflows:
+        if len(missing := flow.support - occupied) == 1 and (x := next(iter(missing))) in fills:
+            fills[x].add(flow.target)
+    return OrderedSet(fills).among(block[0] for block in blocks(fills))
 
 
 def _with_named_rates(system: System, scope: Scope) -> System:

@@ -1,5 +1,7 @@
 """The parameter that is moved to make R0 cross 1, when the spec names none."""
 
+from collections import Counter
+
 from sympy import Symbol
 
 from symepi.analysis.critical import critical_value
@@ -17,12 +19,12 @@ def bifurcation_parameter(system: System, transmission: Transmission, r0: Reprod
     if model.bifurcation_parameter:
         return model.bifurcation_parameter
     new = [term for terms in transmission.new.values() for term in terms if term.direction > 0]
-    rates = [scope.leaves(term.size) for term in new]
+    uses = Counter(p for term in new for p in scope.leaves(term.size))
     elsewhere = {p for _, _, entry in r0.matrices.V.entries() for p in scope.leaves(entry)}
     elsewhere |= {*(p for value in r0.disease_free.values() for p in scope.leaves(value)), *model.delays}
 
     def unsuitability(p: Symbol) -> tuple[bool, bool, int]:
-        return p in elsewhere, scope.domain.interval(p).high is not None, -sum(p in rate for rate in rates)
+        return p in elsewhere, scope.domain.interval(p).high is not None, -uses[p]
 
     ranked = sorted((p.symbol for p in model.parameters if p.symbol in r0.parameters), key=unsuitability)
     tried = [p for p in ranked[:_TRIED] if p not in elsewhere] if len(ranked) <= _FEW_PARAMETERS else []

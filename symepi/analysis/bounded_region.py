@@ -21,6 +21,8 @@ from symepi.analysis.system import Field, System, conserved
 from symepi.diagnostics import listing
 from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
 
+_COMPARED = 40
+
 
 @dataclass(frozen=True)
 class Population:
@@ -120,11 +122,19 @@ def _ceiling(
 
 
 def _least(rates: list[RationalFunction], scope: Scope) -> RationalFunction:
-    """The minimum, as one of the rates where that can be proved."""
+    """The minimum, as one of the rates where that can be proved. Of many rates, the part that all of them share."""
+    rates = list(dict.fromkeys(rates))
+    if len(rates) > _COMPARED:
+        shared = set.intersection(*(set(sympy.Add.make_args(rate.to_sympy())) for rate in rates))
+        if shared and all(rate.coefficient_sign == 1 and rate.is_polynomial for rate in rates):
+            return RationalFunction.of(sympy.Add(*shared), scope.ring)
+        return _minimum(rates, scope)
     least: list[RationalFunction] = []
     for rate in rates:
         if not any(is_non_negative(rate - other, scope) for other in least):
             least = [other for other in least if not is_non_negative(other - rate, scope)] + [rate]
-    if len(least) == 1:
-        return least[0]
-    return RationalFunction.of(sympy.Min(*(show(rate, scope) for rate in least), evaluate=False), scope.ring)
+    return least[0] if len(least) == 1 else _minimum(least, scope)
+
+
+def _minimum(rates: list[RationalFunction], scope: Scope) -> RationalFunction:
+    return RationalFunction.of(sympy.Min(*(show(rate, scope) for rate in rates), evaluate=False), scope.ring)

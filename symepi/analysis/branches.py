@@ -6,7 +6,7 @@ from functools import cached_property
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import SEARCHED_DEGREE, TooLarge
 from symepi.algebra.formulas import show
 from symepi.algebra.rational import ZERO, RationalFunction, product
 from symepi.algebra.scope import Scope
@@ -53,6 +53,11 @@ class Branch:
     @property
     def variable(self) -> Symbol:
         return self.chain.unknowns[-1]
+
+    @property
+    def is_searchable(self) -> bool:
+        """Whether its states can be computed at thousands of parameter values."""
+        return self.in_terms_of_root is not None and len(self.coefficients) - 1 <= SEARCHED_DEGREE
 
     @cached_property
     def state(self) -> State:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from sympy import Symbol
 
 from symepi.algebra.backend import numeric_characteristic
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EXACT_EIGENVALUES, TooLarge
 from symepi.algebra.hurwitz import hurwitz_determinant, hurwitz_value
 from symepi.algebra.linear import Matrix, determinant
 from symepi.algebra.rational import RationalFunction, polynomial_in
@@ -58,11 +58,17 @@ def characteristic_factors(jacobian: Matrix, x: Symbol, r0: ReproductionNumber, 
             whole = characteristic(block, scope)
             parts = [_in_terms_of_r0(whole, block, cycle, r0, scope)] if cycle else _split(whole, x, scope)
         except TooLarge:
-            numbers = block.numbers(scope.value)
-            yield _factor(block, None, numeric_characteristic(numbers) if numbers else None, cycle, scope)
+            yield _factor(block, None, _in_numbers(block, scope), cycle, scope)
             continue
         for part in parts:
             yield _factor(block, part, scope.all_values(part), cycle, scope)
+
+
+def _in_numbers(block: Matrix, scope: Scope) -> list[Fraction] | None:
+    with suppress(TooLarge):
+        if len(block.labels) <= EXACT_EIGENVALUES and (numbers := block.numbers(scope.value)):
+            return numeric_characteristic(numbers)
+    return None
 
 
 def _factor(

@@ -12,7 +12,7 @@ from functools import cached_property
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.hurwitz import generic_determinant
 from symepi.algebra.isolation import NotIsolated, positive_points, vanishes
@@ -97,6 +97,8 @@ class Continuation:
 
     @cached_property
     def _curves(self) -> list[tuple[Face, Chain]]:
+        if len(self.trials.balance.classes) > EXACT_CLASSES:
+            raise TooLarge
         family, curves = self.family, []
         for face in family.faces:
             chains = close_loop(family, face, family.system.scope.fork(), (self.parameter,)).solutions.chains

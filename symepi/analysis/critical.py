@@ -25,6 +25,8 @@ _DECADES = 8
 _STEPS = 4
 _BISECTIONS = 50
 _SHOWN_TERMS = 40
+_LONGEST_CONDITION = 200_000
+"""Terms times degree."""
 
 
 @dataclass(frozen=True)
@@ -43,16 +45,16 @@ class CriticalValue:
 
 def critical_value(p: Symbol, r0: ReproductionNumber) -> CriticalValue:
     scope, condition = r0.scope, _condition(p, r0)
-    values = _roots(condition, p, r0, scope)
+    values, is_complete = _roots(condition, p, r0, scope)
     compact = _formula(condition, p, scope) if condition is not None and len(_cycles(p, r0)) == 1 else None
     formula = None if compact is None else written_out(compact, scope)
     floats = None if values is None else tuple(map(float, values))
-    return CriticalValue(formula, floats, _is_polynomial(condition, p), compact)
+    return CriticalValue(formula, floats, is_complete, compact)
 
 
 def critical_roots(p: Symbol, r0: ReproductionNumber, scope: Scope) -> list[Fraction] | None:
     """The critical values when the other parameters have the values of this scope."""
-    return _roots(_condition(p, r0), p, r0, scope)
+    return _roots(_condition(p, r0), p, r0, scope)[0]
 
 
 def _cycles(p: Symbol, r0: ReproductionNumber) -> list[Cycle]:
@@ -73,26 +75,33 @@ def _is_polynomial(condition: RationalFunction | None, p: Symbol) -> bool:
 
 def _roots(
     condition: RationalFunction | None, p: Symbol, r0: ReproductionNumber, scope: Scope
-) -> list[Fraction] | None:
-    """Solve det(I - K) = 0, then keep the roots at which 1 is the largest eigenvalue and R0 is defined."""
+) -> tuple[list[Fraction] | None, bool]:
+    """The critical values, and whether they come from root isolation and not from a search.
+
+    Solve det(I - K) = 0, then keep the roots at which 1 is the largest eigenvalue and R0 is defined.
+    """
 
     def excess(value: Fraction) -> Fraction | None:
         found = r0.exactly(Point({**scope.values, p: value}.get, scope.definitions))
         return None if found is None else found - 1
 
-    if condition is None or not _is_polynomial(condition, p):
-        return list(_search(excess, p, scope)) if r0.parameters - {p} <= scope.values.keys() else None
-    numbers = scope.all_values(condition.coefficients(p))
-    if not (numbers and any(numbers)):
-        return None
-    allowed = filter(scope.domain.interval(p).closure_contains, real_roots(numbers))
-    return [root for root in allowed if (e := excess(root)) is not None and abs(e) < _TOLERANCE]
+    if condition is not None and _is_polynomial(condition, p):
+        numbers = scope.all_values(condition.coefficients(p))
+        if not (numbers and any(numbers)):
+            return None, True
+        with suppress(TooLarge):
+            allowed = filter(scope.domain.interval(p).closure_contains, real_roots(numbers))
+            return [root for root in allowed if (e := excess(root)) is not None and abs(e) < _TOLERANCE], True
+    has_values = r0.parameters - {p} <= scope.values.keys()
+    return list(_search(excess, p, scope)) if has_values else None, False
 
 
 def _cycle_condition(cycle: Cycle, p: Symbol, scope: Scope) -> RationalFunction:
     """A polynomial that shows all its dependence on p, and vanishes where the cycle has the eigenvalue 1."""
     assert cycle.margin is not None
     numerator = scope.exposing(cycle.margin, p).numerator
+    if numerator.size * numerator.total_degree > _LONGEST_CONDITION:
+        raise TooLarge
     return product(factor for factor, _ in numerator.factors()[1] if p in factor.symbols and not sign(factor, scope))
 
 

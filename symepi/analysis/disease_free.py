@@ -6,15 +6,15 @@ from functools import cached_property, partial
 
 from sympy import Symbol
 
-from symepi.algebra.backend import half_plane, numeric_characteristic
 from symepi.algebra.formulas import show
 from symepi.algebra.graphs import blocks
 from symepi.algebra.linear import CONSTANT, Row, eliminate
+from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.polynomial_systems import NoClosedForm, solve
 from symepi.algebra.rational import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.signs import is_non_negative, sign
-from symepi.algebra.spectrum import prove_stable
+from symepi.algebra.spectrum import prove_stable, rightmost_side
 from symepi.algebra.tidy import name_factors, name_if_long, tidy
 from symepi.analysis.system import Field, State, System, conserved
 from symepi.analysis.totals import Totals, natural_classes
@@ -79,9 +79,10 @@ class _Solver:
     def __init__(self, system: System, transmission: Transmission) -> None:
         self.system, self.transmission, self.scope = system, transmission, system.scope.fork()
         natural = natural_classes(system, transmission)
-        self.natural = [x for x in system.classes if x in natural]
+        self.natural = OrderedSet(x for x in system.classes if x in natural)
         self.state = {x: ZERO for x in system.classes if x not in natural}
-        self.terms = {x: system.without(system.terms[x], self.state) for x in self.natural}
+        empty = OrderedSet(self.state)
+        self.terms = {x: system.without(system.terms[x], empty) for x in self.natural}
         self.totals = Totals(system, self.scope, transmission.hosts, self.natural)
         self.alternatives: list[State] = []
         self.warnings: list[str] = []
@@ -101,7 +102,8 @@ class _Solver:
         self._check_sizes(state)
         resting = {x: system.without(system.terms[x], infected) for x in state if x not in infected}
         solved = tuple(block for block in self.order if block[0] in state)
-        unsolved = [x for x in resting if not any(x in block for block in solved)]
+        settled = {x for block in solved for x in block}
+        unsolved = [x for x in resting if x not in settled]
         moving = [x for x in unsolved if not scope.is_zero(system.rate(resting[x], state))]
         if moving:
             self.warnings.append(
@@ -187,9 +189,9 @@ class _Solver:
         if any(_is_impossible(value, scope) for value in solution.values()):
             return None
         jacobian = self.system.jacobian(self.terms, block, {**self.state, **solution})
-        if numbers := jacobian.numbers(scope.value):
-            neutral = sum(x in self._conserved for x in block)
-            stable = half_plane(numeric_characteristic(numbers)[: len(block) + 1 - neutral]) < 0
+        neutral = sum(x in self._conserved for x in block)
+        if (side := rightmost_side(jacobian, scope.value, neutral)) is not None:
+            stable = side < 0
         else:
             provisos = (p for part in jacobian.blocks() for p in prove_stable(part, scope).provisos or ())
             stable = not any(sign(proviso, scope) in (0, -1) for proviso in provisos)

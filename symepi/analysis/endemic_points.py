@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import sympy
-
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.isolation import NotIsolated, positive_points
 from symepi.algebra.rational import RationalFunction
@@ -15,7 +13,6 @@ from symepi.analysis.balance import Balance, Face
 from symepi.analysis.force_of_infection import NotRational, close_loop
 from symepi.analysis.point_stability import ISOLATED, spectrum_at
 from symepi.diagnostics import AnalysisError
-from symepi.model.terms import shape_expression
 
 _SEARCHED = 1e-9
 """The relative error of an eigenvalue at a state that a numerical search found."""
@@ -58,13 +55,16 @@ def census(balance: Balance) -> Census:
         points = endemic_points(balance, found, scope)
     except ZeroDivisionError:
         return Census(warnings=("The endemic points are not listed: a rate divides by zero at these values.",))
+    except TooLarge:
+        return Census(warnings=("The endemic points are not listed: the search for them is past its budget.",))
     except AnalysisError as error:
         return Census(warnings=(f"The endemic points are not listed: {error.diagnostics[0].message}.",))
     warnings = []
     if not found.is_complete:
         warnings.append("The endemic points come from a numerical search, which may have missed some.")
     elif any(point.numerical for point in points):
-        warnings.append("The stability of the endemic points under the delays is numerical, from collocation.")
+        how = "under the delays is numerical, from collocation" if balance.system.model.delays else "is numerical"
+        warnings.append(f"The stability of the endemic points {how}.")
     if any(point.stable is None and point.eigenvalues is None for point in points) and balance.system.model.delays:
         warnings.append("Whether the endemic state is stable depends on the delays, and is left undecided.")
     return Census(points, found.is_complete, tuple(warnings))
@@ -72,8 +72,13 @@ def census(balance: Balance) -> Census:
 
 def equilibria(balance: Balance, scope: Scope, hints: Sequence[Values] = (), may_search: bool = True) -> Equilibria:
     """The equations are solved anew in numbers, since a value can change their structure."""
+    is_large = len(balance.classes) > EXACT_CLASSES
+    if is_large and not may_search:
+        raise TooLarge
     numeric = balance.with_values(scope)
     try:
+        if is_large:
+            raise TooLarge
         states, is_complete = [state for face in numeric.faces for state in _isolated(numeric, face)], True
     except (NotRational, TooLarge):
         if not may_search:
@@ -95,9 +100,8 @@ def endemic_points(
         error = ISOLATED if found.is_complete else _SEARCHED
         spectrum = spectrum_at(balance.system, exact, scope, found.neutral, error, is_delayed)
         values = {x.name: float(value) for x, value in state.items()}
-        points.append(
-            EndemicPoint(values, spectrum.stable, spectrum.eigenvalues, not found.is_complete or spectrum.is_collocated)
-        )
+        is_numerical = not found.is_complete or spectrum.method != "exact"
+        points.append(EndemicPoint(values, spectrum.stable, spectrum.eigenvalues, is_numerical))
     return tuple(points)
 
 
@@ -112,13 +116,14 @@ def _searched(balance: Balance, face: Face, hints: Sequence[Values]) -> list[Val
     from symepi.algebra.newton import numerical_solutions
 
     equations = {
-        x: [(float(term.coefficient.evaluate({})), shape_expression(term.shape)) for term in terms]
+        x: [(float(term.coefficient.evaluate({})), term.shape) for term in terms]
         for x, terms in balance.terms(face).items()
     }
     for x, law in balance.totals(face).items():
-        equations[x] = [(float(c), sympy.Mul(*monomial)) for c, monomial in law.terms()]
+        equations[x] = [(float(c), frozenset(monomial.items())) for c, monomial in law.terms()]
     free = {x: float(value.evaluate({})) for x, value in balance.start.items()}
-    sizes = {x: free[x] or max(free.values()) or 1.0 for x in face}
+    largest = max(free.values()) or 1.0
+    sizes = {x: free[x] or largest for x in face}
     near = [{x: float(value) for x, value in hint.items()} for hint in hints if set(hint) == set(face)]
     found = numerical_solutions([terms for terms in equations.values() if terms], sizes, near)
     return [{x: Fraction(f"{value:.13g}") for x, value in solution.items()} for solution in found]

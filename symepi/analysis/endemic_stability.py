@@ -260,13 +260,14 @@ def _counterexample(
     from symepi.analysis.landscape import instability
 
     def confirm(values: Values) -> bool | None:
-        return any(point.stable is False for point in trials.points_above_threshold(values) or ()) or None
+        points = trials.points_above_threshold(values) or ()
+        return any(point.stable is False and not point.numerical for point in points) or None
 
     jacobians = [
         (branch, each.linearisation.matrix)
         for branch in endemic.branches
         for each in found
-        if branch.in_terms_of_root is not None and branch.loop.face == each.linearisation.face
+        if branch.is_searchable and branch.loop.face == each.linearisation.face
     ]
     witness = trials.find(
         confirm, instability(trials, jacobians) if jacobians else None, trials.zero_delays, above_threshold=True

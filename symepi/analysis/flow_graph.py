@@ -59,12 +59,16 @@ class FlowGraph:
         """The groups of classes between which people move."""
         ends = [(flow.source, flow.target) for flow in self.system.model.flows] or list(self.amounts)
         ends += [(source, target) for target, source in self.delayed.items()]
-        return tuple(islands({x: [target for source, target in ends if source == x] for x in self.system.classes}))
+        targets: dict[Symbol, list[Symbol]] = {x: [] for x in self.system.classes}
+        for source, target in ends:
+            if source and target:
+                targets[source].append(target)
+        return tuple(islands(targets))
 
 
 def flow_graph(system: System) -> FlowGraph:
     model = system.model
-    totals = [d for d in model.resolved_definitions.values() if d.is_Add and set(d.args) <= set(model.classes)]
+    totals = [d for d in model.resolved_definitions.values() if d.is_Add and set(d.args) <= system.terms.keys()]
     inflows: list[Piece] = []
     outflows: list[Piece] = []
     # A counter such as C' = beta*S*I must not take the flow away from the class that it counts.

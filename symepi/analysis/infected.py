@@ -7,6 +7,7 @@ those on a cycle of such inflows that passes through a contact, and those that f
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 
 from sympy import Symbol
 
@@ -26,7 +27,8 @@ class _Contact:
 
 def infer_infected(system: System) -> tuple[Symbol, ...]:
     contacts = _contacts(system)
-    valid = [c for c in contacts if c.drivers.isdisjoint(system.present(c.hosts))]
+    present_with = cache(system.present)
+    valid = [c for c in contacts if c.drivers.isdisjoint(present_with(c.hosts))]
     drivers = {x for c in [c for c in valid if c.depletes] or valid for x in c.drivers}
     hosts = {x for c in valid for x in c.hosts}
     present = system.present(x for x in hosts if drivers.isdisjoint(system.present([x])))
@@ -38,22 +40,23 @@ def infer_infected(system: System) -> tuple[Symbol, ...]:
     infections = [f for f in linear if len(f.support) > 1] or [
         f for f in linear if has_implicit_host(system, f.target, f.term)
     ]
-    cycles = [b for b in blocks(sources) if any(f.target in b and f.support - present <= set(b) for f in infections)]
+    block_of = {x: block for block in blocks(sources) for x in block}
+    cycles = [f.target for f in infections if all(block_of[x] is block_of[f.target] for x in f.support - present)]
     if not cycles:
         raise _explanation(system, [c for c in contacts if c.depletes and c not in valid])
-    infected = reachable(sources, (x for cycle in cycles for x in cycle))
+    infected = reachable(sources, cycles)
     return tuple(x for x in system.classes if x in infected)
 
 
 def has_implicit_host(system: System, target: Symbol, inflow: Term) -> bool:
     """Whether the inflow has a factor such as 1 - I, which stands for a susceptible class that was eliminated."""
     crowded = multiply(inflow.shape, linear_shape(target))
-    return any(t.direction < 0 and t.shape == crowded and related(system, t, inflow) for t in system.terms[target])
+    return any(t.direction < 0 and related(system, t, inflow) for t in system.shaped(target, crowded))
 
 
 def losses(system: System, inflow: Term, among: Collection[Symbol]) -> list[tuple[Symbol, Term]]:
     """The outflows of the inflow's shape from the given classes."""
-    return [(x, t) for x in among for t in system.terms[x] if t.direction < 0 and t.shape == inflow.shape]
+    return [(x, t) for x in among for t in system.shaped(x, inflow.shape) if t.direction < 0]
 
 
 def related(system: System, first: Term, second: Term) -> bool:

@@ -9,14 +9,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Integer, Symbol
 
+from symepi.algebra.budget import EXACT_CLASSES
 from symepi.algebra.formulas import show
+from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.point import rounded
 from symepi.algebra.rational import ZERO, RationalFunction
 from symepi.algebra.signs import is_non_negative
 from symepi.analysis.statement import Statement
 from symepi.analysis.system import System
+from symepi.model.terms import shape_expression
 
 _DRAWS = 12
 
@@ -34,11 +37,18 @@ def non_negativity(system: System) -> NonNegativity:
     boundary: dict[Symbol, Expr] = {}
     doubtful: dict[Symbol, list[RationalFunction]] = {}
     for x, terms in system.delayed_terms.items():
+        terms = [term for term in terms if not system.vanishes(term, OrderedSet([x]))]
+        if len(terms) > EXACT_CLASSES and all(term.direction > 0 and system.is_positive(term) for term in terms):
+            empty = {base: base.xreplace({x: Integer(0)}) for base in {b for term in terms for b, _ in term.shape}}
+            shapes = (frozenset((empty[base], n) for base, n in term.shape) for term in terms)
+            inflows = (show(term.size, scope) * shape_expression(s) for term, s in zip(terms, shapes, strict=True))
+            boundary[x] = Add(*inflows).xreplace(lags) if lags else Add(*inflows)
+            continue
         try:
             rates = [system.rate([term], {x: ZERO}) for term in terms]
         except ZeroDivisionError:
             return NonNegativity(Statement("undecided", f"The equation of `{x}` is not defined at `{x} = 0`."), {})
-        boundary[x] = sum((show(rate, scope) for rate in rates), show(ZERO, scope)).xreplace(lags)
+        boundary[x] = Add(*(show(rate, scope) for rate in rates)).xreplace(lags)
         if not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(sum(rates, ZERO), scope):
             doubtful[x] = rates
     for x, rates in doubtful.items():

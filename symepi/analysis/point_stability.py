@@ -1,14 +1,19 @@
-"""Whether an equilibrium is stable at the given values, from exact characteristic polynomials."""
+"""Whether an equilibrium is stable at the given values, from exact characteristic polynomials.
+
+Past their budget, the eigenvalues are computed in floating point.
+"""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from sympy import Expr
 
 from symepi.algebra.backend import complex_roots, numeric_characteristic
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.graphs import blocks
 from symepi.algebra.quasi_polynomial import roots_gained
 from symepi.algebra.rational import RationalFunction
@@ -31,7 +36,7 @@ class Spectrum:
     """Rightmost first. None where a delay makes them infinitely many."""
     unstable: int | None = None
     """How many have a positive real part."""
-    is_collocated: bool = False
+    method: Literal["exact", "collocation", "floating point"] = "exact"
 
 
 @dataclass(frozen=True)
@@ -87,14 +92,60 @@ def numeric_blocks(system: System, state: State, scope: Scope) -> Iterator[Block
 
 
 def spectrum_at(
-    system: System, state: State, scope: Scope, neutral: int, error: float = ISOLATED, is_delayed: bool = True
+    system: System,
+    state: State,
+    scope: Scope,
+    neutral: int,
+    error: float = ISOLATED,
+    is_delayed: bool = True,
+    needs_eigenvalues: bool = True,
 ) -> Spectrum:
     """Up to `neutral` zero eigenvalues belong to conserved totals, and are no instability."""
-    try:
-        found = list(numeric_blocks(system, state, scope))
-    except ZeroDivisionError:
-        return Spectrum(None)
     lengths = {delay: scope.value(RationalFunction.of(delay)) if is_delayed else 0 for delay in system.model.delays}
+    try:
+        with suppress(TooLarge):
+            if len(state) <= EXACT_CLASSES:
+                return _exactly(list(numeric_blocks(system, state, scope)), lengths, scope, neutral, error)
+        if all(length == 0 for length in lengths.values()):
+            return _in_floating_point(system, state, scope, neutral, error, needs_eigenvalues)
+    except ZeroDivisionError:
+        pass
+    return Spectrum(None)
+
+
+def _in_floating_point(
+    system: System, state: State, scope: Scope, neutral: int, error: float, needs_eigenvalues: bool
+) -> Spectrum:
+    import numpy as np
+
+    from symepi.algebra import sparse
+    from symepi.algebra.term_sums import TermSums
+
+    point = scope.all_values(state.values())
+    if point is None or not system.has_values(state, scope):
+        return Spectrum(None)
+    terms = system.with_values(scope).terms
+    sums = [[(float(term.coefficient.evaluate({})), term.shape) for term in terms[x]] for x in state]
+    jacobian = TermSums(sums, list(state)).jacobian(np.array(point, dtype=float))
+    if not np.isfinite(jacobian.data).all():
+        return Spectrum(None)
+    if not needs_eigenvalues:
+        side = sparse.half_plane(jacobian, neutral)
+        return Spectrum(side < 0 if side else None, method="floating point")
+    error = max(error, sparse.ROUNDING)
+    roots = sorted(sparse.eigenvalues(jacobian), key=abs)
+    zeros = sum(abs(z) <= error * abs(roots[-1]) for z in roots[:neutral])
+    judged = _judged(roots[zeros:], error)
+    return Spectrum(judged.stable, _rightmost_first([*roots[zeros:], *[0j] * zeros]), judged.unstable, "floating point")
+
+
+def _rightmost_first(eigenvalues: list[complex]) -> tuple[complex, ...]:
+    return tuple(sorted(eigenvalues, key=lambda z: (-z.real, -z.imag)))
+
+
+def _exactly(
+    found: list[Block | None], lengths: Mapping[Expr, Fraction | int | None], scope: Scope, neutral: int, error: float
+) -> Spectrum:
     parts = [_spectrum(block, lengths, scope, error) if block else Spectrum(None) for block in found]
     zeros = sum(len(block.steady) + 1 - len(block.polynomial) for block in found if block)
     verdicts, counts = {part.stable for part in parts}, [part.unstable for part in parts]
@@ -102,9 +153,9 @@ def spectrum_at(
     eigenvalues = [*(z for part in parts for z in part.eigenvalues or ()), *[0j] * zeros]
     return Spectrum(
         stable,
-        tuple(sorted(eigenvalues, key=lambda z: (-z.real, -z.imag))) if len(eigenvalues) == len(state) else None,
+        _rightmost_first(eigenvalues) if all(part.eigenvalues is not None for part in parts) else None,
         None if None in counts else sum(filter(None, counts)),
-        any(part.is_collocated for part in parts),
+        "exact" if all(part.method == "exact" for part in parts) else "collocation",
     )
 
 
@@ -123,7 +174,7 @@ def _spectrum(block: Block, lengths: Mapping[Expr, Fraction | int | None], scope
         )
     if len(known) == len(block.delayed) and (collocated := block.collocated(scope)) is not None:
         delayed = _judged(collocated, _COLLOCATED)
-        return Spectrum(delayed.stable, None, delayed.unstable, is_collocated=True)
+        return Spectrum(delayed.stable, None, delayed.unstable, "collocation")
     # A positive real root, which a negative constant term implies, survives every delay.
     is_saddle = steady.unstable and block.polynomial[-1] < 0 and len(roots) == len(block.steady)
     return Spectrum(False if is_saddle else None)

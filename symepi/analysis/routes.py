@@ -36,9 +36,10 @@ def transmission_routes(
     for r in receivers:
         # With a factor such as 1 - I - V, the terms of one infection cannot be told apart by host.
         is_explicit = all(term.direction > 0 for term in transmission.new[r])
-        for term in transmission.new[r]:
+        terms = transmission.new[r]
+        for term, gradient in zip(terms, system.gradients(terms, matrices.active, free.point), strict=True):
             hosts = tuple(x.name for x in transmission.hosts if is_explicit and x in system.needed(term.shape))
-            for j, entry in system.gradient([term], matrices.active, free.point).items():
+            for j, entry in gradient.items():
                 shares[hosts, j] = shares.get((hosts, j), ZERO) + entry * matrices.times[j].get(r, ZERO)
     routes = []
     for (hosts, j), share in sorted(shares.items(), key=lambda item: _position(system, *item[0])):
@@ -50,4 +51,4 @@ def transmission_routes(
 
 
 def _position(system: System, hosts: tuple[str, ...], infectious: Symbol) -> list[int]:
-    return [system.classes.index(x) for x in (infectious, *map(Symbol, hosts))]
+    return [system.classes.position[x] for x in (infectious, *map(Symbol, hosts))]

@@ -27,6 +27,8 @@ _COMBINED_TERMS = 12
 _PROVED_TERMS = 200
 _LONGEST_TRACE = 1_500
 """Terms times symbols."""
+_MOST_PARAMETERS = 120
+_WIDEST_NAME = 40
 
 T = TypeVar("T")
 
@@ -123,7 +125,8 @@ class _Root:
         if p not in self._entries:
             return _INDEPENDENT
         trace = self.cycle.trace
-        if trace is not None and trace.size * len(trace.generators) <= _LONGEST_TRACE:
+        is_short = trace is not None and trace.size * len(trace.generators) <= _LONGEST_TRACE
+        if is_short and len(self._entries) <= _MOST_PARAMETERS:
             with suppress(TooLarge):
                 return self._closed(p)
         return Index(None, self._numerical[p] if self._numerical else None, self._monotone(p), None)
@@ -169,13 +172,16 @@ class _Root:
 
     def _monotone(self, p: Symbol) -> int | None:
         """The Perron root of an irreducible non-negative matrix rises strictly with each entry."""
-        if any(entry.size > _COMBINED_TERMS for _, _, entry in self._entries[p]):
+        if any(self._is_long(entry) for _, _, entry in self._entries[p]):
             return None
         try:
             signs = {sign(self.scope.derivative(entry, p), self.scope) for _, _, entry in self._entries[p]}
         except TooLarge:
             return None
         return _agreed(signs - {0} or {0}) if self._is_positive else None
+
+    def _is_long(self, entry: RationalFunction) -> bool:
+        return entry.size > _COMBINED_TERMS or any(self.scope.width(x) > _WIDEST_NAME for x in entry.symbols)
 
     @cached_property
     def _is_positive(self) -> bool:

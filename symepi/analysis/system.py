@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.building import symbol
 from symepi.algebra.generators import BY_NAME
 from symepi.algebra.graphs import closure
 from symepi.algebra.linear import Matrix, Row, null_space
-from symepi.algebra.point import approximate
+from symepi.algebra.ordered import OrderedSet, ordered
+from symepi.algebra.point import approximate, with_numbers
 from symepi.algebra.rational import ONE, ZERO, RationalFunction, product, total
 from symepi.algebra.ring import ring_of
 from symepi.algebra.scope import Scope
@@ -21,7 +23,7 @@ from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
 from symepi.model.ranges import domain_of
-from symepi.model.terms import Shape, Term, collect, linear_shape, shape_expression, split, supports
+from symepi.model.terms import Shape, Term, by_shape, collect, linear_shape, shape_expression, split, supports
 
 Field: TypeAlias = Mapping[Symbol, Sequence[Term]]
 """Right sides, term by term. Adding them up would multiply their denominators together."""
@@ -49,6 +51,7 @@ class System:
     zeros: tuple[Symbol, ...] = ()
     """The parameters that were put to 0 before anything was derived."""
     _shapes: dict[Shape, RationalFunction] = field(default_factory=dict, init=False)
+    _bases: dict[Expr, frozenset[Symbol]] = field(default_factory=dict, init=False)
     _involved: dict[Shape, frozenset[Symbol]] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -66,9 +69,9 @@ class System:
                 terms[x].append(term._replace(size=scope.abbreviate(term.size, _EXIT_STEMS)) if is_exit else term)
         return system
 
-    @property
-    def classes(self) -> tuple[Symbol, ...]:
-        return self.model.classes
+    @cached_property
+    def classes(self) -> OrderedSet[Symbol]:
+        return OrderedSet(self.model.classes)
 
     @cached_property
     def inflows(self) -> list[Inflow]:
@@ -107,7 +110,8 @@ class System:
     @cached_property
     def counters(self) -> set[Symbol]:
         """The classes that occur on no right side, their own included."""
-        return set(self.classes) - {x for terms in self.terms.values() for t in terms for x in self.involved(t.shape)}
+        used = {self.involved(term.shape) for terms in self.terms.values() for term in terms}
+        return set(self.classes).difference(*used)
 
     def frozen(self, expression: Expr) -> Expr:
         return expression.xreplace({self.model.time: sympy.S.Zero}) if self.model.time else expression
@@ -121,30 +125,70 @@ class System:
 
     def involved(self, shape: Shape) -> frozenset[Symbol]:
         if (found := self._involved.get(shape)) is None:
-            symbols = (x for base, _ in shape for x in base.free_symbols)
-            found = self._involved[shape] = frozenset(filter(self.terms.__contains__, symbols))
+            *others, found = sorted((self._classes_in(base) for base, _ in shape), key=len) or [frozenset()]
+            for classes in others:
+                found = found if classes <= found else found | classes  # a total of all classes is not copied
+            self._involved[shape] = found
         return found
+
+    def _classes_in(self, base: Expr) -> frozenset[Symbol]:
+        if base not in self._bases:
+            self._bases[base] = frozenset(filter(self.terms.__contains__, base.free_symbols))
+        return self._bases[base]
+
+    def shaped(self, x: Symbol, shape: Shape) -> Sequence[Term]:
+        """The terms of that shape in the equation of x."""
+        return self._by_shape[x].get(shape, ())
+
+    @cached_property
+    def _by_shape(self) -> dict[Symbol, Mapping[Shape, list[Term]]]:
+        return {x: by_shape(terms) for x, terms in self.terms.items()}
 
     def needed(self, shape: Shape) -> set[Symbol]:
         """The classes in the shape's numerator."""
         return set().union(*supports(shape, self.terms))
 
     def shape(self, shape: Shape) -> RationalFunction:
+        """Raises TooLarge for one in hundreds of classes: each term of a long chain would hold all of N."""
         if shape not in self._shapes:
+            if len(self.involved(shape)) > EXACT_CLASSES:
+                raise TooLarge
             self._shapes[shape] = product(RationalFunction.of(base, self.scope.ring) ** n for base, n in shape)
         return self._shapes[shape]
+
+    def is_positive(self, term: Term) -> bool:
+        """Whether the term is proved to have its direction, wherever all classes are positive."""
+        if sign(term.size, self.scope) != 1:
+            return False
+        return all(_is_total(base) for base, _ in term.shape) or sign(self.shape(term.shape), self.scope) == 1
 
     def rate(self, terms: Iterable[Term], state: State | None = None) -> RationalFunction:
         """The sum of the terms, with the classes of `state` put in."""
         return total(term.coefficient * self.shape(term.shape).substitute(state or {}) for term in terms)
 
+    def vanishes(self, term: Term, empty: OrderedSet[Symbol]) -> bool:
+        """Whether that is plain to see: a factor is an empty class, and the other factors stay positive."""
+        vanishing = [base for base, exponent in term.shape if base in empty and exponent > 0]
+        others = (base for base, _ in term.shape if base not in vanishing)
+        return bool(vanishing) and all(self._stays_positive(base, empty) for base in others)
+
+    def _stays_positive(self, base: Expr, empty: OrderedSet[Symbol]) -> bool:
+        """Another class, or a sum with a term that is another class, a parameter or 1."""
+        if _is_total(base):
+            return not _summands(base) <= empty.members
+        gone = self._classes_in(base) & empty.members
+        parts = [part for part in base.args if base.is_Add and part.free_symbols.isdisjoint(gone)]
+        return bool(parts) and all(part.is_Symbol or part == 1 for part in parts) and bool(base.is_polynomial(*gone))
+
     def without(self, terms: Iterable[Term], empty: Collection[Symbol]) -> list[Term]:
         """What is left of the terms when some classes are empty."""
-        left, emptied = [], frozenset(empty)
+        left, emptied = [], ordered(empty)
         for term in terms:
-            if not (gone := self.involved(term.shape).intersection(emptied)):
+            if self.vanishes(term, emptied):
+                continue
+            if not (gone := self.involved(term.shape) & emptied.members):
                 left.append(term)
-            elif not _plainly_vanishes(term.shape, gone):
+            else:
                 rest = shape_expression(term.shape).xreplace(dict.fromkeys(gone, sympy.S.Zero))
                 parts = split(rest, self.terms, self.scope)
                 left += [Term(term.direction * p.direction, term.size * p.size, p.shape) for p in parts]
@@ -152,15 +196,33 @@ class System:
 
     def gradient(self, terms: Iterable[Term], columns: Collection[Symbol], state: State) -> Row:
         row: Row = {}
-        for term in terms:
-            shape = self.shape(term.shape)
-            for x in sorted(shape.symbols.intersection(columns), key=BY_NAME):
-                if slope := ONE if shape.generator is x else shape.derivative(x).substitute(state):
-                    row[x] = row.get(x, ZERO) + term.coefficient * slope
+        for gradient in self.gradients(terms, columns, state):
+            for x, slope in gradient.items():
+                row[x] = row.get(x, ZERO) + slope
         return {x: entry for x, entry in row.items() if entry}
 
+    def gradients(self, terms: Iterable[Term], columns: Collection[Symbol], state: State) -> Iterator[Row]:
+        """That of each term in turn."""
+
+        @cache
+        def at_state(base: Expr) -> RationalFunction:
+            parts = sympy.Add.make_args(base)
+            return total(state[x] if x in state else RationalFunction.of(x, self.scope.ring) for x in parts)
+
+        for term in terms:
+            empty = next((base for base, n in term.shape if n == 1 and not state.get(base, ONE)), None)
+            if empty is not None and all(_is_total(base) for base, _ in term.shape):
+                # By the product rule, only the derivative by the empty factor is left.
+                slopes = {empty: product(at_state(base) ** n for base, n in term.shape if base is not empty)}
+            else:
+                shape = self.shape(term.shape)
+                present = sorted((x for x in shape.symbols if x in columns), key=BY_NAME)
+                slopes = {x: ONE if shape.generator is x else shape.derivative(x).substitute(state) for x in present}
+            yield {x: term.coefficient * slope for x, slope in slopes.items() if slope and x in columns}
+
     def jacobian(self, terms: Field, classes: Sequence[Symbol], state: State) -> Matrix:
-        return Matrix({x: self.gradient(terms.get(x, ()), classes, state) for x in classes})
+        columns = ordered(classes)
+        return Matrix({x: self.gradient(terms.get(x, ()), columns, state) for x in columns})
 
     def delayed_jacobians(self, state: State) -> dict[Expr, Matrix]:
         """For each delay, the part of the Jacobian at an equilibrium that acts through it."""
@@ -180,15 +242,26 @@ class System:
     def _filling(self) -> Callable[[Iterable[Symbol]], set[Symbol]]:
         return filling(self.inflows)
 
+    def has_values(self, classes: Iterable[Symbol], scope: Scope) -> bool:
+        """Whether all parameters in the equations of these classes have a value."""
+        terms = [term for x in classes for term in self.terms[x]]
+        bases = {base for term in terms for base, _ in term.shape}
+        used = {p for term in terms for p in scope.leaves(term.size)}.union(*(base.free_symbols for base in bases))
+        return all(p in scope.values or p in self.terms for p in used)
+
     def with_values(self, scope: Scope) -> "System":
         """The terms with the scope's values put in. Those that vanish are gone."""
         plain = Scope(scope.domain, {}, self.model.names, ring_of(frozenset(self.classes)))
         values = {p: sympy.Rational(value) for p, value in scope.values.items()}
 
         def pieces(term: Term) -> Iterator[Term]:
-            size, shape = scope.with_values(term.coefficient), shape_expression(term.shape).xreplace(values)
-            shape = shape.replace(lambda node: node.is_number, lambda node: sympy.Rational(approximate(node)))
-            for piece in split(shape, self.terms, plain) if size else ():
+            if not (size := scope.with_values(term.coefficient)):
+                return
+            if all(len(self._classes_in(base)) == max(1, len(base.args)) and _is_total(base) for base, _ in term.shape):
+                parts = [Term(1, ONE, term.shape)]
+            else:
+                parts = split(with_numbers(shape_expression(term.shape), values), self.terms, plain)
+            for piece in parts:
                 direction = sign(coefficient := size * piece.coefficient, plain) or term.direction
                 yield Term(direction, coefficient * direction, piece.shape)
 
@@ -196,16 +269,15 @@ class System:
         return System(self.model, plain, terms, self.zeros)
 
 
-def _plainly_vanishes(shape: Shape, gone: Collection[Symbol]) -> bool:
-    """A factor is an empty class, and each denominator is a sum with a term that stays positive."""
+@lru_cache(maxsize=1024)
+def _summands(base: Expr) -> frozenset[Expr]:
+    return frozenset(sympy.Add.make_args(base))
 
-    def stays(base: Expr) -> bool:
-        parts = [part for part in sympy.Add.make_args(base) if part.free_symbols.isdisjoint(gone)]
-        is_positive = bool(parts) and all(part.is_Symbol or part == 1 for part in parts)
-        return is_positive and base.is_polynomial(*gone) if base.is_Add else base.is_Symbol and base not in gone
 
-    empty = {base for base, exponent in shape if base in gone and exponent > 0}
-    return bool(empty) and all(base in empty or stays(base) for base, _ in shape)
+@lru_cache(maxsize=1024)
+def _is_total(base: Expr) -> bool:
+    """A symbol, or a sum of symbols."""
+    return all(part.is_Symbol for part in _summands(base))
 
 
 def filling(inflows: Iterable[Inflow]) -> Callable[[Iterable[Symbol]], set[Symbol]]:

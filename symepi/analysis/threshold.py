@@ -26,7 +26,11 @@ from symepi.analysis.statement import Statement
 from symepi.analysis.system import System
 from symepi.diagnostics import AnalysisError
 
-_COLLOCATED = "The stability of the disease-free state under the delays is numerical, from collocation."
+_NUMERICAL = {
+    "exact": (),
+    "collocation": ("The stability of the disease-free state under the delays is numerical, from collocation.",),
+    "floating point": ("The stability of the disease-free state at the given values is numerical.",),
+}
 
 
 @dataclass(frozen=True)
@@ -82,8 +86,10 @@ def threshold_stability(system: System, free: DiseaseFreeState, r0: Reproduction
         provisos = provisos if all(proviso.generators for proviso in provisos) else None  # else one never holds
     # Numbers go in first where there are any, so that S/N at an empty population is not cancelled to 1.
     point = {x: v if (n := scope.value(v)) is None else RationalFunction.constant(n) for x, v in free.point.items()}
-    spectrum = spectrum_at(system, point, scope, free.dimension) if is_steady else Spectrum(None)
-    warnings = (_COLLOCATED,) if spectrum.is_collocated else ()
+    spectrum = Spectrum(None)
+    if is_steady:
+        spectrum = spectrum_at(system, point, scope, free.dimension, needs_eigenvalues=False)
+    warnings = _NUMERICAL[spectrum.method]
     statement = _statement(system, free, provisos, zeros, scope).at_zero_delay(system.model)
     eigenvalue = scope.fresh("lambda", "x", "z")
     return Threshold(

@@ -1,11 +1,12 @@
 """The split of the infected equations into new infections and transitions (van den Driessche and Watmough 2002)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import sympy
 from sympy import Symbol
 
+from symepi.algebra.ordered import OrderedSet
 from symepi.analysis.infected import has_implicit_host, infer_infected, losses, related
 from symepi.analysis.system import Field, System
 from symepi.diagnostics import AnalysisError, listing
@@ -28,16 +29,16 @@ def split_transmission(system: System) -> Transmission:
     """Shedding, progression, relapse, infected births and reinfection of the infected are transitions."""
     model = system.model
     listed = {*(model.infected or infer_infected(system)), *model.new_infections}
-    infected = tuple(x for x in system.classes if x in listed)
+    infected = OrderedSet(x for x in system.classes if x in listed)
     _require_invariance(system, infected)
     used = {x for i in infected for term in system.terms[i] for x in system.needed(term.shape)}
     warnings = []
     if (idle := [x for x in infected if x not in used]) and len(idle) < len(infected):
-        infected = tuple(x for x in infected if x in used)
+        infected = OrderedSet(x for x in infected if x in used)
         warnings.append(f"V leaves out {listing(idle)}: a class that nobody leaves and that infects nobody.")
 
     new = _inferred(system, infected)
-    other = {x: [term for term in system.terms[x] if term not in new[x]] for x in infected}
+    other = {x: _apart_from(system.terms[x], new[x]) for x in infected}
     if model.new_infections:
         if dropped := [x for x in infected if new[x] and x not in model.new_infections]:
             warnings.append(f"[new_infections] lacks {listing(dropped)}, so infections there count as transitions.")
@@ -62,19 +63,26 @@ def _inferred(system: System, infected: tuple[Symbol, ...]) -> dict[Symbol, list
     new = {}
     for x in infected:
         found = list(explicit[x])
-        for term in (t for t in system.terms[x] if t.direction > 0 and t not in found):
+        for term in (t for t in _apart_from(system.terms[x], found) if t.direction > 0):
             # Next to real contacts, x*(1 - x/K) is logistic growth and no infection.
             is_growth = system.involved(term.shape) == {x} and any(explicit.values())
             if has_implicit_host(system, x, term) and (not is_growth or any(related(system, term, t) for t in found)):
                 found.append(term)
-        new[x] = [t for t in system.terms[x] if t in found or any(_reduces(system, t, term) for term in found)]
+        rest = _apart_from(system.terms[x], found)
+        transitions = [t for t in rest if not any(_reduces(system, t, term) for term in found)]
+        new[x] = _apart_from(system.terms[x], transitions)
     return new
+
+
+def _apart_from(terms: Iterable[Term], others: Iterable[Term]) -> list[Term]:
+    excluded = set(others)
+    return [term for term in terms if term not in excluded]
 
 
 def _is_contact(system: System, term: Term, infected: Collection[Symbol]) -> bool:
     """An inflow that needs an uninfected class, unless it is the infected that it moves."""
     needed = system.needed(term.shape)
-    if term.direction < 0 or needed <= set(infected):
+    if term.direction < 0 or all(x in infected for x in needed):
         return False
     moved = [x for x, loss in losses(system, term, needed) if related(system, loss, term)]
     return not moved or any(x not in infected for x in moved)

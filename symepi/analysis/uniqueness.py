@@ -160,7 +160,7 @@ def _counterexample(endemic: EndemicStates, trials: Trials) -> Statement:
         points = trials.points_above_threshold(values)
         return None if points is None or len(points) == 1 else len(points)
 
-    explicit = tuple(branch for branch in endemic.branches if branch.in_terms_of_root is not None)
+    explicit = tuple(branch for branch in endemic.branches if branch.is_searchable)
     is_mapped = len(explicit) == len(endemic.branches) and (explicit or not endemic.faces)
     if found := trials.find(
         confirm, other_than_one_state(trials, explicit) if is_mapped else None, above_threshold=True

@@ -6,6 +6,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.backend import numeric_characteristic
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.spectrum import rightmost_side
 from symepi.analysis.disease_free import DiseaseFreeState, disease_free_state
 from symepi.analysis.system import System
 from symepi.analysis.transmission import split_transmission
@@ -47,7 +49,10 @@ def _is_regular(system: System, free: DiseaseFreeState) -> bool:
     jacobian = system.jacobian(free.resting, list(free.resting), free.point)
     if not (numbers := jacobian.numbers(free.scope.value)):
         return not free.resting or not all(free.scope.has_values(entry) for _, _, entry in jacobian.entries())
-    return any(numeric_characteristic(numbers)[-1 - free.dimension :])
+    try:
+        return any(numeric_characteristic(numbers)[-1 - free.dimension :])
+    except TooLarge:
+        return rightmost_side(jacobian, free.scope.value, free.dimension) != 0
 
 
 def _with_zeros(system: System, zeros: list[Symbol], start: dict[Symbol, Expr]) -> System:

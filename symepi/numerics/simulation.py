@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.floats import Array
+from symepi.algebra.point import with_numbers
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.display import shown
@@ -82,7 +83,7 @@ def _with_values(model: Model) -> dict[Symbol, Expr]:
         if not _number(delay, model) >= 0:
             message = f"the delay `{model.text(delay)}` is {_number(delay, model):g} at these values"
             raise InputError(Diagnostic(message, "a delay is a constant, and not negative"))
-    rights = {x: right.xreplace(model.values) for x, right in model.equations.items()}
+    rights = {x: _in_numbers(right, model) for x, right in model.equations.items()}
     if broken := [x for x, right in rights.items() if any(not a.is_real for a in right.atoms() if not a.is_Symbol)]:
         message = f"the equation of {listing(broken)} is undefined at these values"
         raise AnalysisError.because(message, "check the parameters that are 0, and those under a root or a logarithm")
@@ -145,5 +146,12 @@ def _start(results: Results) -> tuple[Array, list[str]]:
 
 
 def _number(formula: Expr, model: Model) -> float:
-    value = formula.xreplace(model.values)
+    value = _in_numbers(formula, model)
     return float(value) if value.is_number and value.is_real else math.nan
+
+
+def _in_numbers(formula: Expr, model: Model) -> Expr:
+    try:
+        return with_numbers(formula, model.values)
+    except ZeroDivisionError:
+        return sympy.nan

@@ -182,7 +182,7 @@ class _Parser:
     def _power(self, base: Expr, exponent: Expr, start: Token) -> Expr:
         if is_large_power(base, exponent):
             raise self._error(start, "this power is too large", f"exponents go up to {MAX_EXPONENT}")
-        return self._real(base**exponent, start)
+        return self._real(power(base, exponent), start)
 
     def _primary(self) -> Expr:
         token = self._next

@@ -4,6 +4,7 @@ Both sides are fresh processes. They alternate, so that a slow moment of the mac
 """
 
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -11,12 +12,14 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.large_models import chain, groups
+from tests.large_models import chain, erlang, groups
 from tests.oracle import EXPECTED
 
 PAPERS = ("vsiqr", "two_dose", "masks", "hospital", "waning_delay")
 IMPORT = ("-c", "import sympy")
-REPEATS = 7
+REPEATS = int(os.environ.get("REPEATS", 7))
+CAP = 2_000_000_000
+HARD = Path(__file__).parents[1] / "data" / "hard"
 BYTES = 1 if sys.platform == "darwin" else 1024
 
 
@@ -55,12 +58,27 @@ def scale(folder):
     return {f.__name__: (command(f, 10 * small), command(f, small)) for f, small in ((chain, 10), (groups, 3))}
 
 
+def chains(folder):
+    def command(family, size):
+        (path := Path(folder, f"{family.__name__}{size}.toml")).write_text(family(size))
+        return symepi("analyze", path, "--json")
+
+    return {f.__name__: (command(f, 2000 - other), command(f, 200 - other)) for f, other in ((erlang, 0), (chain, 2))}
+
+
+def fitted(folder):
+    files = (HARD / f"fitted_exponent_{kind}.toml" for kind in ("written", "named"))
+    return {path.stem: (symepi("analyze", path), IMPORT) for path in files}
+
+
 def reading(folder):
     files = Path(os.environ["SYMEPI_PUBLIC_FILES"]).glob("*/*") if "SYMEPI_PUBLIC_FILES" in os.environ else ()
     return {path.name: (symepi("import", path), IMPORT) for path in sorted(files)}
 
 
-CONTESTS = {contest.__name__: contest for contest in (analysis, start, report, check, sweep, scale, reading)}
+CONTESTS = {
+    contest.__name__: contest for contest in (analysis, start, report, check, sweep, scale, chains, fitted, reading)
+}
 
 
 def measure(arguments):
@@ -72,6 +90,8 @@ def measure(arguments):
 
 
 def main(contests):
+    if sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))  # which each command inherits
     with tempfile.TemporaryDirectory() as folder:
         for contest in contests:
             for name, pair in CONTESTS[contest](folder).items():

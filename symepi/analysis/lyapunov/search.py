@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.descent import verify_descent
 from symepi.algebra.formulas import show
 from symepi.algebra.prover import try_to_prove
@@ -71,6 +71,8 @@ class _Searcher:
 
     def _candidates(self) -> Iterator[Candidate]:
         setting = self.setting
+        if len(setting.classes) > EXACT_CLASSES:
+            return
         with suppress(TooLarge, ZeroDivisionError):
             reduction = with_constant_totals(setting)
             is_small = len(setting.classes) <= _MOST_CLASSES
