@@ -9,6 +9,8 @@ MAX_FACTORED = 8_000
 """Terms times generators."""
 MAX_CANCELLED = 5_000_000
 """For a polynomial that is cancelled or factored: its terms, times the square of its highest power."""
+MAX_DIVISOR_PAIRS = 10_000_000
+"""The terms of one polynomial times those of another, for their greatest common divisor."""
 MAX_EXPONENTS = 100_000_000
 """In one product before its terms are collected: their number times the generators of the ring."""
 

@@ -9,6 +9,7 @@ from symepi.algebra.backend import NOUGHT, Coefficient, NotDivisible, Polynomial
 from symepi.algebra.budget import (
     MAX_CANCELLED,
     MAX_DEGREE,
+    MAX_DIVISOR_PAIRS,
     MAX_EXPONENTS,
     MAX_FACTORED,
     MAX_PRODUCT,
@@ -89,6 +90,8 @@ def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
     if len(top) > 1 and len(bottom) > 1 and (_is_too_steep(top) or _is_too_steep(bottom)):
         raise TooLarge
     if len(top) < _LOPSIDED * len(bottom):
+        if len(top) * len(bottom) > MAX_DIVISOR_PAIRS:
+            raise TooLarge
         shared = top.gcd(bottom)
         return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
     for factor, exponent in factorise(bottom)[1]:
