@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 
 from sympy import Expr, Symbol
 
@@ -111,6 +112,8 @@ class Model(Mathematics):
     misreading: Misreading | None = None
     history: Mapping[Symbol, Expr] | None = None
     """Classes before t = 0, as formulas in t, for a simulation with delays. The others have their initial values."""
+    files: tuple[Path, ...] = field(default=(), compare=False)
+    """The absolute paths that it was read from. No output replaces them."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

@@ -1,5 +1,6 @@
 """The formats of a model's file. Each reader is imported when it is needed."""
 
+import os
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -38,7 +39,7 @@ def read_model(path: Path, options: Options) -> Model:
     except InputError as error:
         cause = Diagnostic(f"`{path}` is not UTF-8, which may be the cause", "save it with the encoding UTF-8")
         raise InputError(*error.diagnostics, *[cause] * len(guesses)) from None
-    return replace(model, notices=(*guesses, *model.notices)) if guesses else model
+    return replace(model, notices=(*guesses, *model.notices), files=(Path(os.path.realpath(path)),))
 
 
 def _model(path: Path, content: str, options: Options) -> Model:

@@ -15,7 +15,7 @@ from typing import Any
 from symepi.analysis.results import Results
 from symepi.model.model import Model
 from symepi.readers.loading import load
-from symepi.report.files import protected, protecting
+from symepi.report.files import FileName, protected, protecting
 from symepi.report.inputs import input_files
 
 _SECONDS_TO_STOP = 1.0
@@ -38,7 +38,12 @@ def batch(
     Nothing that symepi writes for one model replaces the file of another.
     """
     models = list(models)
-    files = [model for model in models if isinstance(model, str | os.PathLike)]
+    files: list[FileName] = []
+    for model in models:
+        if isinstance(model, Model):
+            files.extend(model.files)
+        elif isinstance(model, str | os.PathLike):
+            files.append(model)
     with protecting(input_files(files)):
         return list(outcomes(partial(_on_results, job), models, executor))
 

@@ -10,7 +10,6 @@ from symepi.analysis.derivation import explained
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.report.files import Output, destination, is_stream, protecting, write_files
-from symepi.report.inputs import possible_sources
 
 _FORMATS = ("pdf", "svg", "png")
 _MOST_CLASSES = 24
@@ -67,7 +66,7 @@ def write_figure(results: Results, kind: str, path: str | os.PathLike[str]) -> P
     """Write one figure of the report on its own, as .pdf, .svg or .png."""
     file = destination(path)
     output = Output(file, figure_content(results, kind, format_of(file)))
-    with protecting(possible_sources(results.model, [output])):
+    with protecting(results.model.files):
         write_files(output)
     return file
 

@@ -4,16 +4,10 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from symepi.diagnostics import SymepiError
 from symepi.readers.shipped import shipped_specs
-from symepi.report.files import FileName, Output, is_stream, protected
+from symepi.report.files import FileName
 
-if TYPE_CHECKING:
-    from symepi.model.model import Model
-
-_MOST_SYSTEMS = 20
 _STATEMENT = re.compile(r"<%[-+\s]*(?:include|extends|import|from)\b(.*?)%>", re.DOTALL)
 _QUOTED = re.compile(r"""["']([^"']+)["']""")
 
@@ -33,36 +27,6 @@ def input_files(
     if templates is not None:
         files.extend(_template_files(Path(templates)))
     return files
-
-
-def possible_sources(model: "Model", outputs: Iterable[Output]) -> list[Path]:
-    """The files in the way of these outputs from which the model may have been loaded.
-
-    A `Model` keeps only the stem of its file. Unless the caller protects that file, it may be any that symepi
-    did not write and that holds a model with the same classes.
-    """
-    if any(source.stem == model.stem for source in protected()):
-        return []
-    sources = []
-    for output in outputs:
-        with suppress(OSError):
-            if is_stream(output.path) or (output.may_replace and output.may_replace(output.path.read_bytes())):
-                continue
-            if _holds(output.path.resolve(), model):
-                sources.append(output.path)
-    return sources
-
-
-def _holds(path: Path, model: "Model") -> bool:
-    from symepi.readers.loading import load
-
-    if not path.is_file():
-        return False
-    for system in (None, *range(1, _MOST_SYSTEMS + 1)):  # of several systems, one must be chosen
-        with suppress(SymepiError):
-            if load(path, system=system).classes == model.classes:
-                return True
-    return False
 
 
 def _template_files(folder: Path) -> list[Path]:

@@ -12,7 +12,7 @@ from symepi.check.review import check_claims
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
 from symepi.report.figures import SECTION_OF, figure_content, report_figures
 from symepi.report.files import Output, destination, is_stream, protecting, write_files
-from symepi.report.inputs import input_files, possible_sources
+from symepi.report.inputs import input_files
 from symepi.report.latex.document import Document, render_review
 from symepi.report.latex.fragment import fragment
 from symepi.report.latex.pdf import compile_pdf, find_engine
@@ -55,7 +55,7 @@ def write_report(
         text = Document(results, names, review, templates).whole()
         outputs = [*_beside(path, figures), our_output(path, text.encode())]
 
-    with protecting([*input_files(claims=claims, templates=templates), *possible_sources(results.model, outputs)]):
+    with protecting([*results.model.files, *input_files(claims=claims, templates=templates)]):
         write_files(*outputs, force=force)
     return path
 
@@ -83,7 +83,8 @@ def write_fragment(
     if bibtex and has_folder:
         files[f"{path.stem}-references.bib"] = bibtex.encode()
     outputs = [Output(path, text.encode()), *_beside(path, files)]
-    write_files(*outputs, force=force)
+    with protecting(results.model.files):
+        write_files(*outputs, force=force)
     return text, [output.path for output in outputs]
 
 

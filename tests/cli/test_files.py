@@ -96,6 +96,32 @@ def test_python_never_replaces_the_manuscript():
     assert Path("paper.tex").read_text() == PAPER
 
 
+def test_python_knows_its_input_after_an_edit_and_from_another_folder(monkeypatch):
+    results = symepi.analyze(symepi.load("paper.tex"))
+    Path("paper.tex").write_text("A new draft")
+    Path("below").mkdir()
+    monkeypatch.chdir("below")
+    with pytest.raises(symepi.InputError, match="would replace the input"):
+        symepi.write_report(results, "..", force=True)
+
+
+def test_a_copy_of_the_input_is_no_input():
+    Path("copy").mkdir()
+    Path("copy/paper.tex").write_text(PAPER)
+    model = symepi.load("paper.tex")
+    assert model == symepi.load("copy/paper.tex")
+    assert symepi.write_report(symepi.analyze(model), "copy", force=True).read_text().startswith("% Written by")
+
+
+def test_a_batch_protects_the_files_of_loaded_models():
+    Path("sis.tex").write_text(PAPER)
+    models = [symepi.load("sis.toml"), symepi.load("sis.tex")]
+    with ThreadPoolExecutor(1) as executor:
+        outcomes = symepi.batch(partial(symepi.write_report, directory=".", force=True), models, executor=executor)
+    assert all("would replace the input" in str(outcome.error) for outcome in outcomes)
+    assert Path("sis.tex").read_text() == PAPER
+
+
 def test_python_replaces_another_file_only_by_force():
     Path("sir.tex").write_text(PAPER)
     results = symepi.analyze(symepi.load("sir"))
