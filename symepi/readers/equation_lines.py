@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from symepi.diagnostics import Diagnostic
 from symepi.readers.source import Text
-from symepi.readers.typography import WORD, name_of, plain
+from symepi.readers.typography import MINUS_SIGNS, WORD, name_of, plain
 
 _D = "[d\N{PARTIAL DIFFERENTIAL}]"
 _DERIVATIVES = [
@@ -34,8 +34,10 @@ _PUNCTUATION = re.compile(
     r"(?=[,;.\s])(?:[,;]|(?<!\d)\.)?(?:(?<=[\w)\],;.])(?<!exp|log|qrt|sin|cos)(?<!ln)(?<!\sx)\s+\(\d[\d.]*[a-z]?\))?\Z"
 )
 """What ends an equation in a paper: a comma or a full stop, and its number."""
+_LEADER = re.compile(rf"(?<![-.{MINUS_SIGNS}\u2026])(?:[-.{MINUS_SIGNS}\u2026]{{2,}}+|\u2026)\s*\(\d[\d.]*[a-z]?\)\Z")
+"""A row of dots or dashes that leads to the number of an equation."""
 _LONGEST_LEFT_SIDE = 100
-_EQUALS = re.compile("[=\N{FULLWIDTH EQUALS SIGN}]")
+_EQUALS = re.compile("[=\N{FULLWIDTH EQUALS SIGN}\uf03d]")
 
 
 class Statement(NamedTuple):
@@ -51,7 +53,8 @@ class Statement(NamedTuple):
         equals = _EQUALS.search(text.content.partition("#")[0])
         if not equals or not equals.start():
             return cls(text, text.part(len(text.content)), has_equals=False)
-        right = text.part(equals.end()).stripped().replaced(_PUNCTUATION, lambda _: "")
+        right = text.part(equals.end()).stripped().replaced(_LEADER, lambda _: "")
+        right = right.stripped().replaced(_PUNCTUATION, lambda _: "")
         return cls(plain(text.part(0, equals.start())).stripped(), right)
 
     @property

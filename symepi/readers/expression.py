@@ -38,6 +38,7 @@ _SMOOTH = "a rate must be differentiable; write the case that holds, or a smooth
 
 _MISTYPED = {
     ",": "write a decimal point, not a comma; a function takes one argument",
+    ".": "write * for a product, and _ within a name",
     "=": "write one equation on each line",
     "|": "an absolute value is not supported",
     "%": "write a percentage as a fraction, and put # before a comment",
@@ -122,8 +123,17 @@ class _Parser:
     def _sum(self) -> Expr:
         terms = [self._product(1)]
         while self._next.content in _SIGNS:
-            terms.append(self._product(_SIGNS[self._take()]))
+            direction = _SIGNS[self._take()]
+            self._refuse_repeated_minus()
+            terms.append(self._product(direction))
         return plus(terms)
+
+    def _refuse_repeated_minus(self) -> None:
+        """Some journals print a sign at the end of a line and again at the start of the next."""
+        is_repeated = self._last.content == self._next.content == "-"
+        if is_repeated and "\n" in self._text.content[self._last.end : self._next.start]:
+            message = "this minus may repeat the one that ends the line above, or cancel it"
+            raise self._error(self._next, message, "write one sign", alone=True)
 
     def _product(self, direction: int) -> Expr:
         # One product, with the sign as a factor: SymPy would turn -(a + b) into -a - b.

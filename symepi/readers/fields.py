@@ -19,6 +19,9 @@ _MOST_MESSAGES = 100
 _MOST_RUNS = 12
 _PLAIN = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30}))?(?:/([1-9][0-9]{0,29})(?:\.([0-9]{1,30}))?)?")
 _CITED = re.compile(r"[^\[]*\d\s+\[\d+(?:,\d+)*\]")
+_ANNOTATED = re.compile(r".*\d\s+\([\d.]+(?:[eE][-\u2212]?\d+)?(?:\N{EN DASH}[^()]*)?\)")
+"""As in 0.3 (0.05): a table gives an error, a range or a year in this way."""
+_RANGE = re.compile(r"[\d./]+\N{EN DASH}[\d./]+")
 _NAME = re.compile(NAME)
 
 
@@ -189,6 +192,11 @@ class Fields:
             return None
         if (parsed := self.expression(node, is_number=True)) is None or parsed.errors:
             return None
+        written = node.text.content
+        if _ANNOTATED.fullmatch(written):
+            self.notice(node.text, f"`{written}` is read as a product. If the bracket is a remark, leave it out.")
+        elif _RANGE.fullmatch(written) and not parsed.notices:
+            self.notice(node.text, f"`{written}` is read as a difference. If it is a range, give one value.")
         if names := [*parsed.names, *(name for name, _ in parsed.timed)]:
             hint = "give a number; a formula in other parameters belongs in [definitions]"
             self.error(names[0], f"`{names[0].content}` is not a number", hint)

@@ -12,6 +12,7 @@ Only lines of words are passed over. Whatever may be mathematics is read, or is 
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 from symepi.algebra.notation import GREEK
 from symepi.readers.brackets import cut
@@ -34,11 +35,17 @@ from symepi.readers.typography import WORD, name_of, plain
 _COMMENT = re.compile(r"#|^\s*%|(?<=;)\s*%|(?<!\S)//")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 """What a copy from a terminal may bring along."""
+_ABOUT_EQUAL = re.compile("[\N{ALMOST EQUAL TO}\N{ASYMPTOTICALLY EQUAL TO}]")
+_SIGN_CONDITIONS = re.compile(rf"(?:(?:with|and)\s+|{WORD}\(0\)\s*(?:>=?|[\u2265\u2a7e])\s*0(?!\.?\d)[,;.\s]*)++")
+"""As in S(0) > 0, which the analysis assumes anyway."""
+_RECIPROCAL = re.compile(rf"1\s*/\s*({WORD})")
 _RULE = re.compile(r"\s*(?:[-=_*~]{3,}|```\w*)\s*")
 _LEAD_IN = re.compile(
     r"""\s*(?:[-*\N{BULLET}\N{EN DASH}]\s+ | \(?\d+[.)]\s+)?     # a bullet or a number
         (?:[A-Za-z][A-Za-z ]{3,}:(?!=)\s*)?                      # a heading on the same line
-        (?:(?i:where|with|and|let)\s+(?!=))?""",
+        (?:(?i:where|with|and|let)\s+(?!=))?
+        (?:(?:[A-Za-z-]+\ ){1,5}(?i:rate|coefficient|probability|period|population|size),?\s+(?=\w+\s*=))?  # a label
+    """,
     re.VERBOSE,
 )
 _NEXT_STATEMENT = r"(?:[,;]\s*+(?:and\s)?|\sand\s|\t)(?=\s*+[^\W\d][^\s=,;]{0,40}\s*=)"
@@ -48,13 +55,16 @@ _HEADING = re.compile(r"[^=]*:|\[[\w ]+\]|\*\*[\w :]+\*\*|[A-Z][A-Za-z]{3,}(?:\s
 _INITIAL = re.compile(rf"({WORD})\s*[(\[]\s*0\s*[)\]]")
 _UNIT = re.compile(
     r"""(?<=[\d)\u2070-\u2079\xb9\xb2\xb3])\s*+(?P<opening>[(\[])?(?:per\s+|(?<=[\s(\[])1\s*/\s*|/\s*)?
-        (?P<unit>hour|day|week|month|year|hr|wk|yr|(?<=\s)d(?=[\^\u2212\u207b])|(?<=\s/)d)s?
-        (?:\^?(?:[-\u2212\u207b][1\xb9]|[({][-\u2212]1[)}]))?(?(opening)[)\]])(?=\)?$)""",
+        (?P<unit>hour|day|week|month|year|hr|wk|yr|(?<=\s)[dhy](?=[-^\u2013\u2212\u207b])|(?<=\s/)d)s?
+        (?:\^?(?:[-\u2013\u2212\u207b][1\xb9]|[({][-\u2212]1[)}]))?(?(opening)[)\]])(?=\)?$)""",
     re.VERBOSE,
 )
-_UNIT_NAMES = {"hr": "hour", "d": "day", "wk": "week", "yr": "year"}
+_UNIT_NAMES = {"h": "hour", "hr": "hour", "d": "day", "wk": "week", "y": "year", "yr": "year"}
+_AFTER_NUMBER = re.compile(r"(?<=[\d)])(?P<gap>\s*+/?)(?P<name>[A-Za-z]{1,3})(?P<power>\^?[({]?-\d+[)}]?)?$")
 _REMARK = re.compile(r"(?<=[^\s*/+^-])\s+\((?P<words>[A-Za-z][a-z-]+(?:,? [A-Za-z][a-z-]*)*)\)$")
-_LOOSE_WORD = re.compile(r"(?<=[\w)])[^\S\n]+\(?([a-z]{3,}|[A-Z][a-z]{3,})\b")
+_LOOSE_WORD = re.compile(r"(?:(?<=[\w)])[^\S\n]+\(?|(?<=\d) [-\u2013\u2014] )([a-z]{3,}|[A-Z][a-z]{3,})\b")
+_HYPHENATED_NUMBER = re.compile(r"(?<=[\w)]\s)\s*\(\d+[-\u2013]\d+\)$")
+"""As in (3-1), for the first equation of chapter 3."""
 _PROSE_KEYS = {"name": "name", "title": "name", "description": "description", "source": "source"}
 
 
@@ -66,7 +76,8 @@ def has_equations(content: str) -> bool:
 
 def read_plain_text(source: Text) -> tuple[Node, tuple[str, ...]]:
     """The spec that the text amounts to, and the notices. Raises InputError."""
-    reader = _Reader(source.replaced(_COLOUR, lambda _: ""))
+    source = source.replaced(_COLOUR, lambda _: "")
+    reader = _Reader(source.replaced(_ABOUT_EQUAL, lambda _: "="))
     document = reader.document()
     reader.fields.finish()
     return document, reader.fields.notices
@@ -96,6 +107,7 @@ class _Reader:
                 self._equations_with.update(set(re.findall(WORD, statement.right.content)))
             else:
                 others.append(statement)
+        others = [_with_total_on_the_left(statement, equations) for statement in others]
         self.fields.declared = {*equations, *(statement.defined or "" for statement in others)}
         for statement in others:
             self._assign(statement, equations)
@@ -103,6 +115,9 @@ class _Reader:
             self._explain_missing_equations(statements)
         for statement in equations.values():
             self._check_for_words(statement.right)
+            if label := _HYPHENATED_NUMBER.search(statement.right.content):
+                place = statement.right.part(label.start()).stripped()
+                self.fields.error(place, "this may be the equation's number or a factor", "put # or * before it")
         self._settle_unused([statement.right for statement in equations.values()], list(equations))
 
         pieces = [self._start]
@@ -120,7 +135,7 @@ class _Reader:
         for line in lines_of(self._source):
             line = line.part(0, len(_COMMENT.split(line.content)[0])).stripped()
             code = plain(line).content.strip()
-            if not code or _RULE.fullmatch(code):
+            if not code or _RULE.fullmatch(code) or _SIGN_CONDITIONS.fullmatch(code):
                 continue
             goes_on = previous and continues(previous, code) and not _HEADING.fullmatch(code)
             parts = [line] if goes_on else self._new_statements(line, is_first=not kept)
@@ -178,6 +193,10 @@ class _Reader:
             self._top["infected"] = Node([_node(member, member) for member in members], left, right)
         elif initial:
             self._enter("initial", name_of(initial[1]), left, self._without_remarks(right))
+        elif reciprocal := _RECIPROCAL.fullmatch(left.content):
+            value = self._without_remarks(right)
+            inverse = Text.joined([value.saying("1/("), value, value.saying(")")])
+            self._assign(Statement(left.part(*reciprocal.span(1)), inverse), classes)
         elif name is None:
             self.fields.record([bad_left_side(statement)])
         else:
@@ -189,6 +208,7 @@ class _Reader:
 
     def _enter(self, table: str, name: str, left: Text, right: Text) -> None:
         self._check_for_words(right)
+        self._check_for_unit(right)
         if name in self._tables[table]:
             self.fields.error(left, f"`{left.content}` is given twice", "keep one of the two")
         self._tables[table][name] = _node(left, right)
@@ -221,6 +241,28 @@ class _Reader:
                 hint = "put # before a comment, or * before a factor"
                 self.fields.error(formula.part(*match.span(1)), f"`{match[1]}` may be a word or a parameter", hint)
                 return
+
+    def _check_for_unit(self, formula: Text) -> None:
+        """A short unit after a number would be read as a parameter: `0.1 d-1` as 0.1*d - 1."""
+        formula = plain(formula)
+        match = _AFTER_NUMBER.search(formula.content)
+        if not match or _is_constant(formula):
+            return
+        number = formula.part(0, match.start())
+        if not _is_constant(number):
+            return
+        name = match["name"]
+        is_in_model = name in self.fields.declared or self._equations_with[name] > 0
+        if "/" in match["gap"]:
+            may_be_unit = not is_in_model and name in _UNIT_NAMES and number.content != "1"
+        elif is_in_model:
+            may_be_unit = bool(match["gap"] and match["power"])
+        else:
+            may_be_unit = name not in GREEK and bool(match["gap"] or match["power"])
+        if may_be_unit:
+            place = formula.part(match.start("name"))
+            hint = "leave a unit out, write a power of ten as 2.5e-5, or put * before a factor"
+            self.fields.error(place, f"`{place.content}` may belong to the number, or hold a parameter", hint)
 
     def _explain_missing_equations(self, statements: list[Statement]) -> None:
         self.fields.record(mistaken_derivatives(statements))
@@ -259,13 +301,23 @@ class _Reader:
         return names
 
 
+def _with_total_on_the_left(statement: Statement, classes: Collection[str]) -> Statement:
+    """S + I + R = N defines N."""
+    terms = [name_of(term.strip()) for term in statement.bare_left.split("+")]
+    turned = Statement(plain(statement.right), statement.left)
+    if len(terms) > 1 and all(term in classes for term in terms) and turned.defined:
+        return turned
+    return statement
+
+
 def _position_of_value(line: Text) -> int:
     separator = re.search(r"[:\s]+", line.content)
     return separator.end() if separator else 0
 
 
 def _is_constant(formula: Text) -> bool:
-    return not parse_expression(formula, is_known=lambda _: False, is_open=False).words
+    parsed = parse_expression(formula, is_known=lambda _: False, is_open=False)
+    return not parsed.words and not parsed.timed
 
 
 def _unquoted(text: Text) -> Text:

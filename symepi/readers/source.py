@@ -12,6 +12,7 @@ _USUAL_BYTES = 50_000
 """Python sets aside as much memory as it is asked to read."""
 _STRAY = re.compile("[\udc80-\udcff]")
 """What a byte that is not UTF-8 is decoded to."""
+_SIGNATURES = {b"%PDF-": "a PDF", b"{\\rtf": "rich text", b"PK\x03\x04": "an archive, such as a Word document"}
 
 
 class Text(NamedTuple):
@@ -84,6 +85,10 @@ def read_text(path: Path) -> Decoded:
             data += file.read(MAX_BYTES) if len(data) == _USUAL_BYTES else b""
     except OSError as error:
         raise InputError(Diagnostic(f"cannot read `{path}`: {error.strerror}", "give the path of a model")) from None
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            hint = "copy its equations into a plain .txt file, one on each line"
+            raise InputError(Diagnostic(f"`{path}` is not a text file, but {kind}", hint))
     if len(data) > MAX_BYTES:
         raise InputError(Diagnostic(f"`{path}` has more than {MAX_BYTES:,} bytes", "give a file with just the model"))
     encoding = _encoding(data)

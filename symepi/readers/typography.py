@@ -21,13 +21,22 @@ _LETTERS = "".join(_GREEK)
 WORD = rf"[A-Za-z{_LETTERS}][A-Za-z0-9_{_LETTERS}]*"
 """One name, or with a Greek letter in it, perhaps several side by side."""
 
-MINUS_SIGNS = "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}"
+MINUS_SIGNS = "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}\uf02d"
 TIMES_SIGNS = (
     "\N{MIDDLE DOT}\N{MULTIPLICATION SIGN}\N{DOT OPERATOR}\N{BULLET OPERATOR}\N{ASTERISK OPERATOR}\N{BULLET}"
-    "\N{INVISIBLE TIMES}\N{VECTOR OR CROSS PRODUCT}\N{MULTIPLICATION X}"
+    "\N{INVISIBLE TIMES}\N{VECTOR OR CROSS PRODUCT}\N{MULTIPLICATION X}\uf02a\uf0b4\uf0d7"
 )
 
+_SYMBOL_FONT_KEYS = "abgdezhqiklmnxprstufjcywGDQLXPSFYW()+/=[]"
+_SYMBOL_FONT_PRINTS = "αβγδεζηθικλμνξπρστυφφχψωΓΔΘΛΞΠΣΦΨΩ()+/=[]"
+_SYMBOL_FONT = {chr(0xF000 + ord(key)): sign for key, sign in zip(_SYMBOL_FONT_KEYS, _SYMBOL_FONT_PRINTS, strict=True)}
+"""Word stores a character of the font Symbol as U+F000 plus its key. Its minus and times signs are listed above."""
+_BRACE_PIECES = "\u23a7\u23a8\u23a9\u23aa\uf8f1\uf8f2\uf8f3\uf8f4"
+"""The tall brace before a system, as a PDF holds it."""
+
 _KEYBOARD = {
+    **_SYMBOL_FONT,
+    **dict.fromkeys(_BRACE_PIECES, ""),
     **dict.fromkeys(MINUS_SIGNS, "-"),
     **dict.fromkeys(TIMES_SIGNS, "*"),
     **dict.fromkeys("\N{DIVISION SIGN}\N{FRACTION SLASH}\N{DIVISION SLASH}", "/"),
@@ -42,6 +51,9 @@ _KEYBOARD = {
     "\N{SQUARE ROOT}": " sqrt",
     "\N{INCREMENT}": "\N{GREEK CAPITAL LETTER DELTA}",
     "\N{LATIN SMALL LETTER OPEN E}": "\N{GREEK SMALL LETTER EPSILON}",
+    "\N{LATIN SMALL LETTER ALPHA}": "\N{GREEK SMALL LETTER ALPHA}",
+    "\N{LATIN SMALL LETTER SHARP S}": "\N{GREEK SMALL LETTER BETA}",
+    "\N{LATIN SMALL LETTER GAMMA}": "\N{GREEK SMALL LETTER GAMMA}",
 }
 _RAISED_DIGIT = "[\u2070\xb9\xb2\xb3\u2074-\u2079]"
 _RAISED_LETTER = "[\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c-\u1dbf\u2071\u207f]"
