@@ -7,10 +7,10 @@ from math import isqrt
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra import building
-from symepi.algebra.backend import DIGITS, exponential, real_power
 from symepi.algebra.budget import EXACT_BITS
-from symepi.algebra.rational import RationalFunction
+from symepi.algebra.rational import expressions
+from symepi.algebra.rational.backend import DIGITS, exponential, real_power
+from symepi.algebra.rational.function import RationalFunction
 
 _LONG = 20
 _LARGEST_ARGUMENT = 10**4
@@ -64,7 +64,7 @@ class Point:
         if not atom.args:
             return approximate(atom)
         arguments = [self(RationalFunction.of(argument)) for argument in atom.args]
-        numbers = [building.number(argument) for argument in arguments if argument is not None]
+        numbers = [expressions.number(argument) for argument in arguments if argument is not None]
         if len(numbers) < len(arguments):
             return None
         if atom.is_Pow or isinstance(atom, sympy.exp):
@@ -101,7 +101,7 @@ def with_numbers(formula: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     if formula.is_Pow and parts[1].is_Rational and not parts[1].is_Integer:
         number, rest = parts[0].as_coeff_Mul()
         if number > 0:
-            return building.number(_power(number, parts[1])) * rest ** parts[1]
+            return expressions.number(_power(number, parts[1])) * rest ** parts[1]
     whole = formula.func(*parts)
     return _short(whole) if whole.is_number else whole
 
@@ -109,7 +109,7 @@ def with_numbers(formula: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 def _short(number: Expr) -> Expr:
     if number.is_Rational and max(abs(number.p), number.q).bit_length() > EXACT_BITS:
         return sympy.Rational(number.evalf(DIGITS))
-    return building.number(approximate(number))
+    return expressions.number(approximate(number))
 
 
 def rounded(number: float | Fraction, digits: int) -> Fraction:

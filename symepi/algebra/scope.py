@@ -9,14 +9,14 @@ from itertools import chain, count
 
 from sympy import Expr, Symbol
 
-from symepi.algebra import building
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.certificate import Certificate
 from symepi.algebra.domain import Domain
-from symepi.algebra.generators import sort_key
 from symepi.algebra.point import Point
-from symepi.algebra.rational import ZERO, RationalFunction, total
-from symepi.algebra.ring import Ring
+from symepi.algebra.proofs.certificate import Certificate
+from symepi.algebra.rational import expressions
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.rational.generators import sort_key
+from symepi.algebra.rational.ring import Ring
 
 _ROUNDING = Fraction(1, 10**40)
 _FOLDED_TERMS = 60
@@ -84,7 +84,7 @@ class Scope:
         spare = (f"{names[0]}_{'x' * n}" for n in count(1))
         name = next(name for options in (names, spare) for name in options if _printed(name) not in self._taken)
         self._taken.add(_printed(name))
-        return building.symbol(name)
+        return expressions.symbol(name)
 
     def stem(self, stems: Sequence[str]) -> str:
         """The first stem that none of the model's own names is built on."""

@@ -8,38 +8,38 @@ from typing import TypeVar
 from sympy import Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.analysis.assumptions import check_assumptions
-from symepi.analysis.balance import Balance
-from symepi.analysis.bifurcation import Transcritical, transcritical
-from symepi.analysis.bifurcation_parameter import bifurcation_parameter
-from symepi.analysis.bounded_region import BoundedRegion, bounded_region
-from symepi.analysis.delay import Delay, delay_analysis
-from symepi.analysis.disease_free import DiseaseFreeState, disease_free_state
-from symepi.analysis.endemic import EndemicStates, endemic_states
-from symepi.analysis.endemic_points import Census, census
-from symepi.analysis.endemic_stability import EndemicStability, endemic_stability
-from symepi.analysis.flow_graph import FlowGraph, flow_graph
-from symepi.analysis.global_stability import (
+from symepi.analysis.bifurcation.hopf import Hopf, hopf
+from symepi.analysis.bifurcation.parameter import bifurcation_parameter
+from symepi.analysis.bifurcation.transcritical import Transcritical, transcritical
+from symepi.analysis.delay.results import Delay, delay_analysis
+from symepi.analysis.disease_free.local_stability import Threshold, threshold_stability
+from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_state
+from symepi.analysis.endemic.characteristic import EndemicStability, endemic_stability
+from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
+from symepi.analysis.endemic.root_count import Uniqueness, uniqueness
+from symepi.analysis.endemic.states import EndemicStates, endemic_states
+from symepi.analysis.global_stability.attraction import (
     Attraction,
     disease_free_attraction,
     endemic_attraction,
     refuted_above,
     refuted_below,
 )
-from symepi.analysis.hopf import Hopf, hopf
-from symepi.analysis.lyapunov.setting import Setting
-from symepi.analysis.next_generation import next_generation_matrix
-from symepi.analysis.non_negativity import NonNegativity, non_negativity
-from symepi.analysis.reproduction_number import ReproductionNumber, reproduction_number
-from symepi.analysis.sensitivity import Sensitivity, sensitivity_indices
-from symepi.analysis.slips import find_slips
-from symepi.analysis.statement import Statement
-from symepi.analysis.system import System
-from symepi.analysis.threshold import Threshold, threshold_stability
-from symepi.analysis.transmission import Transmission, split_transmission
-from symepi.analysis.trials import Trials
-from symepi.analysis.uniqueness import Uniqueness, uniqueness
-from symepi.analysis.zero_values import specialised
+from symepi.analysis.global_stability.setting import GlobalSetting
+from symepi.analysis.r0.assumptions import check_assumptions
+from symepi.analysis.r0.next_generation import next_generation_matrix
+from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduction_number
+from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
+from symepi.analysis.r0.transmission import Transmission, split_transmission
+from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.statement import Statement
+from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
+from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
+from symepi.analysis.structure.model_warnings import model_warnings
+from symepi.analysis.structure.non_negativity import NonNegativity, non_negativity
+from symepi.analysis.structure.system import System
+from symepi.analysis.structure.zero_values import specialised
 from symepi.diagnostics import AnalysisError, Diagnostic, listing
 from symepi.model.model import Model
 
@@ -104,7 +104,7 @@ class Derivation:
             notices.append(
                 f"Some rates depend on time: {', '.join(named)}. All results, R0 too, are for the rates at t = 0."
             )
-        return (*notices, *find_slips(self.system, self.graph, self.region))
+        return (*notices, *model_warnings(self.system, self.graph, self.region))
 
     @_step
     def graph(self) -> FlowGraph:
@@ -148,28 +148,30 @@ class Derivation:
         return endemic_states(self.system, self.transmission, self.free, self.r0)
 
     @_step
-    def census(self) -> Census:
-        return census(Balance.of(self.system, self.transmission, self.free, self.r0.scope.fork()))
+    def at_values(self) -> EndemicPoints:
+        return list_endemic_points(
+            EquilibriumEquations.of(self.system, self.transmission, self.free, self.r0.scope.fork())
+        )
 
     @_step
-    def trials(self) -> Trials:
+    def search(self) -> ExampleSearch:
         provisos = _attempt(lambda: self.threshold.provisos, lambda _: None)
-        return Trials(self.endemic.scope, self.endemic.balance, self.r0, provisos or (), self.parameter)
+        return ExampleSearch(self.endemic.scope, self.endemic.steady, self.r0, provisos or (), self.parameter)
 
     @_step
     def uniqueness(self) -> Uniqueness:
         endemic = self.endemic
-        return _attempt(lambda: uniqueness(endemic, self.trials), lambda why: Uniqueness(endemic.scope, why))
+        return _attempt(lambda: uniqueness(endemic, self.search), lambda why: Uniqueness(endemic.scope, why))
 
     @_step
-    def setting(self) -> Setting:
+    def setting(self) -> GlobalSetting:
         if self.threshold.provisos is None:
             raise AnalysisError.because("the model was not shown to be stable in the absence of infection", "")
         if self.non_negativity.statement.status != "proved":
             raise AnalysisError.because("solutions were not shown to stay non-negative", "")
         if not self.r0.cycles:
             raise AnalysisError.because("R0 is 0", "")
-        return Setting(self.system, self.graph, self.free, self.r0, self.threshold.provisos)
+        return GlobalSetting(self.system, self.graph, self.free, self.r0, self.threshold.provisos)
 
     @_step
     def attraction_below(self) -> Attraction:
@@ -185,7 +187,7 @@ class Derivation:
         found = self.attraction_below
         if found.holds:
             return found.statement
-        refuted = _attempt(lambda: refuted_below(self.bifurcation.backward_possible, self.trials), lambda _: None)
+        refuted = _attempt(lambda: refuted_below(self.bifurcation.backward_possible, self.search), lambda _: None)
         return refuted or found.statement
 
     @_step
@@ -204,7 +206,7 @@ class Derivation:
         endemic, is_unique = self.endemic, self.uniqueness.statement.status == "proved"
         return _attempt(
             lambda: endemic_stability(
-                endemic, self.trials, is_unique, self.graph.populations, self.attraction_above.holds
+                endemic, self.search, is_unique, self.graph.populations, self.attraction_above.holds
             ),
             lambda why: EndemicStability(endemic.scope, (), False, why),
         )
@@ -215,15 +217,15 @@ class Derivation:
 
     @_step
     def bifurcation(self) -> Transcritical:
-        return transcritical(self.endemic, self.trials, self.threshold, self.uniqueness, self.free)
+        return transcritical(self.endemic, self.search, self.threshold, self.uniqueness, self.free)
 
     @_step
     def hopf(self) -> Hopf | None:
-        return _attempt(lambda: hopf(self.stability, self.trials, self.graph.populations), lambda _: Hopf((), None))
+        return _attempt(lambda: hopf(self.stability, self.search, self.graph.populations), lambda _: Hopf((), None))
 
     @_step
     def delay(self) -> Delay | None:
-        return delay_analysis(self.system, self.free, self.endemic, self.trials) if self.model.delays else None
+        return delay_analysis(self.system, self.free, self.endemic, self.search) if self.model.delays else None
 
 
 def _attempt(derive: Callable[[], T], instead: Callable[[Statement], T]) -> T:

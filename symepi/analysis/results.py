@@ -8,17 +8,17 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.formulas import definitions_for, show, written_out
+from symepi.algebra.printing.formulas import definitions_for, show, written_out
 from symepi.algebra.scope import Scope
-from symepi.analysis.critical import CriticalValue, critical_value
-from symepi.analysis.delay import Delay
+from symepi.analysis.delay.results import Delay
 from symepi.analysis.derivation import Derivation, explained
-from symepi.analysis.endemic_points import Census
-from symepi.analysis.endemic_results import Bifurcation, Endemic
-from symepi.analysis.lyapunov.function import Lyapunov
-from symepi.analysis.reproduction_number import ReproductionNumber
-from symepi.analysis.sensitivity import Sensitivity
-from symepi.analysis.statement import Statement
+from symepi.analysis.endemic.points import EndemicPoints
+from symepi.analysis.endemic.results import Bifurcation, Endemic
+from symepi.analysis.global_stability.lyapunov_function import Lyapunov
+from symepi.analysis.r0.critical_values import CriticalValue, critical_value
+from symepi.analysis.r0.reproduction_number import ReproductionNumber
+from symepi.analysis.r0.sensitivity import Sensitivity
+from symepi.analysis.statements.statement import Statement
 from symepi.diagnostics import AnalysisError
 from symepi.display import Mathematics, shown
 from symepi.model.model import Model
@@ -27,8 +27,8 @@ SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurc
 """The results that can be asked for on their own."""
 
 _STEPS = {
-    "endemic": ("endemic", "census", "uniqueness", "stability"),
-    "bifurcation": ("endemic", "census", "uniqueness", "stability", "bifurcation"),
+    "endemic": ("endemic", "at_values", "uniqueness", "stability"),
+    "bifurcation": ("endemic", "at_values", "uniqueness", "stability", "bifurcation"),
     "dfe": ("threshold",),
     "delay": ("delay",),
     "sensitivity": ("sensitivity",),
@@ -182,17 +182,17 @@ class Results(Mathematics):
         }
 
     @property
-    def census(self) -> Census:
+    def at_values(self) -> EndemicPoints:
         """The endemic points, without the work for their formulas."""
         with suppress(AnalysisError):
-            return self.derivation.census
-        return Census()
+            return self.derivation.at_values
+        return EndemicPoints()
 
     def stable_states(self) -> list[Mapping[str, float]]:
         """The isolated equilibria that are stable at the given values."""
         is_isolated = not self.failure("dfe") and self.derivation.free.dimension <= len(self.checks.conserved)
         free = [self.dfe] if is_isolated else []
-        points = self.census.points or ()
+        points = self.at_values.points or ()
         return [*(s.values for s in free if s.stable and s.values), *(point.values for point in points if point.stable)]
 
     def failure(self, section: str) -> AnalysisError | None:

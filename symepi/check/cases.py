@@ -12,11 +12,11 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import approximate, rounded
-from symepi.algebra.rational import RationalFunction
-from symepi.analysis.balance import Balance, Face
+from symepi.algebra.rational.function import RationalFunction
 from symepi.analysis.derivation import Derivation
-from symepi.analysis.endemic import EndemicStates
-from symepi.analysis.endemic_points import Equilibria, equilibria
+from symepi.analysis.endemic.equations import EquilibriumEquations, Face
+from symepi.analysis.endemic.points import Equilibria, equilibria
+from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.claims import Setting
@@ -61,9 +61,9 @@ class Case:
         return self.steps.system.scope.values
 
     @cached_property
-    def balance(self) -> Balance:
+    def steady(self) -> EquilibriumEquations:
         steps = self.steps
-        return Balance.of(steps.system, steps.transmission, steps.free, steps.free.scope.fork())
+        return EquilibriumEquations.of(steps.system, steps.transmission, steps.free, steps.free.scope.fork())
 
     @cached_property
     def endemic(self) -> EndemicStates:
@@ -90,10 +90,10 @@ class Case:
     def states(self, values: Values) -> Equilibria:
         """The endemic ones. Raises AnalysisError where they cannot be listed."""
         if (key := frozenset(values.items())) not in self._states:
-            scope = self.balance.system.scope.fork(values)
-            if not self.balance.has_values(scope):
+            scope = self.steady.system.scope.fork(values)
+            if not self.steady.has_values(scope):
                 raise AnalysisError.because("some parameters have no value", "give them in [parameters]")
-            self._states[key] = equilibria(self.balance, scope)
+            self._states[key] = equilibria(self.steady, scope)
         return self._states[key]
 
     def r0_at(self, values: Values) -> Fraction | None:

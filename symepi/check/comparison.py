@@ -13,12 +13,12 @@ from sympy import Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
-from symepi.algebra.identities import is_identity, remainder, without_leading_zeros
 from symepi.algebra.point import Point
-from symepi.algebra.rational import ZERO, RationalFunction
-from symepi.algebra.signs import sign
-from symepi.analysis.balance import Face
-from symepi.analysis.branches import Branch
+from symepi.algebra.proofs.identities import is_identity, remainder, without_leading_zeros
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import ZERO, RationalFunction
+from symepi.analysis.endemic.branches import Branch
+from symepi.analysis.endemic.equations import Face
 from symepi.check.findings import Witness
 from symepi.check.sheet import Sheet
 
@@ -45,7 +45,7 @@ class Trial:
         is_endemic = sheet.varies(correct) or sheet.varies(printed)
         free = [x for x in leaves if not (is_endemic and x in sheet.model.classes)]
         values = {x.name.strip("()"): point(RationalFunction.of(x)) or Fraction(0) for x in (*self.values, *free)}
-        classes = sheet.case.balance.classes if is_endemic else ()
+        classes = sheet.case.steady.classes if is_endemic else ()
         state = {x.name: float(point(RationalFunction.of(x)) or 0) for x in classes}
         is_exposed = not is_endemic and sheet.scope.leaves(correct).isdisjoint(sheet.opaque)
         idle = frozenset(x.name for x in self.values if is_exposed and x not in leaves)
@@ -61,7 +61,7 @@ class Comparison:
     """They are equal at one root of the endemic polynomial."""
 
 
-def trials(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | None) -> Iterator[Trial]:
+def search(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | None) -> Iterator[Trial]:
     """Those at which all the functions are defined."""
     listed, case = list(functions), sheet.case
     leaves = {x for function in listed for x in sheet.scope.leaves(function)}
@@ -93,7 +93,7 @@ def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, 
             trial.agree(point(correct) or Fraction(0), point(printed) or Fraction(0)) for point in trial.points
         )
 
-    difference, offers = _difference(correct, printed), trials(sheet, (correct, printed), face)
+    difference, offers = _difference(correct, printed), search(sheet, (correct, printed), face)
     if difference is not None and not difference:
         return Comparison(True)
     first = list(islice(offers, 1))
@@ -160,7 +160,7 @@ def _is_in_force(sheet: Sheet, values: Values) -> bool:
 
 
 def _on_face(sheet: Sheet, function: RationalFunction, face: Face) -> RationalFunction:
-    return sheet.exposed(function).substitute({x: ZERO for x in sheet.case.balance.classes if x not in face})
+    return sheet.exposed(function).substitute({x: ZERO for x in sheet.case.steady.classes if x not in face})
 
 
 def _follows_directly(sheet: Sheet, function: RationalFunction, face: Face) -> bool:

@@ -12,14 +12,14 @@ from symepi.analysis.derivation import explained
 from symepi.analysis.results import Results
 from symepi.check.cases import Case, Cases
 from symepi.check.findings import Finding, Judgement, Outcome, Review
-from symepi.check.formulas import Pair, judge_formulas
-from symepi.check.inequalities import judge_criterion, judge_inequality
-from symepi.check.matrices import judge_matrix
-from symepi.check.mending import Mender
-from symepi.check.numbers import Number, NumberFinding, judge_numbers
-from symepi.check.polynomials import judge_polynomial
 from symepi.check.sheet import Sheet, without_shorthand
-from symepi.check.theorems import judge_theorem
+from symepi.check.slips.mending import Mender
+from symepi.check.verdicts.formulas import Pair, judge_formulas
+from symepi.check.verdicts.inequalities import judge_criterion, judge_inequality
+from symepi.check.verdicts.matrices import judge_matrix
+from symepi.check.verdicts.numbers import Number, NumberFinding, judge_numbers
+from symepi.check.verdicts.polynomials import judge_polynomial
+from symepi.check.verdicts.theorems import judge_theorem
 from symepi.diagnostics import AnalysisError, all_of, listing
 from symepi.model.claims import (
     R0,
@@ -53,7 +53,7 @@ def review(results: Results, claims: Sequence[Claim]) -> Review:
                 note = f"Here R0 is taken to be the formula of `{claim}`."
                 judgements[n] = replace(again, parts=tuple(replace(part, reason=note) for part in again.parts))
     if any(isinstance(part, NumberFinding) and part.verdict == "fails" for j in judgements for part in j.parts):
-        from symepi.check.number_slips import diagnosed
+        from symepi.check.slips.search import diagnosed
 
         judgements = diagnosed(judgements, reviewer.cases)
     return Review(results.model, tuple(replace(j, parts=tuple(map(_plain, j.parts))) for j in judgements))

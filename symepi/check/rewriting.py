@@ -7,10 +7,10 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.formulas import length, show
-from symepi.algebra.rational import RationalFunction, product
+from symepi.algebra.printing.formulas import length, show
+from symepi.algebra.printing.tidy import weight
+from symepi.algebra.rational.function import RationalFunction, product
 from symepi.algebra.scope import Scope
-from symepi.algebra.tidy import weight
 
 _SHORT = 6
 _SHOWN_TERMS = 200

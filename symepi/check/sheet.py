@@ -16,10 +16,10 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
-from symepi.algebra.linear import Matrix
 from symepi.algebra.point import Point, rounded
-from symepi.algebra.rational import ZERO, RationalFunction
+from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import Matrix
 from symepi.check.cases import Case
 from symepi.check.rewriting import Rewriter
 from symepi.diagnostics import AnalysisError

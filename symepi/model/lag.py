@@ -5,7 +5,7 @@ from collections.abc import Collection
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import replaced
+from symepi.algebra.rational.expressions import replaced
 
 
 class Lag(sympy.Function):  # type: ignore[misc]

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import replaced
-from symepi.algebra.notation import Notation
+from symepi.algebra.printing.notation import Notation
+from symepi.algebra.rational.expressions import replaced
 from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
 from symepi.model.lag import delayed, lags_in

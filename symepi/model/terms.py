@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra import building
 from symepi.algebra.budget import MAX_DEGREE, MAX_TERMS, TooLarge
-from symepi.algebra.generators import BY_NAME
-from symepi.algebra.rational import ONE, RationalFunction, total
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational import expressions
+from symepi.algebra.rational.function import ONE, RationalFunction, total
+from symepi.algebra.rational.generators import BY_NAME
 from symepi.algebra.scope import Scope
-from symepi.algebra.signs import sign
 from symepi.model.lag import Lag
 
 Shape: TypeAlias = frozenset[tuple[Expr, int]]
@@ -39,7 +39,7 @@ def linear_shape(x: Symbol) -> Shape:
 
 
 def shape_expression(shape: Shape) -> Expr:
-    return building.times(starmap(building.power, shape))
+    return expressions.times(starmap(expressions.power, shape))
 
 
 def multiply(first: Shape, second: Shape, power: int = 1) -> Shape:

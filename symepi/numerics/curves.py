@@ -10,11 +10,11 @@ import sympy
 from sympy import Symbol
 
 from symepi.algebra.domain import Values
-from symepi.algebra.floats import Array
-from symepi.algebra.rational import RationalFunction
-from symepi.analysis.endemic_points import endemic_points, equilibria
-from symepi.analysis.point_stability import spectrum_at
+from symepi.algebra.numeric.floats import Array
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.endemic.points import endemic_points, equilibria
 from symepi.analysis.results import Results
+from symepi.analysis.structure.eigenvalues import spectrum_at
 from symepi.model.model import Model
 from symepi.model.terms import linear_shape
 from symepi.numerics.r0_values import r0_values, results_at
@@ -66,25 +66,25 @@ def _watched(model: Model) -> list[Symbol]:
 
 def bifurcation_curves(results: Results) -> list[list[Stop]]:
     """The disease-free branch, then the endemic ones, each in the order in which it is drawn."""
-    found, trials = results.derivation.bifurcation, results.derivation.trials
-    p, balance, threshold = trials.parameter, trials.balance, found.crossing.value if found.crossing else 0
+    found, search = results.derivation.bifurcation, results.derivation.search
+    p, steady, threshold = search.parameter, search.steady, found.crossing.value if found.crossing else 0
     assert p is not None
     hopf = results.bifurcation.hopf
     marks = [threshold, *([found.fold.value] if found.fold else [])]
     marks += [Fraction(point.value) for point in (hopf.points if hopf and not hopf.at else None) or ()]
-    end = max(2 * threshold, trials.scope.values.get(p, 0) * 6 / 5, *(mark * 6 / 5 for mark in marks))
+    end = max(2 * threshold, search.scope.values.get(p, 0) * 6 / 5, *(mark * 6 / 5 for mark in marks))
     values = {end * n / _STOPS for n in range(1, _STOPS + 1)}
     values |= {mark * (1 + side * Fraction(1, step)) for mark in marks for side in (1, -1) for step in (10**6, 400, 60)}
     free: list[Stop] = []
     branches: dict[frozenset[Symbol], list[tuple[Stop, Values]]] = {}
     for value in sorted(Fraction(f"{float(value):.10g}") for value in values.difference(marks)):
-        scope = trials.scope.fork({**trials.scope.values, p: value})
-        if scope.domain.contains({p: value}) and (r0 := trials.r0_at(scope.values)) is not None:
-            states = equilibria(balance, scope)
-            rest = {x: RationalFunction.constant(scope.value(size) or 0) for x, size in balance.start.items()}
-            free.append(Stop(float(r0), 0, spectrum_at(balance.system, rest, scope, states.neutral).stable))
-            for state, point in zip(states.states, endemic_points(balance, states, scope), strict=True):
-                infected = float(sum(state.get(x, 0) for x in balance.infected))
+        scope = search.scope.fork({**search.scope.values, p: value})
+        if scope.domain.contains({p: value}) and (r0 := search.r0_at(scope.values)) is not None:
+            states = equilibria(steady, scope)
+            rest = {x: RationalFunction.constant(scope.value(size) or 0) for x, size in steady.start.items()}
+            free.append(Stop(float(r0), 0, spectrum_at(steady.system, rest, scope, states.neutral).stable))
+            for state, point in zip(states.states, endemic_points(steady, states, scope), strict=True):
+                infected = float(sum(state.get(x, 0) for x in steady.infected))
                 branches.setdefault(frozenset(state), []).append((Stop(float(r0), infected, point.stable), state))
     return [free, *map(_along, branches.values())]
 
@@ -132,7 +132,7 @@ def around_switch(results: Results) -> list[tuple[float, Trajectory]]:
     courses = []
     for length in (float(f"{first.delay + side * gap:.4g}") for side in (-1, 1)):
         near = results_at(results.model, {Symbol(delay.parameter): [Fraction(length)]}, 0)
-        for point in (near.census.points or ())[-1:]:
+        for point in (near.at_values.points or ())[-1:]:
             start = {x: value * (1.01 if x in near.infected else 0.98) for x, value in point.values.items()}
             courses.append((length, simulate(_starting(near.model, start), _PERIODS * math.tau / first.frequency)))
     return courses

@@ -15,7 +15,7 @@ import sympy
 from scipy.integrate import LSODA
 from sympy import Dummy, Expr, Symbol
 
-from symepi.algebra.floats import Array
+from symepi.algebra.numeric.floats import Array
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in
 

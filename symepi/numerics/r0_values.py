@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from symepi.algebra.floats import Array, Batch, eigenvalues
+from symepi.algebra.numeric.floats import Array, Batch, eigenvalues
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.model.model import Model

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.floats import Array
+from symepi.algebra.numeric.floats import Array
 from symepi.algebra.point import with_numbers
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symepi.analysis.endemic_points import EndemicPoint
+from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.results import DiseaseFree, Results
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
@@ -59,9 +59,9 @@ def _row(values: Mapping[str, float], results: Results, warnings: dict[str, None
     if results.failure("r0"):
         return SweepRow(values, None)
     require_values(results)
-    points = results.census.points
+    points = results.at_values.points
     if points is None:
         warnings["At some points the endemic states are not known; `symepi analyze` with --set says why."] = None
-    elif not results.census.is_complete or any(point.numerical for point in points):
+    elif not results.at_values.is_complete or any(point.numerical for point in points):
         warnings["Some endemic states, or their stability, are numerical."] = None
     return SweepRow(values, results.r0.value, results.dfe, points)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 from sympy import Symbol
 
-from symepi.algebra.floats import Array
+from symepi.algebra.numeric.floats import Array
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
 from symepi.model.model import Model

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.notation import Indeterminate
+from symepi.algebra.printing.notation import Indeterminate
 from symepi.diagnostics import InputError, all_of, listing, suggest
 from symepi.model.claims import (
     R0,

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import replaced
+from symepi.algebra.rational.expressions import replaced
 
 MAX_DEPTH = 500
 """In operations, one inside the other: 1/(1 + x) has two."""

@@ -4,7 +4,7 @@ import re
 
 from sympy import Symbol
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.readers.document import Node
 from symepi.readers.namespace import Namespace
 

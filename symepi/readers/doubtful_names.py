@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Mul, Symbol
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import listing
 from symepi.model.model import Misreading
 from symepi.readers.typography import run_of

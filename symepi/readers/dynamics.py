@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import negated, plus, symbol
+from symepi.algebra.rational.expressions import negated, plus, symbol
 from symepi.diagnostics import InputError
 from symepi.model.model import Flow
 from symepi.readers.document import Node

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import minus, negated, number, plus, power, symbol, times
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
+from symepi.algebra.rational.expressions import minus, negated, number, plus, power, symbol, times
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import Lag
 from symepi.readers.letters import doubts_about_letters, is_whole_power, with_times_signs

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from sympy import Expr
 
-from symepi.algebra.building import ratio
+from symepi.algebra.rational.expressions import ratio
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.document import Node, Number
 from symepi.readers.expression import NAME, Parsed, parse_expression

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol, postorder_traversal
 
-from symepi.algebra.building import symbol
 from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.rational.expressions import symbol
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import Parameter
 from symepi.readers.depth import MAX_DEPTH, first_too_deep

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr
 
-from symepi.algebra.building import symbol
+from symepi.algebra.rational.expressions import symbol
 from symepi.model.model import Parameter
 from symepi.readers.document import Node
 from symepi.readers.fields import Fields

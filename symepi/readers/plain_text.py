@@ -14,7 +14,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.readers.brackets import cut
 from symepi.readers.document import Node
 from symepi.readers.equation_lines import (

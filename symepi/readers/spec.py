@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.building import symbol
+from symepi.algebra.rational.expressions import symbol
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
 from symepi.readers.display_names import read_display_names

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.readers.source import Text
 
 

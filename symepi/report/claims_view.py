@@ -7,8 +7,8 @@ from typing import Any
 
 from sympy import Expr
 
-from symepi.algebra.formulas import length
 from symepi.algebra.point import approximate
+from symepi.algebra.printing.formulas import length
 from symepi.check.findings import VERDICTS, Diagnosis, Finding, Judgement, Review
 from symepi.diagnostics import printable
 from symepi.model.claims import Printed, Setting

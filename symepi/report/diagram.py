@@ -8,7 +8,7 @@ from math import copysign, radians
 
 from sympy import Add, Expr, Pow, Symbol
 
-from symepi.analysis.flow_graph import FlowGraph
+from symepi.analysis.structure.flow_graph import FlowGraph
 from symepi.model.model import Flow
 from symepi.report.latex.notation import width
 from symepi.report.placement import place

@@ -6,16 +6,16 @@ from typing import Any
 
 from sympy import Expr
 
-from symepi.analysis.branches import Branch
-from symepi.analysis.delay_equation import DelayEquation
+from symepi.analysis.delay.characteristic import DelayEquation
 from symepi.analysis.derivation import explained
-from symepi.analysis.descartes import Row
-from symepi.analysis.endemic_points import EndemicPoint
-from symepi.analysis.endemic_results import Endemic, Quantity
-from symepi.analysis.endemic_stability import EndemicCharacteristic
-from symepi.analysis.lyapunov.function import Lyapunov
+from symepi.analysis.endemic.branches import Branch
+from symepi.analysis.endemic.characteristic import EndemicCharacteristic
+from symepi.analysis.endemic.points import EndemicPoint
+from symepi.analysis.endemic.results import Endemic, Quantity
+from symepi.analysis.endemic.sign_table import SignPattern
+from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.results import Results
-from symepi.analysis.statement import ProvedSign, Statement
+from symepi.analysis.statements.statement import ProvedSign, Statement
 from symepi.check.findings import Review
 from symepi.report.claims_view import review_data
 from symepi.report.proofs import fractions, method
@@ -247,7 +247,7 @@ class _View:
             f"{quantity if isinstance(quantity, str) else self._formula(quantity)} {'>' if direction > 0 else '<'} 0"
             for quantity, direction in (proof.sign, *proof.given)
         )
-        return " if ".join(filter(None, [conclusion, " and ".join(filter(None, [proof.regime, *given]))]))
+        return " if ".join(filter(None, [conclusion, " and ".join(filter(None, [proof.hypothesis, *given]))]))
 
 
 def point_data(point: EndemicPoint) -> dict[str, Any]:
@@ -260,7 +260,7 @@ def point_data(point: EndemicPoint) -> dict[str, Any]:
     }
 
 
-def _row(row: Row) -> dict[str, Any]:
+def _row(row: SignPattern) -> dict[str, Any]:
     return {
         "above_threshold": row.above_threshold,
         "signs": list(row.signs),

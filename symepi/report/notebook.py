@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from symepi.algebra.formulas import definitions_for
+from symepi.algebra.printing.formulas import definitions_for
 from symepi.analysis.derivation import explained
-from symepi.analysis.endemic_results import Endemic
+from symepi.analysis.endemic.results import Endemic
+from symepi.analysis.r0.sensitivity import Sensitivity
 from symepi.analysis.results import DiseaseFree, Results
-from symepi.analysis.sensitivity import Sensitivity
 from symepi.check.findings import Review
 from symepi.diagnostics import SymepiError
 from symepi.model.model import Model

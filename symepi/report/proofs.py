@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from symepi.algebra.certificate import Certificate
+from symepi.algebra.proofs.certificate import Certificate
 from symepi.diagnostics import listing
 
 _PRINTED_TERMS = 8

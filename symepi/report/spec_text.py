@@ -8,7 +8,7 @@ from decimal import Decimal, localcontext
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.notation import Notation
+from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import printable
 from symepi.model.model import Model
 

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from sympy import Expr
 
-from symepi.algebra.formulas import definitions_for
-from symepi.analysis.branches import Branch
+from symepi.algebra.printing.formulas import definitions_for
 from symepi.analysis.derivation import explained
+from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.results import SECTIONS, Results
-from symepi.analysis.statement import Statement
+from symepi.analysis.statements.statement import Statement
 from symepi.diagnostics import printable
 from symepi.report.proofs import exact
 from symepi.report.selection import Selection

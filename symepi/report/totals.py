@@ -7,8 +7,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.formulas import length, show
-from symepi.algebra.rational import RationalFunction
+from symepi.algebra.printing.formulas import length, show
+from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.model.model import Model
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from symepi.analysis.global_stability import Attraction
+from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.results import Results
-from symepi.analysis.statement import Statement
+from symepi.analysis.statements.statement import Statement
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 

@@ -8,17 +8,17 @@ import pytest
 import sympy
 from pytest import approx
 
-from symepi.algebra.backend import exponential, half_plane, real_roots
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain, Interval
-from symepi.algebra.formulas import show
-from symepi.algebra.hurwitz import hurwitz_value, lienard_chipart
-from symepi.algebra.linear import Matrix, determinant
-from symepi.algebra.notation import Notation
-from symepi.algebra.rational import RationalFunction
-from symepi.algebra.ring import ring_of
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.notation import Notation
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.backend import exponential, half_plane, real_roots
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
-from symepi.algebra.signs import sign
+from symepi.algebra.solving.linear import Matrix, determinant
+from symepi.algebra.stability.hurwitz import hurwitz_value, lienard_chipart
 from tests.oracle import evaluate
 
 a, b, c, p, q = SYMBOLS = sympy.symbols("a b c p q")

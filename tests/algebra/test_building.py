@@ -3,7 +3,7 @@ import random
 import pytest
 import sympy
 
-from symepi.algebra.building import minus, over, plus, power, replaced, times
+from symepi.algebra.rational.expressions import minus, over, plus, power, replaced, times
 
 a, b, c, d = SYMBOLS = sympy.symbols("a b c d")
 

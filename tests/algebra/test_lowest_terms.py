@@ -6,11 +6,11 @@ import random
 import pytest
 import sympy
 
-from symepi.algebra.backend import Coefficient, context
 from symepi.algebra.domain import Domain
-from symepi.algebra.polynomials import cancelled, factorise
-from symepi.algebra.rational import RationalFunction
-from symepi.algebra.ring import ring_of
+from symepi.algebra.rational.backend import Coefficient, context
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.polynomials import cancelled, factorise
+from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 
 SYMBOLS = sympy.symbols("a b c d")

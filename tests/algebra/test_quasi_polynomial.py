@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from symepi.algebra.collocation import rightmost_roots
-from symepi.algebra.quasi_polynomial import crossings, roots_gained
+from symepi.algebra.numeric.collocation import rightmost_roots
+from symepi.algebra.stability.quasi_polynomial import crossings, roots_gained
 
 
 def unstable_roots(P, Q, delay):

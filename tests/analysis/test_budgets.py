@@ -10,8 +10,8 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import symepi
-from symepi.algebra.backend import numeric_characteristic, real_roots
 from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational.backend import numeric_characteristic, real_roots
 from tests.large_models import erlang
 from tests.odd_models import odd_model
 from tests.oracle import evaluate, from_spec, values_of

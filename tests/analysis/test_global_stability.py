@@ -9,10 +9,10 @@ import sympy
 from scipy.optimize import linprog
 
 import symepi
-from symepi.algebra.descent import verify_descent
-from symepi.algebra.prover import prove
-from symepi.algebra.simplex import least_solution
-from symepi.analysis.lyapunov.lasalle import invariance
+from symepi.algebra.proofs.lyapunov_certificate import verify_lyapunov
+from symepi.algebra.proofs.prover import prove
+from symepi.algebra.solving.simplex import least_solution
+from symepi.analysis.global_stability.lasalle import invariance
 from tests.analysis.descent import assert_descends
 from tests.analysis.random_epidemics import Epidemic
 from tests.oracle import analysed, evaluate
@@ -123,7 +123,7 @@ def test_the_checker_rejects_a_wrong_identity_or_a_missing_sign():
     descent, scope = results.endemic.lyapunov.candidate.descent, results.r0.scope
 
     def holds(changed, skipped=0):
-        return verify_descent(changed, [prove(f, scope) for f in changed.obligations()[skipped:]], [], scope.is_zero)
+        return verify_lyapunov(changed, [prove(f, scope) for f in changed.obligations()[skipped:]], [], scope.is_zero)
 
     first, *others = descent.summands
     assert holds(descent) and not holds(descent, skipped=1)

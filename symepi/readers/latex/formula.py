@@ -7,7 +7,7 @@ factor  = (number | name | fraction | root | function | bracket) ["^" argument]
 
 from collections.abc import Callable, Sequence
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError
 from symepi.readers.expression import THOUSANDS
 from symepi.readers.latex.names import Name, NameReader, is_digit

@@ -8,8 +8,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.notation import Notation
-from symepi.algebra.rational import RationalFunction
+from symepi.algebra.printing.notation import Notation
+from symepi.algebra.rational.function import RationalFunction
 from symepi.diagnostics import InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft

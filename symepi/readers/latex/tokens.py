@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError
 from symepi.readers.source import Text
 from symepi.readers.typography import greek_name, plain_character

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sympy import Expr, Symbol
 
 from symepi.algebra.graphs import reachable
-from symepi.algebra.notation import Notation
+from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import Diagnostic, InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft

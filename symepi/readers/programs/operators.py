@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Expr, cos, exp, log, sin
 
-from symepi.algebra.building import negated, plus, power, times
+from symepi.algebra.rational.expressions import negated, plus, power, times
 
 
 def _chained(holds: Callable[[float, float], bool]) -> Callable[..., bool]:

@@ -6,7 +6,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.domain import Domain
 from symepi.algebra.graphs import reachable
-from symepi.algebra.ring import ring_of
+from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.check.findings import Finding, Judgement, Review
 from symepi.report.claims_view import (

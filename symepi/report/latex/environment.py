@@ -12,7 +12,7 @@ import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 from sympy import Symbol
 
-from symepi.algebra.hurwitz import generic_determinant, lienard_chipart
+from symepi.algebra.stability.hurwitz import generic_determinant, lienard_chipart
 from symepi.diagnostics import Diagnostic, InputError, Place
 from symepi.model.ranges import assumed_proportions
 from symepi.report.claims_view import setting_words

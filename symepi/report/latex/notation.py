@@ -7,7 +7,7 @@ from itertools import pairwise
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.notation import GREEK, Notation
+from symepi.algebra.printing.notation import GREEK, Notation
 from symepi.model.lag import Lag
 from symepi.model.model import Model
 from symepi.report.latex.spellings import model_spellings

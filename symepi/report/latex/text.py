@@ -4,7 +4,7 @@ import re
 import unicodedata
 from fractions import Fraction
 
-from symepi.algebra.notation import GREEK
+from symepi.algebra.printing.notation import GREEK
 from symepi.readers.typography import greek_name
 
 

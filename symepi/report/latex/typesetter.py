@@ -10,12 +10,12 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.formulas import definitions_for, length
-from symepi.algebra.linear import CONSTANT, Matrix, Row
-from symepi.algebra.notation import Indeterminate
-from symepi.algebra.rational import RationalFunction
+from symepi.algebra.printing.formulas import definitions_for, length
+from symepi.algebra.printing.notation import Indeterminate
+from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
-from symepi.analysis.statement import Sign
+from symepi.algebra.solving.linear import CONSTANT, Matrix, Row
+from symepi.analysis.statements.statement import Sign
 from symepi.model.model import Model
 from symepi.model.terms import Term, shape_expression
 from symepi.readers.expression import parse_expression

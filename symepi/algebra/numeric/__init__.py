@@ -1,0 +1,1 @@
+"""Floating point. It finds candidates and numerical results; only `enclosure` proves anything."""

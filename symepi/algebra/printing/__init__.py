@@ -1,0 +1,1 @@
+"""From exact functions to formulas that a person would write."""

@@ -1,0 +1,143 @@
+"""From exact functions to the SymPy expressions that users get: factored, nested, and with their signs visible."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from fractions import Fraction
+from itertools import starmap
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational import expressions
+from symepi.algebra.rational.expressions import minus, number, plus, power, replaced, times
+from symepi.algebra.rational.function import Monomial, RationalFunction, product
+from symepi.algebra.rational.generators import sort_key
+from symepi.algebra.scope import Scope
+
+WRITTEN_OUT = 120
+"""A formula is written in the free symbols alone when it then has at most this many of them."""
+
+_SHORT_NUMBER = 8
+_SPLIT_TERMS = 30
+_NESTED_SYMBOLS = 2_000
+_DEEPEST = 24
+
+_Term = tuple[Fraction, Monomial]
+
+
+def show(function: RationalFunction, scope: Scope) -> Expr:
+    """A product of factors. Each is turned so as to be positive where that is proved: 1 - p, not p - 1."""
+    if function not in scope.shown:
+        scope.shown[function] = _factored(function, scope) if function else sympy.S.Zero
+    return scope.shown[function]
+
+
+def _factored(function: RationalFunction, scope: Scope) -> Expr:
+    constant, factors = function.factors()
+    factors = _joined(factors, scope)
+    turned: list[tuple[RationalFunction, int]] = []
+    undecided = None
+    for factor, exponent in factors:
+        direction = factor.coefficient_sign or sign(factor, scope)
+        if direction == -1:
+            factor, constant = -factor, -constant if exponent % 2 else constant
+        elif direction is None and exponent % 2 and (undecided is None or exponent > 0):
+            undecided = len(turned)
+        turned.append((factor, exponent))
+    if constant < 0 and undecided is not None:
+        constant, turned[undecided] = -constant, (-turned[undecided][0], turned[undecided][1])
+    return times([number(constant), *(power(_polynomial(factor, scope), exponent) for factor, exponent in turned)])
+
+
+def written_out(formula: Expr, scope: Scope) -> Expr:
+    """The formula with its abbreviations put back, still factored; unchanged if one has a root or it gets long.
+
+    A long fraction keeps its name.
+    """
+    if length(formula) > WRITTEN_OUT or any(scope.width(x) > WRITTEN_OUT for x in formula.free_symbols):
+        return formula
+    shown: dict[Symbol, Expr] = {}
+    lengths: dict[Symbol, int] = {}
+    for symbol, definition in definitions_for([formula], scope).items():
+        if definition.is_Rational and definition.q > 1 and len(f"{definition.p}{definition.q}") > _SHORT_NUMBER:
+            continue
+        lengths[symbol] = length(definition, lengths)
+        if lengths[symbol] > WRITTEN_OUT or any(root.exp == sympy.S.Half for root in definition.atoms(sympy.Pow)):
+            return formula
+        shown[symbol] = replaced(definition, shown)
+    return replaced(formula, shown) if length(formula, lengths) <= WRITTEN_OUT else formula
+
+
+def definitions_for(formulas: Iterable[Expr], scope: Scope, keep: Collection[Symbol] = ()) -> dict[Symbol, Expr]:
+    """The abbreviations that the formulas need, each after those that it uses, without looking into those to `keep`."""
+    symbols = {symbol for formula in formulas for symbol in formula.free_symbols}
+    return {name: show(scope.definitions[name], scope) for name in scope.abbreviations_behind(symbols, keep)}
+
+
+def length(formula: Expr, lengths: Mapping[Symbol, int] | None = None) -> int:
+    """How many symbols the formula shows, when each symbol in `lengths` counts as that many."""
+    if formula.is_Symbol:
+        return lengths.get(formula, 1) if lengths else 1
+    return sum(length(argument, lengths) for argument in formula.args)
+
+
+def _joined(factors: list[tuple[RationalFunction, int]], scope: Scope) -> list[tuple[RationalFunction, int]]:
+    """(R0 - 1)(R0 + 1) is R0^2 - 1."""
+    groups: dict[tuple[object, int], list[RationalFunction]] = {}
+    for factor, exponent in factors:
+        is_joined = factor.size > 1 and len(factor.generators) == 1 and factor.generators[0] in scope.thresholds
+        groups.setdefault((factor.generators if is_joined else len(groups), exponent), []).append(factor)
+    return [(product(group), exponent) for (_, exponent), group in groups.items()]
+
+
+def _polynomial(polynomial: RationalFunction, scope: Scope) -> Expr:
+    if polynomial.size == 1:
+        return polynomial.to_sympy()
+    for threshold in (g for g in polynomial.generators if g in scope.thresholds):
+        slope, *between, constant = polynomial.coefficients(threshold)
+        at_one = slope + constant
+        if polynomial.size > 2 and constant and not any(between) and sign(at_one, scope) is not None:
+            excess = minus(power(threshold, len(between) + 1), sympy.S.One)
+            if (direction := sign(slope, scope)) and sign(constant, scope) != direction:
+                rise = times([show(slope * direction, scope), times([sympy.Integer(direction), excess])])
+                return plus([show(at_one, scope), rise])
+    terms = list(polynomial.terms())
+    nested = _nest(_pair_complements(terms, polynomial.generators))
+    if polynomial.coefficient_sign or not 4 <= len(terms) <= _SPLIT_TERMS:
+        return nested
+    gain = polynomial.positive_part
+    return min(minus(show(gain, scope), show(gain - polynomial, scope)), nested, key=length)
+
+
+def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_Term]:
+    """Join m and -m p into m (1 - p), where 1 - p then counts as one more generator."""
+    if len(terms) < 3 or len({c > 0 for c, _ in terms}) == 1:
+        return terms
+    table = {frozenset(monomial.items()): c for c, monomial in terms}
+    for p in generators:
+        for key, c in list(table.items()):
+            longer = key | {(p, 1)}
+            if key in table and p not in dict(key) and table.get(longer) == -c:
+                del table[key], table[longer]
+                table[key | {(minus(sympy.S.One, p), 1)}] = c
+    return [(c, dict(key)) for key, c in table.items()]
+
+
+def _nest(terms: list[_Term], depth: int = 0) -> Expr:
+    """A greedy Horner form: take out the generator that most terms share, and whatever else those terms share."""
+    summands = []
+    while terms:
+        counts = Counter(generator for _, monomial in terms for generator in monomial)
+        most = max(counts.values(), default=0)
+        if most < 2 or counts.total() > _NESTED_SYMBOLS or depth == _DEEPEST:
+            summands.append(expressions.polynomial(terms))
+            break
+        best = min((g for g, n in counts.items() if n == most), key=sort_key)
+        group = [term for term in terms if best in term[1]]
+        terms = [term for term in terms if best not in term[1]]
+        shared = {g: e for g in group[0][1] if (e := min(monomial.get(g, 0) for _, monomial in group))}
+        direction = -1 if all(c < 0 for c, _ in group) else 1
+        inner = [(c * direction, {g: r for g, e in m.items() if (r := e - shared.get(g, 0))}) for c, m in group]
+        summands.append(times([sympy.Integer(direction), _nest(inner, depth + 1), *starmap(power, shared.items())]))
+    return plus(summands)

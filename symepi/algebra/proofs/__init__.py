@@ -1,0 +1,1 @@
+"""Proofs of signs and identities, their certificates, and the checkers that replay them."""

@@ -1,0 +1,68 @@
+"""The checker of certificates. It searches for nothing, and trusts only the arithmetic of rational functions.
+
+Take any point at which a claim's premises hold. Each change replaces a symbol by an expression that has the same value
+there, so the goal keeps its value, and a goal that ends with positive coefficients in positive symbols was positive.
+"""
+
+from collections.abc import Set
+
+from sympy import Expr
+
+from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
+from symepi.algebra.rational.function import ONE, RationalFunction
+
+
+class Rejected(Exception):
+    """A change does not follow from the premises."""
+
+
+def verify(certificate: Certificate) -> bool:
+    claim = certificate.claim
+    try:
+        for lemma in certificate.lemmas:
+            _require(verify(lemma))
+            claim = assuming(claim, lemma.claim)
+        for change in certificate.changes:
+            claim = after(claim, change)
+    except (Rejected, ZeroDivisionError):
+        return False
+    return claim.goal == certificate.result and evident_sign(claim.goal, claim.positive) == 1
+
+
+def evident_sign(function: RationalFunction, positive: Set[Expr]) -> int | None:
+    """The sign that the coefficients show, if all generators are positive."""
+    above = function.coefficient_sign
+    below = above and function.denominator.coefficient_sign
+    return above * below if above and below and positive >= set(function.generators) else None
+
+
+def assuming(claim: Inequality, lemma: Inequality) -> Inequality:
+    """The claim with one more positive generator, given that the lemma is true."""
+    generators = lemma.goal.generators
+    _require(len(generators) == 1 and lemma.goal == RationalFunction.of(generators[0]))
+    _require(lemma.positive <= claim.positive and all(premise in claim.premises for premise in lemma.premises))
+    return Inequality(claim.goal, claim.premises, claim.positive.union(generators))
+
+
+def after(claim: Inequality, change: Change) -> Inequality:
+    """A claim that implies this one."""
+    _require(0 <= change.source < len(claim.premises))
+    source, positive = claim.premises[change.source], claim.positive
+    law = source.function
+    if not source.is_law:
+        used = positive.union(claim.goal.generators, *(premise.function.generators for premise in claim.premises))
+        _require(change.slack is not None and change.slack not in used)
+        _require(evident_sign(change.scale, positive) == 1)
+        law, positive = RationalFunction.of(change.slack) - change.scale * law, positive | {change.slack}
+    parts = law.numerator.coefficients(change.symbol)
+    _require(len(parts) == 2 and evident_sign(parts[0], positive) is not None and change.value == -parts[1] / parts[0])
+
+    premises = list(claim.premises)
+    premises[change.source] = Premise(change.value if change.symbol in positive else ONE)
+    changed = (Premise(premise.function.replace(change.symbol, change.value), premise.is_law) for premise in premises)
+    return Inequality(claim.goal.replace(change.symbol, change.value), tuple(changed), positive)
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise Rejected

@@ -1,0 +1,267 @@
+"""The search for a certificate that a function is positive under hypotheses.
+
+Each premise is solved for a symbol in which it is linear, until the goal has positive coefficients. The hypotheses go
+first, then the abbreviations, then the bounds of the domain. The choice of symbols matters, so a few are tried.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial, reduce
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.point import Point
+from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
+from symepi.algebra.proofs.checker import after, assuming, evident_sign, verify
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.rational.generators import sort_key
+from symepi.algebra.scope import Scope
+
+_CHOICES = 4
+_DRAWS = 12
+_WORK = 60_000
+"""Terms, added up over all the changes that are tried."""
+_SLACK_STEMS = ("z", "y", "u", "x")
+
+
+def prove(
+    goal: RationalFunction,
+    scope: Scope,
+    facts: Sequence[RationalFunction] = (),
+    laws: Sequence[RationalFunction] = (),
+) -> Certificate | None:
+    """That the goal is positive on the part of the domain where the facts are positive and the laws zero.
+
+    Every free symbol counts as positive. None means that no proof was found; TooLarge, that the budget ran out.
+    """
+    hypotheses = [*(Premise(law, is_law=True) for law in laws), *map(Premise, facts)]
+    claim, names = _claim(goal, hypotheses, scope)
+    lemmas = tuple(
+        filter(
+            None,
+            (
+                _lemma(name, scope)
+                for name in reversed(names)
+                if name not in claim.positive and goal != RationalFunction.of(name)
+            ),
+        )
+    )
+    known = reduce(assuming, (lemma.claim for lemma in lemmas), claim)
+    start = _Search(known, range(len(hypotheses)), dict(enumerate(names, len(hypotheses))), scope, [])
+    with suppress(ZeroDivisionError):  # the hypotheses make a denominator vanish
+        for end in map(_finish, filter(_looks_true, _preparations(start))):
+            if end.is_proved:
+                certificate = Certificate(claim, end.changes, end.claim.goal, lemmas)
+                return certificate if verify(certificate) else None
+    return None
+
+
+def try_to_prove(
+    goal: RationalFunction,
+    scope: Scope,
+    facts: Sequence[RationalFunction] = (),
+    laws: Sequence[RationalFunction] = (),
+) -> Certificate | None:
+    """For callers to whom it does not matter why there is no proof."""
+    with suppress(TooLarge):
+        return prove(goal, scope, facts, laws)
+    return None
+
+
+@dataclass(frozen=True)
+class _Search:
+    """The claim's premises are the hypotheses, then the definitions of `names`, outermost first, then the bounds."""
+
+    claim: Inequality
+    hypotheses: range
+    names: dict[int, Symbol]
+    scope: Scope
+    spent: list[int]
+    changes: tuple[Change, ...] = ()
+
+    @property
+    def is_proved(self) -> bool:
+        return evident_sign(self.claim.goal, self.claim.positive) == 1
+
+    @property
+    def bounds(self) -> range:
+        return range(len(self.hypotheses) + len(self.names), len(self.claim.premises))
+
+    @cached_property
+    def slack(self) -> Symbol:
+        spare = self.scope.fork()
+        return next(z for z in iter(lambda: spare.numbered(_SLACK_STEMS), None) if z not in self.claim.positive)
+
+    def generators(self, sources: Iterable[int]) -> set[Expr]:
+        return {g for source in sources for g in self.claim.premises[source].function.generators}
+
+    def then(self, change: Change) -> "_Search":
+        claim = after(self.claim, change)
+        pairs = zip(_functions(self.claim), _functions(claim), strict=True)
+        self.spent.append(sum(new.size for old, new in pairs if new is not old))
+        if sum(self.spent) > _WORK:
+            raise TooLarge
+        return replace(self, claim=claim, changes=(*self.changes, change))
+
+    def options(self, source: int) -> list[Change]:
+        """The ways to use a premise. The best keeps the symbol evidently positive, and disturbs no other premise."""
+        premise, positive = self.claim.premises[source], self.claim.positive
+        if evident_sign(premise.function, positive):
+            return []
+        found = [change for symbol in premise.function.generators if (change := self.solved(source, symbol))]
+        inner = (n for n, name in self.names.items() if name in premise.function.generators)
+        entangled = {*self.names.values(), *self.generators(n for n in (*inner, *self.bounds) if n != source)}
+        return sorted(
+            found, key=lambda c: (evident_sign(c.value, positive | {c.slack}) != 1, c.symbol in entangled, c.value.size)
+        )
+
+    def solved(self, source: int, symbol: Expr) -> Change | None:
+        premise, positive = self.claim.premises[source], self.claim.positive
+        parts = premise.function.numerator.coefficients(symbol)
+        if len(parts) != 2 or not (direction := evident_sign(parts[0], positive)):
+            return None
+        slope, rest = parts
+        if premise.is_law:
+            return Change(source, symbol, -rest / slope)
+        scale, slack = premise.function.denominator, self.slack
+        if evident_sign(scale, positive) != 1 or symbol not in positive:
+            return None
+        z = RationalFunction.of(slack)
+        if direction > 0:
+            return Change(source, symbol, (z - rest) / slope, slack, scale)
+        return Change(source, symbol, -rest / (slope * (1 + z)), slack, -scale / (slope * RationalFunction.of(symbol)))
+
+    def unfolded(self, sources: Sequence[int] | None, keep_positive: bool) -> "_Search":
+        """Write out the abbreviations that occur in these premises, or in the goal."""
+        search = self
+        for source, name in self.names.items():
+            if sources is None and search.is_proved:
+                break
+            present = search.claim.goal.generators if sources is None else search.generators(sources)
+            is_kept = keep_positive and name in self.claim.positive
+            if name in present and not is_kept and (change := search.solved(source, name)):
+                search = search.then(change)
+        return search
+
+    def using(self, source: int, relevant: Iterable[Expr]) -> "_Search":
+        """Use a premise, if it can be solved for one of these generators."""
+        wanted = self.generators([source]).intersection(relevant)
+        options = [change for change in self.options(source) if change.symbol in wanted] if wanted else []
+        return self.then(options[0]) if options else self
+
+
+def _functions(claim: Inequality) -> list[RationalFunction]:
+    return [claim.goal, *(premise.function for premise in claim.premises)]
+
+
+def _lemma(name: Symbol, scope: Scope) -> Certificate | None:
+    """That an abbreviation is positive, where its coefficients do not show it. It can then stay a symbol."""
+    if name not in scope.lemmas:
+        is_worth_trying = sign(scope.definitions[name], scope) == 1
+        scope.lemmas[name] = try_to_prove(RationalFunction.of(name), scope) if is_worth_trying else None
+    return scope.lemmas[name]
+
+
+def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) -> tuple[Inequality, list[Symbol]]:
+    """The claim with all that the scope knows about its symbols, and the abbreviations in it, outermost first."""
+    used = {g for function in (goal, *(premise.function for premise in hypotheses)) for g in function.generators}
+    names = []
+    for name in reversed(scope.definitions):
+        if name in used:
+            names.append(name)
+            used.update(scope.definitions[name].generators)
+    used.update(p for simplex in scope.domain.simplices if not used.isdisjoint(simplex) for p in simplex)
+    free = sorted(used.difference(names), key=sort_key)
+    positive = {g for g in free if g.is_Symbol or sign(RationalFunction.of(g), scope) == 1}
+    for name in reversed(names):
+        if evident_sign(scope.definitions[name], positive) == 1:
+            positive.add(name)
+    definitions = [_definition(name, scope.definitions[name]) for name in names]
+    premises = (*hypotheses, *definitions, *(Premise(bound, origin="bound") for bound in _bounds(free, scope)))
+    return Inequality(goal, premises, frozenset(positive)), names
+
+
+@lru_cache(maxsize=1024)
+def _definition(name: Symbol, value: RationalFunction) -> Premise:
+    return Premise(RationalFunction.of(name, value.ring) - value, True, "definition")
+
+
+def _bounds(symbols: Sequence[Expr], scope: Scope) -> Iterator[RationalFunction]:
+    shared: set[Symbol] = set()
+    for simplex in scope.domain.simplices:
+        if not set(simplex).isdisjoint(symbols):
+            shared.update(simplex)
+            yield 1 - total(map(RationalFunction.of, simplex))
+    for p in symbols:
+        interval = scope.domain.interval(p)
+        if interval.low:
+            yield RationalFunction.of(p) - interval.low
+        if interval.high is not None and not (interval.high == 1 and p in shared):
+            yield interval.high - RationalFunction.of(p)
+
+
+def _preparations(start: _Search) -> Iterator[_Search]:
+    """The hypotheses used up, first with the positive abbreviations as free symbols and then without."""
+    hypotheses, seen = start.hypotheses, set()
+    if start.is_proved:
+        yield start
+    for keep_positive in (True, False):
+        search = start.unfolded(hypotheses, keep_positive)
+        for source in () if keep_positive else search.bounds:
+            search = search.using(source, search.generators(hypotheses))
+        for prepared in _variations(search):
+            if prepared.changes not in seen:
+                seen.add(prepared.changes)
+                yield prepared
+
+
+def _variations(search: _Search) -> Iterator[_Search]:
+    """The best option for each hypothesis; then, for one hypothesis at a time, another."""
+
+    def greedily(current: _Search, sources: Iterable[int]) -> _Search:
+        for source in sources:
+            current = current.using(source, current.claim.positive)
+        return current
+
+    yield greedily(search, search.hypotheses)
+    for source in search.hypotheses:
+        for change in search.options(source)[1 : _CHOICES if source else 2 * _CHOICES]:
+            yield greedily(search.then(change), search.hypotheses[source + 1 :])
+        search = greedily(search, [source])
+
+
+def _looks_true(search: _Search) -> bool:
+    """False if a sample that meets the remaining premises makes the goal negative. That spares a long expansion."""
+    if search.is_proved:
+        return True
+    claim = search.claim
+    values: dict[Symbol, RationalFunction] = {}
+    for source, premise in reversed(list(enumerate(claim.premises))):
+        if premise.is_law and premise.function:
+            name = search.names.get(source)
+            change = name and search.solved(source, name)
+            if not change or any(name in value.generators for value in values.values()):
+                return True
+            values[name] = change.value
+    facts = [premise.function for premise in claim.premises if not premise.is_law]
+    for draw in range(_DRAWS):
+        point = Point(partial(search.scope.domain.sample, draw=draw), values)
+        with suppress(ZeroDivisionError):
+            if (point(claim.goal) or 0) <= 0 and all((point(fact) or 0) > 0 for fact in facts):
+                return False
+    return True
+
+
+def _finish(search: _Search) -> _Search:
+    for keep_positive in (True, False):
+        if (search := search.unfolded(None, keep_positive)).is_proved:
+            return search
+    # A change leaves the fact that its value is positive, which may be worth using in turn.
+    for source in (*search.bounds, *search.bounds, *search.hypotheses, *search.names):
+        if search.is_proved or evident_sign(search.claim.goal, search.claim.positive):
+            break
+        search = search.using(source, search.claim.goal.generators).unfolded(None, keep_positive=False)
+    return search

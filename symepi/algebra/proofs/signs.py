@@ -1,0 +1,137 @@
+"""Proofs that a function has one sign on the whole domain.
+
+A polynomial whose coefficients share a sign has that sign wherever its generators are positive. The prover factors,
+maps each bounded symbol onto the positive numbers, and puts back abbreviations until that test applies. Samples only
+ever make it give up early.
+"""
+
+from fractions import Fraction
+
+import sympy
+from sympy import Expr
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.domain import POSITIVE, Interval
+from symepi.algebra.rational.function import ONE, RationalFunction, product, total
+from symepi.algebra.scope import Scope
+
+_DRAWS = 4
+_ROUNDING = Fraction(1, 10**40)
+_RADICAL_TERMS = 40
+
+
+def sign(function: RationalFunction, scope: Scope) -> int | None:
+    """1 or -1 if proved for the whole domain, 0 if the function vanishes identically, else None."""
+    if not function:
+        return 0
+    if not function.is_polynomial:
+        return _product([(function.numerator, 1), (function.denominator, 1)], scope)
+    if (shared := function.coefficient_sign) and all(_is_positive(g, scope) for g in function.generators):
+        return shared
+    if function not in scope.signs:
+        try:
+            scope.signs[function] = _prove(function, scope)
+        except (TooLarge, ZeroDivisionError):
+            scope.signs[function] = None
+    return scope.signs[function]
+
+
+def is_non_negative(function: RationalFunction, scope: Scope) -> bool:
+    """Whether the function is proved to be positive or identically zero."""
+    return sign(function, scope) in (0, 1)
+
+
+def essential(condition: RationalFunction, scope: Scope) -> RationalFunction:
+    """A polynomial with the sign of the condition: that without its factors of known sign."""
+    constant, factors = condition.factors()
+    kept = ((ONE * known if (known := sign(f, scope)) else f) ** abs(exponent) for f, exponent in factors)
+    return product(kept) * ((constant > 0) - (constant < 0))
+
+
+def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
+    if polynomial.size > _RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
+        return None
+    seen = set()
+    for draw in range(_DRAWS):
+        if (value := scope.sample(polynomial, draw)) and abs(value) > _ROUNDING:
+            seen.add(value > 0)
+        if len(seen) == 2:
+            return None
+    constant, factors = polynomial.factors()
+    if len(factors) > 1 or factors[0][1] > 1:
+        found = _product(factors, scope)
+        if found is not None:
+            return found if constant > 0 else -found
+    if all(_is_positive(g, scope) for g in polynomial.generators) and (
+        shared := _unbounded(polynomial, scope).coefficient_sign
+    ):
+        return shared
+    if names := [g for g in polynomial.generators if g in scope.definitions]:
+        return sign(scope.unfold(polynomial, names), scope)
+    return _with_square_root(polynomial, scope)
+
+
+def _product(factors: list[tuple[RationalFunction, int]], scope: Scope) -> int | None:
+    result = 1
+    for factor, exponent in factors:
+        if not (found := sign(factor, scope)):
+            return found
+        result *= found**exponent
+    return result
+
+
+def _is_positive(generator: Expr, scope: Scope) -> bool:
+    if generator.is_Symbol:
+        return generator not in scope.definitions or sign(scope.definitions[generator], scope) == 1
+    if isinstance(generator, sympy.exp):
+        return True
+    if generator.is_Pow:
+        rest = sympy.Add(*(term for term in sympy.Add.make_args(generator.base) if not _is_square(term)))
+        return any(sign(RationalFunction.of(part), scope) == 1 for part in (rest, generator.base))
+    if isinstance(generator, sympy.log):
+        return sign(RationalFunction.of(generator.args[0]) - 1, scope) == 1
+    if isinstance(generator, sympy.Min | sympy.Max):
+        return all(sign(RationalFunction.of(argument), scope) == 1 for argument in generator.args)
+    return bool(generator.is_positive)
+
+
+def _is_square(term: Expr) -> bool:
+    return bool(term.is_Pow and term.exp == 2)
+
+
+def _interval(generator: Expr, scope: Scope) -> Interval:
+    if isinstance(generator, sympy.exp):
+        direction = sign(RationalFunction.of(generator.args[0]), scope)
+        one = Fraction(1)
+        return Interval(low=one) if direction == 1 else Interval(high=one) if direction == -1 else POSITIVE
+    return scope.domain.interval(generator)
+
+
+def _unbounded(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
+    """A positive multiple of the polynomial, in coordinates that each range over all positive numbers."""
+    generators = list(polynomial.generators)
+    for simplex in scope.domain.simplices:
+        members = [RationalFunction.of(g, polynomial.ring) for g in simplex if g in generators]
+        generators = [g for g in generators if g not in simplex]
+        while members:  # each member takes a share of what the earlier ones leave
+            x = members.pop()
+            polynomial = polynomial.replace(x.generators[0], (1 - total(members)) * x / (1 + x))
+    for generator in generators:
+        if (interval := _interval(generator, scope)) != POSITIVE:
+            x = RationalFunction.of(generator, polynomial.ring)
+            image = interval.low + x if interval.high is None else (interval.low + interval.high * x) / (1 + x)
+            polynomial = polynomial.replace(generator, image).numerator
+    return polynomial.numerator
+
+
+def _with_square_root(polynomial: RationalFunction, scope: Scope) -> int | None:
+    """a + b sqrt(d), with a and b of opposite signs, has the sign of the one that is larger when squared."""
+    roots = [g for g in polynomial.generators if g.is_Pow and g.exp == sympy.S.Half and _is_positive(g, scope)]
+    if not roots or len(parts := polynomial.coefficients(roots[0])) != 2:
+        return None
+    b, a = parts
+    of_a, of_b = sign(a, scope), sign(b, scope)
+    if of_b and of_a in (0, of_b):
+        return of_b
+    difference = sign(a * a - b * b * RationalFunction.of(roots[0].base), scope)
+    return of_a if difference == 1 else of_b if difference == -1 else None

@@ -1,0 +1,177 @@
+"""The sums, products and powers that SymPy would build, without its questions about each symbol's assumptions.
+
+Symbols here have none, and finding that out takes a third of the time to R0. What is not plain goes to SymPy.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cmp_to_key, lru_cache, reduce
+from itertools import starmap
+from math import gcd
+from operator import add, is_
+
+import sympy
+from sympy import Add, Basic, Expr, Mul, Pow, Symbol
+
+from symepi.algebra.budget import ROOT_POWER
+from symepi.algebra.rational.backend import real_power
+from symepi.algebra.rational.generators import BY_NAME
+
+CANONICAL = cmp_to_key(Basic.compare)
+
+symbol = lru_cache(maxsize=4096)(Symbol)
+
+_SHORT_BITS = 64
+_ONE, _MINUS_ONE = sympy.S.One, sympy.S.NegativeOne
+
+
+def power(base: Expr, exponent: Expr | int) -> Expr:
+    if isinstance(exponent, int):
+        exponent = _ONE if exponent == 1 else _MINUS_ONE if exponent == -1 else sympy.Integer(exponent)
+    if exponent is _ONE:
+        return base
+    if exponent is _MINUS_ONE and base.is_Rational:
+        return sympy.Rational(base.q, base.p)
+    if exponent.is_Integer and base.is_Mul:
+        return times(power(factor, exponent) for factor in base.args)
+    if exponent.is_Integer and base.is_Pow and base.exp.is_Integer:
+        return power(base.base, base.exp * exponent)
+    if exponent.is_Rational and not exponent.is_Integer and (fitted := _fitted_power(base, exponent)) is not None:
+        return fitted
+    is_inert = base.is_Symbol or (base.is_Add and not base.is_number)
+    if exponent is sympy.S.Half and base.is_Mul:
+        is_inert = all(_is_plain(factor) and factor.as_base_exp()[1].is_Integer for factor in base.args)
+    return Pow(base, exponent, evaluate=not (is_inert and exponent.is_Rational and exponent.p))
+
+
+def _fitted_power(base: Expr, exponent: Expr) -> Expr | None:
+    """A root of a number, or of a multiple, that SymPy would simplify through integers of thousands of digits.
+
+    The root of a short number stays as it is written. That of a long one is rounded, as the number itself was.
+    """
+    constant, rest = base.as_coeff_Mul()
+    if not constant.is_Rational or constant.p <= 0 or constant is _ONE:
+        return None
+    if max(constant.p, constant.q).bit_length() > _SHORT_BITS:
+        root = number(real_power(Fraction(constant.p, constant.q), Fraction(exponent.p, exponent.q)))
+    elif exponent.q > ROOT_POWER:
+        root = Pow(constant, exponent, evaluate=False)
+    else:
+        return None
+    return root if rest is _ONE else times([root, power(rest, exponent)])
+
+
+def times(factors: Iterable[Expr]) -> Expr:
+    given = list(factors)
+    if len(given) == 1:
+        return given[0]
+    constant, others = _ONE, []
+    for factor in given:
+        for part in factor.args if factor.is_Mul else (factor,):
+            if not part.is_Rational:
+                others.append(part)
+            else:
+                constant = part if constant is _ONE else ratio(constant.p * part.p, constant.q * part.q)
+    if not others or not constant.p:
+        return Mul(*given) if others else constant
+    if len(others) == 1 and constant is _ONE:
+        return others[0]
+    if len(others) == 1 and others[0].is_Add:
+        return plus(times([constant, summand]) for summand in others[0].args)
+    if _are_distinct_symbols(others):
+        return _built(Mul, constant, sorted(others, key=BY_NAME))
+    if not all(map(_is_factor, others)) or sum([isinstance(part, sympy.exp) for part in others]) > 1:
+        return Mul(*given)
+    if len({part.base if part.is_Pow else part for part in others}) < len(others):
+        return _merged(constant, others) if all(p.exp.is_Integer for p in others if p.is_Pow) else Mul(*given)
+    return _built(Mul, constant, _in_order(others))
+
+
+def plus(summands: Iterable[Expr]) -> Expr:
+    given = list(summands)
+    if len(given) == 1:
+        return given[0]
+    parts = [part for summand in given for part in (summand.args if summand.is_Add else (summand,))]
+    others = [part for part in parts if not part.is_Rational]
+    numbers = [part for part in parts if part.is_Rational] if len(others) < len(parts) else [sympy.S.Zero]
+    if _are_distinct_symbols(others):
+        return _built(Add, reduce(add, numbers), sorted(others, key=BY_NAME))
+    kinds = {part.args[part.args[0].is_Rational :] if part.is_Mul else (part,) for part in others}
+    is_plain = all(_is_factor(factor) for kind in kinds for factor in kind if not factor.is_Symbol)
+    if not is_plain or len(kinds) < len(others) or any(len(kind) == 1 and kind[0].is_Add for kind in kinds):
+        return Add(*given)
+    return _built(Add, reduce(add, numbers), _in_order(others))
+
+
+def negated(formula: Expr) -> Expr:
+    return times([_MINUS_ONE, formula])
+
+
+def minus(first: Expr, second: Expr) -> Expr:
+    return plus([first, negated(second)])
+
+
+def over(top: Expr, bottom: Expr) -> Expr:
+    return times([top, power(bottom, -1)])
+
+
+def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
+    return plus([times([*([] if c == 1 else [number(c)]), *starmap(power, powers.items())]) for c, powers in terms])
+
+
+def number(value: Fraction) -> Expr:
+    return sympy.Rational.from_coprime_ints(*value.as_integer_ratio())
+
+
+def ratio(top: int, bottom: int) -> Expr:
+    """The bottom is positive."""
+    shared = gcd(top, bottom)
+    return sympy.Rational.from_coprime_ints(top // shared, bottom // shared)
+
+
+def replaced(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Like `xreplace`."""
+    if (value := values.get(formula)) is not None:
+        return value
+    parts = [values.get(part, part) if part.is_Atom else replaced(part, values) for part in formula.args]
+    if all(map(is_, parts, formula.args)):
+        return formula
+    if formula.is_Add:
+        return plus(parts)
+    return times(parts) if formula.is_Mul else power(*parts) if formula.is_Pow else formula.func(*parts)
+
+
+def _merged(coefficient: Expr, factors: Iterable[Expr]) -> Expr:
+    exponents: Counter[Expr] = Counter()
+    for factor in factors:
+        exponents[factor.base if factor.is_Pow else factor] += int(factor.exp) if factor.is_Pow else 1
+    return times([coefficient, *(power(base, exponent) for base, exponent in exponents.items() if exponent)])
+
+
+def _built(operation: type[Expr], constant: Expr, others: list[Expr]) -> Expr:
+    """From parts that do not combine."""
+    return operation._from_args(others if constant is operation.identity else [constant, *others], True)
+
+
+def _are_distinct_symbols(parts: list[Expr]) -> bool:
+    return len({part.name for part in parts if type(part) is Symbol}) == len(parts)
+
+
+def _in_order(parts: list[Expr]) -> list[Expr]:
+    """SymPy's order, in which symbols come first."""
+    symbols = sorted([part for part in parts if type(part) is Symbol], key=BY_NAME)
+    return symbols + sorted([part for part in parts if type(part) is not Symbol], key=CANONICAL)
+
+
+def _is_factor(factor: Expr) -> bool:
+    """Whether it stays as it is in a product with other such factors."""
+    return _is_plain(factor) or bool(factor.is_Function and not factor.is_number)
+
+
+def _is_plain(factor: Expr) -> bool:
+    """A symbol or a sum, or a whole power or a root of one."""
+    base = factor.base if factor.is_Pow and factor.exp.is_Rational else factor
+    if base.is_Rational:
+        return bool(factor.is_Pow and factor.exp.q > ROOT_POWER and base.p > 0)
+    return bool(base.is_Symbol or (isinstance(base, Add) and not base.is_number))

@@ -1,0 +1,443 @@
+"""Rational functions in lowest terms: the exact domain of every derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache, reduce
+from operator import add, mul
+from typing import TypeAlias
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import EXACT_BITS, MAX_DEGREE, MAX_SUBSTITUTED, TooLarge
+from symepi.algebra.rational import expressions, polynomials
+from symepi.algebra.rational.backend import NOUGHT, Coefficient, Polynomial, rounded_value, to_coefficient, to_fraction
+from symepi.algebra.rational.generators import as_powers, generators_of
+from symepi.algebra.rational.polynomials import cancelled, times
+from symepi.algebra.rational.ring import Ring, ring_of, union
+
+Operand: TypeAlias = "RationalFunction | Fraction | int"
+Monomial: TypeAlias = dict[Expr, int]
+
+_MANY = 100
+
+
+class RationalFunction:
+    """An immutable quotient of coprime polynomials with a monic denominator. Operands may differ in their rings."""
+
+    __slots__ = (
+        "_bottom",
+        "_copies",
+        "_denominator",
+        "_factors",
+        "_generators",
+        "_hash",
+        "_sign",
+        "_top",
+        "_used",
+        "is_polynomial",
+        "ring",
+    )
+
+    def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial, used: tuple[int, ...] | None = None) -> None:
+        self.ring, self._top, self._bottom = ring, top, bottom
+        self.is_polynomial = bottom.is_one()
+        self._used = used
+        self._generators: tuple[Expr, ...] | None = None
+        self._factors: tuple[Fraction, list[tuple[RationalFunction, int]]] | None = None
+        self._denominator: RationalFunction | None = None
+        self._hash: int | None = None
+        self._copies: dict[Ring, RationalFunction] | None = None
+        self._sign: int | None = 0  # not looked at yet
+
+    @classmethod
+    def constant(cls, number: Fraction | int, ring: Ring | None = None) -> RationalFunction:
+        ring = ring or ring_of(frozenset())
+        return cls(ring, ring.context.constant(to_coefficient(number)), ring.one, ())
+
+    @classmethod
+    def of(cls, expression: Expr, ring: Ring | None = None) -> RationalFunction:
+        """Convert from SymPy, into `ring` or an extension of it. Whatever is not rational becomes an atom.
+
+        A wide ring is passed over: FLINT works in every generator, used or not.
+        """
+        if ring is None or ring.is_wide:
+            return _convert(expression, ring_of(frozenset(generators_of(expression))))
+        if (position := ring.index.get(expression)) is not None:
+            return _generator(ring, position)
+        return _convert(expression, ring.including(generators_of(expression)))
+
+    def to_sympy(self) -> Expr:
+        """The expanded quotient. `formulas.show` gives the form to put before a reader."""
+        if not self.is_polynomial:
+            return expressions.over(self.numerator.to_sympy(), self.denominator.to_sympy())
+        return self.generator or expressions.polynomial(self.terms())
+
+    @property
+    def numerator(self) -> RationalFunction:
+        return self if self.is_polynomial else self._lift(self._top)
+
+    @property
+    def denominator(self) -> RationalFunction:
+        if self._denominator is None:
+            used = () if self.is_polynomial else None
+            self._denominator = RationalFunction(self.ring, self._bottom, self.ring.one, used)
+        return self._denominator
+
+    @property
+    def size(self) -> int:
+        """The number of terms above and below the line, not counting a denominator of one term."""
+        return len(self._top) + len(self._bottom) - 1
+
+    @property
+    def total_degree(self) -> int:
+        """The higher of those above and below the line."""
+        return int(max(self._top.total_degree(), self._bottom.total_degree()))
+
+    @property
+    def generators(self) -> tuple[Expr, ...]:
+        """The symbols and atoms that occur."""
+        if self._generators is None:
+            self._generators = tuple(map(self.ring.generators.__getitem__, self._positions))
+        return self._generators
+
+    @property
+    def generator(self) -> Expr | None:
+        """The symbol or atom, if the function is just that."""
+        top = self._top
+        is_one = self.is_polynomial and len(top) == 1 and top.total_degree() == 1 and top.leading_coefficient() == 1
+        return self.generators[0] if is_one else None
+
+    @property
+    def symbols(self) -> set[Symbol]:
+        """The symbols that occur, inside atoms too."""
+        if not (generators := self.generators) or generators[-1].is_Symbol:  # atoms come last
+            return set(generators)
+        return {symbol for g in generators for symbol in g.free_symbols}
+
+    @property
+    def coefficient_sign(self) -> int | None:
+        """The sign that all coefficients of the numerator share."""
+        if self._sign == 0:
+            self._sign = polynomials.shared_sign(self._top)
+        return self._sign
+
+    @property
+    def positive_part(self) -> RationalFunction:
+        """The terms of the numerator that have a positive coefficient."""
+        return self._lift(self.ring.context.from_dict({e: c for e, c in self._top.terms() if c > 0}))
+
+    @property
+    def magnitude(self) -> RationalFunction:
+        """The numerator with every coefficient positive: the size of its terms before they cancel."""
+        return self._lift(self.ring.context.from_dict({e: abs(c) for e, c in self._top.terms()}))
+
+    def terms(self) -> Iterator[tuple[Fraction, Monomial]]:
+        """The terms of the numerator."""
+        return zip(map(to_fraction, self._top.coeffs()), self.monomials(), strict=True)
+
+    def monomials(self) -> Iterator[Monomial]:
+        """Those of the numerator."""
+        if generator := self.generator:
+            return iter([{generator: 1}])
+        used = list(zip(self.generators, self._positions, strict=True))
+        return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
+
+    def degree(self, generator: Expr) -> int:
+        """Its highest power above or below the line."""
+        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+            return 0
+        return int(max(self._top.degrees()[i], self._bottom.degrees()[i]))
+
+    def coefficients(self, generator: Expr) -> list[RationalFunction]:
+        """The coefficients in a generator that the denominator lacks, highest power first."""
+        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+            return [self]
+        return [self._quotient(part, self._bottom) for part in polynomials.coefficients_in(self._top, i)]
+
+    def factors(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
+        """A constant, and the irreducible factors with their exponents. A very long polynomial is left whole."""
+        if self._factors is None:
+            self._factors = self._factored()
+        return self._factors
+
+    @lru_cache(maxsize=512)  # noqa: B019 (the same function turns up again and again, as another object)
+    def _factored(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
+        own = self._narrowed()
+        constant, found = Coefficient(1), []
+        for polynomial, power in ((own._top, 1), (own._bottom, -1)):
+            if polynomial.is_one():
+                continue
+            if polynomials.is_too_long_to_factor(polynomial, len(self.generators)):
+                monomial = polynomial.term_content()
+                found.append((own._lift(polynomial / monomial), power))
+                polynomial = monomial
+            if len(polynomial) == 1:
+                content, exponents = polynomial.leading_coefficient(), polynomial.monomial(0)
+                found += [(_generator(own.ring, i), power * int(exponents[i])) for i in own._positions if exponents[i]]
+            else:
+                content, parts = polynomials.factorise(polynomial)
+                found += [(own._lift(part), power * int(exponent)) for part, exponent in parts]
+            constant *= content**power
+        return to_fraction(constant), found
+
+    def resultant(self, other: RationalFunction, generator: Expr) -> RationalFunction:
+        """That of the numerators, one of which holds the generator. It vanishes where they have a common root."""
+        a, b = self._align(other)
+        return a._lift(polynomials.resultant(a._top, b._top, a.ring.index[generator]))
+
+    def partial(self, generator: Expr) -> RationalFunction:
+        """The derivative by one generator, with all others held fixed."""
+        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+            return ZERO
+        top, bottom = self._top, self._bottom
+        if self.is_polynomial:
+            return self._lift(top.derivative(i))
+        numerator = times(top.derivative(i), bottom) - times(top, bottom.derivative(i))
+        return self._quotient(numerator, times(bottom, bottom))
+
+    def derivative(self, symbol: Symbol) -> RationalFunction:
+        """The derivative by a symbol, through the atoms as well."""
+        slope = self.partial(symbol)
+        for atom in self.generators:
+            if not atom.is_Symbol and symbol in atom.free_symbols:
+                slope += self.partial(atom) * RationalFunction.of(atom.diff(symbol), self.ring)
+        return slope
+
+    def replace(self, generator: Expr, value: RationalFunction) -> RationalFunction:
+        """Put `value` for one generator, with all others held fixed."""
+        if self.ring.index.get(generator) not in self._positions:
+            return self
+        if value.size > 1 and self.degree(generator) > MAX_SUBSTITUTED:
+            raise TooLarge
+        own, image = self._align(value)
+        position = own.ring.index[generator]
+        return own._monic(*polynomials.composed((own._top, own._bottom), position, (image._top, image._bottom)))
+
+    def substitute(self, values: Mapping[Symbol, RationalFunction]) -> RationalFunction:
+        """Put values for symbols, inside atoms too. No value may contain a symbol that is being replaced."""
+        images = {}
+        for g in self.generators:
+            if (image := values.get(g)) is not None:
+                images[g] = image
+            elif not g.is_Symbol and (inner := {s: values[s].to_sympy() for s in g.free_symbols if s in values}):
+                images[g] = RationalFunction.of(expressions.replaced(g, inner), self.ring)
+        if not images:
+            return self
+        result = self
+        # All zeros go in at once, so that 0/0 is an error and not a limit along some axis.
+        if zeros := [self.ring.index[g] for g, image in images.items() if not image]:
+            nothing: dict[str | int, int] = dict.fromkeys(zeros, 0)
+            result = self._quotient(self._top.subs(nothing), self._bottom.subs(nothing))
+        for g, image in images.items():
+            result = result.replace(g, image) if image else result
+        return result
+
+    def evaluate(self, values: Mapping[Expr, Fraction]) -> Fraction:
+        """The value, given that of every generator that occurs."""
+        return self.at([values[generator] for generator in self.generators])
+
+    def at(self, values: Sequence[Fraction], may_round: bool = False) -> Fraction:
+        """The value, given those of the `generators` in their order. Only a very long one is ever rounded."""
+        if not values:
+            return to_fraction(self._top.leading_coefficient() if self else NOUGHT)
+        if len(values) == 1 and self.generator:
+            return values[0]
+        own = self._narrowed()
+        point = [NOUGHT] * own.ring.context.nvars()
+        for position, value in zip(own._positions, values, strict=True):
+            point[position] = to_coefficient(value)
+        if may_round and own.total_degree * max(map(Coefficient.height_bits, point)) > EXACT_BITS:
+            return to_fraction(rounded_value(own._top, point) / rounded_value(own._bottom, point))
+        return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
+
+    def __add__(self, other: Operand) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            other = RationalFunction.constant(other, self.ring)
+        if other._top.is_zero():
+            return self
+        if self._top.is_zero():
+            return other
+        a, b = self._align(other)
+        if a._bottom == b._bottom:
+            return a._quotient(a._top + b._top, a._bottom)
+        shared = a._bottom.gcd(b._bottom)
+        left, right = b._bottom / shared, a._bottom / shared
+        return a._quotient(times(a._top, left) + times(b._top, right), times(a._bottom, left))
+
+    def __mul__(self, other: Operand) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            return self._scaled(to_coefficient(other)) if other and self else ZERO
+        if self._top.is_zero() or other._top.is_zero():
+            return ZERO
+        if other.is_polynomial and other._top.is_constant():
+            return self._scaled(other._top.leading_coefficient())
+        if self.is_polynomial and self._top.is_constant():
+            return other._scaled(self._top.leading_coefficient())
+        a, b = self._align(other)
+        if a.is_polynomial and b.is_polynomial:
+            return a._lift(times(a._top, b._top))
+        return a._across(b._top, b._bottom)
+
+    def __truediv__(self, other: Operand) -> RationalFunction:
+        if not other:
+            raise ZeroDivisionError("division by zero")
+        a, b = self._align(other)
+        return a._across(b._bottom, b._top)
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent == 1:
+            return self
+        if abs(exponent) * max(1, self.total_degree) > MAX_DEGREE:
+            raise TooLarge
+        if exponent < 0 and not self:
+            raise ZeroDivisionError("division by zero")
+        return product([self if exponent >= 0 else self._monic(self._bottom, self._top)] * abs(exponent))
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(self.ring, -self._top, self._bottom, self._used)
+
+    def __sub__(self, other: Operand) -> RationalFunction:
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> RationalFunction:
+        return -self + other
+
+    def __rtruediv__(self, other: Fraction | int) -> RationalFunction:
+        return RationalFunction.constant(other, self.ring) / self
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __bool__(self) -> bool:
+        return not self._top.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, RationalFunction):
+            if len(other._top) != len(self._top) or (
+                other.ring is not self.ring and other.generators != self.generators
+            ):
+                return False
+        elif not isinstance(other, Fraction | int):
+            return NotImplemented
+        a, b = self._align(other)
+        return a._top == b._top and a._bottom == b._bottom
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            leading = int(self._top.leading_coefficient().p) if self else 0
+            self._hash = hash((self.generators, len(self._top), len(self._bottom), leading))
+        return self._hash
+
+    def __repr__(self) -> str:
+        return f"RationalFunction({self.to_sympy()})"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        parts = [{tuple(map(int, e)): to_fraction(c) for e, c in p.terms()} for p in (self._top, self._bottom)]
+        return _restore, (self.ring, *parts)
+
+    @property
+    def _positions(self) -> tuple[int, ...]:
+        """Those of the `generators` in the ring."""
+        if self._used is None:
+            self._used = polynomials.variables(self._top)
+            if not self.is_polynomial:
+                self._used = tuple(sorted({*self._used, *polynomials.variables(self._bottom)}))
+        return self._used
+
+    def _scaled(self, factor: Coefficient) -> RationalFunction:
+        return self if factor == 1 else RationalFunction(self.ring, self._top * factor, self._bottom, self._used)
+
+    def _lift(self, polynomial: Polynomial) -> RationalFunction:
+        return RationalFunction(self.ring, polynomial, self.ring.one)
+
+    def _quotient(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        return self._lift(top) if bottom.is_one() else self._monic(*cancelled(top, bottom))
+
+    def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        """Times a quotient in lowest terms."""
+        return self._monic(*polynomials.product((self._top, self._bottom), (top, bottom)))
+
+    def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        if bottom.is_one() or top.is_zero():
+            return self._lift(top)
+        leading = bottom.leading_coefficient()
+        return RationalFunction(self.ring, *((top, bottom) if leading == 1 else (top / leading, bottom / leading)))
+
+    def _align(self, other: Operand) -> tuple[RationalFunction, RationalFunction]:
+        if not isinstance(other, RationalFunction):
+            return self, RationalFunction.constant(other, self.ring)
+        if other.ring is self.ring:
+            return self, other
+        ring = union(self.ring, other.ring)
+        if ring is not self.ring and ring is not other.ring:
+            hosts = (a.ring for a, b in ((self, other), (other, self)) if a.ring.members.issuperset(b.generators))
+            ring = next(hosts, ring)
+        return self._moved(ring), other._moved(ring)
+
+    def _narrowed(self) -> RationalFunction:
+        """In a ring of its own generators, if its ring is wide."""
+        if not self.ring.is_wide or len(self.ring.generators) <= 2 * len(self.generators):
+            return self
+        return self._moved(ring_of(frozenset(self.generators)))
+
+    def _moved(self, ring: Ring) -> RationalFunction:
+        if ring is self.ring:
+            return self
+        if self._top.is_constant() and self.is_polynomial:  # not kept, since ONE lives for ever
+            return RationalFunction(ring, ring.adopt(self._top, self.ring), ring.one)
+        if generator := self.generator:
+            return _generator(ring, ring.index[generator])
+        copies = self._copies = self._copies or {}
+        if ring not in copies:
+            bottom = ring.one if self.is_polynomial else ring.adopt(self._bottom, self.ring)
+            copies[ring] = RationalFunction(ring, ring.adopt(self._top, self.ring), bottom)
+        return copies[ring]
+
+
+ZERO = RationalFunction.constant(0)
+ONE = RationalFunction.constant(1)
+
+
+def total(summands: Iterable[RationalFunction]) -> RationalFunction:
+    """Many summands first move into one ring. One after another, each would move the whole sum into a larger ring."""
+    parts = list(summands)
+    if len(parts) > _MANY:
+        ring = ring_of(frozenset().union(*(part.generators for part in parts)))
+        parts = [RationalFunction(ring, ring.adopt(f._top, f.ring), ring.adopt(f._bottom, f.ring)) for f in parts]
+    return sum(parts, ZERO)
+
+
+def product(factors: Iterable[RationalFunction]) -> RationalFunction:
+    first, *others = list(factors) or [ONE]
+    return reduce(mul, others, first)
+
+
+def polynomial_in(x: RationalFunction, coefficients: Iterable[RationalFunction]) -> RationalFunction:
+    """From the coefficients, highest power first."""
+    return reduce(lambda partial, coefficient: partial * x + coefficient, coefficients)
+
+
+def _convert(expression: Expr, ring: Ring) -> RationalFunction:
+    if expression.is_Symbol:
+        return _generator(ring, ring.index[expression])
+    if expression.is_Rational:
+        return RationalFunction(ring, ring.context.constant(Coefficient(expression.p, expression.q)), ring.one, ())
+    if expression.is_Add or expression.is_Mul:
+        return reduce(add if expression.is_Add else mul, [_convert(part, ring) for part in expression.args])
+    if powers := as_powers(expression):
+        return product(_convert(base, ring) ** exponent for base, exponent in powers)
+    if expression.is_Pow and expression.base == 0 and expression.exp.is_Symbol:
+        return ZERO  # symbols are positive
+    return _generator(ring, ring.index[expression])
+
+
+@lru_cache(maxsize=4096)
+def _generator(ring: Ring, position: int) -> RationalFunction:
+    return RationalFunction(ring, ring.context.gen(position), ring.one, (position,))
+
+
+def _restore(ring: Ring, *parts: dict[tuple[int, ...], Fraction]) -> RationalFunction:
+    top, bottom = (ring.context.from_dict({e: to_coefficient(c) for e, c in part.items()}) for part in parts)
+    return RationalFunction(ring, top, bottom)

@@ -1,0 +1,155 @@
+"""Arithmetic on the back end's polynomials, within the budgets. Variables are known by their positions."""
+
+from contextlib import suppress
+from functools import reduce
+from itertools import compress, count
+from typing import TypeAlias
+
+from symepi.algebra.budget import (
+    MAX_CANCELLED,
+    MAX_DEGREE,
+    MAX_DIVISOR_PAIRS,
+    MAX_EXPONENTS,
+    MAX_FACTORED,
+    MAX_PRODUCT,
+    MAX_TERMS,
+    TooLarge,
+)
+from symepi.algebra.rational.backend import NOUGHT, Coefficient, NotDivisible, Polynomial
+
+Quotient: TypeAlias = tuple[Polynomial, Polynomial]
+
+_LOPSIDED = 40
+_SHORT = 1_000
+_FEW = 50
+
+
+def times(a: Polynomial, b: Polynomial) -> Polynomial:
+    pairs = len(a) * len(b)
+    if pairs > _SHORT and (pairs > MAX_PRODUCT or pairs * a.context().nvars() > MAX_EXPONENTS):
+        raise TooLarge
+    if len(result := a * b) > MAX_TERMS:
+        raise TooLarge
+    return result
+
+
+def variables(polynomial: Polynomial) -> tuple[int, ...]:
+    return () if polynomial.is_constant() else tuple(compress(count(), polynomial.degrees()))
+
+
+def shared_sign(polynomial: Polynomial) -> int | None:
+    """That of all the coefficients."""
+    if polynomial.is_zero():
+        return None
+    sign, agrees = (1, NOUGHT.__lt__) if polynomial.leading_coefficient() > NOUGHT else (-1, NOUGHT.__gt__)
+    return sign if all(map(agrees, map(polynomial.coefficient, range(1, len(polynomial))))) else None
+
+
+def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
+    """Highest power first."""
+    x, parts = polynomial.context().gen(variable), []
+    while True:
+        polynomial, rest = divmod(polynomial, x)
+        parts.append(rest)
+        if polynomial.is_zero():
+            return parts[::-1]
+
+
+def composed(function: Quotient, variable: int, value: Quotient) -> Quotient:
+    """The function with the value in place of a variable. If both are in lowest terms, so is the result."""
+    numerator = _value_of(function[0], variable, value)
+    if function[1].is_one():
+        return numerator
+    top, bottom = _value_of(function[1], variable, value)
+    return product(numerator, (bottom, top))
+
+
+def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotient:
+    """By Horner's rule. Cancelling at each step keeps the products short, and the quotient in lowest terms."""
+    top, *lower = coefficients_in(polynomial, variable)
+    bottom = top**0
+    for coefficient in lower:
+        top, below = cancelled(top, value[1])
+        bottom = times(bottom, below)
+        top = times(top, value[0]) + times(coefficient, bottom)
+    return top, bottom
+
+
+def product(first: Quotient, second: Quotient) -> Quotient:
+    """Of two quotients in lowest terms. To cancel before multiplying is much the quicker."""
+    (a, d), (c, b) = cancelled(first[0], second[1]), cancelled(second[0], first[1])
+    return times(a, c), times(b, d)
+
+
+def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
+    """Both without their common factors. Under a long top, it is quicker to try each factor of a short bottom."""
+    if bottom.is_zero():
+        raise ZeroDivisionError("division by zero")
+    if bottom.is_one() or top.is_one():
+        return top, bottom
+    if len(top) > 1 and len(bottom) > 1 and (_is_too_steep(top) or _is_too_steep(bottom)):
+        raise TooLarge
+    if len(top) < _LOPSIDED * len(bottom):
+        if len(top) * len(bottom) > MAX_DIVISOR_PAIRS:
+            raise TooLarge
+        shared = top.gcd(bottom)
+        return (top, bottom) if shared.is_one() else (top / shared, bottom / shared)
+    for factor, exponent in factorise(bottom)[1]:
+        with suppress(NotDivisible):
+            for _ in range(exponent):
+                top, bottom = top / factor, bottom / factor
+    return top, bottom
+
+
+def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
+    work = len(a) * len(b) * a.degrees()[variable] * b.degrees()[variable]
+    is_wide = len({*variables(a), *variables(b)}) > 2
+    if a.total_degree() * b.total_degree() > MAX_DEGREE or (is_wide and work > MAX_TERMS):
+        raise TooLarge
+    return a.resultant(b, variable)
+
+
+def is_too_long_to_factor(polynomial: Polynomial, width: int) -> bool:
+    return len(polynomial) > 1 and (len(polynomial) * width > MAX_FACTORED or _is_too_steep(polynomial))
+
+
+def _is_too_steep(polynomial: Polynomial) -> bool:
+    """Greatest common divisors and factors take time by the square of the degree."""
+    return len(polynomial) > _FEW and len(polynomial) * max(polynomial.degrees()) ** 2 > MAX_CANCELLED
+
+
+def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
+    """What FLINT's `factor` gives, up to the order, and much sooner where a variable has degree 1.
+
+    A polynomial a x + b, divided by the greatest common divisor of a and b, is irreducible.
+    """
+    if polynomial.is_zero():
+        return NOUGHT, []
+    content, rest = _primitive(polynomial)
+    monomial = rest.term_content()
+    found = []
+    if not monomial.is_one():
+        rest /= monomial
+        degrees = monomial.degrees()
+        found = [(monomial.context().gen(n), int(degrees[n])) for n in compress(count(), degrees)]
+    while not rest.is_one():
+        if rest.total_degree() == 1:
+            return content, [*found, (rest, 1)]
+        degrees = rest.degrees()
+        if (linear := next((n for n in compress(count(), degrees) if degrees[n] == 1), None)) is None:
+            return content, found + rest.factor()[1]
+        slope = rest.derivative(linear)
+        if len(slope) in (1, len(rest) - 1):  # a or b is one term, and no monomial divides them both
+            return content, [*found, (rest, 1)]
+        shared = _primitive(slope.gcd(rest.subs({linear: 0})))[1]
+        found.append((rest / shared, 1))
+        rest = shared
+    return content, found
+
+
+def _primitive(polynomial: Polynomial) -> tuple[Coefficient, Polynomial]:
+    """A number, times a polynomial with coprime whole coefficients of which the first is positive."""
+    coefficients = polynomial.coeffs()
+    size = abs(reduce(Coefficient.gcd, coefficients))
+    content = size if coefficients[0] > NOUGHT else -size
+    return content, polynomial if content == 1 else polynomial / content

@@ -1,0 +1,1 @@
+"""Exact solutions of linear and polynomial systems."""

@@ -1,0 +1,52 @@
+"""The positive points of a chain whose coefficients are numbers, by exact root isolation."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import product as combinations
+
+from sympy import Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational.backend import real_roots
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.solving.triangular import Chain
+
+_CANCELLED = Fraction(1, 10**40)
+
+
+class NotIsolated(Exception):
+    """The solutions form a curve, if there are any."""
+
+
+def positive_points(chain: Chain, extra: Sequence[RationalFunction] = ()) -> list[dict[Symbol, Fraction]]:
+    """Those that also solve the `extra` equations. Raises TooLarge for more than two unknowns."""
+    equations = [equation.numerator for equation in (*chain.equations.values(), *extra) if equation]
+    unknowns = chain.unknowns
+    if len(equations) < len(unknowns):
+        raise NotIsolated
+    if len(unknowns) > 2:
+        raise TooLarge
+    own = equations[:1] if len(unknowns) == 1 else [equations[0].resultant(equations[1], y) for y in unknowns[::-1]]
+    roots = [_positive_roots(polynomial, x) for polynomial, x in zip(own, unknowns, strict=True)]
+    nonzero = [*chain.values.values(), *map(chain.at, chain.divisors)]
+    points = []
+    for coordinates in combinations(*roots):
+        root = dict(zip(unknowns, coordinates, strict=True))
+        if all(vanishes(equation, root) for equation in equations) and not any(
+            vanishes(part, root) for function in nonzero for part in (function.numerator, function.denominator)
+        ):
+            points.append({x: value.evaluate(root) for x, value in chain.values.items()})
+    return [point for point in points if min(point.values()) > 0]
+
+
+def vanishes(polynomial: RationalFunction, point: Mapping[Symbol, Fraction]) -> bool:
+    """Whether the terms cancel, as far as the digits of an irrational root can show."""
+    size = polynomial.magnitude.evaluate(point)
+    return abs(polynomial.evaluate(point)) <= _CANCELLED * size
+
+
+def _positive_roots(polynomial: RationalFunction, x: Symbol) -> list[Fraction]:
+    if not polynomial:
+        raise NotIsolated
+    coefficients = polynomial.coefficients(x)
+    return [root for root in real_roots([c.evaluate({}) for c in coefficients]) if root > 0]

@@ -1,0 +1,159 @@
+"""Sparse linear algebra over rational functions."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from sympy import Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.graphs import blocks
+from symepi.algebra.ordered import OrderedSet, ordered
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
+from symepi.algebra.scope import Scope
+
+Row: TypeAlias = dict[Any, RationalFunction]
+"""A linear form. Keys are unknowns, or labels of right sides; zeros are left out."""
+
+CONSTANT = "constant"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A sparse square matrix whose rows and columns carry the same labels."""
+
+    rows: Mapping[Symbol, Row]
+
+    @cached_property
+    def labels(self) -> OrderedSet[Symbol]:
+        return OrderedSet(self.rows)
+
+    def __getitem__(self, position: tuple[Symbol, Symbol]) -> RationalFunction:
+        return self.rows[position[0]].get(position[1], ZERO)
+
+    def entries(self) -> list[tuple[Symbol, Symbol, RationalFunction]]:
+        return [(i, j, entry) for i, row in self.rows.items() for j, entry in row.items()]
+
+    def restricted(self, labels: Sequence[Symbol]) -> "Matrix":
+        kept = ordered(labels)
+        return Matrix({i: {j: self.rows[i][j] for j in kept.among(self.rows[i])} for i in kept})
+
+    def transposed(self) -> "Matrix":
+        columns: dict[Symbol, Row] = {j: {} for j in self.rows}
+        for i, j, entry in self.entries():
+            columns[j][i] = entry
+        return Matrix(columns)
+
+    def map(self, function: Callable[[RationalFunction], RationalFunction]) -> "Matrix":
+        return Matrix({i: {j: x for j, e in row.items() if (x := function(e))} for i, row in self.rows.items()})
+
+    def blocks(self) -> list["Matrix"]:
+        """The irreducible diagonal blocks, which between them have the matrix's eigenvalues."""
+        return [self.restricted(labels) for labels in blocks(self.rows)]
+
+    def numbers(self, value: Callable[[RationalFunction], Fraction | None]) -> list[list[Fraction]] | None:
+        """The dense matrix of values, if every entry has one."""
+        index = self.labels.position
+        dense = [[Fraction(0)] * len(index) for _ in index]
+        for i, j, entry in self.entries():
+            if (number := value(entry)) is None:
+                return None
+            dense[index[i]][index[j]] = number
+        return dense
+
+
+@dataclass(frozen=True)
+class Elimination:
+    solved: Mapping[Hashable, Row]
+    """Each pivot unknown as a linear form in the free unknowns and the right sides."""
+    leftover: tuple[Row, ...]
+    """Conditions on the right sides alone. The system is consistent when there are none."""
+    pivots: tuple[RationalFunction, ...]
+
+
+def eliminate(
+    equations: Iterable[Row],
+    unknowns: Sequence[Hashable],
+    scope: Scope,
+    shorten: Callable[[RationalFunction], RationalFunction] = lambda entry: entry,
+) -> Elimination:
+    """Solve `row = 0` for all rows, by Gaussian elimination in the order of `unknowns`.
+
+    In dependency order this solves a block-triangular system block by block. `shorten` may name long entries.
+    """
+    waiting = dict(enumerate(dict(row) for row in equations if row))
+    holders: dict[Hashable, set[int]] = {unknown: set() for unknown in unknowns}
+    for n, row in waiting.items():
+        for unknown in row.keys() & holders.keys():
+            holders[unknown].add(n)
+    solved: dict[Hashable, Row] = {}
+    pivots = []
+    for unknown in unknowns:
+        candidates = []
+        for n in sorted(holders[unknown] & waiting.keys()):
+            if scope.is_zero(waiting[n].get(unknown, ZERO)):
+                waiting[n].pop(unknown, None)
+            else:
+                candidates.append(n)
+        if not candidates:
+            continue
+        sparsest = min(candidates, key=lambda n: len(waiting[n].keys() & holders.keys()))
+        candidates.remove(sparsest)
+        row = waiting.pop(sparsest)
+        pivots.append(row.pop(unknown))
+        solved[unknown] = {key: shorten(-entry / pivots[-1]) for key, entry in row.items()}
+        for n in candidates:
+            _insert(waiting[n], unknown, solved[unknown])
+        for key in row.keys() & holders.keys():
+            holders[key].update(candidates)
+    backwards = OrderedSet(reversed(solved))
+    for unknown in backwards:
+        for later in backwards.among(solved[unknown]):
+            _insert(solved[unknown], later, solved[later])
+        solved[unknown] = {key: shorten(e) for key, e in solved[unknown].items() if not scope.is_zero(e)}
+    leftover = ({key: e for key, e in row.items() if not scope.is_zero(e)} for row in waiting.values())
+    return Elimination(solved, tuple(row for row in leftover if row), tuple(pivots))
+
+
+def null_space(equations: Iterable[Row], unknowns: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:
+    """A basis of the solutions, by free unknown. Each vector is 1 at its own unknown and 0 at all later ones."""
+    solved = eliminate(equations, unknowns, scope).solved
+    return {
+        free: {x: solved[x][free] for x in unknowns if free in solved.get(x, {})} | {free: ONE}
+        for free in unknowns
+        if free not in solved
+    }
+
+
+def determinant(matrix: Matrix, budget: int = 5_000) -> RationalFunction:
+    """The determinant. Raises TooLarge when a minor has more than `budget` terms."""
+    rows, result = [dict(row) for row in matrix.rows.values()], ONE
+    for label in matrix.labels:
+        position = next((n for n, row in enumerate(rows) if label in row), None)
+        if position is None:
+            return ZERO
+        row = rows.pop(position)
+        pivot = row.pop(label)
+        result *= -pivot if position % 2 else pivot
+        form = {key: -entry / pivot for key, entry in row.items()}
+        for other in rows:
+            _insert(other, label, form)
+        if result.size > budget or any(entry.size > budget for other in rows for entry in other.values()):
+            raise TooLarge
+    return result
+
+
+def shifted(matrix: Matrix, x: RationalFunction) -> Matrix:
+    """x I - matrix."""
+    rows = {i: {j: -entry for j, entry in row.items()} | {i: x - matrix[i, i]} for i, row in matrix.rows.items()}
+    return Matrix(rows).map(lambda entry: entry)
+
+
+def _insert(row: Row, unknown: Hashable, form: Row) -> None:
+    if (weight := row.pop(unknown, None)) is not None:
+        for key, entry in form.items():
+            row[key] = row.get(key, ZERO) + weight * entry
+            if not row[key]:
+                del row[key]

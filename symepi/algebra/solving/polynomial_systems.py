@@ -1,0 +1,91 @@
+"""Closed-form solutions of small polynomial systems, by factoring and substitution."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy
+from sympy import Symbol
+
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import ZERO, RationalFunction
+from symepi.algebra.scope import Scope
+
+Solution = dict[Symbol, RationalFunction]
+
+
+class NoClosedForm(Exception):
+    """The system needs more than square roots, or its solutions are not isolated."""
+
+
+def solve(equations: Sequence[RationalFunction], unknowns: Sequence[Symbol], scope: Scope) -> list[Solution]:
+    """All non-negative solutions at which the equations are defined, and perhaps some others."""
+    found: list[Solution] = []
+    for solution in _branches([e.numerator for e in equations], list(unknowns), scope):
+        try:
+            holds = all(scope.is_zero(equation.substitute(solution)) for equation in equations)
+        except ZeroDivisionError:
+            continue
+        if holds and solution not in found:
+            found.append(solution)
+    return found
+
+
+def quadratic_roots(a: RationalFunction, b: RationalFunction, c: RationalFunction) -> list[RationalFunction]:
+    root = RationalFunction.of(sympy.sqrt(b.to_sympy() ** 2 - 4 * (a * c).to_sympy()), a.ring)
+    return [(root - b) / (2 * a), (-root - b) / (2 * a)]
+
+
+def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope: Scope) -> Iterator[Solution]:
+    polynomials = [p for p in (scope.expand(p).numerator for p in polynomials) if p]
+    if any(p.symbols.isdisjoint(unknowns) for p in polynomials):
+        return
+    if not unknowns:
+        yield {}
+        return
+    if not polynomials:
+        raise NoClosedForm
+    options = [[f for f, _ in p.factors()[1] if _can_vanish(f, unknowns, scope)] for p in polynomials]
+    best = min(range(len(options)), key=lambda n: max((_step(f, unknowns)[0] for f in options[n]), default=0))
+    others = polynomials[:best] + polynomials[best + 1 :]
+    for factor in options[best]:
+        difficulty, x = _step(factor, unknowns)
+        if difficulty == _UNSOLVABLE:
+            raise NoClosedForm
+        parts = factor.coefficients(x)
+        for root in [-parts[1] / parts[0]] if len(parts) == 2 else quadratic_roots(*parts):
+            remaining = [p.substitute({x: root}) for p in others]
+            for solution in _branches(remaining, [y for y in unknowns if y != x], scope):
+                try:
+                    yield solution | {x: scope.expand(root.substitute(solution))}
+                except ZeroDivisionError:
+                    continue
+        if not parts[0].symbols.isdisjoint(unknowns):  # the root divides by this, which may itself vanish
+            yield from _branches([*parts, *others], unknowns, scope)
+
+
+_UNSOLVABLE = 3
+
+
+def _can_vanish(factor: RationalFunction, unknowns: list[Symbol], scope: Scope) -> bool:
+    if factor.symbols.isdisjoint(unknowns):
+        return False
+    if not all(generator.is_Symbol for generator in factor.generators):
+        return factor.size > 1 or not isinstance(factor.generators[0], sympy.exp)
+    # With coefficients of one sign and a constant term, a factor is not zero on the boundary either.
+    return not (factor.coefficient_sign and sign(factor.substitute(dict.fromkeys(unknowns, ZERO)), scope))
+
+
+def _step(factor: RationalFunction, unknowns: list[Symbol]) -> tuple[int, Symbol]:
+    """The easiest unknown to solve the factor for, and how hard that is."""
+    hidden = {s for g in factor.generators if not g.is_Symbol for s in g.free_symbols}
+    present = [x for x in unknowns if x in factor.symbols]
+
+    def difficulty(x: Symbol) -> int:
+        parts = factor.coefficients(x)
+        if x in hidden:
+            return _UNSOLVABLE
+        if len(parts) == 2:
+            return 0 if parts[0].symbols.isdisjoint(unknowns) else 1
+        return 2 if len(parts) == 3 and len(present) == 1 else _UNSOLVABLE
+
+    x = min(present, key=difficulty)
+    return difficulty(x), x

@@ -1,0 +1,196 @@
+"""The positive solutions of a system of rational equations, by solving for one unknown after another.
+
+A step takes an equation a x + b = 0 and puts x = -b/a into the others. It loses no solution if a and b cannot vanish
+together. Factors that have one sign for positive unknowns are divided out, and other factors split the system.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from sympy import Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction, polynomial_in, product
+from symepi.algebra.scope import Scope
+
+_EXPANDED_TERMS = 400
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The solutions at which the `equations` in the `unknowns` that are left hold, and no divisor is zero."""
+
+    equations: Mapping[Symbol, RationalFunction]
+    """Each under the unknown that it is best solved for."""
+    unknowns: tuple[Symbol, ...]
+    steps: tuple[tuple[Symbol, RationalFunction], ...] = ()
+    divisors: tuple[RationalFunction, ...] = ()
+    """Those of no known sign."""
+
+    @cached_property
+    def values(self) -> dict[Symbol, RationalFunction]:
+        """Every unknown in terms of those that are left."""
+        found: dict[Symbol, RationalFunction] = {}
+        for x, value in reversed(self.steps):
+            found[x] = value.substitute(found)
+        return dict(reversed(found.items())) | {x: RationalFunction.of(x) for x in self.unknowns}
+
+    def at(self, function: RationalFunction) -> RationalFunction:
+        """The function along the chain."""
+        return function.substitute({x: self.values[x] for x, _ in self.steps})
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    chains: tuple[Chain, ...]
+    is_complete: bool
+    """Whether every positive solution lies on a chain, for all values of the parameters and not just for most."""
+    positive: tuple[RationalFunction, ...]
+    """The polynomials whose sign was relied on, turned so as to be positive."""
+
+
+def decompose(equations: Mapping[Symbol, RationalFunction], unknowns: Sequence[Symbol], scope: Scope) -> Decomposition:
+    """Earlier unknowns are eliminated first, and one is always left. No atom may hold an unknown."""
+    solver = _Solver(scope, set(unknowns))
+    divisors = (f for e in equations.values() for f, _ in e.denominator.factors()[1] if not solver.sign(f))
+    chains = tuple(solver.chains(Chain(equations, tuple(unknowns), (), tuple(dict.fromkeys(divisors)))))
+    return Decomposition(chains, solver.is_complete, tuple(solver.positive))
+
+
+@dataclass(frozen=True)
+class _Step:
+    label: Symbol
+    unknown: Symbol
+    slope: RationalFunction
+    rest: RationalFunction
+
+
+class _Solver:
+    def __init__(self, scope: Scope, unknowns: set[Symbol]) -> None:
+        self.scope, self.unknowns = scope, unknowns
+        self.is_complete = True
+        self.positive: dict[RationalFunction, None] = {}
+
+    def sign(self, polynomial: RationalFunction) -> int | None:
+        found = sign(polynomial, self.scope)
+        if found and polynomial.generators:
+            self.positive[polynomial * found] = None
+        return found
+
+    def factors(self, equation: RationalFunction) -> list[RationalFunction] | None:
+        """Those that can vanish at isolated values of the unknowns. None if the equation always holds."""
+        if self.scope.is_zero(equation):
+            return None
+        vanishing = [factor for factor, _ in equation.numerator.factors()[1] if not self.sign(factor)]
+        kept = [factor for factor in vanishing if not factor.symbols.isdisjoint(self.unknowns)]
+        self.is_complete &= len(kept) == len(vanishing)
+        return kept
+
+    def chains(self, chain: Chain) -> Iterator[Chain]:
+        while len(chain.unknowns) > 1 and (step := self._own_step(chain)):
+            chain = self._take(step, chain)
+        if any(self._is_impossible(equation) for equation in chain.equations.values()):
+            return
+        factors = {x: found for x, equation in chain.equations.items() if (found := self.factors(equation))}
+        chain = replace(chain, equations={x: product(found) for x, found in factors.items()})
+        if len(chain.unknowns) == 1:
+            yield from self._last(chain)
+            return
+        steps = sorted(self._steps(chain), key=lambda step: self._rank(step, chain))
+        split = next((x for x, found in factors.items() if len(found) > 1), None)
+        if split is not None and not (steps and sign(steps[0].slope, self.scope)):
+            for factor in factors[split]:
+                yield from self.chains(replace(chain, equations={**chain.equations, split: factor}))
+                chain = replace(chain, divisors=(*chain.divisors, factor))
+        elif steps:
+            with suppress(ZeroDivisionError):  # the step makes a denominator vanish
+                yield from self.chains(self._take(steps[0], chain))
+        else:
+            yield chain
+
+    def _is_impossible(self, equation: RationalFunction) -> bool:
+        return self.factors(equation) == []
+
+    def _own_step(self, chain: Chain) -> _Step | None:
+        """An unknown that its own equation makes positive. Nearly all steps are of this kind."""
+        for x in chain.unknowns[:-1]:
+            if x in chain.equations and (step := self._linear(x, product(self.factors(chain.equations[x]) or ()), x)):
+                direction = sign(step.slope, self.scope)
+                if direction and sign(step.rest, self.scope) == -direction:
+                    return step
+        return None
+
+    def _steps(self, chain: Chain) -> Iterator[_Step]:
+        for x in chain.unknowns:
+            yield from filter(None, (self._linear(label, e, x) for label, e in chain.equations.items()))
+
+    def _linear(self, label: Symbol, polynomial: RationalFunction, x: Symbol) -> _Step | None:
+        parts = polynomial.coefficients(x)
+        return _Step(label, x, *parts) if len(parts) == 2 and not self.scope.is_zero(parts[0]) else None
+
+    def _rank(self, step: _Step, chain: Chain) -> tuple[bool, ...]:
+        slope, rest = sign(step.slope, self.scope), sign(step.rest, self.scope)
+        return not (slope or rest), not slope, not rest, step.unknown == chain.unknowns[-1], step.label != step.unknown
+
+    def _take(self, step: _Step, chain: Chain) -> Chain:
+        x, value, divisors = step.unknown, -step.rest / step.slope, chain.divisors
+        if not self.sign(step.slope):
+            divisors += (step.slope,)
+            self.is_complete &= bool(self.sign(step.rest)) or self._are_coprime(step.slope, step.rest)
+        return Chain(
+            {label: e.replace(x, value) for label, e in chain.equations.items() if label != step.label},
+            tuple(y for y in chain.unknowns if y != x),
+            (*chain.steps, (x, value)),
+            divisors,
+        )
+
+    def _are_coprime(self, a: RationalFunction, b: RationalFunction) -> bool:
+        """Whether two polynomials in one unknown are proved to have no common root."""
+        present = (a.symbols | b.symbols) & self.unknowns
+        return len(present) == 1 and bool(self.sign(a.resultant(b, present.pop())))
+
+    def _last(self, chain: Chain) -> Iterator[Chain]:
+        """With one unknown left, keep the factors that all equations share and at which every unknown is defined."""
+        try:
+            nonzero = [*chain.values.values(), *map(chain.at, chain.divisors)]
+        except ZeroDivisionError:
+            return
+        if any(self.scope.is_zero(function) for function in nonzero):
+            return
+        if not chain.equations:
+            yield chain
+            return
+        (label, first), *others = chain.equations.items()
+        shared = self._uncovered(first, chain.unknowns[0], nonzero, expand=bool(others))
+        for _, equation in others:
+            own = self._uncovered(equation, chain.unknowns[0], nonzero, expand=True)
+            apart = [(a, b) for a in shared for b in own if a not in own and b not in shared]
+            self.is_complete &= all(self._are_coprime(a, b) for a, b in apart)
+            shared = [factor for factor in shared if factor in own]
+        if shared:
+            yield replace(chain, equations={label: product(shared)})
+
+    def _uncovered(
+        self, polynomial: RationalFunction, x: Symbol, nonzero: Sequence[RationalFunction], expand: bool
+    ) -> list[RationalFunction]:
+        """The factors that can vanish, without those that the abbreviations had hidden and that cannot."""
+
+        def essential(function: RationalFunction, excluded: Sequence[RationalFunction]) -> list[RationalFunction]:
+            parts = [part for f in excluded for part in (f.numerator, f.denominator) if x in part.generators]
+            found = self.factors(function) or []
+            return [f for f in found if not any((part / f).is_polynomial for part in parts)]
+
+        def degree(factors: Sequence[RationalFunction]) -> int:
+            return sum(len(factor.coefficients(x)) - 1 for factor in factors)
+
+        cleaned = polynomial_in(RationalFunction.of(x), map(self.scope.cleaned, polynomial.coefficients(x)))
+        plain = essential(cleaned, nonzero)
+        if not expand and (degree(plain) < 2 or polynomial.size > _EXPANDED_TERMS):
+            return plain
+        with suppress(TooLarge):
+            expanded = essential(self.scope.expand(product(plain)), [self.scope.expand(f) for f in nonzero])
+            return expanded if expand or degree(expanded) < degree(plain) else plain
+        return plain

@@ -1,0 +1,1 @@
+"""Where the roots of a polynomial, or the eigenvalues of a matrix, lie."""

@@ -1,0 +1,90 @@
+"""The condition for a backward bifurcation, and whether any parameter values meet it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import refactored, shortest, tidy
+from symepi.algebra.proofs.signs import essential, sign
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.analysis.bifurcation.centre_manifold import Centre, centre
+from symepi.analysis.disease_free.state import DiseaseFreeState
+from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.r0.critical_values import linear_threshold
+from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
+from symepi.analysis.statements.r0_hypotheses import ALWAYS, at_threshold
+from symepi.analysis.statements.statement import ProvedSign, Sign
+from symepi.diagnostics import AnalysisError
+
+_LARGEST_MODEL = 40
+_EXPLICIT_CLASSES = 12
+_LONGEST = 300
+_NEGATIVE = Sign("a", -1)
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The centre manifold of one cycle of infection, for all parameter values."""
+
+    cycle: Cycle
+    centre: Centre
+    is_explicit: bool
+    """Whether the scope defines all entries of the null vectors. If not, those on infected classes stay symbols."""
+    negative: ProvedSign | None = field(repr=False)
+    """That a < 0 for all parameter values."""
+    threshold: RationalFunction | None
+    """The bifurcation parameter at R0 = 1."""
+    condition: RationalFunction | None
+    """A polynomial with the sign of a, without the bifurcation parameter if `threshold` is known."""
+
+    def formulas(self, scope: Scope) -> Mapping[str, Expr | None]:
+        shown = {"a": self.centre.a, "b": self.centre.b, "condition": self.condition}
+        return {name: show(f, scope) if f is not None and self.is_explicit else None for name, f in shown.items()}
+
+
+def expansion(
+    steady: EquilibriumEquations,
+    free: DiseaseFreeState,
+    r0: ReproductionNumber,
+    cycle: Cycle,
+    parameter: Symbol | None,
+    scope: Scope,
+) -> Expansion:
+    if len(steady.classes) > _LARGEST_MODEL:
+        raise TooLarge
+    found = centre(steady, free.point, cycle.block.labels[0], parameter, scope)
+    # For this first proof v and w are any positive numbers on the infected classes.
+    general = found.a.substitute(found.uninfected)
+    negative = ALWAYS.prove(_NEGATIVE, general, scope) if sign(general.denominator, scope) else None
+    vectors = None
+    if cycle.margin and len(steady.infected) <= _EXPLICIT_CLASSES:
+        with suppress(TooLarge, AnalysisError):
+            vectors = found.null_vectors(scope)
+    if vectors is None:
+        return Expansion(cycle, found, False, negative, None, None)
+    for name, value in (vectors | {w: f.substitute(vectors) for w, f in found.uninfected.items()}).items():
+        scope.define(name, tidy(value, scope))
+
+    threshold = condition = None
+    with suppress(TooLarge):
+        a, at = general.substitute(vectors), at_threshold(r0, cycle)
+        direction = sign(a.denominator, scope)
+        negative = negative or (at.prove(_NEGATIVE, a, scope) if direction else None)
+        threshold = linear_threshold(cycle, parameter, scope) if parameter else None
+        if not negative:
+            condition = _condition(free.explicit(a, scope), parameter, threshold, scope)
+    return Expansion(cycle, found, True, negative, threshold, condition)
+
+
+def _condition(
+    a: RationalFunction, parameter: Symbol | None, threshold: RationalFunction | None, scope: Scope
+) -> RationalFunction | None:
+    if parameter and threshold:
+        a = scope.exposing(a, parameter).substitute({parameter: threshold})
+    forms = [essential(form, scope) for form in (a, refactored(a, scope))] if a else []
+    return shortest(forms, scope) if forms and min(form.size for form in forms) <= _LONGEST else None

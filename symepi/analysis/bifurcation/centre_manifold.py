@@ -1,0 +1,104 @@
+"""The coefficients a and b of Castillo-Chavez and Song (2004, Theorem 4.1), at R0 = 1.
+
+There the Jacobian at the disease-free state has a simple zero eigenvalue, with a left null vector v and a right one w,
+both non-negative on the infected classes. On the centre manifold z' = a z^2/2 + b z dp, up to a positive factor, where
+z measures infection and dp is the change of the parameter. So the endemic states near the disease-free one lie where
+R0 < 1 if a > 0, and where R0 > 1 if a < 0.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from sympy import Symbol
+
+from symepi.algebra.graphs import reachable
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import CONSTANT, Matrix, Row, eliminate
+from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.structure.system import State
+from symepi.diagnostics import AnalysisError
+
+
+@dataclass(frozen=True)
+class Centre:
+    """`a` and `b` are in symbols for the entries of the null vectors. Entries that are 0 are left out."""
+
+    left: Mapping[Symbol, Symbol]
+    right: Mapping[Symbol, Symbol]
+    a: RationalFunction
+    b: RationalFunction | None
+    jacobian: Matrix
+    infected: tuple[Symbol, ...]
+    uninfected: State
+    """The entries of w on the uninfected classes, in those on the infected ones."""
+    receiver: Symbol
+
+    def null_vectors(self, scope: Scope) -> dict[Symbol, RationalFunction]:
+        """The entries on the infected classes. They solve all equations but one, and that one holds at R0 = 1."""
+        block, r = self.jacobian.restricted(self.infected), self.receiver
+        columns = {j: {i: block[i, j] for i in self.left if block[i, j]} for j in self.left}
+        on_cycle = [x for x in self.left if x in self.right]
+        p = next((x for x in on_cycle if x != r and block[r, x]), r)
+        v = _normalised([column for j, column in columns.items() if j != p], list(self.left), r, scope)
+        reached = [x for x in self.infected if x in self.right]
+        rows = [{j: e for j, e in block.rows[i].items() if j in reached} for i in reached if i != r]
+        w = _normalised(rows, reached, p, scope)
+        return {self.left[x]: value for x, value in v.items()} | {self.right[x]: value for x, value in w.items()}
+
+
+def centre(
+    steady: EquilibriumEquations,
+    point: State,
+    receiver: Symbol,
+    parameter: Symbol | None,
+    scope: Scope,
+    put: Callable[[RationalFunction], RationalFunction] = lambda function: function,
+) -> Centre:
+    """For the cycle of infection through `receiver`. `put` may put in values, once all derivatives are taken."""
+    system, infected = steady.system, steady.infected
+    general = system.jacobian(system.terms, steady.classes, point)
+    jacobian = general.map(lambda entry: scope.cleaned(put(entry)))
+    block = jacobian.restricted(infected)
+    upstream = reachable(block.rows, [receiver])
+    downstream = reachable({j: [i for i in infected if block[i, j]] for j in infected}, [receiver])
+    left = {x: scope.fresh(f"v_{x}") for x in infected if x in upstream}
+    right = {x: scope.fresh(f"w_{x}") for x in infected if x in downstream}
+
+    others = [x for x in steady.classes if x not in infected]
+    laws = ({x: put(weight) for x, weight in law.items()} for law in steady.laws.values())
+    solved = eliminate([*(jacobian.rows[x] for x in others), *laws], others, scope).solved
+    if len(solved) < len(others):
+        raise AnalysisError.because(
+            "the eigenvalue 0 is not simple at R0 = 1", "the disease-free states form a continuum"
+        )
+    responses = {x: total(e * scope.variable(right[j]) for j, e in solved[x].items() if j in right) for x in others}
+    right |= {x: scope.fresh(f"w_{x}") for x, response in responses.items() if response}
+
+    def along_w(function: RationalFunction) -> RationalFunction:
+        return total(function.derivative(x) * scope.variable(right[x]) for x in right if x in function.symbols)
+
+    def curvature(k: Symbol) -> RationalFunction:
+        second = ((term, along_w(along_w(system.shape(term.shape)))) for term in system.terms[k])
+        return total(put(term.coefficient * bend.substitute(point)) for term, bend in second if bend)
+
+    def response(k: Symbol, p: Symbol) -> RationalFunction:
+        entries = ((j, entry) for j, entry in general.rows[k].items() if j in right and j in infected)
+        return total(put(scope.derivative(entry, p)) * scope.variable(right[j]) for j, entry in entries)
+
+    a = total(scope.variable(v) * curvature(k) for k, v in left.items())
+    b = parameter and total(scope.variable(v) * response(k, parameter) for k, v in left.items())
+    uninfected = {right[x]: value for x, value in responses.items() if value}
+    return Centre(
+        left, {x: right[x] for x in steady.classes if x in right}, a, b, jacobian, infected, uninfected, receiver
+    )
+
+
+def _normalised(rows: list[Row], unknowns: list[Symbol], unit: Symbol, scope: Scope) -> dict[Symbol, RationalFunction]:
+    others = [x for x in unknowns if x != unit]
+    solved = eliminate(
+        ({CONSTANT if x == unit else x: e for x, e in row.items()} for row in rows), others, scope
+    ).solved
+    if len(solved) < len(others):
+        raise AnalysisError.because("the eigenvalue 0 is not simple at R0 = 1", "move a value")
+    return {x: ONE if x == unit else solved[x].get(CONSTANT, ZERO) for x in unknowns}

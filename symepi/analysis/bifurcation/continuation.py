@@ -1,0 +1,151 @@
+"""The endemic states as one parameter moves and the others keep their values: where they fold or oscillate.
+
+The states then form algebraic curves, on which both kinds of point are isolated exactly. For Hopf points this uses the
+criterion of Liu (1994): Delta_(n-1) changes sign while the other Routh-Hurwitz conditions hold.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from sympy import Symbol
+
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.domain import Values
+from symepi.algebra.rational.function import ONE, RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.isolation import NotIsolated, positive_points, vanishes
+from symepi.algebra.solving.triangular import Chain
+from symepi.algebra.stability.hurwitz import generic_determinant
+from symepi.algebra.stability.spectrum import characteristic
+from symepi.analysis.endemic.equations import EquilibriumEquations, Face
+from symepi.analysis.endemic.force_of_infection import NotRational, close_loop
+from symepi.analysis.endemic.linearisation import linearise
+from symepi.analysis.endemic.points import equilibria
+from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.structure.eigenvalues import spectrum_at
+
+_LARGEST_BLOCK = 8
+_LONGEST_CURVE = 40
+_ON_AXIS = 1e-25
+_BISECTIONS = 30
+_NEAR = Fraction(1, 10**4)
+
+
+@dataclass(frozen=True)
+class Fold:
+    value: Fraction
+    r0: Fraction
+    numerical: bool
+
+
+@dataclass(frozen=True)
+class HopfPoint:
+    value: float
+    r0: float
+    frequency: float
+    stable_side: str
+    """ "below" or "above": the side of `value` on which the endemic state is stable."""
+    state: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Continuation:
+    search: ExampleSearch
+    parameter: Symbol
+    values: Values
+    """Those of the other parameters."""
+
+    @cached_property
+    def family(self) -> EquilibriumEquations:
+        return self.search.steady.with_values(self.search.scope.fork(self.values))
+
+    def scope_at(self, value: Fraction) -> Scope:
+        return self.search.scope.fork({**self.values, self.parameter: value})
+
+    def lowest_fold(self, threshold: Fraction) -> Fold | None:
+        """The one with the smallest R0 below 1, on a branch that leaves the `threshold` backwards."""
+        try:
+            turns = [
+                point[self.parameter]
+                for _, chain in self._curves
+                for point in positive_points(chain, [_along(chain, chain.values[self.parameter])])
+            ]
+        except (NotRational, NotIsolated, TooLarge):
+            turns, is_numerical = list(self._last_with_states(threshold)), True
+        else:
+            is_numerical = False
+        folds = (Fold(value, r0, is_numerical) for value in turns if (r0 := self._r0(value)) is not None and r0 < 1)
+        return min(folds, key=lambda fold: fold.r0, default=None)
+
+    def hopf_points(self, populations: Sequence[Sequence[Symbol]]) -> list[HopfPoint]:
+        """At zero delay. Raises TooLarge or NotRational where they cannot be isolated."""
+        found: list[HopfPoint] = []
+        for face, chain in self._curves:
+            scope = self.family.system.scope.fork()
+            for block in linearise(self.family, face, populations, scope).matrix.blocks():
+                if len(block.labels) > _LARGEST_BLOCK or any(e.size > _LONGEST_CURVE for e in chain.equations.values()):
+                    raise TooLarge
+                if len(block.labels) > 1:
+                    determinant = _hurwitz(characteristic(block.map(chain.at), scope)[1:])
+                    with suppress(NotIsolated):
+                        points = positive_points(chain, [determinant])
+                        found += filter(None, (self._hopf(point, face, chain, determinant) for point in points))
+        return sorted(found, key=lambda point: point.value)
+
+    @cached_property
+    def _curves(self) -> list[tuple[Face, Chain]]:
+        if len(self.search.steady.classes) > EXACT_CLASSES:
+            raise TooLarge
+        family, curves = self.family, []
+        for face in family.faces:
+            chains = close_loop(family, face, family.system.scope.fork(), (self.parameter,)).solutions.chains
+            curves += [(face, chain) for chain in chains if len(chain.unknowns) == len(chain.equations) + 1]
+        if any(len(chain.unknowns) > 2 for _, chain in curves):
+            raise TooLarge
+        return curves
+
+    def _r0(self, value: Fraction) -> Fraction | None:
+        is_allowed = self.search.scope.domain.contains({self.parameter: value})
+        return self.search.r0_at({**self.values, self.parameter: value}) if is_allowed else None
+
+    def _hopf(self, point: Values, face: Face, chain: Chain, determinant: RationalFunction) -> HopfPoint | None:
+        value, steady = point[self.parameter], self.search.steady
+        state = {x: ONE * point[x] if x in face else ONE * 0 for x in steady.classes}
+        spectrum = spectrum_at(steady.system, state, self.scope_at(value), 0, is_delayed=False)
+        first, second, *others = [z for z in spectrum.eigenvalues or () if z] or (0j, 0j)
+        is_simple = first.imag > 0 and first == second.conjugate() and all(z.real < -_ON_AXIS * abs(z) for z in others)
+        speed, motion = _along(chain, determinant), _along(chain, chain.values[self.parameter])
+        is_crossing = not any(vanishes(rate.numerator, point) for rate in (speed, motion))
+        if not (is_simple and is_crossing and abs(first.real) < _ON_AXIS * first.imag) or not (r0 := self._r0(value)):
+            return None
+        side = "above" if speed.evaluate(point) * motion.evaluate(point) > 0 else "below"
+        return HopfPoint(float(value), float(r0), first.imag, side, {x.name: float(point.get(x, 0)) for x in state})
+
+    def _last_with_states(self, threshold: Fraction) -> Iterator[Fraction]:
+        """By bisection between the threshold and a value that has no endemic state."""
+        is_rising = (self._r0(threshold * (1 - _NEAR)) or 1) < 1
+        inside, outside = threshold, threshold * (_NEAR if is_rising else 1 / _NEAR)
+        states = equilibria(self.search.steady, self.scope_at(inside)).states
+        if states and not equilibria(self.search.steady, self.scope_at(outside)).states:
+            for _ in range(_BISECTIONS):
+                middle = Fraction(float(inside * outside) ** 0.5)
+                found = equilibria(self.search.steady, self.scope_at(middle), states).states
+                inside, outside, states = (middle, outside, found) if found else (inside, middle, states)
+            yield inside
+
+
+def _along(chain: Chain, function: RationalFunction) -> RationalFunction:
+    """The derivative along the curve."""
+    if not chain.equations:
+        return function.partial(chain.unknowns[0])
+    (curve,), (s, t) = chain.equations.values(), chain.unknowns
+    return function.partial(s) * curve.partial(t) - function.partial(t) * curve.partial(s)
+
+
+def _hurwitz(coefficients: list[RationalFunction]) -> RationalFunction:
+    names = [Symbol(f"({n})") for n in range(len(coefficients))]
+    generic = RationalFunction.of(generic_determinant([ONE.to_sympy(), *names], len(names) - 1))
+    return generic.substitute(dict(zip(names, coefficients, strict=True)))

@@ -1,0 +1,76 @@
+"""Where two endemic states meet, in formulas: the discriminant of the endemic polynomial vanishes there.
+
+All coefficients change with the bifurcation parameter, so the discriminant is solved for that parameter. Solving it for
+the R0 in the constant term, with the other coefficients held fixed, is a common mistake.
+"""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import tidy
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction, polynomial_in, product
+from symepi.algebra.scope import Scope
+from symepi.analysis.endemic.branches import Branch
+
+STEMS = ("L", "E", "X")
+_LARGEST_DEGREE = 4
+_LONGEST = 120
+_NAMED_TERMS = 3
+
+
+@dataclass(frozen=True)
+class FoldFormula:
+    discriminant: Expr
+    """In the symbols `coefficients`, which stand for those of the polynomial, highest power first."""
+    coefficients: tuple[Symbol, ...]
+    value: Expr | None = None
+    """The bifurcation parameter at the fold. It is given for a quadratic, and holds wherever a > 0."""
+    r0: Expr | None = None
+
+
+def fold_formula(branch: Branch, p: Symbol | None, scope: Scope) -> FoldFormula | None:
+    degree = len(branch.coefficients) - 1
+    if not 2 <= degree <= _LARGEST_DEGREE:
+        return None
+    stem, x = scope.stem(("c", "cc")), Symbol("(root)")
+    names = tuple(scope.fresh(f"{stem}{power}") for power in range(degree, -1, -1))
+    for name, coefficient in zip(names, branch.coefficients, strict=True):
+        scope.define(name, coefficient)
+    generic = polynomial_in(RationalFunction.of(x), map(RationalFunction.of, names))
+    discriminant = generic.resultant(generic.partial(x), x) / RationalFunction.of(names[0])
+    discriminant *= (-1) ** (degree * (degree - 1) // 2)
+    try:
+        solved = _solved(discriminant, branch, p, scope) if degree == 2 and p else ()
+    except TooLarge:
+        solved = ()
+    return FoldFormula(discriminant.to_sympy(), names, *solved)
+
+
+def _solved(discriminant: RationalFunction, branch: Branch, p: Symbol, scope: Scope) -> tuple[Expr, Expr] | tuple[()]:
+    """The discriminant is positive at R0 = 1. So the first zero that a falling p meets is one where it rises."""
+    cycle = branch.anchor
+    if not cycle or cycle.form != "linear" or not cycle.trace or sign(branch.coefficients[0], scope) != 1:
+        return ()
+    trace, exposed = scope.exposing(cycle.trace, p), scope.exposing(discriminant, p)
+    if any(not g.is_Symbol and p in g.free_symbols for g in exposed.generators) or sign(trace.partial(p), scope) != 1:
+        return ()
+    constant, factors = exposed.factors()
+    kept = product(f ** abs(e) for f, e in factors if p in f.symbols and not sign(f, scope))
+    direction = sign(exposed / kept, scope)
+    parts = (kept * (direction or 0)).coefficients(p)
+    if not constant or len(parts) not in (2, 3) or kept.size > _LONGEST:
+        return ()
+    parts = [tidy(part, scope) for part in parts]
+    *others, c = (show(scope.abbreviate(part, STEMS) if part.size > _NAMED_TERMS else part, scope) for part in parts)
+    if len(others) == 1:
+        value = -c / others[0]
+    elif sign(parts[0], scope):
+        value = (sympy.sqrt(others[1] ** 2 - 4 * others[0] * c) - others[1]) / (2 * others[0])
+    else:  # the same root, in a form that stays defined where the leading coefficient vanishes
+        value = -2 * c / (sympy.sqrt(others[1] ** 2 - 4 * others[0] * c) + others[1])
+    return value, show(trace, scope).xreplace({p: value}) ** sympy.Rational(1, cycle.power)

@@ -1,0 +1,1 @@
+"""What delays do to the stability of the equilibria."""

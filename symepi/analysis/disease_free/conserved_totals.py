@@ -1,0 +1,94 @@
+"""How many people there are, when the equations alone leave a continuum of disease-free states."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sympy import Symbol
+
+from symepi.algebra.graphs import reachable
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import Row
+from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.structure.flow_graph import flow_graph
+from symepi.analysis.structure.system import System
+from symepi.diagnostics import listing
+
+
+def natural_classes(system: System, transmission: Transmission) -> set[Symbol]:
+    """The uninfected classes, other than those that people reach only through infection."""
+    infected, hosts = set(transmission.infected), transmission.hosts
+    moves: dict[Symbol, set[Symbol]] = {x: set() for x in system.classes}
+    for flow in system.inflows:
+        for x in flow.support - infected or flow.support:
+            moves[x].add(flow.target)
+    downstream = {host: reachable(moves, [host]) for host in hosts}
+    people = {x: system.scope.value(RationalFunction.of(value)) for x, value in system.model.initial.items()}
+
+    def is_secondary(x: Symbol) -> bool:
+        """Like the recovered who can be reinfected: after another host, and not the larger class at the start."""
+        earlier = (host for host in hosts if x in downstream[host] and host not in downstream[x])
+        return any((people.get(host) or 0) >= (people.get(x) or 0) for host in earlier)
+
+    growing = (flow.target for flow in system.inflows if flow.support == {flow.target})
+    untouched = set(system.classes) - reachable(system.feeds, infected)
+    seeds = {*untouched, *growing, *(x for x in hosts if not is_secondary(x)), *system.model.disease_free}
+    return system.present(seeds - infected) - infected
+
+
+@dataclass
+class Totals:
+    """Gives each conserved total its value, and keeps a record of what it assumed."""
+
+    system: System
+    scope: Scope
+    hosts: Collection[Symbol]
+    natural: Collection[Symbol]
+    symbols: dict[Symbol, Row] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def of(self, weights: Row) -> RationalFunction:
+        written = self.system.model.text(
+            show(total(w * RationalFunction.of(x) for x, w in weights.items()), self.scope)
+        )
+        is_known = all(x in self._amounts for x in weights)
+        value = total(w * self._amounts[x] for x, w in weights.items()) if is_known else None
+        if value is not None and not value:
+            return ZERO
+        symbol = self.scope.fresh("N0" if len(self.natural) == len(weights) else f"N0_{next(iter(weights))}")
+        self.symbols[symbol] = weights
+        opening = f"The disease-free states form a continuum, since nothing fixes `{written}`."
+        if value is None:
+            self.notes.append(f"{opening} It is left as the symbol `{symbol}`; give [initial] to set it.")
+            return self.scope.variable(symbol)
+        moved = [x for x in self._returned(weights) if self.system.model.initial.get(x, 0) != 0]
+        counted = f", with the people of {listing(moved)} counted as susceptible" if moved else ""
+        formula = show(value, self.scope)
+        amount = f"{float(formula):.10g}" if formula.is_Rational else self.system.model.text(formula)
+        self.notes.append(f"{opening} The initial values make it `{amount}`{counted}.")
+        return self.scope.define(symbol, value)
+
+    @cached_property
+    def _populations(self) -> tuple[tuple[Symbol, ...], ...]:
+        return flow_graph(self.system).populations
+
+    def _returned(self, classes: Collection[Symbol]) -> list[Symbol]:
+        return [x for p in self._populations if not set(p).isdisjoint(classes) for x in p if x not in self.natural]
+
+    @cached_property
+    def _amounts(self) -> Mapping[Symbol, RationalFunction]:
+        """The initial values, with everyone who was ever infected shared out among the susceptible classes."""
+        initial = {x: RationalFunction.of(value, self.scope.ring) for x, value in self.system.model.initial.items()}
+        amounts: dict[Symbol, RationalFunction] = {}
+        for population in self._populations:
+            natural = [x for x in population if x in self.natural]
+            susceptible = [x for x in natural if x in self.hosts]
+            size = total(initial.get(x, ZERO) for x in susceptible or natural)
+            if size or (initial and not susceptible):
+                amounts |= {x: initial.get(x, ZERO) for x in natural}
+            if size:
+                returned = total(initial.get(x, ZERO) for x in self._returned(population))
+                amounts |= {x: amounts[x] * (1 + returned / size) for x in susceptible or natural}
+        return amounts

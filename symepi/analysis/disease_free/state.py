@@ -1,0 +1,261 @@
+"""The disease-free state: the uninfected equations, solved block by block in dependency order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from sympy import Symbol
+
+from symepi.algebra.graphs import blocks
+from symepi.algebra.ordered import OrderedSet
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import name_factors, name_if_long, tidy
+from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
+from symepi.algebra.solving.polynomial_systems import NoClosedForm, solve
+from symepi.algebra.stability.spectrum import prove_stable, rightmost_side
+from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes
+from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.structure.system import Field, State, System, conserved
+from symepi.diagnostics import AnalysisError, listing
+from symepi.model.terms import linear_shape
+
+_STEMS = ("D", "H", "Y")
+_NAMED_TERMS = 4
+_OVERRIDE = "give the state at which you want R0 in [disease_free]"
+
+
+@dataclass(frozen=True)
+class DiseaseFreeState:
+    scope: Scope
+    state: State
+    """The value of each class, other than a counter that never stops growing."""
+    point: State
+    """The same, with a name such as S_dfe for each value that is more than a symbol."""
+    resting: Field
+    """The equations of the uninfected classes when nobody is infected."""
+    solved: tuple[tuple[Symbol, ...], ...]
+    """The blocks of classes that were solved for, in order."""
+    emptied: tuple[Symbol, ...]
+    """The uninfected classes that people reach only through infection."""
+    totals: Mapping[Symbol, Row]
+    """The conserved totals that pick the state from a continuum, each with its weights."""
+    alternatives: tuple[State, ...]
+    """Other solutions of a block, which were passed over."""
+    is_equilibrium: bool
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def dimension(self) -> int:
+        """That of the continuum of disease-free states."""
+        return len(conserved(self.resting, self.scope))
+
+    @cached_property
+    def names(self) -> dict[Symbol, Symbol]:
+        return {x: name.generators[0] for x, name in self.point.items() if name is not self.state[x]}
+
+    @cached_property
+    def is_non_negative(self) -> bool:
+        """Proved, for all parameter values."""
+        return all(is_non_negative(value, self.scope) for value in self.state.values())
+
+    def explicit(self, function: RationalFunction, scope: Scope) -> RationalFunction:
+        """The function with the values of the state in place of their names, other than values that hold a root."""
+        rational = [name for x, name in self.names.items() if not any(g.is_Pow for g in self.state[x].generators)]
+        return tidy(scope.unfold(function, rational), scope)
+
+
+def disease_free_state(system: System, transmission: Transmission) -> DiseaseFreeState:
+    """Of several solutions, take the one that is stable without disease and has the most classes occupied."""
+    try:
+        return _Solver(system, transmission).solve()
+    except ZeroDivisionError:
+        raise AnalysisError.because("a rate is 0/0 or infinite when nobody is infected", _OVERRIDE) from None
+
+
+class _Solver:
+    def __init__(self, system: System, transmission: Transmission) -> None:
+        self.system, self.transmission, self.scope = system, transmission, system.scope.fork()
+        natural = natural_classes(system, transmission)
+        self.natural = OrderedSet(x for x in system.classes if x in natural)
+        self.state = {x: ZERO for x in system.classes if x not in natural}
+        empty = OrderedSet(self.state)
+        self.terms = {x: system.without(system.terms[x], empty) for x in self.natural}
+        self.totals = Totals(system, self.scope, transmission.hosts, self.natural)
+        self.alternatives: list[State] = []
+        self.warnings: list[str] = []
+        given = {x: system.model.resolve(value) for x, value in system.model.disease_free.items()}
+        if infected := [x for x in transmission.infected if given.get(x, 0) != 0]:
+            raise AnalysisError.because(f"[disease_free] has people in {listing(infected)}", "infected classes are 0")
+        self.state |= {x: RationalFunction.of(value, self.scope.ring) for x, value in given.items()}
+        unknown = [x for x in self.natural if x not in given]
+        self.order = blocks({x: {y for t in self.terms[x] for y in system.involved(t.shape)} for x in unknown})
+
+    def solve(self) -> DiseaseFreeState:
+        system, scope, infected = self.system, self.scope, self.transmission.infected
+        for block in self.order:
+            for x, value in self._block(block).items():
+                self.state[x] = name_factors(tidy(value, scope), scope, _STEMS, _NAMED_TERMS)
+        state = {x: self.state[x] for x in system.classes if x in self.state}
+        self._check_sizes(state)
+        resting = {x: system.without(system.terms[x], infected) for x in state if x not in infected}
+        solved = tuple(block for block in self.order if block[0] in state)
+        settled = {x for block in solved for x in block}
+        unsolved = [x for x in resting if x not in settled]
+        moving = [x for x in unsolved if not scope.is_zero(system.rate(resting[x], state))]
+        if moving:
+            self.warnings.append(
+                f"The disease-free state is no equilibrium: the equation of {listing(moving)} is not zero there. "
+                "R0 describes the first generation of cases only."
+            )
+        point = {
+            x: value if _is_plain(value) else scope.define(scope.fresh(f"{x}_dfe"), value) for x, value in state.items()
+        }
+        emptied = tuple(x for x in resting if x not in self.natural)
+        warnings = (*self.totals.notes, *self.warnings)
+        return DiseaseFreeState(
+            scope,
+            state,
+            point,
+            resting,
+            solved,
+            emptied,
+            self.totals.symbols,
+            tuple(self.alternatives),
+            not moving,
+            warnings,
+        )
+
+    def _block(self, block: tuple[Symbol, ...]) -> State:
+        equations = [self.system.rate(self.terms[x], self.state) for x in block]
+        if block[0] in self.system.counters and not self.scope.is_zero(equations[0]):
+            self.warnings.append(f"`{block[0]}` only counts, and never stops growing; the equilibria leave it out.")
+            return {}
+        if not all(_is_linear(equation, block) for equation in equations):
+            try:
+                return self._choose(block, solve(equations + self._laws(block), block, self.scope))
+            except NoClosedForm:
+                raise AnalysisError.because(
+                    f"no closed form was found for {listing(block)} without disease", _OVERRIDE
+                ) from None
+        solution = self._linear(block, equations) or self._linear(block, equations + self._laws(block))
+        if solution is None:
+            raise self._missing(block)
+        return solution
+
+    def _linear(self, block: tuple[Symbol, ...], equations: Sequence[RationalFunction]) -> State | None:
+        nobody = dict.fromkeys(block, ZERO)
+        rows = [{x: e.partial(x) for x in block} | {CONSTANT: e.substitute(nobody)} for e in equations]
+        shorten = partial(name_if_long, scope=self.scope, stems=_STEMS)
+        found = eliminate(({k: entry for k, entry in row.items() if entry} for row in rows), block, self.scope, shorten)
+        if found.leftover or len(found.solved) < len(block):
+            return None
+        return {x: found.solved[x].get(CONSTANT, ZERO) for x in block}
+
+    @cached_property
+    def _conserved(self) -> dict[Symbol, Row]:
+        given = [x for x in self.natural if x in self.system.model.disease_free]
+        order = [*given, *(x for block in self.order for x in block)]
+        return conserved({x: self.terms[x] for x in order}, self.scope)
+
+    def _laws(self, block: tuple[Symbol, ...]) -> list[RationalFunction]:
+        laws = [self._conserved[x] for x in block if x in self._conserved]
+        sums = (total(w * RationalFunction.of(x, self.scope.ring) for x, w in law.items()) for law in laws)
+        return [held.substitute(self.state) - self.totals.of(law) for held, law in zip(sums, laws, strict=True)]
+
+    def _choose(self, block: tuple[Symbol, ...], solutions: Sequence[State]) -> State:
+        scope = self.scope
+        possible = [s for s in solutions if not any(sign(value, scope) == -1 for value in s.values())]
+        ranked = [(rank, n) for n, s in enumerate(possible) if (rank := self._rank(block, s)) is not None]
+        if not ranked:
+            raise self._missing(block)
+        best, chosen = max(ranked)
+        others = [{x: s[x] for x in block} for n, s in enumerate(possible) if n != chosen]
+        self.alternatives += others
+        if others:
+            passed = "; ".join(
+                ", ".join(f"`{x} = {self.system.model.text(show(v, scope))}`" for x, v in s.items()) for s in others
+            )
+            rivals = [rank for rank, n in ranked if n != chosen and rank[0] == best[0]]
+            reason = "the largest" if rivals or not best[0] else "the one that is stable without disease"
+            self.warnings.append(f"There are several disease-free states. R0 belongs to {reason}, not to {passed}.")
+        return possible[chosen]
+
+    def _rank(self, block: tuple[Symbol, ...], solution: State) -> tuple[bool, int, float] | None:
+        """Whether it is stable, as far as is known; how many classes it occupies; its size. None if it is negative."""
+        scope = self.scope
+        if any(_is_impossible(value, scope) for value in solution.values()):
+            return None
+        jacobian = self.system.jacobian(self.terms, block, {**self.state, **solution})
+        neutral = sum(x in self._conserved for x in block)
+        if (side := rightmost_side(jacobian, scope.value, neutral)) is not None:
+            stable = side < 0
+        else:
+            provisos = (p for part in jacobian.blocks() for p in prove_stable(part, scope).provisos or ())
+            stable = not any(sign(proviso, scope) in (0, -1) for proviso in provisos)
+        size = total(solution.values())
+        return stable, sum(map(bool, solution.values())), float(scope.value(size) or scope.sample(size, 0) or 0)
+
+    def _check_sizes(self, state: State) -> None:
+        scope = self.scope
+        hosts = [x for x in self.transmission.hosts if x in self.natural]
+        inferred = [x for x in hosts if x not in self.system.model.disease_free]
+        if inferred and not any(state[x] for x in hosts) and not self.system.zeros:
+            raise AnalysisError.because(
+                f"the model has no disease-free state with anybody to infect: "
+                f"without disease, {listing(hosts)} dies out or grows for ever",
+                self._balance(hosts)
+                or f"add births (one parameter for births and deaths, if they balance), or {_OVERRIDE}",
+            )
+        if impossible := [x for x, value in state.items() if _is_impossible(value, scope)]:
+            raise self._missing(impossible)
+        # A class that only infection fills is empty as a matter of course, unless a total could have put people there.
+        expected = (x for x in inferred if self.totals.symbols or any(t.direction > 0 for t in self.terms[x]))
+        if empty := [x for x in expected if scope.value(state[x]) == 0]:
+            self.warnings.append(
+                f"{listing(empty)} is empty at the disease-free state. If R0 is meant for another, {_OVERRIDE}."
+            )
+
+    def _balance(self, hosts: Sequence[Symbol]) -> str | None:
+        """A hint, if births and deaths are different parameters that balance at the given values."""
+        system, scope, options = self.system, self.scope, {}
+        terms = [term for x in self.natural if x not in system.counters for term in self.terms[x]]
+        for host in hosts:
+            growth = scope.expand(total(term.coefficient for term in terms if term.shape == linear_shape(host)))
+            births = (
+                p
+                for p in growth.positive_part.generators
+                if p in scope.values and len(growth.numerator.coefficients(p)) == 2
+            )
+            if (
+                growth
+                and scope.value(growth) == 0
+                and (birth := min(births, key=scope.values.__getitem__, default=None))
+            ):
+                slope, rest = growth.numerator.coefficients(birth)
+                options[birth] = f'--define "{birth}={system.model.text(show(-rest / slope, scope))}"'
+        return (
+            f"births balance deaths at these values only; say so with {' '.join(options.values())}" if options else None
+        )
+
+    @staticmethod
+    def _missing(block: Sequence[Symbol]) -> AnalysisError:
+        return AnalysisError.because(
+            f"the model has no disease-free state: {listing(block)} settles at no finite, non-negative value",
+            f"check that deaths can balance births, or {_OVERRIDE}",
+        )
+
+
+def _is_impossible(value: RationalFunction, scope: Scope) -> bool:
+    number = scope.value(value)
+    return sign(value, scope) == -1 or (scope.has_values(value) if number is None else number < 0)
+
+
+def _is_plain(value: RationalFunction) -> bool:
+    return not value.generators or isinstance(value.generator, Symbol)
+
+
+def _is_linear(equation: RationalFunction, unknowns: Sequence[Symbol]) -> bool:
+    return all(equation.derivative(x).symbols.isdisjoint(unknowns) for x in unknowns if x in equation.symbols)

@@ -1,0 +1,1 @@
+"""The endemic states: their formulas, their number, and their local stability."""

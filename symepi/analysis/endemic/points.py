@@ -1,0 +1,131 @@
+"""All endemic states at given parameter values: by exact root isolation, or else by a numerical search."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.domain import Values
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.isolation import NotIsolated, positive_points
+from symepi.analysis.endemic.equations import EquilibriumEquations, Face
+from symepi.analysis.endemic.force_of_infection import NotRational, close_loop
+from symepi.analysis.structure.eigenvalues import ISOLATED, spectrum_at
+from symepi.diagnostics import AnalysisError
+
+_SEARCHED = 1e-9
+"""The relative error of an eigenvalue at a state that a numerical search found."""
+
+
+@dataclass(frozen=True)
+class EndemicPoint:
+    values: Mapping[str, float]
+    stable: bool | None
+    eigenvalues: tuple[complex, ...] | None
+    numerical: bool
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """The occupied classes of each endemic state, least infected first."""
+
+    states: tuple[Values, ...]
+    is_complete: bool
+    """False when they come from a numerical search."""
+    neutral: int
+    """The number of conserved totals."""
+
+
+@dataclass(frozen=True)
+class EndemicPoints:
+    """The endemic points at the model's own values; None if values are missing, or the points out of reach."""
+
+    points: tuple[EndemicPoint, ...] | None = None
+    is_complete: bool | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def list_endemic_points(steady: EquilibriumEquations) -> EndemicPoints:
+    scope = steady.system.scope
+    if not steady.has_values(scope):
+        return EndemicPoints()
+    try:
+        found = equilibria(steady, scope)
+        points = endemic_points(steady, found, scope)
+    except ZeroDivisionError:
+        return EndemicPoints(warnings=("The endemic points are not listed: a rate divides by zero at these values.",))
+    except TooLarge:
+        return EndemicPoints(warnings=("The endemic points are not listed: the search for them is past its budget.",))
+    except AnalysisError as error:
+        return EndemicPoints(warnings=(f"The endemic points are not listed: {error.diagnostics[0].message}.",))
+    warnings = []
+    if not found.is_complete:
+        warnings.append("The endemic points come from a numerical search, which may have missed some.")
+    elif any(point.numerical for point in points):
+        how = "under the delays is numerical, from collocation" if steady.system.model.delays else "is numerical"
+        warnings.append(f"The stability of the endemic points {how}.")
+    if any(point.stable is None and point.eigenvalues is None for point in points) and steady.system.model.delays:
+        warnings.append("Whether the endemic state is stable depends on the delays, and is left undecided.")
+    return EndemicPoints(points, found.is_complete, tuple(warnings))
+
+
+def equilibria(
+    steady: EquilibriumEquations, scope: Scope, hints: Sequence[Values] = (), may_search: bool = True
+) -> Equilibria:
+    """The equations are solved anew in numbers, since a value can change their structure."""
+    is_large = len(steady.classes) > EXACT_CLASSES
+    if is_large and not may_search:
+        raise TooLarge
+    numeric = steady.with_values(scope)
+    try:
+        if is_large:
+            raise TooLarge
+        states, is_complete = [state for face in numeric.faces for state in _isolated(numeric, face)], True
+    except (NotRational, TooLarge):
+        if not may_search:
+            raise TooLarge from None
+        states, is_complete = [state for face in numeric.faces for state in _searched(numeric, face, hints)], False
+    except NotIsolated:
+        raise AnalysisError.because("the equilibria with infection may form a continuum", "move a value") from None
+    states.sort(key=lambda state: sum(state.get(x, 0) for x in steady.infected))
+    return Equilibria(tuple(states), is_complete, len(numeric.laws))
+
+
+def endemic_points(
+    steady: EquilibriumEquations, found: Equilibria, scope: Scope, is_delayed: bool = True
+) -> tuple[EndemicPoint, ...]:
+    points = []
+    for occupied in found.states:
+        state = {x: occupied.get(x, Fraction(0)) for x in steady.classes}
+        exact = {x: RationalFunction.constant(value) for x, value in state.items()}
+        error = ISOLATED if found.is_complete else _SEARCHED
+        spectrum = spectrum_at(steady.system, exact, scope, found.neutral, error, is_delayed)
+        values = {x.name: float(value) for x, value in state.items()}
+        is_numerical = not found.is_complete or spectrum.method != "exact"
+        points.append(EndemicPoint(values, spectrum.stable, spectrum.eigenvalues, is_numerical))
+    return tuple(points)
+
+
+def _isolated(steady: EquilibriumEquations, face: Face) -> list[Values]:
+    solutions = close_loop(steady, face, steady.system.scope.fork()).solutions
+    if not solutions.is_complete:
+        raise TooLarge
+    return [{x: point[x] for x in face} for chain in solutions.chains for point in positive_points(chain)]
+
+
+def _searched(steady: EquilibriumEquations, face: Face, hints: Sequence[Values]) -> list[Values]:
+    from symepi.algebra.numeric.newton import numerical_solutions
+
+    equations = {
+        x: [(float(term.coefficient.evaluate({})), term.shape) for term in terms]
+        for x, terms in steady.terms(face).items()
+    }
+    for x, law in steady.totals(face).items():
+        equations[x] = [(float(c), frozenset(monomial.items())) for c, monomial in law.terms()]
+    free = {x: float(value.evaluate({})) for x, value in steady.start.items()}
+    largest = max(free.values()) or 1.0
+    sizes = {x: free[x] or largest for x in face}
+    near = [{x: float(value) for x, value in hint.items()} for hint in hints if set(hint) == set(face)]
+    found = numerical_solutions([terms for terms in equations.values() if terms], sizes, near)
+    return [{x: Fraction(f"{value:.13g}") for x, value in solution.items()} for solution in found]

@@ -1,0 +1,1 @@
+"""Global stability, with one module for each method."""

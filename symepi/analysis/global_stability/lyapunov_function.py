@@ -1,0 +1,137 @@
+"""A Lyapunov function as a reader gets it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Powers, Summand
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.analysis.global_stability.candidate import Candidate
+from symepi.analysis.statements.statement import ProvedSign
+from symepi.diagnostics import listing
+
+
+class Volterra(sympy.Function):  # type: ignore[misc]
+    """g(m) = m - 1 - ln m."""
+
+    nargs = 1
+
+
+class Summed(NamedTuple):
+    """A positive coefficient, and a factor that is not negative in the region."""
+
+    coefficient: Expr
+    factor: Expr
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """The formulas are None where the weights have no short form; the argument holds all the same."""
+
+    method: str
+    function: Expr | None
+    derivative: Expr | None
+    terms: tuple[Summed, ...]
+    """The derivative is minus the sum of their products."""
+    state: Mapping[str, Expr]
+    """What stands for each class's value at the state."""
+    positive: tuple[str, ...]
+    """The classes that are positive in the region."""
+    bounds: Mapping[str, Expr]
+    totals: Mapping[Expr, Expr]
+    """Those that are held at their values."""
+    dropped: tuple[str, ...]
+    conditions: tuple[Expr, ...]
+    """The theorem assumes that these are positive."""
+    invariant_set: str
+    parts: tuple[Summed, ...] = field(repr=False)
+    brackets: tuple[Summed, ...] = field(repr=False)
+    """The function's parts, and the terms, with g(m) as such."""
+    proofs: tuple[ProvedSign, ...] = field(repr=False)
+    candidate: Candidate = field(repr=False)
+
+
+def presented(
+    candidate: Candidate,
+    conditions: tuple[RationalFunction, ...],
+    proofs: tuple[ProvedSign, ...],
+    state: Mapping[Symbol, RationalFunction],
+    scope: Scope,
+) -> Lyapunov:
+    lyapunov, reduction = candidate.lyapunov, candidate.reduction
+    sums = {name: population.total for name, population in reduction.sums.items()}
+    parts = tuple(_part(x, part, lyapunov, sums, scope) for x, part in lyapunov.parts.items())
+    brackets = tuple(
+        Summed(show(s.size, scope), _bracket(s, lyapunov, scope).xreplace(sums)) for s in lyapunov.summands
+    )
+    terms = tuple(Summed(size, _written_out(factor)) for size, factor in brackets)
+    return Lyapunov(
+        method=candidate.method,
+        function=_written_out(sympy.Add(*(weight * factor for weight, factor in parts))) if parts else None,
+        derivative=sympy.Add(*(sympy.Mul(-1, *term, evaluate=term.coefficient != 1) for term in terms))
+        if parts
+        else None,
+        terms=terms,
+        state={x.name: show(value, scope) for x, value in state.items()},
+        positive=tuple(x.name for x, part in lyapunov.parts.items() if part.kind == "volterra"),
+        bounds={x.name: show(bound, scope) for x, bound in candidate.bounds.items()},
+        totals={p.total: show(reduction.setting.totals[p], scope) for p in reduction.held},
+        dropped=tuple(x.name for x in reduction.dropped if candidate.method != "perron"),
+        conditions=tuple(show(condition, scope) for condition in conditions),
+        invariant_set=_invariant_set(candidate),
+        parts=parts,
+        brackets=brackets,
+        proofs=proofs,
+        candidate=candidate,
+    )
+
+
+def _part(x: Symbol, part: Part, lyapunov: LyapunovCertificate, sums: Mapping[Symbol, Expr], scope: Scope) -> Summed:
+    star, variable = show(lyapunov.state[x], scope), sums.get(x, x)
+    if part.kind == "volterra":
+        return Summed(show(part.weight * lyapunov.state[x], scope), Volterra(variable / star))
+    if part.kind == "linear":
+        return Summed(show(part.weight, scope), variable)
+    return Summed(show(part.weight / 2, scope), (variable - star) ** 2)
+
+
+def _bracket(summand: Summand, lyapunov: LyapunovCertificate, scope: Scope) -> Expr:
+    def g(powers: Powers) -> Expr:
+        return Volterra(show(lyapunov.ratio(powers), scope))
+
+    if summand.kind == "volterra":
+        return g(summand.argument)
+    if summand.kind == "saturation":
+        return g(summand.argument[:1]) - g(summand.argument[1:])
+    ((function, _),) = summand.argument
+    if summand.kind == "square":
+        (x,) = function.symbols & lyapunov.state.keys()
+        return (x - show(lyapunov.state[x], scope)) ** 2
+    return show(function, scope)
+
+
+def _written_out(formula: Expr) -> Expr:
+    return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m, evaluate=False))
+
+
+def _invariant_set(candidate: Candidate) -> str:
+    if (found := candidate.invariance) is None:
+        return "The infected classes obey x' <= (F - V)x in the region, so they tend to 0; the others then settle."
+
+    def named(classes: tuple[Symbol, ...]) -> str:
+        sums = candidate.reduction.sums
+        return listing(" + ".join(map(str, sums[x].classes)) if x in sums else x for x in classes)
+
+    opening = f"Where the derivative is 0, {named(found.first)} {'are' if found.first[1:] else 'is'} at the state."
+    sentences = [opening if found.first else "Where the derivative is 0, each of its brackets is 0."]
+    for used, steps in groupby(found.steps, key=lambda step: step[0]):
+        fixed = tuple(x for _, classes in steps for x in classes)
+        outcome = f"puts {named(fixed)} there" if fixed else "ties further classes together"
+        sentences.append(f"The equation of {named((used,))} then {outcome}.")
+    return " ".join(sentences)

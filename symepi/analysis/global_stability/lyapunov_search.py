@@ -1,0 +1,168 @@
+"""Each kind of function in turn, until one has signs that can be proved."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import refactored, shortest, tidy
+from symepi.algebra.proofs.lyapunov_certificate import verify_lyapunov
+from symepi.algebra.proofs.prover import try_to_prove
+from symepi.algebra.proofs.signs import essential, sign
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.analysis.global_stability.candidate import Candidate
+from symepi.analysis.global_stability.lyapunov_function import Lyapunov, presented
+from symepi.analysis.global_stability.perron import perron_functions
+from symepi.analysis.global_stability.quadratic import quadratic_functions
+from symepi.analysis.global_stability.reduction import Reduction, in_totals, state_of, with_constant_totals
+from symepi.analysis.global_stability.setting import GlobalSetting
+from symepi.analysis.global_stability.volterra import volterra_functions
+from symepi.analysis.r0.reproduction_number import Cycle
+from symepi.analysis.statements.statement import ProvedSign, Sign
+from symepi.analysis.structure.system import State
+
+_MOST_CLASSES = 40
+_LONGEST_CONDITION = 40
+_DRAWS = 40
+_TRIED = {
+    "volterra": "weighted Volterra and linear terms",
+    "quadratic": "Volterra terms with squares",
+    "perron": "the Perron vector function",
+}
+
+
+@dataclass(frozen=True)
+class Search:
+    function: Lyapunov | None
+    obstacle: str = ""
+    """Why there is none, as a sentence."""
+
+
+def below_threshold(setting: GlobalSetting) -> Search:
+    return _Searcher(setting, setting.scope.fork(), {x: setting.free.point[x] for x in setting.classes}, False).run()
+
+
+def above_threshold(setting: GlobalSetting) -> Search:
+    """For an endemic state at which all classes are positive, wherever there is one."""
+    scope = setting.scope.fork()
+    return _Searcher(setting, scope, {x: scope.variable(scope.fresh(f"{x}_star")) for x in setting.classes}, True).run()
+
+
+@dataclass(frozen=True)
+class _Searcher:
+    setting: GlobalSetting
+    scope: Scope
+    state: State
+    is_endemic: bool
+
+    def run(self) -> Search:
+        conditional = None
+        for candidate in self._candidates():
+            with suppress(TooLarge, ZeroDivisionError):
+                if (found := self._proved(candidate)) and len(found.conditions) == len(self.setting.provisos):
+                    return Search(found)
+                conditional = conditional or found
+        if len(self.setting.classes) > _MOST_CLASSES:
+            return Search(conditional, f"Weights are not searched for above {_MOST_CLASSES} classes.")
+        tried = [words for method, words in _TRIED.items() if method != "perron" or not self.is_endemic]
+        return Search(conditional, f"No Lyapunov function was found by trying {'; '.join(tried)}.")
+
+    def _candidates(self) -> Iterator[Candidate]:
+        setting = self.setting
+        if len(setting.classes) > EXACT_CLASSES:
+            return
+        with suppress(TooLarge, ZeroDivisionError):
+            reduction = with_constant_totals(setting)
+            is_small = len(setting.classes) <= _MOST_CLASSES
+            if is_small:
+                yield from self._around_state(volterra_functions, reduction)
+            if not self.is_endemic:
+                yield from perron_functions(reduction)
+            for other in (reduction, *in_totals(setting)) if is_small else ():
+                yield from self._around_state(quadratic_functions, other)
+
+    def _around_state(
+        self, functions: Callable[[Reduction, State], Iterator[Candidate]], reduction: Reduction
+    ) -> Iterator[Candidate]:
+        """A total that only tends to its value gives a limit system, which decides only with more hypotheses."""
+        setting, has_limit = self.setting, any(population.derivative != 0 for population in reduction.held)
+        if reduction.followers_converge and (
+            not has_limit or (setting.persists if self.is_endemic else setting.settles)
+        ):
+            with suppress(TooLarge, ZeroDivisionError):
+                for candidate in functions(reduction, state_of(reduction, self.state)):
+                    if not has_limit or self.is_endemic or candidate.covers([]):
+                        yield candidate
+
+    def _proved(self, candidate: Candidate) -> Lyapunov | None:
+        setting, scope = self.setting, self.scope
+        summands = (
+            s if s.size in candidate.granted else s._replace(size=self._in_r0(s.size))
+            for s in candidate.lyapunov.summands
+        )
+        candidate = replace(candidate, lyapunov=(lyapunov := replace(candidate.lyapunov, summands=tuple(summands))))
+        limits = [bound - RationalFunction.of(x) for x, bound in candidate.bounds.items()]
+        limits += [] if self.is_endemic else [1 - scope.variable(c.symbol) ** c.power for c in self._cycles()]
+        proofs, assumed = [], []
+        for goal in (goal for goal in lyapunov.obligations() if goal not in candidate.granted):
+            facts = [limit for limit in limits if limit.symbols & goal.symbols & {*setting.classes, *scope.thresholds}]
+            certificate = try_to_prove(goal, scope, facts)
+            if certificate is None and setting.provisos:
+                certificate = try_to_prove(goal, scope, [*facts, *setting.provisos])
+            if certificate:
+                hypothesis = "R0 < 1" if goal.symbols & scope.thresholds else None
+                proofs.append(ProvedSign(Sign(show(goal, scope)), certificate, hypothesis=hypothesis))
+            elif self._is_condition(goal):
+                assumed.append(goal)
+            else:
+                return None
+        certificates = [proof.certificate for proof in proofs]
+        if lyapunov.parts and not verify_lyapunov(
+            lyapunov, certificates, [*assumed, *candidate.granted], scope.is_zero
+        ):
+            return None
+        conditions = tuple(dict.fromkeys([*setting.provisos, *map(self._condition, assumed)]))
+        if not self._can_hold(conditions):
+            return None
+        worked = tuple(proof for proof in proofs if proof.certificate.changes)
+        return presented(candidate, conditions, worked, self.state, scope)
+
+    def _cycles(self) -> Sequence[Cycle]:
+        return [cycle for cycle in self.setting.r0.cycles if cycle.form == "linear"]
+
+    def _in_r0(self, size: RationalFunction) -> RationalFunction:
+        """With 1 - R0 as a factor, where it is one."""
+        scope, free = self.scope, self.setting.free
+        if size.coefficient_sign or size.symbols & scope.thresholds:
+            return size
+        for cycle in (cycle for cycle in self._cycles() if cycle.margin and not self.is_endemic):
+            assert cycle.margin
+            ratio = free.explicit(size, scope) / cycle.margin
+            ratio = shortest([tidy(ratio, scope), refactored(ratio, scope)], scope)
+            if sign(ratio, scope) == 1:
+                return ratio * cycle.margin_in_r0(scope)
+        return tidy(size, scope)
+
+    def _condition(self, goal: RationalFunction) -> RationalFunction:
+        return essential(self.setting.free.explicit(goal, self.scope), self.scope)
+
+    def _is_condition(self, goal: RationalFunction) -> bool:
+        """A short inequality in the parameters alone."""
+        condition = self._condition(goal)
+        unknown = {
+            *self.setting.classes,
+            *(x for value in self.state.values() if self.is_endemic for x in value.symbols),
+        }
+        return (
+            len(condition.generators) > 0
+            and condition.size <= _LONGEST_CONDITION
+            and unknown.isdisjoint(condition.symbols)
+        )
+
+    def _can_hold(self, conditions: Sequence[RationalFunction]) -> bool:
+        """A theorem is not worth stating unless some values meet its conditions."""
+        scope = self.scope
+        sampled = (all((scope.sample(c, draw) or 0) > 0 for c in conditions) for draw in range(_DRAWS))
+        return all((scope.value(c) or 0) > 0 for c in conditions) or any(sampled)

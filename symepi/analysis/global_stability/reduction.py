@@ -1,0 +1,123 @@
+"""The equations that a Lyapunov function has to deal with: without totals that settle, and classes that only follow."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import fold
+from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.stability.spectrum import prove_stable
+from symepi.analysis.global_stability.setting import GlobalSetting, is_linear
+from symepi.analysis.structure.bounded_region import Population
+from symepi.analysis.structure.system import Field, Inflow, filling
+from symepi.model.lag import without_lags
+from symepi.model.terms import Term, collect, split, supports
+
+
+@dataclass(frozen=True)
+class Reduction:
+    setting: GlobalSetting
+    equations: Field
+    held: tuple[Population, ...] = ()
+    """The totals that are taken at their constant values."""
+    replaced: Mapping[Symbol, Expr] = field(default_factory=dict)
+    """Each class that is written as a total, less the other classes."""
+    sums: Mapping[Symbol, Population] = field(default_factory=dict)
+    """The totals that are variables."""
+
+    @cached_property
+    def terms(self) -> Field:
+        """The equations of the infected classes, and of all that they depend on."""
+        core = reachable(self._inputs, self.setting.infected)
+        return {x: terms for x, terms in self.equations.items() if x in core}
+
+    @cached_property
+    def field(self) -> dict[Symbol, RationalFunction]:
+        return {x: self.setting.system.rate(terms) for x, terms in self.terms.items()}
+
+    @property
+    def dropped(self) -> tuple[Symbol, ...]:
+        return tuple(x for x in self.equations if x not in self.terms)
+
+    @cached_property
+    def followers_converge(self) -> bool:
+        """They do once the others do, if each block of them obeys a stable linear system with an input."""
+        system, scope = self.setting.system, self.setting.scope
+        for block in blocks({x: self._inputs[x] for x in self.dropped}):
+            own = (t for x in block for t in self.equations[x] if not self._involved(t).isdisjoint(block))
+            if not all(is_linear(term.shape) for term in own):
+                return False
+            proof = prove_stable(system.jacobian(self.equations, block, {}), scope)
+            if proof.zeros or proof.provisos != ():
+                return False
+        return True
+
+    def fills(self, seeds: list[Symbol]) -> set[Symbol]:
+        """The classes that are positive at once, if these are."""
+        plain = (x for x, terms in self.terms.items() if all(t.direction > 0 or self._vanishes(x, t) for t in terms))
+        gains = ((x, term) for x in plain for term in self.terms[x] if term.direction > 0)
+        return filling(Inflow(x, t, needs) for x, t in gains for needs in supports(t.shape, self.terms))(seeds)
+
+    @cached_property
+    def _inputs(self) -> dict[Symbol, set[Symbol]]:
+        return {x: {y for term in terms for y in self._involved(term)} for x, terms in self.equations.items()}
+
+    def _vanishes(self, x: Symbol, term: Term) -> bool:
+        return all(x in needs for needs in supports(term.shape, self.terms))
+
+    def _involved(self, term: Term) -> set[Symbol]:
+        return {x for base, _ in term.shape for x in base.free_symbols if x in self.equations}
+
+
+def with_constant_totals(setting: GlobalSetting) -> Reduction:
+    """A total that occurs in the equations is held at its value, as in standard incidence."""
+    rights = _rights(setting)
+    held = {p: value for p, value in setting.totals.items() if any(_holds(right, p.total) for right in rights.values())}
+    if not held:
+        return Reduction(setting, {x: setting.system.terms[x] for x in setting.classes})
+    values = {p.total: show(value, setting.scope) for p, value in held.items()}
+    return Reduction(setting, _split({x: right.xreplace(values) for x, right in rights.items()}, setting), tuple(held))
+
+
+def in_totals(setting: GlobalSetting) -> Iterator[Reduction]:
+    """With a susceptible class written as its population's total, less the others."""
+    for population in setting.populations:
+        hosts = [x for x in population.classes if setting.free.state[x]]
+        if not hosts or len(population.classes) == 1:
+            continue
+        rights, scope, value = _rights(setting), setting.scope.fork(), setting.totals.get(population)
+        whole = scope.fresh("N", "Ntotal") if value is None else show(value, scope)
+        if value is None:
+            rights[whole] = population.derivative
+        rest = whole - (population.total - hosts[0])
+        del rights[hosts[0]]
+        equations = _split(
+            {x: f.xreplace({population.total: whole, hosts[0]: rest}) for x, f in rights.items()}, setting
+        )
+        reduction = Reduction(setting, equations, replaced={hosts[0]: rest})
+        yield replace(reduction, sums={whole: population}) if value is None else replace(reduction, held=(population,))
+
+
+def state_of(reduction: Reduction, values: Mapping[Symbol, RationalFunction]) -> dict[Symbol, RationalFunction]:
+    """A state of the model, in the variables of the reduction."""
+    sums = {name: total(values[x] for x in population.classes) for name, population in reduction.sums.items()}
+    return {x: sums[x] if x in sums else values[x] for x in reduction.terms}
+
+
+def _rights(setting: GlobalSetting) -> dict[Symbol, Expr]:
+    return {x: without_lags(setting.system.model.equations[x]) for x in setting.classes}
+
+
+def _holds(right: Expr, whole: Expr) -> bool:
+    return whole in right.atoms(sympy.Add)
+
+
+def _split(rights: Mapping[Symbol, Expr], setting: GlobalSetting) -> Field:
+    scope = setting.scope
+    found = {x: collect(split(right, rights, scope), scope) for x, right in rights.items()}
+    return {x: [term._replace(size=fold(term.size, scope)) for term in terms] for x, terms in found.items()}

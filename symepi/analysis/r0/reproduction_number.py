@@ -1,0 +1,227 @@
+"""R0, the spectral radius of the next-generation matrix.
+
+That matrix is non-negative, so R0 is the largest of the Perron roots of its irreducible blocks. A block's
+characteristic polynomial, without its zero roots, is a polynomial in some power of the eigenvalue; it has a closed
+form here when that polynomial is linear or quadratic.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from math import gcd
+from typing import Literal
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.numeric.perron import perron_root
+from symepi.algebra.point import Point
+from symepi.algebra.printing.formulas import show, written_out
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational import expressions
+from symepi.algebra.rational.backend import numeric_characteristic
+from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import Matrix
+from symepi.algebra.stability.spectrum import characteristic, without_zero_roots
+from symepi.analysis.disease_free.state import DiseaseFreeState
+from symepi.analysis.r0.next_generation import NextGeneration
+from symepi.analysis.r0.routes import Route, transmission_routes
+from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.structure.system import State, System
+from symepi.display import Mathematics
+from symepi.model.model import Model
+
+_ENTRY_STEMS = ("K", "G", "L")
+_LARGEST_SYMBOLIC = 12
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """An irreducible block of the next-generation matrix, and its Perron root R.
+
+    With x = R**power, "linear" means x = trace, and "quadratic" that x is the larger root of
+    x**2 - trace*x + determinant.
+    """
+
+    block: Matrix
+    symbol: Symbol
+    form: Literal["linear", "quadratic", "implicit"]
+    power: int = 1
+    trace: RationalFunction | None = None
+    determinant: RationalFunction | None = None
+    compact: RationalFunction | None = None
+    """For the linear form, the trace with the disease-free values still as names."""
+
+    @property
+    def margin(self) -> RationalFunction | None:
+        """Zero where 1 is an eigenvalue, and positive where R < 1."""
+        return None if self.trace is None else 1 - self.trace + (self.determinant or 0)
+
+    def margin_in_r0(self, scope: Scope) -> RationalFunction:
+        """The same function, as a multiple of 1 - x."""
+        x = scope.variable(self.symbol) ** self.power
+        return (1 - x) * (1 if self.determinant is None or self.trace is None else 1 + x - self.trace)
+
+
+@dataclass(frozen=True)
+class ReproductionNumber(Mathematics):
+    """`formula` is None when there is no closed form; `value` is None when a parameter has no value."""
+
+    formula: Expr | None
+    value: float | None
+    square: Expr | None
+    """R0**2 when R0 is a square root: the cases after one turn through both host and vector."""
+    symbol: Symbol
+    cycles: tuple[Cycle, ...]
+    matrices: NextGeneration
+    scope: Scope
+    warnings: tuple[str, ...]
+    _origin: tuple[System, Transmission, DiseaseFreeState]
+
+    @cached_property
+    def routes(self) -> tuple[Route, ...]:
+        """The terms of each block of rank one, by who infects whom."""
+        ranked = [cycle.block.labels for cycle in self.cycles if cycle.form == "linear" and cycle.power == 1]
+        return tuple(route for labels in ranked for route in transmission_routes(*self._origin, self.matrices, labels))
+
+    @cached_property
+    def is_positive(self) -> bool:
+        """Proved, for all parameter values."""
+        entries = [entry for cycle in self.cycles for _, _, entry in cycle.block.entries()]
+        return bool(entries) and all(sign(entry, self.scope) == 1 for entry in entries)
+
+    @cached_property
+    def parameters(self) -> frozenset[Symbol]:
+        """The free symbols of the blocks that decide R0."""
+        return frozenset(p for c in self.cycles for _, _, entry in c.block.entries() for p in self.scope.leaves(entry))
+
+    def radii(self, value: Callable[[RationalFunction], Fraction | None]) -> list[Fraction] | None:
+        return _radii(self.cycles, self.scope, value)
+
+    @property
+    def model(self) -> Model:
+        return self._origin[0].model
+
+    @property
+    def disease_free(self) -> State:
+        return self._origin[2].state
+
+    def exactly(self, point: Point) -> Fraction | None:
+        """The value at other parameter values; None where the disease-free state or R0 has no meaning."""
+        try:
+            if any((point(size) or 0) < 0 for size in self.disease_free.values()) or self.matrices.flaw(point):
+                return None
+            radii = self.radii(point)
+        except ZeroDivisionError:
+            return None
+        return None if radii is None else max(radii, default=Fraction(0))
+
+    def __repr__(self) -> str:
+        return f"ReproductionNumber(formula={self.formula}, value={self.value})"
+
+
+def reproduction_number(
+    system: System, transmission: Transmission, free: DiseaseFreeState, matrices: NextGeneration
+) -> ReproductionNumber:
+    scope = matrices.scope.fork()
+    symbol = scope.fresh("R0", "R0_ngm")
+    parts = [block for block in matrices.K.blocks() if block.entries()]
+    parts.sort(key=lambda block: matrices.K.labels.index(block.labels[0]))
+    names = [symbol] if len(parts) == 1 else [scope.fresh(f"{symbol}_{n + 1}") for n in range(len(parts))]
+    scope.thresholds |= {symbol, *names}
+    cycles = tuple(_cycle(block, name, matrices.K, free, scope) for block, name in zip(parts, names, strict=True))
+
+    formula = square = None
+    warnings = []
+    if any(cycle.form == "implicit" for cycle in cycles):
+        warnings.append("R0 is an eigenvalue without a closed form; its value and its indices are numerical.")
+    elif not cycles:
+        formula = sympy.S.Zero
+        scope.define(symbol, RationalFunction.constant(0))
+        warnings.append("R0 is 0: near the disease-free state, no chain of infections returns to where it began.")
+    else:
+        roots = [written_out(show(scope.definitions[name], scope), scope) for name in names]
+        formula = roots[0] if len(roots) == 1 else sympy.Max(*roots, evaluate=False)
+        if len(roots) > 1:
+            scope.define(symbol, RationalFunction.of(sympy.Max(*names, evaluate=False), scope.ring))
+        elif cycles[0].power == 2:
+            square = formula.base if formula.is_Pow and formula.exp == sympy.S.Half else formula**2
+    radii = _radii(cycles, scope, scope.value)
+    value = None if radii is None else float(max(radii, default=0))
+    origin = (system, transmission, free)
+    return ReproductionNumber(formula, value, square, symbol, cycles, matrices, scope, tuple(warnings), origin)
+
+
+def _radii(
+    cycles: tuple[Cycle, ...], scope: Scope, value: Callable[[RationalFunction], Fraction | None]
+) -> list[Fraction] | None:
+    radii = []
+    for cycle in cycles:
+        if cycle.form != "implicit":
+            radius = value(scope.definitions[cycle.symbol])
+        else:
+            numbers = cycle.block.numbers(value)
+            radius = Fraction(perron_root(numbers)) if numbers else None
+        if radius is None:
+            return None
+        radii.append(radius)
+    return radii
+
+
+def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, scope: Scope) -> Cycle:
+    explicit = partial(free.explicit, scope=scope)
+
+    def entry(i: Symbol, j: Symbol) -> RationalFunction:
+        place = [K.labels.index(x) + 1 for x in (i, j)]
+        name = scope.fresh(scope.stem(_ENTRY_STEMS) + ("" if max(place) < 10 else "_").join(map(str, place)))
+        return scope.define(name, explicit(block[i, j])) if block[i, j] else block[i, j]
+
+    try:
+        power, coefficients = _deflated(block, scope)
+    except TooLarge:
+        power, coefficients = 1, []
+    if len(coefficients) == 1:
+        x = explicit(-coefficients[0])
+        cycle = Cycle(block, symbol, "linear", power, x, compact=-coefficients[0])
+    elif len(coefficients) == 2:
+        if len(block.labels) == 2:
+            a, b, c, d = (entry(i, j) for i in block.labels for j in block.labels)
+            trace, determinant = a + d, a * d - b * c
+            discriminant = expressions.plus([expressions.power((a - d).to_sympy(), 2), (4 * b * c).to_sympy()])
+        else:
+            trace, determinant = (
+                scope.abbreviate(explicit(c), _ENTRY_STEMS) for c in (-coefficients[0], coefficients[1])
+            )
+            discriminant = (trace * trace - 4 * determinant).to_sympy()
+        cycle = Cycle(block, symbol, "quadratic", power, trace, determinant)
+        x = (trace + RationalFunction.of(expressions.power(discriminant, sympy.S.Half), scope.ring)) / 2
+    else:
+        return Cycle(block, symbol, "implicit")
+    scope.define(
+        symbol,
+        x
+        if power == 1
+        else RationalFunction.of(expressions.power(show(x, scope), sympy.Rational(1, power)), scope.ring),
+    )
+    return cycle
+
+
+def _deflated(block: Matrix, scope: Scope) -> tuple[int, list[RationalFunction]]:
+    """The power, and the coefficients after the leading 1; none when there are sure to be more than two."""
+    labels = block.labels
+    first = labels[0]
+    minors = (
+        block[i, j] * block[first, first] - block[i, first] * block[first, j] for i in labels[1:] for j in labels[1:]
+    )
+    if block[first, first] and all(map(scope.is_zero, minors)):
+        return 1, [-total(block[x, x] for x in labels)]
+    sampled = block.numbers(lambda entry: scope.sample(entry, 0))
+    # A coefficient that is not zero at one point is not zero.
+    if len(labels) > _LARGEST_SYMBOLIC or (sampled and sum(map(bool, numeric_characteristic(sampled))) > 3):
+        return 1, []
+    coefficients = without_zero_roots(characteristic(block, scope))
+    power = gcd(*(n for n, coefficient in enumerate(coefficients) if coefficient))
+    return power, coefficients[power::power]

@@ -1,0 +1,199 @@
+"""Normalised sensitivity indices of R0: (p / R0) dR0/dp (Chitnis, Hyman and Cushing 2008)."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.numeric.perron import perron_gradient, perron_root
+from symepi.algebra.printing.formulas import length, show, written_out
+from symepi.algebra.printing.tidy import tidy
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
+from symepi.analysis.structure.system import System
+from symepi.display import Mathematics
+from symepi.model.model import Model
+
+_STEMS = ("P", "Z", "J")
+_NAMED_TERMS = 3
+_COMBINED_TERMS = 12
+_PROVED_TERMS = 200
+_LONGEST_TRACE = 1_500
+"""Terms times symbols."""
+_MOST_PARAMETERS = 120
+_WIDEST_NAME = 40
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Index:
+    """`sign` is 1 or -1 where it is proved for all parameter values, 0 where R0 does not depend on the parameter."""
+
+    formula: Expr | None
+    value: float | None
+    sign: int | None
+    compact: Expr | None
+    """The formula with its abbreviations."""
+
+    def __repr__(self) -> str:
+        return f"Index(formula={self.formula}, value={self.value}, sign={self.sign})"
+
+
+@dataclass(frozen=True, repr=False)
+class Sensitivity(Mapping[str, Index], Mathematics):
+    """The index of every parameter, by name."""
+
+    indices: Mapping[str, Index]
+    scope: Scope
+    leading: Cycle | None
+    """When R0 is a maximum, the block that attains it at the given values."""
+    warnings: tuple[str, ...]
+    model: Model
+
+    @property
+    def ranked(self) -> list[str]:
+        """The parameters that R0 may depend on, the most influential first."""
+        return sorted((name for name in self if self[name].sign != 0), key=lambda name: -abs(self[name].value or 0))
+
+    def __getitem__(self, name: str) -> Index:
+        return self.indices[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.indices)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __repr__(self) -> str:
+        return repr(self.indices)
+
+
+def sensitivity_indices(system: System, r0: ReproductionNumber) -> Sensitivity:
+    scope = r0.scope.fork()
+    roots = [_Root(cycle, scope) for cycle in r0.cycles]
+    radii = r0.radii(scope.value)
+    leaders = roots if radii is None else [root for root, r in zip(roots, radii, strict=True) if r == max(radii)]
+    indices = {}
+    for p in (parameter.symbol for parameter in system.model.parameters):
+        each = {root: root.index(p) for root in roots}
+        leading = [each[root] for root in leaders] or [_INDEPENDENT]
+        indices[p.name] = Index(
+            _agreed(index.formula for index in leading),
+            _agreed(index.value for index in leading),
+            _agreed(index.sign for index in each.values() or leading),
+            _agreed(index.compact for index in leading),
+        )
+    warnings = []
+    leader = leaders[0].cycle if len(roots) > 1 and len(leaders) == 1 else None
+    if leader:
+        first = leader.block.labels[0]
+        warnings.append(f"R0 is a maximum. The index formulas hold while the term of `{first}` is the largest.")
+    if r0.formula is not None and any(index.formula is None and index.value is not None for index in indices.values()):
+        warnings.append("Some sensitivity indices have no short formula; their values are numerical.")
+    if r0.value == 0 and roots:
+        warnings.append("R0 is 0 at these values, so its indices are limits, where they exist at all.")
+    return Sensitivity(indices, scope, leader, tuple(warnings), system.model)
+
+
+_INDEPENDENT = Index(sympy.S.Zero, 0.0, 0, sympy.S.Zero)
+
+
+def _agreed(options: Iterable[T | None]) -> T | None:
+    distinct = set(options)
+    return distinct.pop() if len(distinct) == 1 else None
+
+
+class _Root:
+    """The indices of one block's Perron root."""
+
+    def __init__(self, cycle: Cycle, scope: Scope) -> None:
+        self.cycle, self.scope = cycle, scope
+        self._entries: dict[Symbol, list[tuple[Symbol, Symbol, RationalFunction]]] = {}
+        for i, j, entry in cycle.block.entries():
+            for p in scope.leaves(entry):
+                self._entries.setdefault(p, []).append((i, j, entry))
+
+    def index(self, p: Symbol) -> Index:
+        if p not in self._entries:
+            return _INDEPENDENT
+        trace = self.cycle.trace
+        is_short = trace is not None and trace.size * len(trace.generators) <= _LONGEST_TRACE
+        if is_short and len(self._entries) <= _MOST_PARAMETERS:
+            with suppress(TooLarge):
+                return self._closed(p)
+        return Index(None, self._numerical[p] if self._numerical else None, self._monotone(p), None)
+
+    def _closed(self, p: Symbol) -> Index:
+        scope = self.scope
+        parts = [part * RationalFunction.of(p, scope.ring) / self.cycle.power for part in self._logarithmic(p) if part]
+        forms = [sympy.Add(*(show(part, scope) for part in parts))]
+        direction = _agreed(sign(part, scope) if part.size <= _PROVED_TERMS else None for part in parts)
+        values = scope.all_values(parts)
+        value = None if values is None else sum(values)
+        if sum(part.size for part in parts) <= _PROVED_TERMS and len(parts) <= _COMBINED_TERMS:
+            whole = total(parts)
+            if scope.is_zero(whole):
+                return _INDEPENDENT
+            if whole.size <= _COMBINED_TERMS:
+                whole = tidy(whole, scope)
+                forms.insert(0, show(whole, scope))
+            direction = direction or sign(whole, scope)
+            value = scope.value(whole) if value is None else value
+        compact = min(forms, key=length)
+        direction = direction or (self._monotone(p) if len(self.cycle.block.labels) > 1 else None)
+        return Index(written_out(compact, scope), None if value is None else float(value), direction, compact)
+
+    def _logarithmic(self, p: Symbol) -> list[RationalFunction]:
+        """Summands of d(log x)/dp, where x is the root to its power."""
+        cycle, scope = self.cycle, self.scope
+        assert cycle.trace is not None
+        if cycle.determinant is None:
+            return [exponent * scope.derivative(factor, p) / factor for factor, exponent in self._factors]
+        x = scope.variable(cycle.symbol) ** cycle.power
+        slope = x * scope.derivative(cycle.trace, p) - scope.derivative(cycle.determinant, p)
+        return [slope / (x * (2 * x - cycle.trace))]
+
+    @cached_property
+    def _factors(self) -> list[tuple[RationalFunction, int]]:
+        """Those of the trace, each long one by its name."""
+        assert self.cycle.trace is not None
+        return [
+            (self.scope.abbreviate(f * (sign(f, self.scope) or 1), _STEMS) if f.size >= _NAMED_TERMS else f, exponent)
+            for f, exponent in self.cycle.trace.factors()[1]
+        ]
+
+    def _monotone(self, p: Symbol) -> int | None:
+        """The Perron root of an irreducible non-negative matrix rises strictly with each entry."""
+        if any(self._is_long(entry) for _, _, entry in self._entries[p]):
+            return None
+        try:
+            signs = {sign(self.scope.derivative(entry, p), self.scope) for _, _, entry in self._entries[p]}
+        except TooLarge:
+            return None
+        return _agreed(signs - {0} or {0}) if self._is_positive else None
+
+    def _is_long(self, entry: RationalFunction) -> bool:
+        return entry.size > _COMBINED_TERMS or any(self.scope.width(x) > _WIDEST_NAME for x in entry.symbols)
+
+    @cached_property
+    def _is_positive(self) -> bool:
+        return all(sign(entry, self.scope) == 1 for _, _, entry in self.cycle.block.entries())
+
+    @cached_property
+    def _numerical(self) -> dict[Symbol, float] | None:
+        """All indices at the given values, from the derivative of the root by each entry."""
+        block, scope = self.cycle.block, self.scope
+        numbers = block.numbers(scope.value)
+        if not numbers or not (root := perron_root(numbers)) or not (weights := perron_gradient(numbers)):
+            return None
+        position = {x: n for n, x in enumerate(block.labels)}
+        slopes = scope.gradient((weights[position[i]][position[j]] / root, entry) for i, j, entry in block.entries())
+        return None if slopes is None else {p: slopes.get(p, 0.0) * float(scope.values[p]) for p in self._entries}

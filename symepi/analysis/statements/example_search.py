@@ -1,0 +1,126 @@
+"""The model at other parameter values: where counterexamples and examples are looked for, and confirmed exactly."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from sympy import Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.domain import POSITIVE, Values
+from symepi.algebra.point import approximate
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.generators import sort_key
+from symepi.algebra.scope import Scope
+from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.endemic.points import EndemicPoint, endemic_points, equilibria
+from symepi.analysis.r0.critical_values import linear_threshold
+from symepi.analysis.r0.reproduction_number import ReproductionNumber
+from symepi.analysis.statements.r0_hypotheses import only_linear_cycle
+from symepi.diagnostics import AnalysisError
+
+if TYPE_CHECKING:
+    from symepi.algebra.numeric.parameter_search import Score
+
+T = TypeVar("T")
+
+_SEARCHED_CLASSES = 16
+_CLEAR = Fraction(1, 10**9)
+
+
+@dataclass(frozen=True)
+class ExampleSearch:
+    scope: Scope
+    steady: EquilibriumEquations
+    r0: ReproductionNumber
+    provisos: tuple[RationalFunction, ...]
+    """They are positive where the disease-free state is the one that the analysis is about."""
+    parameter: Symbol | None
+    known: tuple[Values, ...] = ()
+    """Values that an earlier search found, which are tried first."""
+    _points: dict[object, tuple[EndemicPoint, ...] | None] = field(default_factory=dict)
+
+    @cached_property
+    def symbols(self) -> list[Symbol]:
+        """The parameters, and the conserved totals that have no value."""
+        parameters = [p.symbol for p in self.steady.system.model.parameters]
+        totals = {s for value in self.steady.start.values() for s in self.scope.leaves(value)} - set(parameters)
+        return [*parameters, *sorted(totals, key=sort_key)]
+
+    @cached_property
+    def zero_delays(self) -> Values:
+        return {delay: Fraction(0) for delay in self.steady.system.model.delays if delay.is_Symbol}
+
+    @cached_property
+    def _threshold(self) -> dict[Symbol, RationalFunction]:
+        """The value above which the bifurcation parameter makes R0 > 1. Much happens just above it."""
+        p, cycle, scope = self.parameter, only_linear_cycle(self.r0), self.scope
+        if not (p and cycle and cycle.trace) or scope.domain.interval(p) != POSITIVE:
+            return {}
+        value = linear_threshold(cycle, p, scope)
+        return {p: value} if value and sign(scope.derivative(cycle.trace, p), scope) == 1 else {}
+
+    def find(
+        self,
+        confirm: Callable[[Values], T | None],
+        score: "Score | None",
+        fixed: Values | None = None,
+        above_threshold: bool = False,
+    ) -> tuple[Values, T] | None:
+        """The first values that `confirm` accepts, with its answer: those of a scenario, or else from a search."""
+        fixed = {**dict.fromkeys(self.steady.system.zeros, Fraction(0)), **(fixed or {})}
+        for values in self._offers(score, fixed, above_threshold):
+            with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
+                if (found := confirm(values)) is not None:
+                    return values, found
+        return None
+
+    def where_positive(self, functions: Sequence[RationalFunction]) -> Values | None:
+        """Allowed values at which R0 has a meaning, and all the functions are positive."""
+
+        def confirm(values: Values) -> bool | None:
+            numbers = self.scope.fork(values).all_values(functions)
+            return (numbers is not None and min(numbers) > 0 and self.r0_at(values) is not None) or None
+
+        found = self.find(confirm, self.all_positive(functions))
+        return found and found[0]
+
+    def all_positive(self, functions: Sequence[RationalFunction]) -> "Score":
+        return lambda batch: batch.least([*functions, *self.provisos])
+
+    def r0_at(self, values: Values) -> Fraction | None:
+        scope = self.scope.fork(values)
+        provisos = scope.all_values(self.provisos)
+        return self.r0.exactly(scope.point) if provisos is not None and min(provisos, default=1) > 0 else None
+
+    def points_above_threshold(self, values: Values) -> tuple[EndemicPoint, ...] | None:
+        """All endemic points, at zero delay, if R0 > 1 and they can be isolated exactly."""
+        if (self.r0_at(values) or 0) < 1 + _CLEAR:
+            return None
+        if (key := frozenset(values.items())) not in self._points:
+            scope = self.scope.fork(values)
+            self._points[key] = None  # where that fails, it is not tried again
+            found = equilibria(self.steady, scope, may_search=False)
+            self._points[key] = endemic_points(self.steady, found, scope, is_delayed=False)
+        return self._points[key]
+
+    def named(self, values: Values) -> dict[str, Fraction]:
+        return {p.name: values[p] for p in self.symbols}
+
+    def _offers(self, score: "Score | None", fixed: Values, above_threshold: bool) -> Iterator[Values]:
+        model, free = self.steady.system.model, [p for p in self.symbols if p not in fixed]
+        yield from self.known
+        for name in dict.fromkeys([model.scenario, *model.scenarios]):
+            given = replace(model, scenario=name).values
+            values = {p: approximate(given[p]) for p in free if p in given}
+            if len(values) == len(free) and self.scope.domain.contains(values):
+                yield {**values, **fixed}
+        if score and len(self.steady.classes) <= _SEARCHED_CLASSES:
+            from symepi.algebra.numeric.parameter_search import candidates
+
+            floors = {p: value for p, value in self._threshold.items() if p in free} if above_threshold else {}
+            yield from candidates(score, free, self.scope, fixed, floors)

@@ -1,0 +1,140 @@
+"""Conserved totals, and a region that non-negative solutions do not leave.
+
+If the total N of a population has N' <= A - m N with m > 0, then N <= A/m is positively invariant and attracts every
+solution; if N' <= 0, the total never exceeds its first value.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.printing.tidy import refactored
+from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.analysis.statements.statement import Statement
+from symepi.analysis.structure.flow_graph import FlowGraph
+from symepi.analysis.structure.system import Field, System, conserved
+from symepi.diagnostics import listing
+from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
+
+_COMPARED = 40
+
+
+@dataclass(frozen=True)
+class Population:
+    """Classes whose total N has the `derivative`. With an `inflow` A and a `decay` m, N' <= A - m N."""
+
+    classes: tuple[Symbol, ...]
+    derivative: Expr
+    is_bounded: bool = False
+    inflow: RationalFunction | None = None
+    decay: RationalFunction | None = None
+    is_tight: bool = False
+    """Whether N' = A - m N, so that N tends to A/m."""
+    is_fed: bool = False
+    """Whether A relies on the bounds of other populations."""
+
+    @property
+    def total(self) -> Expr:
+        return sympy.Add(*self.classes)
+
+    @property
+    def bound(self) -> RationalFunction | None:
+        return None if self.inflow is None or self.decay is None else self.inflow / self.decay
+
+
+@dataclass(frozen=True)
+class BoundedRegion:
+    statement: Statement
+    conserved: tuple[Expr, ...]
+    populations: tuple[Population, ...]
+
+
+def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
+    scope = system.scope
+    laws = [
+        law for law in conserved(system.delayed_terms, scope).values() if all(sign(w, scope) == 1 for w in law.values())
+    ]
+    totals = tuple(sympy.Add(*(show(refactored(w, scope), scope) * x for x, w in law.items())) for law in laws)
+
+    populations = populations_of(system, system.delayed_terms, graph.populations)
+    if unbounded := [x for population in populations if not population.is_bounded for x in population.classes]:
+        statement = Statement("undecided", f"No bound was found for {listing(unbounded)}.")
+    elif system.model.time:
+        statement = Statement("undecided", "The bounds hold for the rates at t = 0; later times were not examined.")
+    else:
+        statement = Statement("proved", "A solution is bounded for as long as it is non-negative.")
+    return BoundedRegion(statement, () if system.model.time else totals, populations)
+
+
+def populations_of(system: System, terms: Field, groups: Sequence[tuple[Symbol, ...]]) -> tuple[Population, ...]:
+    found: dict[tuple[Symbol, ...], Population] = {}
+    for _ in groups:  # a reservoir is bounded once those who shed into it are
+        bounds = {x: bound for p in found.values() if (bound := p.bound) is not None for x in p.classes}
+        waiting = [classes for classes in groups if classes not in found or not found[classes].is_bounded]
+        found |= {classes: _population(system, {x: terms[x] for x in classes}, bounds) for classes in waiting}
+        if not any(found[classes].is_bounded for classes in waiting):
+            break
+    return tuple(found.values())
+
+
+def _population(system: System, equations: Field, bounds: Mapping[Symbol, RationalFunction]) -> Population:
+    scope, classes = system.scope, tuple(equations)
+    groups = by_shape(term for terms in equations.values() for term in terms)
+    net = {
+        shape: size for shape, terms in groups.items() if (size := scope.expand(total(t.coefficient for t in terms)))
+    }
+    lags = {symbol: lag for lag, symbol in system.lags.items()}
+    derivative = sympy.Add(*(show(size * system.shape(shape), scope) for shape, size in net.items())).xreplace(lags)
+    population = Population(classes, derivative)
+    is_falling = all(is_non_negative(-size * system.shape(shape), scope) for shape, size in net.items())
+
+    inflow = net.pop(NO_CLASS, ZERO)
+    exits = {x: -net.pop(linear_shape(x), ZERO) for x in classes}
+    crowding = {x: -net[shape] for x in classes if sign(-net.get(shape := frozenset([(x, 2)]), ZERO), scope) == 1}
+    logistic = [x for x in crowding if sign(exits[x], scope) != 1]
+    rates = [exits[x] for x in classes if x not in logistic] or [-exits[x] for x in logistic]
+    imports = [_ceiling(system, shape, size, bounds) for shape, size in net.items()]
+    if is_falling or None in imports or not all(sign(rate, scope) == 1 for rate in rates):
+        return replace(population, is_bounded=is_falling)
+    decay = _least(rates, scope)
+    # The parabola (m - exit) x - crowding x^2 is never above its vertex.
+    inflow += total(filter(None, imports)) + total((decay - exits[x]) ** 2 / (4 * crowding[x]) for x in logistic)
+    if not is_non_negative(inflow, scope):
+        return population
+    is_tight = not net and all(rate == decay for rate in rates)
+    return replace(population, is_bounded=True, inflow=inflow, decay=decay, is_tight=is_tight, is_fed=any(imports))
+
+
+def _ceiling(
+    system: System, shape: Shape, size: RationalFunction, bounds: Mapping[Symbol, RationalFunction]
+) -> RationalFunction | None:
+    """An upper bound on a term: 0 for an outflow, and for a product of bounded classes its value at their bounds."""
+    if is_non_negative(-size * system.shape(shape), system.scope):
+        return ZERO
+    if sign(size, system.scope) == 1 and all(base in bounds and exponent > 0 for base, exponent in shape):
+        return size * system.shape(shape).substitute(bounds)
+    return None
+
+
+def _least(rates: list[RationalFunction], scope: Scope) -> RationalFunction:
+    """The minimum, as one of the rates where that can be proved. Of many rates, the part that all of them share."""
+    rates = list(dict.fromkeys(rates))
+    if len(rates) > _COMPARED:
+        shared = set.intersection(*(set(sympy.Add.make_args(rate.to_sympy())) for rate in rates))
+        if shared and all(rate.coefficient_sign == 1 and rate.is_polynomial for rate in rates):
+            return RationalFunction.of(sympy.Add(*shared), scope.ring)
+        return _minimum(rates, scope)
+    least: list[RationalFunction] = []
+    for rate in rates:
+        if not any(is_non_negative(rate - other, scope) for other in least):
+            least = [other for other in least if not is_non_negative(other - rate, scope)] + [rate]
+    return least[0] if len(least) == 1 else _minimum(least, scope)
+
+
+def _minimum(rates: list[RationalFunction], scope: Scope) -> RationalFunction:
+    return RationalFunction.of(sympy.Min(*(show(rate, scope) for rate in rates), evaluate=False), scope.ring)

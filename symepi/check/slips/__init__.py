@@ -1,0 +1,1 @@
+"""Why a claim is wrong: the one slip that would explain it."""

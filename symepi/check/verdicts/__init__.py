@@ -1,0 +1,1 @@
+"""Whether a claim is right, with one module for each kind of claim."""

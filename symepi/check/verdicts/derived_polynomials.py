@@ -1,0 +1,102 @@
+"""The true endemic and characteristic polynomials, in the variable that a paper chose."""
+
+from collections.abc import Collection, Mapping
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.printing.tidy import refactored
+from symepi.algebra.proofs.identities import without_leading_zeros
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import ZERO, RationalFunction, polynomial_in, product, total
+from symepi.algebra.solving.linear import Matrix, determinant, shifted
+from symepi.algebra.stability.quasi_polynomial import frequency_polynomial
+from symepi.analysis.endemic.equations import Face
+from symepi.check.comparison import along, branches_on, equations_of
+from symepi.check.sheet import Sheet
+from symepi.diagnostics import AnalysisError
+
+_UNKNOWN = Symbol("(unknown)")
+_REFACTORED_TERMS = 200
+
+
+def with_marks(sheet: Sheet, function: RationalFunction, x: Symbol) -> tuple[RationalFunction, dict[Symbol, Expr]]:
+    """The function with a symbol for each exp(-x tau), and what these symbols stand for."""
+    marks: dict[Symbol, Expr] = {}
+    for n, delay in enumerate(sheet.model.delays):
+        mark, exponential = Symbol(f"(exp {n} {x})"), sympy.exp(-x * delay)
+        if mark not in sheet.scope.definitions:
+            sheet.scope.define(mark, sheet.function(exponential))
+        is_zero = not delay.xreplace(sheet.case.fixed)
+        marks |= {} if is_zero else {mark: exponential}
+        for atom in [g for g in function.generators if isinstance(g, sympy.exp) and x in g.free_symbols]:
+            exponent = sympy.expand(atom.args[0])
+            if (power := sympy.expand(-exponent.coeff(x) / delay)).is_Integer:
+                rest = sheet.function(sympy.exp(sympy.expand(exponent + power * x * delay)))
+                function = function.replace(atom, rest * (1 if is_zero else RationalFunction.of(mark) ** int(power)))
+    return function, marks
+
+
+def endemic_factors(sheet: Sheet, y: Symbol, face: Face | None) -> list[RationalFunction]:
+    """For each branch, the polynomial in a class or a force of infection."""
+    found, scope = [], sheet.scope
+    for branch in branches_on(sheet, face):
+        (equations, unknowns), value = equations_of(sheet, branch), along(sheet, sheet.function(y), branch)
+        if len(unknowns) == 1:
+            u, polynomial = unknowns[0], equations[0]
+        else:
+            source = sheet.case.endemic.scope
+            u = unknowns[-1]
+            polynomial = polynomial_in(RationalFunction.of(u), (sheet.adopt(c, source) for c in branch.coefficients))
+        if value.symbols & set(unknowns) != {u} and (len(unknowns) > 1 or not sheet.varies(sheet.function(y))):
+            continue
+        polynomial = polynomial_in(RationalFunction.of(u), without_leading_zeros(polynomial, u, scope))
+        if value != RationalFunction.of(u) or u != y:
+            parts = (tie := value - RationalFunction.of(_UNKNOWN)).numerator.coefficients(u)
+            moved = polynomial.replace(u, -parts[1] / parts[0]) if len(parts) == 2 else polynomial.resultant(tie, u)
+            kept = (f for f, _ in moved.numerator.factors()[1] if _UNKNOWN in f.symbols and not sign(f, scope))
+            polynomial = product(kept).replace(_UNKNOWN, RationalFunction.of(y))
+        found.append(polynomial)
+    return found
+
+
+def characteristic_factors(
+    sheet: Sheet,
+    x: Symbol,
+    face: Face | None,
+    marks: Mapping[Symbol, Expr],
+    frequency: int | None,
+    held: Collection[Symbol],
+) -> list[RationalFunction]:
+    """At the disease-free state if there is no face. With a `frequency`, |P|^2 - |Q|^2 in that power of x."""
+    system, scope = sheet.case.steps.system, sheet.scope
+    occupied = face or [y for y, value in sheet.case.steps.free.state.items() if value]
+    state = {y: RationalFunction.of(y) if y in occupied else ZERO for y in system.classes}
+    steady = sheet.jacobian(system.classes, [y for y in state if y not in occupied], held)
+    by_delay = system.delayed_jacobians(state)
+    parts = {mark: by_delay[delay] for mark in marks for delay in by_delay if marks[mark] == sympy.exp(-x * delay)}
+
+    def entry(i: Symbol, j: Symbol) -> RationalFunction:
+        delayed = total(
+            sheet.adopt(m[i, j], system.scope) * (RationalFunction.of(mark) - 1) for mark, m in parts.items()
+        )
+        return steady[i, j] + delayed
+
+    found = []
+    for block in Matrix({i: {j: entry(i, j) for j in state} for i in state}).map(scope.cleaned).blocks():
+        polynomial = determinant(shifted(block, RationalFunction.of(x)))
+        forms = [polynomial]
+        if len(block.labels) > 1 and polynomial.size <= _REFACTORED_TERMS and not marks:
+            forms.append(refactored(polynomial, scope))
+        options = [[f for f, power in form.factors()[1] if x in f.symbols for _ in range(power)] for form in forms]
+        found += [factor / factor.coefficients(x)[0] for factor in max(options, key=len)]
+    return found if frequency is None else [_on_axis(factor, x, list(marks), frequency) for factor in found]
+
+
+def _on_axis(factor: RationalFunction, x: Symbol, marks: list[Symbol], power: int) -> RationalFunction:
+    split = [[ZERO, *c.coefficients(marks[0])] for c in factor.coefficients(x)] if len(marks) == 1 else []
+    if not split or max(map(len, split)) > 3:
+        raise AnalysisError.because("the characteristic equation is not P(x) + Q(x) exp(-x tau) = 0", "check that")
+    return polynomial_in(
+        RationalFunction.of(x) ** power, frequency_polynomial([c[-1] for c in split], [c[-2] for c in split])
+    )

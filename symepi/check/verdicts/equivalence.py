@@ -1,0 +1,141 @@
+"""Whether a printed R0 crosses 1 together with the next-generation one.
+
+A power of R0 does. So does any P for which (P - 1)/(R0 - 1) is positive; once the roots are cleared from both, that is
+the sign of one rational function.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice, permutations
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.domain import Values
+from symepi.algebra.point import rounded
+from symepi.algebra.proofs.identities import is_identity
+from symepi.algebra.proofs.prover import try_to_prove
+from symepi.algebra.proofs.signs import essential, sign
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.r0.critical_values import critical_roots
+from symepi.analysis.r0.reproduction_number import Cycle
+from symepi.check.comparison import Trial, search
+from symepi.check.sheet import Sheet, without_shorthand
+from symepi.model.claims import R0
+
+PRINTED = Symbol("(printed)")
+
+_NAMES = {2: "square", 3: "cube", 4: "fourth power"}
+_ROOTS = {2: "square root", 3: "cube root", 4: "fourth root"}
+_OFFSETS = [Fraction(direction, 2 * 4**n) for n in range(12) for direction in (1, -1)]
+_CLEAR = Fraction(1, 10**9)
+_MOVED = 3
+_STARTS = 8
+_MOST_CYCLES = 4
+
+
+def relation(sheet: Sheet, formula: Expr) -> str | None:
+    """How the printed formula is related to R0, if it is proved to be equivalent."""
+    cycles = sheet.case.steps.r0.cycles
+    with suppress(TooLarge, ZeroDivisionError):
+        if len(cycles) == 1:
+            return _with_cycle(sheet, sheet.function(formula), cycles[0])
+        whole = without_shorthand(formula, sheet.shorthand)
+        if isinstance(whole, sympy.Max) and len(whole.args) == len(cycles) <= _MOST_CYCLES:
+            pairs = {
+                (a, n) for a in whole.args for n, c in enumerate(cycles) if _with_cycle(sheet, sheet.function(a), c)
+            }
+            if any(pairs >= set(zip(order, range(len(cycles)), strict=True)) for order in permutations(whole.args)):
+                return "Each term of the maximum crosses 1 together with one block of the next-generation matrix."
+    return None
+
+
+def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -> Trial | None:
+    """Values at which one of the two is above 1, and the other below. They are looked for beside R0 = 1.
+
+    Unless it is thorough, the search starts from one point, and passes over values that make the formula negative.
+    """
+    r0 = sheet.function(R0)
+    for start in islice(search(sheet, (r0, printed), None), _STARTS if is_thorough else 1):
+        for values in filter(sheet.case.allows, _near_threshold(sheet, start.values)):
+            with suppress(ZeroDivisionError):
+                point, true = sheet.point(values, 0), sheet.case.r0_at(values)
+                value = point(printed)
+                if true is None or value is None or (value < 0 and not is_thorough):
+                    continue
+                if abs(true - 1) > _CLEAR and (true - 1) * (value - 1) < 0:
+                    return Trial(sheet, values, (point,), start.is_numerical)
+    return None
+
+
+def _near_threshold(sheet: Sheet, values: Values) -> Iterator[Values]:
+    yield values
+    steps = sheet.case.steps
+    movable = [
+        p for p in dict.fromkeys([steps.parameter, *values]) if p in steps.r0.parameters - sheet.case.fixed.keys()
+    ]
+    for p in movable[:_MOVED]:
+        others = {q: value for q, value in values.items() if q != p}
+        if roots := [root for root in critical_roots(p, steps.r0, steps.r0.scope.fork(others)) or () if root]:
+            yield from ({**values, p: rounded(roots[0] * (1 + x), 2 + n // 3)} for n, x in enumerate(_OFFSETS))
+            return
+
+
+def _with_cycle(sheet: Sheet, printed: RationalFunction, cycle: Cycle) -> str | None:
+    scope, source = sheet.scope, sheet.case.steps.r0.scope
+    if cycle.margin is None:
+        return None
+    root = sheet.adopt(source.definitions[cycle.symbol], source)
+    if is_identity(printed - root, scope):
+        return "It is R0."
+    for power in _NAMES:
+        if is_identity(printed - root**power, scope):
+            return f"It is the {_NAMES[power]} of R0."
+        if sign(printed, scope) == 1 and is_identity(printed**power - root, scope):
+            return f"It is the {_ROOTS[power]} of R0."
+    if cycle.determinant is not None and sign(cycle.determinant, source) != -1:
+        return None  # with two positive eigenvalues, the margin does not have the sign of 1 - R0
+    if not (cleared := _cleared(sheet, printed)):
+        return None
+    excess, power = cleared
+    ratio = scope.expand(excess / -sheet.adopt(cycle.margin, source))
+    facts = [sheet.adopt(proviso, sheet.case.steps.threshold.scope) for proviso in sheet.case.provisos]
+    is_plain = try_to_prove(ratio, scope, facts) is not None
+    if not is_plain and not try_to_prove(
+        essential(ratio, scope), scope, [*facts, essential(scope.expand(printed), scope)]
+    ):
+        return None
+    proviso = "" if is_plain else " wherever the printed formula is positive"
+    factor = sheet.written(ratio) if power and cycle.determinant is None else None
+    if factor is None:
+        return f"It is above 1 exactly when R0 is{proviso}."
+    own, theirs = (sheet.model.text(x - 1) for x in (R0**cycle.power, PRINTED**power))
+    return f"`{theirs}` is `{own}` times `{sheet.model.text(factor)}`, which is positive{proviso}."
+
+
+def _cleared(sheet: Sheet, printed: RationalFunction) -> tuple[RationalFunction, int] | None:
+    """A function without roots that has the sign of P - 1. It is P**power - 1, unless the power is 0."""
+    scope = sheet.scope
+    expanded = scope.expand(printed)
+    roots = [g for g in expanded.generators if g.is_Pow and g.exp.is_Rational]
+    if not roots:
+        return expanded - 1, 1
+    power = int(roots[0].exp.q)
+    raised = scope.expand(expanded**power)
+    if not any(g.is_Pow for g in raised.generators) and sign(expanded, scope) == 1:
+        return raised - 1, power
+    excess = expanded - 1
+    parts = excess.numerator.coefficients(roots[0])
+    if len(roots) > 1 or power != 2 or len(parts) != 2 or roots[0] in excess.denominator.generators:
+        return None
+    b, a = parts
+    # P - 1 times its conjugate has no root. The conjugate of P is the other eigenvalue, which is often negative.
+    other = (a - b * RationalFunction.of(roots[0])) / excess.denominator
+    conjugate = -1 if sign(other + 1, scope) == -1 else sign(other, scope)
+    return (
+        ((a * a - b * b * RationalFunction.of(roots[0].base)) * conjugate / excess.denominator**2, 0)
+        if conjugate
+        else None
+    )

@@ -1,0 +1,136 @@
+"""The verdict on a printed formula, with its correction."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from sympy import Expr
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.printing.formulas import length
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.endemic.equations import Face
+from symepi.check.comparison import Comparison, along, branches_on, compare
+from symepi.check.findings import Finding
+from symepi.check.sheet import Sheet
+from symepi.check.slips.mending import Mender, Task
+from symepi.check.verdicts.equivalence import opposite_sides, relation
+from symepi.diagnostics import listing
+from symepi.model.claims import R0, Printed
+
+_PREFERRED = 3
+
+
+@dataclass(frozen=True)
+class Pair:
+    label: str
+    correct: RationalFunction
+    printed: Expr
+    left: Expr | None = None
+    """The left side as printed, if the pair is an equation."""
+
+
+def judge_formulas(sheet: Sheet, pairs: Sequence[Pair], mender: Mender, face: Face | None = None) -> list[Finding]:
+    """If the model has several kinds of endemic state, they speak of the one that suits them best."""
+    printed = [sheet.function(pair.printed) for pair in pairs]
+    faces: Sequence[Face | None] = [face]
+    if face is None and any(map(sheet.varies, (*printed, *(pair.correct for pair in pairs)))):
+        faces = sheet.case.faces
+    if not faces:
+        return [Finding(p.label, "fails", "The model has no endemic state.", Printed(p.printed)) for p in pairs]
+    options = {f: [compare(sheet, p.correct, right, f) for p, right in zip(pairs, printed, strict=True)] for f in faces}
+    face, found = max(options.items(), key=lambda option: _merit(option[1]))
+    holding = [(pair.correct, pair.printed) for pair, c in zip(pairs, found, strict=True) if c.is_equal]
+    tasks = (Task(sheet, pair.correct, pair.printed, face, None, holding) for pair in pairs)
+    findings = [_finding(*each, mender) for each in zip(pairs, found, tasks, strict=True)]
+    note = f"This is for the endemic state with {listing(face or ())}." if len(faces) > 1 else ""
+    return [replace(finding, reason=f"{finding.reason} {note}".strip()) for finding in findings]
+
+
+def _merit(found: Sequence[Comparison]) -> tuple[int, ...]:
+    agreeing = sum(c.is_equal is None and c.trial is not None for c in found)
+    return sum(c.is_equal is True for c in found), agreeing, sum(c.is_equal is False for c in found)
+
+
+def _finding(pair: Pair, comparison: Comparison, task: Task, mender: Mender) -> Finding:
+    sheet, trial = task.sheet, comparison.trial
+    base = Finding(pair.label, "undecided", printed=Printed(pair.printed))
+    if comparison.is_equal:
+        reason = "It is a root of the endemic polynomial, and not a spurious one." if comparison.is_root else ""
+        return replace(base, verdict="holds", reason=reason, correct=pair.printed)
+    if comparison.is_equal is None or trial is None:
+        return replace(base, reason=_why_undecided(comparison), correct=_correct(pair, task))
+    printed = sheet.function(pair.printed)
+    if pair.left == R0:
+        # A quick look beside the threshold spares the proof for nearly every wrong formula.
+        if not (opposite := opposite_sides(sheet, printed, is_thorough=False)) and (
+            related := relation(sheet, pair.printed)
+        ):
+            return replace(base, verdict="threshold-equivalent", reason=related, correct=_correct(pair, task))
+        if not (opposite := opposite or opposite_sides(sheet, printed, is_thorough=True)):
+            reason = "It is not R0. Whether it crosses 1 together with R0 was neither proved nor refuted."
+            witness = trial.witness(pair.correct, printed)
+            return replace(base, reason=reason, correct=_correct(pair, task), witness=witness)
+        base, trial = replace(base, reason="It is not R0, and does not cross 1 together with it."), opposite
+    elif comparison.is_root:
+        base = replace(base, reason="It is a root of the endemic polynomial, but not the endemic one.")
+    if trial.is_numerical:
+        base = replace(base, reason=f"{base.reason} The values that differ are numerical.".strip())
+    return _corrected(replace(base, verdict="fails", witness=trial.witness(pair.correct, printed)), pair, task, mender)
+
+
+def _corrected(finding: Finding, pair: Pair, task: Task, mender: Mender) -> Finding:
+    """A reader would rather see the printed formula mended than another one, unless that is far shorter."""
+    causes, sheet = mender.mend(task), task.sheet
+    correct = None if causes and (pair.left is None or pair.left.is_Symbol) else _correct(pair, task)
+    if not causes and correct is not None:
+        causes = mender.mend(replace(task, hint=correct))
+    if causes and (correct is None or length(causes[0].formula) <= _PREFERRED * length(correct)):
+        correct = causes[0].formula
+    difference = factor = None
+    with suppress(TooLarge, ZeroDivisionError):
+        if correct is not None:
+            right, wrong = sheet.function(correct), sheet.function(pair.printed)
+            difference = sheet.written(right - wrong, _kept(pair))
+            factor = sheet.written(right / wrong, _kept(pair)) if right and not causes[1:] else None
+    is_telling = factor is not None and all(x is None or length(factor) < length(x) for x in (correct, difference))
+    return replace(
+        finding, correct=correct, difference=difference, factor=factor if is_telling else None, causes=causes
+    )
+
+
+def _kept(pair: Pair) -> list[Expr]:
+    """A correction may use R0 if the paper did."""
+    return [R0] if R0 in pair.printed.free_symbols and pair.left != R0 else []
+
+
+def _correct(pair: Pair, task: Task) -> Expr | None:
+    true = explicit(task.sheet, pair, task.face)
+    avoid = set() if pair.left is None else pair.left.free_symbols - pair.printed.free_symbols
+    return None if true is None else task.sheet.written(true, _kept(pair), avoid)
+
+
+def _why_undecided(comparison: Comparison) -> str:
+    if comparison.is_root:
+        return "It is a root of the endemic polynomial; no values were found at which it is an endemic state."
+    if comparison.trial is None:
+        return "No proof was found, and no values at which both sides are defined."
+    return "The two sides agree wherever they were tried, but no proof was found."
+
+
+def explicit(sheet: Sheet, pair: Pair, face: Face | None) -> RationalFunction | None:
+    """The correct side; a lone endemic class in the parameters, or else in the root of the endemic polynomial."""
+    function = pair.correct
+    if not sheet.scope.leaves(function).isdisjoint(sheet.opaque):
+        return None
+    if face is None or not sheet.varies(function) or pair.left not in sheet.model.classes:
+        return function
+    with suppress(TooLarge, ZeroDivisionError):
+        for branch in branches_on(sheet, face)[:1]:
+            source = sheet.case.endemic.scope
+            if branch.formulas:
+                return sheet.adopt(RationalFunction.of(branch.formulas[str(pair.left)]), source)
+            value = along(sheet, function, branch)
+            forces = {sheet.name(u, source): sheet.adopt(force, source) for u, force in branch.loop.forces.items()}
+            return None if value == function else value.substitute(forces)
+    return None

@@ -1,0 +1,192 @@
+"""The verdict on a printed endemic or characteristic polynomial, coefficient by coefficient."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations, islice
+from typing import TypeAlias
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.point import Point
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.proofs.identities import remainder
+from symepi.algebra.rational.function import ZERO, RationalFunction, product, total
+from symepi.analysis.endemic.equations import Face
+from symepi.check.comparison import compare, is_zero, search
+from symepi.check.findings import VERDICTS, Finding, Outcome
+from symepi.check.sheet import Sheet
+from symepi.check.slips.mending import Mender, Task
+from symepi.check.verdicts.derived_polynomials import characteristic_factors, endemic_factors, with_marks
+from symepi.check.verdicts.formulas import Pair, judge_formulas
+from symepi.check.verdicts.numbers import Number, judge_numbers
+from symepi.model.claims import Polynomial, Printed
+
+Terms: TypeAlias = dict[Expr, RationalFunction]
+"""The coefficient of each power of the variable, times a power of exp(-x tau)."""
+
+_PRODUCTS = 200
+_SAME = Fraction(1, 10**6)
+
+
+def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender, held: Collection[Symbol]) -> Outcome:
+    """If the model has several kinds of endemic state, it speaks of the one that suits it best."""
+    faces: Sequence[Face | None] = sheet.case.faces if claim.at == "endemic" else [None]
+    if not faces:
+        return Outcome([Finding(claim.kind, "fails", "The model has no endemic state.", Printed(claim.printed))])
+    outcomes = (_Judge(sheet, claim, face, mender, held).outcome() for face in faces)
+    return max(outcomes, key=lambda outcome: min(VERDICTS.index(finding.verdict) for finding in outcome.findings))
+
+
+@dataclass
+class _Judge:
+    sheet: Sheet
+    claim: Polynomial
+    face: Face | None
+    mender: Mender
+    held: Collection[Symbol]
+
+    def __post_init__(self) -> None:
+        sheet, claim = self.sheet, self.claim
+        self.x, self.is_endemic = claim.variable, claim.kind == "endemic.polynomial"
+        self.base = Finding(claim.kind, "undecided", printed=Printed(claim.printed))
+        self.function = sheet.function(claim.printed)
+        hiding = {self.x}
+        for name, value in sheet.scope.definitions.items():
+            hiding |= {name} if not value.symbols.isdisjoint(hiding) else set()
+        marked, self.marks = with_marks(sheet, sheet.scope.unfold(self.function, hiding - {self.x}), self.x)
+        is_cleared = not marked.denominator.symbols.isdisjoint({self.x, *self.marks})
+        self.printed = marked.numerator if is_cleared else marked
+        self.degree = len(self.printed.coefficients(self.x)) - 1
+
+    def outcome(self) -> Outcome:
+        sheet, x = self.sheet, self.x
+        if any(not g.is_Symbol and x in g.free_symbols for g in self.printed.generators):
+            return Outcome([replace(self.base, reason="It is not a polynomial in its variable and in exp(-x*tau).")])
+        if self.is_endemic:
+            factors = endemic_factors(sheet, x, self.face)
+        else:
+            is_even = not any(self.printed.coefficients(x)[::-1][1::2])
+            power = None if self.claim.kind != "delay.polynomial" else 2 if is_even else 1
+            factors = characteristic_factors(sheet, x, self.face, self.marks, power, self.held)
+        printed = self._terms(self.printed)
+        candidates = [self._terms(candidate) for candidate in islice(self._products(factors), _PRODUCTS)]
+        if self.claim.units and candidates:
+            return self._numeric(printed, candidates)
+        outcome = self._by_coefficients(printed, candidates) if candidates and self.degree else None
+        if outcome and outcome.holds:
+            return Outcome([replace(self.base, verdict="holds", correct=self.claim.printed)])
+        return self._otherwise(factors, outcome)
+
+    def _products(self, factors: Sequence[RationalFunction]) -> Iterator[RationalFunction]:
+        """Of the printed degree."""
+        for count in range(min(len(factors), self.degree), 0, -1):
+            for chosen in islice(combinations(factors, count), 50 * _PRODUCTS):
+                if sum(len(factor.coefficients(self.x)) - 1 for factor in chosen) == self.degree:
+                    yield product(chosen)
+
+    def _terms(self, polynomial: RationalFunction) -> Terms:
+        terms = {sympy.S.One: polynomial}
+        for symbol in (self.x, *self.marks):
+            split = ((key, c.coefficients(symbol)) for key, c in terms.items())
+            terms = {key * symbol ** (len(cs) - 1 - n): c for key, cs in split for n, c in enumerate(cs) if c}
+        return terms
+
+    def _label(self, monomial: Expr) -> str:
+        if monomial == 1:
+            return "the constant term"
+        return f"the coefficient of `{self.sheet.model.text(monomial.xreplace(self.marks))}`"
+
+    def _by_coefficients(self, printed: Terms, candidates: list[Terms]) -> Outcome | None:
+        sheet = self.sheet
+        functions = [*printed.values(), *(c for terms in candidates for c in terms.values())]
+        tried = list(islice(search(sheet, functions, self.face), 2))
+        point = tried[-1].points[-1] if tried else sheet.point({}, 0)
+        agreeing, anchor, true = max(
+            ((*_anchor(point, printed, terms), terms) for terms in candidates), key=lambda o: o[0]
+        )
+        if anchor is None:
+            return None
+        scale = printed[anchor] / true[anchor]
+        gaps = (true.get(key, ZERO) * scale - printed.get(key, ZERO) for key in {**printed, **true})
+        if agreeing == len(true) and all(is_zero(sheet, gap, self.face) for gap in gaps):
+            return Outcome([])
+        pairs = {
+            key: Pair(self._label(key), true.get(key, ZERO) * scale, show(printed.get(key, ZERO), sheet.scope))
+            for key in {**printed, **true}
+            if key != anchor
+        }
+        findings = judge_formulas(sheet, list(pairs.values()), self.mender, self.face)
+        coefficients = {anchor: show(printed[anchor], sheet.scope)} | {
+            key: f.correct for key, f in zip(pairs, findings, strict=True)
+        }
+        is_known = all(c is not None for c in coefficients.values())
+        whole = sympy.Add(*(c * key.xreplace(self.marks) for key, c in coefficients.items())) if is_known else None
+        failing = [finding for finding in findings if finding.verdict == "fails"]
+        if len(failing) > 1 and not all(finding.causes for finding in failing):
+            correct = total(c * scale * RationalFunction.of(key) for key, c in true.items())
+            if len(causes := self.mender.mend(Task(sheet, correct, self.claim.printed, self.face, whole))) == 1:
+                one = replace(self.base, verdict="fails", correct=causes[0].formula, causes=causes)
+                return Outcome([replace(one, witness=replace(failing[0].witness, printed=None, correct=None))])  # type: ignore[type-var]
+        return Outcome([finding for finding in findings if finding.verdict != "holds"], whole)
+
+    def _otherwise(self, factors: Sequence[RationalFunction], outcome: Outcome | None) -> Outcome:
+        """It is no product of the factors that were found. But the derived polynomial may split further."""
+        sheet, x = self.sheet, self.x
+        degree = sum(len(factor.coefficients(x)) - 1 for factor in factors)
+        if outcome and (self.is_endemic or self.degree == degree):
+            return outcome
+        base = replace(self.base, correct=_product_of(list(map(sheet.written, factors))) if factors else None)
+        if not self.degree:
+            return Outcome([replace(base, verdict="fails", reason="Its variable does not occur in it.")])
+        if self.is_endemic:
+            found = compare(sheet, ZERO, self.function, self.face)
+            reason = "It is not zero at the endemic state."
+            if found.is_equal and factors and self.degree > degree:
+                reason = f"It is zero at the endemic state, but has a further factor: the degree is {degree}."
+                return Outcome([replace(base, verdict="fails", reason=reason)])
+        else:
+            rest = remainder(product(factors), self.printed, x, sheet.scope)
+            found = compare(sheet, ZERO, total(c * RationalFunction.of(x) ** n for n, c in enumerate(rest)), self.face)
+            reason = "It does not divide the characteristic polynomial."
+        if found.is_equal:
+            return Outcome([replace(base, verdict="holds", correct=self.claim.printed)])
+        if found.is_equal is None or found.trial is None:
+            return Outcome([replace(base, reason="It was neither proved right nor found wrong at any values.")])
+        witness = replace(found.trial.witness(ZERO, self.function), printed=None, correct=None)
+        return outcome or Outcome([replace(base, verdict="fails", reason=reason, witness=witness)])
+
+    def _numeric(self, printed: Terms, candidates: list[Terms]) -> Outcome:
+        leading = self.x**self.degree
+        values = {key: c.to_sympy() for key, c in printed.items()}
+        if leading not in values or any(not c.is_Integer and abs(c) not in self.claim.units for c in values.values()):
+            reason = "The digits of its coefficients are not known; write it out, with one number for each power."
+            return Outcome([replace(self.base, reason=reason)])
+
+        def judged(true: Terms) -> list[Finding]:
+            numbers = []
+            for key in (key for key in {**printed, **true} if key != leading):
+                value = values.get(key, sympy.S.Zero)
+                number = Printed(value, self.claim.units.get(abs(value), Fraction(0)))
+                numbers.append(Number(self._label(key), true.get(key, ZERO) * printed[leading] / true[leading], number))
+            return judge_numbers(self.sheet, numbers)
+
+        return Outcome(max(map(judged, candidates), key=lambda found: sum(f.verdict == "holds" for f in found)))
+
+
+def _anchor(point: Point, printed: Terms, true: Terms) -> tuple[int, Expr | None]:
+    """The term whose ratio most others share, and how many do. The polynomials are scaled so as to agree in it."""
+    ratios: dict[Expr, Fraction] = {}
+    for key in (key for key in printed if key in true):
+        with suppress(ZeroDivisionError):
+            if (a := point(printed[key])) and (b := point(true[key])):
+                ratios[key] = a / b
+    counts = {key: sum(abs(other / ratio - 1) < _SAME for other in ratios.values()) for key, ratio in ratios.items()}
+    anchor = max(counts, key=counts.__getitem__, default=None)
+    return counts.get(anchor, 0), anchor
+
+
+def _product_of(factors: Sequence[Expr | None]) -> Expr | None:
+    return None if any(factor is None for factor in factors) else sympy.Mul(*factors)

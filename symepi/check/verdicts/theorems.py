@@ -1,0 +1,93 @@
+"""The verdict on a statement in words."""
+
+from dataclasses import replace
+
+from symepi.analysis.delay.switches import stability_switches
+from symepi.analysis.endemic.points import endemic_points
+from symepi.analysis.results import Results
+from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.statement import Statement
+from symepi.check.cases import Case
+from symepi.check.findings import Finding, Verdict, Witness
+from symepi.diagnostics import AnalysisError
+
+_VERDICTS: dict[str, Verdict] = {"proved": "holds", "refuted": "fails", "undecided": "undecided"}
+_STATEMENTS = {
+    "solutions stay non-negative": ("checks", "non_negative"),
+    "solutions are bounded": ("checks", "bounded"),
+    "dfe stable if R0 < 1": ("dfe", "stable_below_threshold"),
+    "dfe unstable if R0 > 1": ("dfe", "stable_below_threshold"),
+    "dfe globally stable if R0 < 1": ("dfe", "globally_stable_below_threshold"),
+    "endemic unique if R0 > 1": ("endemic", "unique_above_threshold"),
+    "endemic stable if R0 > 1": ("endemic", "stable_above_threshold"),
+    "endemic globally stable if R0 > 1": ("endemic", "globally_stable_above_threshold"),
+    "backward bifurcation occurs": ("bifurcation", "backward_possible"),
+}
+
+
+def judge_theorem(case: Case, wording: str) -> Finding:
+    if wording.endswith("stable"):
+        return _at_values(case, wording)
+    if wording.endswith("delay"):
+        return _for_every_delay(case, wording)
+    fixed = dict(case.setting.values)
+    statement = _statement(Results(case.model.with_constants(fixed)) if fixed else case.results, wording)
+    witness = Witness(statement.counterexample) if statement.counterexample else None
+    return Finding(wording, _VERDICTS[statement.status], statement.reason, witness=witness)
+
+
+def _statement(results: Results, wording: str) -> Statement:
+    if wording in _STATEMENTS:
+        section, name = _STATEMENTS[wording]
+        statement: Statement = getattr(getattr(results, section), name)
+        return statement
+    if wording == "endemic exists if R0 > 1":
+        unique = results.endemic.unique_above_threshold
+        if unique.status == "proved" or not results.derivation.endemic.faces:
+            return unique
+        return Statement("undecided", "Existence is proved only together with uniqueness.")
+    backward = results.bifurcation.backward_possible
+    if backward.status == "proved":
+        return Statement("refuted", backward.reason, backward.example)
+    steps = results.derivation
+    if backward.status == "refuted" and (
+        wording == "no backward bifurcation" or steps.uniqueness.none_below is not None or not steps.endemic.faces
+    ):
+        return replace(backward, status="proved")
+    return Statement("undecided", "Endemic states with R0 < 1 were neither ruled out nor found.")
+
+
+def _at_values(case: Case, wording: str) -> Finding:
+    state, wanted = wording.split()
+    if state == "dfe":
+        found, name = [case.results.dfe.stable], "the disease-free state"
+    else:
+        points = endemic_points(case.steady, states := case.states(case.values), case.steady.system.scope)
+        if not (points or states.is_complete):
+            raise AnalysisError.because("a numerical search found no endemic state", "check the values")
+        found, name = (
+            [point.stable for point in points],
+            "the endemic state" if len(points) == 1 else "an endemic state",
+        )
+    if (wanted == "stable") in found:
+        return Finding(wording, "holds", f"At these values {name} is {wanted}.")
+    if None in found:
+        return Finding(wording, "undecided", "The linearisation does not decide, or values are missing.")
+    return Finding(
+        wording,
+        "fails",
+        f"At these values {'no endemic state is' if state == 'endemic' else f'{name} is not'} {wanted}.",
+    )
+
+
+def _for_every_delay(case: Case, wording: str) -> Finding:
+    now, delays = replace(_at_values(case, "endemic stable"), label=wording), case.model.delays
+    if now.verdict != "holds" or not delays:
+        return now
+    search = ExampleSearch(case.steps.r0.scope, case.steady, case.steps.r0, case.provisos, None)
+    found = stability_switches(search, delays[0]) if delays[0].is_Symbol else None
+    if found and found.first:
+        return Finding(wording, "fails", f"Roots cross the imaginary axis at a delay of {found.first.delay:.6g}.")
+    if found and found.frequencies == () and len(case.states(case.values).states) == 1:
+        return Finding(wording, "holds", "At these values it is stable, and no delay puts a root on the axis.")
+    return Finding(wording, "undecided", "No crossing of the imaginary axis was found, but none was ruled out.")
