@@ -1,4 +1,8 @@
-"""How a notebook shows an object. Jupyter asks the object itself, so this is the one call up the layers."""
+"""The calls up the layers, for objects that are asked to show themselves.
+
+Jupyter asks a model or a result for its picture, and a statement's `reason` is an attribute, but the words for both
+belong to `report`.
+"""
 
 from importlib import import_module
 from typing import Any
@@ -6,6 +10,11 @@ from typing import Any
 
 def shown(value: object, form: str) -> Any:
     return getattr(import_module("symepi.report.notebook"), form)(value)
+
+
+def in_words(value: object) -> str:
+    """The reason for a verdict, or the invariance argument of a Lyapunov function."""
+    return str(import_module("symepi.report.reasons").in_words(value))
 
 
 class Mathematics:

@@ -1,5 +1,10 @@
 """How far exact work may go. Budgets count terms and digits, not seconds, so every machine stops at the same point."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from symepi.diagnostics import AnalysisError
+
 MAX_TERMS = 30_000
 MAX_PRODUCT = 3_000_000
 MAX_DEGREE = 1_000
@@ -18,6 +23,10 @@ EXACT_BITS = 10_000
 """A value whose exact form may be longer, as in a power of degree 1,000, is rounded like an irrational one."""
 EXACT_CLASSES = 150
 """Above this, equilibria and eigenvalues at given values are found in floating point."""
+WEIGHTED_CLASSES = 40
+"""Up to this, the weights of a Lyapunov function are searched for."""
+ENCLOSED_CLASSES = 24
+"""Up to this, interval arithmetic proves that a numerical endemic point exists, so that it can be a counterexample."""
 EXACT_EIGENVALUES = 48
 """The order of a matrix of numbers whose characteristic polynomial is computed."""
 CHARACTERISTIC_WORK = 20_000_000_000
@@ -34,3 +43,17 @@ ROOT_POWER = 20
 
 class TooLarge(Exception):
     """An exact step would outgrow its budget."""
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Turns the ways in which the algebra gives up into explanations."""
+    try:
+        yield
+    except TooLarge:
+        raise AnalysisError.because("the formulas grow too long to derive", "simplify or split the model") from None
+    except OverflowError:
+        raise AnalysisError.because("a value is above 1e308", "rescale the model") from None
+    except ZeroDivisionError:
+        message = "a rate, or its derivative, is infinite or 0/0 where a class is empty"
+        raise AnalysisError.because(message, "check the denominators, logarithms and powers") from None

@@ -1,13 +1,16 @@
 """The steps of the analysis, and what each one needs. A step runs when it is first read."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, wraps
 from typing import TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import TooLarge, explained
+from symepi.analysis.bifurcation.backward import CentreManifolds, centre_manifolds
+from symepi.analysis.bifurcation.forward_branch import ForwardBranch
 from symepi.analysis.bifurcation.hopf import Hopf, hopf
 from symepi.analysis.bifurcation.parameter import bifurcation_parameter
 from symepi.analysis.bifurcation.transcritical import Transcritical, transcritical
@@ -17,47 +20,27 @@ from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_st
 from symepi.analysis.endemic.characteristic import EndemicStability, endemic_stability
 from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
-from symepi.analysis.endemic.root_count import Uniqueness, uniqueness
+from symepi.analysis.endemic.root_count import RootCount, root_count
+from symepi.analysis.endemic.sign_table import LARGEST_DEGREE, SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
-from symepi.analysis.global_stability.attraction import (
-    Attraction,
-    disease_free_attraction,
-    endemic_attraction,
-    refuted_above,
-    refuted_below,
-)
+from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
-from symepi.analysis.r0.assumptions import check_assumptions
 from symepi.analysis.r0.next_generation import next_generation_matrix
 from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduction_number
 from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
 from symepi.analysis.r0.transmission import Transmission, split_transmission
 from symepi.analysis.statements.example_search import ExampleSearch
-from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.verdicts import Verdicts
+from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.structure.model_warnings import model_warnings
-from symepi.analysis.structure.non_negativity import NonNegativity, non_negativity
 from symepi.analysis.structure.system import System
 from symepi.analysis.structure.zero_values import specialised
 from symepi.diagnostics import AnalysisError, Diagnostic, listing
 from symepi.model.model import Model
 
 T = TypeVar("T")
-
-
-@contextmanager
-def explained() -> Iterator[None]:
-    """Turns the ways in which the algebra gives up into explanations."""
-    try:
-        yield
-    except TooLarge:
-        raise AnalysisError.because("the formulas grow too long to derive", "simplify or split the model") from None
-    except OverflowError:
-        raise AnalysisError.because("a value is above 1e308", "rescale the model") from None
-    except ZeroDivisionError:
-        message = "a rate, or its derivative, is infinite or 0/0 where a class is empty"
-        raise AnalysisError.because(message, "check the denominators, logarithms and powers") from None
 
 
 def _step(derive: Callable[["Derivation"], T]) -> cached_property[T]:
@@ -84,6 +67,7 @@ class Derivation:
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.verdicts = Verdicts(self)
         self._failures: dict[str, tuple[Diagnostic, ...]] = {}
 
     @_step
@@ -111,8 +95,8 @@ class Derivation:
         return flow_graph(self.system)
 
     @_step
-    def non_negativity(self) -> NonNegativity:
-        return non_negativity(self.system)
+    def boundary(self) -> Boundary:
+        return boundary_derivatives(self.system)
 
     @_step
     def region(self) -> BoundedRegion:
@@ -136,10 +120,6 @@ class Derivation:
         return threshold_stability(self.system, self.free, self.r0)
 
     @_step
-    def assumptions(self) -> dict[str, Statement]:
-        return check_assumptions(self.system, self.transmission, self.free, self.threshold)
-
-    @_step
     def sensitivity(self) -> Sensitivity:
         return sensitivity_indices(self.system, self.r0)
 
@@ -154,84 +134,73 @@ class Derivation:
         )
 
     @_step
-    def search(self) -> ExampleSearch:
-        provisos = _attempt(lambda: self.threshold.provisos, lambda _: None)
-        return ExampleSearch(self.endemic.scope, self.endemic.steady, self.r0, provisos or (), self.parameter)
-
-    @_step
-    def uniqueness(self) -> Uniqueness:
-        endemic = self.endemic
-        return _attempt(lambda: uniqueness(endemic, self.search), lambda why: Uniqueness(endemic.scope, why))
-
-    @_step
-    def setting(self) -> GlobalSetting:
-        if self.threshold.provisos is None:
-            raise AnalysisError.because("the model was not shown to be stable in the absence of infection", "")
-        if self.non_negativity.statement.status != "proved":
-            raise AnalysisError.because("solutions were not shown to stay non-negative", "")
-        if not self.r0.cycles:
-            raise AnalysisError.because("R0 is 0", "")
-        return GlobalSetting(self.system, self.graph, self.free, self.r0, self.threshold.provisos)
-
-    @_step
-    def attraction_below(self) -> Attraction:
-        return _attempt(lambda: disease_free_attraction(self.setting), lambda why: Attraction(None, why))
-
-    @_step
-    def attraction_above(self) -> Attraction:
-        endemic, unique = self.endemic, self.uniqueness.statement
-        return _attempt(lambda: endemic_attraction(self.setting, endemic, unique), lambda why: Attraction(None, why))
-
-    @_step
-    def global_below(self) -> Statement:
-        found = self.attraction_below
-        if found.holds:
-            return found.statement
-        refuted = _attempt(lambda: refuted_below(self.bifurcation.backward_possible, self.search), lambda _: None)
-        return refuted or found.statement
-
-    @_step
-    def global_above(self) -> Statement:
-        return refuted_above(self.unique, self.stability.statement) or self.attraction_above.statement
-
-    @_step
-    def unique(self) -> Statement:
-        """By counting roots, or because one endemic state attracts all others."""
-        if (counted := self.uniqueness.statement).status == "undecided" and self.attraction_above.holds:
-            return Statement("proved", "The infection persists, so there is one; and it attracts any other.")
-        return counted
-
-    @_step
-    def stability(self) -> EndemicStability:
-        endemic, is_unique = self.endemic, self.uniqueness.statement.status == "proved"
-        return _attempt(
-            lambda: endemic_stability(
-                endemic, self.search, is_unique, self.graph.populations, self.attraction_above.holds
-            ),
-            lambda why: EndemicStability(endemic.scope, (), False, why),
-        )
-
-    @_step
     def parameter(self) -> Symbol | None:
         return bifurcation_parameter(self.system, self.transmission, self.r0)
 
     @_step
+    def search(self) -> ExampleSearch:
+        provisos = None
+        with suppress(AnalysisError):
+            provisos = self.threshold.provisos
+        return ExampleSearch(self.endemic.scope, self.endemic.steady, self.r0, provisos or (), self.parameter)
+
+    @_step
+    def root_count(self) -> RootCount | None:
+        return root_count(self.endemic, self.r0)
+
+    @_step
+    def sign_table(self) -> tuple[SignPattern, ...] | None:
+        """Descartes' table. Values that refute uniqueness are the first that it tries."""
+        count = self.root_count
+        if count is None or not 2 <= count.degree <= LARGEST_DEGREE:
+            return None
+        search = self.search
+        self.verdicts.proof("none_below_threshold")  # its signs are remembered, and come first
+        if refutation := self.verdicts.counterexample("unique_above_threshold"):
+            search = replace(search, known=({Symbol(p): value for p, value in refutation.values.items()},))
+        with suppress(TooLarge, OverflowError):
+            return sign_table(count.prover, (count.above, count.below), search)
+        return None
+
+    @_step
+    def setting(self) -> GlobalSetting | None:
+        """None unless solutions stay non-negative, and R0 is a threshold and not 0."""
+        provisos = self.threshold.provisos
+        if provisos is None or not self.verdicts.proof("non_negative") or not self.r0.cycles:
+            return None
+        return GlobalSetting(self.system, self.graph, self.free, self.r0, provisos)
+
+    @_step
+    def stability(self) -> EndemicStability:
+        endemic = self.endemic
+        is_unique = self.verdicts.proof("unique_above_threshold") is not None
+        attracts = isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
+        return endemic_stability(endemic, self.r0, is_unique, self.graph.populations, attracts)
+
+    @_step
+    def centre_manifolds(self) -> CentreManifolds:
+        return centre_manifolds(self.endemic, self.free, self.r0, self.parameter)
+
+    @_step
     def bifurcation(self) -> Transcritical:
-        return transcritical(self.endemic, self.search, self.threshold, self.uniqueness, self.free)
+        manifolds = self.centre_manifolds
+        is_never_backward = self.verdicts["never_backward"].status == "proved"
+        is_forward = is_never_backward and bool(self.endemic.faces) and self._has_forward_branch()
+        return transcritical(self.endemic, self.search, manifolds, is_forward, may_fold=not is_never_backward)
+
+    def _has_forward_branch(self) -> bool:
+        """That no branch is backward does not yet say that there is one."""
+        proof = self.verdicts.proof("never_backward")
+        if isinstance(proof, ForwardBranch) and proof.negative:
+            return True
+        return self.verdicts.proof("unique_above_threshold") is not None
 
     @_step
     def hopf(self) -> Hopf | None:
-        return _attempt(lambda: hopf(self.stability, self.search, self.graph.populations), lambda _: Hopf((), None))
+        with suppress(AnalysisError), explained():
+            return hopf(self.stability, self.verdicts["stable_above_threshold"], self.search, self.graph.populations)
+        return Hopf((), None)
 
     @_step
     def delay(self) -> Delay | None:
         return delay_analysis(self.system, self.free, self.endemic, self.search) if self.model.delays else None
-
-
-def _attempt(derive: Callable[[], T], instead: Callable[[Statement], T]) -> T:
-    """For a part of a result. If it cannot be done it is undecided, and the rest still appears."""
-    try:
-        with explained():
-            return derive()
-    except AnalysisError as error:
-        return instead(Statement("undecided", f"The attempt stopped: {error.diagnostics[0].message}."))

@@ -8,17 +8,20 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import explained
 from symepi.algebra.printing.formulas import definitions_for, show, written_out
 from symepi.algebra.scope import Scope
 from symepi.analysis.delay.results import Delay
-from symepi.analysis.derivation import Derivation, explained
+from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.points import EndemicPoints
 from symepi.analysis.endemic.results import Bifurcation, Endemic
+from symepi.analysis.global_stability.attraction import lyapunov_function
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.sensitivity import Sensitivity
 from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.table import TABLE
 from symepi.diagnostics import AnalysisError
 from symepi.display import Mathematics, shown
 from symepi.model.model import Model
@@ -27,8 +30,8 @@ SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurc
 """The results that can be asked for on their own."""
 
 _STEPS = {
-    "endemic": ("endemic", "at_values", "uniqueness", "stability"),
-    "bifurcation": ("endemic", "at_values", "uniqueness", "stability", "bifurcation"),
+    "endemic": ("endemic", "at_values", "stability"),
+    "bifurcation": ("endemic", "at_values", "stability", "bifurcation"),
     "dfe": ("threshold",),
     "delay": ("delay",),
     "sensitivity": ("sensitivity",),
@@ -50,7 +53,6 @@ class DiseaseFree(Mathematics):
     formulas: Mapping[str, Expr]
     values: Mapping[str, float] | None
     stable: bool | None
-    stable_below_threshold: Statement
     _derivation: Derivation = field(repr=False, compare=False)
 
     @property
@@ -58,12 +60,16 @@ class DiseaseFree(Mathematics):
         return self._derivation.model
 
     @property
+    def stable_below_threshold(self) -> Statement:
+        return self._derivation.verdicts["stable_below_threshold"]
+
+    @property
     def globally_stable_below_threshold(self) -> Statement:
-        return self._derivation.global_below
+        return self._derivation.verdicts["globally_stable_below_threshold"]
 
     @property
     def lyapunov(self) -> Lyapunov | None:
-        return self._derivation.attraction_below.function
+        return lyapunov_function(self._derivation.verdicts.theorems("globally_stable_below_threshold"))
 
 
 class CriticalValues(Mapping[str, CriticalValue]):
@@ -110,8 +116,8 @@ class Results(Mathematics):
 
     @property
     def checks(self) -> Checks:
-        region = self.derivation.region
-        return Checks(self.derivation.non_negativity.statement, region.statement, region.conserved)
+        conserved, verdicts = self.derivation.region.conserved, self.derivation.verdicts
+        return Checks(verdicts["non_negative"], verdicts["bounded"], conserved)
 
     @cached_property
     @explained()
@@ -120,14 +126,10 @@ class Results(Mathematics):
         formulas = {x.name: written_out(show(value, free.scope), free.scope) for x, value in free.state.items()}
         numbers = free.scope.all_values(free.state.values())
         values = None if numbers is None else dict(zip(formulas, map(float, numbers), strict=True))
-        try:
-            stable, statement = self.derivation.threshold.stable, self.derivation.threshold.statement
-        except AnalysisError as error:
-            stable, statement = (
-                None,
-                Statement("undecided", f"No threshold was derived: {error.diagnostics[0].message}."),
-            )
-        return DiseaseFree(formulas, values, stable, statement, self.derivation)
+        stable = None
+        with suppress(AnalysisError):
+            stable = self.derivation.threshold.stable
+        return DiseaseFree(formulas, values, stable, self.derivation)
 
     @property
     def r0(self) -> ReproductionNumber:
@@ -135,7 +137,13 @@ class Results(Mathematics):
 
     @property
     def assumptions(self) -> Mapping[str, Statement]:
-        return self.derivation.assumptions
+        """Those of the next-generation method, so there are none for a model without its threshold."""
+        self.derivation.threshold  # noqa: B018
+        return self.statements("assumptions")
+
+    def statements(self, section: str) -> dict[str, Statement]:
+        """The verdicts that one of the results holds, by their keys."""
+        return {key: self.derivation.verdicts[key] for key, topic in TABLE.items() if topic.result == section}
 
     @cached_property
     def critical(self) -> CriticalValues:
@@ -205,9 +213,11 @@ class Results(Mathematics):
 
     def scope_of(self, sections: Collection[str]) -> Scope:
         """One scope with the names that these results use."""
-        return self.derivation.system.scope.joined(
-            step.scope for step in self._steps(sections) if hasattr(step, "scope")
-        )
+        scopes = [step.scope for step in self._steps(sections) if hasattr(step, "scope")]
+        for key, topic in TABLE.items():
+            if topic.result in sections:
+                scopes += (theorem.scope for theorem in self.derivation.verdicts.theorems(key) if theorem.scope)
+        return self.derivation.system.scope.joined(scopes)
 
     def warnings_of(self, sections: Collection[str]) -> tuple[str, ...]:
         warnings = list(self.model.notices)

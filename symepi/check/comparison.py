@@ -102,7 +102,7 @@ def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, 
     tried = chain(first, offers)
     if difference is not None and face and _is_root(sheet, difference, face):
         agreeing = next((trial for trial in tried if not differs(trial)), None)
-        is_single = sheet.case.steps.uniqueness.none_below is not None
+        is_single = sheet.case.steps.verdicts.proof("none_below_threshold") is not None
         return Comparison(
             True if agreeing else False if is_single and first else None, agreeing or next(iter(first), None), True
         )

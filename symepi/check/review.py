@@ -8,7 +8,7 @@ from typing import assert_never
 
 from sympy import Expr, Symbol
 
-from symepi.analysis.derivation import explained
+from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
 from symepi.check.cases import Case, Cases
 from symepi.check.findings import Finding, Judgement, Outcome, Review

@@ -67,7 +67,7 @@ def _watched(model: Model) -> list[Symbol]:
 def bifurcation_curves(results: Results) -> list[list[Stop]]:
     """The disease-free branch, then the endemic ones, each in the order in which it is drawn."""
     found, search = results.derivation.bifurcation, results.derivation.search
-    p, steady, threshold = search.parameter, search.steady, found.crossing.value if found.crossing else 0
+    p, steady, threshold = search.parameter, search.steady, found.critical.value if found.critical else 0
     assert p is not None
     hopf = results.bifurcation.hopf
     marks = [threshold, *([found.fold.value] if found.fold else [])]

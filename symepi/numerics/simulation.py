@@ -116,7 +116,7 @@ def _history(model: Model, start: Array) -> Callable[[float], Array]:
 def _positive(results: Results) -> list[Symbol]:
     """All classes if none can cross zero, and else the infected ones."""
     with suppress(AnalysisError):
-        if results.derivation.non_negativity.statement.status == "proved":
+        if results.derivation.verdicts["non_negative"].status == "proved":
             return list(results.model.classes)
         return list(results.derivation.transmission.infected)
     return []

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from symepi.analysis.derivation import explained
+from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.report.files import Output, destination, is_stream, protecting, write_files

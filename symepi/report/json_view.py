@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Expr
 
+from symepi.algebra.budget import explained
 from symepi.analysis.delay.characteristic import DelayEquation
-from symepi.analysis.derivation import explained
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
 from symepi.analysis.endemic.points import EndemicPoint
@@ -15,7 +15,8 @@ from symepi.analysis.endemic.results import Endemic, Quantity
 from symepi.analysis.endemic.sign_table import SignPattern
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.results import Results
-from symepi.analysis.statements.statement import ProvedSign, Statement
+from symepi.analysis.statements.proof import ProvedSign
+from symepi.analysis.statements.statement import Statement
 from symepi.check.findings import Review
 from symepi.report.claims_view import review_data
 from symepi.report.proofs import fractions, method
@@ -50,7 +51,7 @@ class _View:
     def checks(self) -> dict[str, Any]:
         checks = self.results.checks
         conserved = [self._formula(total) for total in checks.conserved]
-        return {**self._statements(checks, "non_negative", "bounded"), "conserved": conserved}
+        return {**self._statements("checks"), "conserved": conserved}
 
     def dfe(self) -> dict[str, Any]:
         dfe = self.results.dfe
@@ -58,7 +59,7 @@ class _View:
             "formulas": self._formulas(dfe.formulas),
             "values": dfe.values and dict(dfe.values),
             "stable": dfe.stable,
-            **self._statements(dfe, "stable_below_threshold", "globally_stable_below_threshold"),
+            **self._statements("dfe"),
             "lyapunov": self._lyapunov(dfe.lyapunov),
         }
 
@@ -81,7 +82,7 @@ class _View:
         }
 
     def assumptions(self) -> dict[str, Any]:
-        return {name: self._statement(statement) for name, statement in self.results.assumptions.items()}
+        return self._statements("assumptions")
 
     def critical(self) -> dict[str, Any]:
         found = {name: self.results.critical[name] for name in self.selection.critical}
@@ -102,9 +103,7 @@ class _View:
             "points": None if endemic.points is None else [point_data(point) for point in endemic.points],
             "is_complete": endemic.is_complete,
             "characteristic": [self._characteristic(each) for each in endemic.characteristic],
-            **self._statements(
-                endemic, "unique_above_threshold", "stable_above_threshold", "globally_stable_above_threshold"
-            ),
+            **self._statements("endemic"),
             "lyapunov": self._lyapunov(endemic.lyapunov),
         }
 
@@ -115,7 +114,7 @@ class _View:
             "parameter": found.parameter,
             "direction": found.direction,
             "critical_r0": found.critical_r0,
-            **self._statements(found, "backward_possible"),
+            "backward_possible": self._statement(found.backward_possible),
             **{name: self._quantity(getattr(found, name)) for name in ("threshold", "a", "b")},
             "condition": self._formula(found.condition),
             "fold": fold
@@ -223,11 +222,11 @@ class _View:
         ]
         return {"where": self._formulas(equation.where), "factors": factors}
 
-    def _statements(self, result: object, *names: str) -> dict[str, Any]:
-        return {name: self._statement(getattr(result, name)) for name in names}
+    def _statements(self, section: str) -> dict[str, Any]:
+        return {key: self._statement(statement) for key, statement in self.results.statements(section).items()}
 
     def _statement(self, statement: Statement) -> dict[str, Any]:
-        data: dict[str, Any] = {"status": statement.status, "reason": statement.reason}
+        data: dict[str, Any] = {"status": statement.status, "reason": statement.reason, "method": statement.method}
         for key, values in (("counterexample", statement.counterexample), ("example", statement.example)):
             if values is not None:
                 data[key] = fractions(values)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from symepi.algebra.budget import explained
 from symepi.algebra.printing.formulas import definitions_for
-from symepi.analysis.derivation import explained
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.r0.sensitivity import Sensitivity
 from symepi.analysis.results import DiseaseFree, Results

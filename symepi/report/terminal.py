@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from sympy import Expr
 
+from symepi.algebra.budget import explained
 from symepi.algebra.printing.formulas import definitions_for
-from symepi.analysis.derivation import explained
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.results import SECTIONS, Results
 from symepi.analysis.statements.statement import Statement

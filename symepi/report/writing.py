@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-from symepi.analysis.derivation import explained
+from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
 from symepi.check.findings import Review
 from symepi.check.review import check_claims

@@ -12,9 +12,9 @@ import sympy.tensor.tensor  # SymPy imports it at its first sum
 start = time.perf_counter()
 results = symepi.analyze(symepi.load(sys.argv[1]))
 steps = results.derivation
-steps.uniqueness, steps.threshold, steps.non_negativity, steps.graph
+steps.verdicts.proof("unique_above_threshold"), steps.threshold, steps.boundary, steps.graph
 before = time.perf_counter()
-steps.attraction_below, steps.attraction_above
+[steps.verdicts.theorems(f"globally_stable_{side}_threshold") for side in ("below", "above")]
 search = time.perf_counter() - before
 symepi.to_json(results)
 print(search / (time.perf_counter() - start - search))

@@ -15,10 +15,11 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.bifurcation.centre_manifold import Centre, centre
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.r0.critical_values import linear_threshold
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
+from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import ALWAYS, at_threshold
-from symepi.analysis.statements.statement import ProvedSign, Sign
 from symepi.diagnostics import AnalysisError
 
 _LARGEST_MODEL = 40
@@ -47,7 +48,32 @@ class Expansion:
         return {name: show(f, scope) if f is not None and self.is_explicit else None for name, f in shown.items()}
 
 
-def expansion(
+@dataclass(frozen=True)
+class CentreManifolds:
+    scope: Scope
+    expansions: tuple[Expansion, ...]
+    """One for each cycle of infection; none if they are past the budget, or the theorem does not apply."""
+    is_past_budget: bool = False
+
+
+def centre_manifolds(
+    endemic: EndemicStates, free: DiseaseFreeState, r0: ReproductionNumber, parameter: Symbol | None
+) -> CentreManifolds:
+    """Raises AnalysisError if R0 never crosses 1."""
+    if not r0.cycles:
+        hint = "there is no bifurcation at the disease-free state"
+        raise AnalysisError.because("R0 is 0, so it never crosses 1", hint)
+    scope = endemic.scope.fork()
+    try:
+        expansions = [_expansion(endemic.steady, free, r0, cycle, parameter, scope) for cycle in r0.cycles]
+    except TooLarge:
+        return CentreManifolds(scope, (), is_past_budget=True)
+    except (AnalysisError, ZeroDivisionError):  # the eigenvalue 0 is not simple, or a rate is not smooth
+        return CentreManifolds(scope, ())
+    return CentreManifolds(scope, tuple(expansions))
+
+
+def _expansion(
     steady: EquilibriumEquations,
     free: DiseaseFreeState,
     r0: ReproductionNumber,

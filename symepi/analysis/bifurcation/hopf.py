@@ -13,6 +13,7 @@ from symepi.analysis.bifurcation.continuation import Continuation, HopfPoint
 from symepi.analysis.endemic.characteristic import EndemicStability
 from symepi.analysis.endemic.force_of_infection import NotRational
 from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.statement import Statement
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,13 @@ class Hopf:
     """The other parameters, if those of the counterexample were taken because the given ones show no such point."""
 
 
-def hopf(stability: EndemicStability, search: ExampleSearch, populations: Sequence[Sequence[Symbol]]) -> Hopf | None:
-    """None when no Hopf bifurcation is possible."""
+def hopf(
+    stability: EndemicStability, stable: Statement, search: ExampleSearch, populations: Sequence[Sequence[Symbol]]
+) -> Hopf | None:
+    """None when no Hopf bifurcation is possible. `stable` says that the endemic states are stable for R0 > 1."""
     factors = [factor for each in stability.characteristic for factor in each.factors]
     open_ = [factor.oscillation for factor in factors if factor.oscillation and not factor.oscillation.proof]
-    if stability.statement.status == "proved" or (not open_ and stability.is_whole):
+    if stable.status == "proved" or (not open_ and stability.is_whole):
         return None
     conditions = tuple(condition.formula for condition in open_)
     if not (parameter := search.parameter):
@@ -44,7 +47,7 @@ def hopf(stability: EndemicStability, search: ExampleSearch, populations: Sequen
         except (NotRational, NotIsolated, TooLarge, ZeroDivisionError):
             return None
 
-    points, counterexample = points_at(search.scope.values), stability.statement.counterexample
+    points, counterexample = points_at(search.scope.values), stable.counterexample
     if not points and counterexample and (found := points_at({Symbol(p): x for p, x in counterexample.items()})):
         return Hopf(conditions, found, {p: value for p, value in counterexample.items() if p != parameter.name})
     return Hopf(conditions, points)

@@ -11,7 +11,6 @@ from operator import neg
 
 from sympy import Symbol
 
-from symepi.algebra.printing.formulas import show, written_out
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import essential, is_non_negative
 from symepi.algebra.rational.function import RationalFunction
@@ -21,7 +20,6 @@ from symepi.algebra.stability.spectrum import BlockProof, prove_stable
 from symepi.analysis.disease_free.characteristic import Factor, characteristic_factors
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
-from symepi.analysis.statements.statement import Statement
 from symepi.analysis.structure.eigenvalues import Spectrum, spectrum_at
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
@@ -44,7 +42,6 @@ class Threshold:
     """R0 is a threshold wherever all of these are positive. None when no such conditions were found."""
     zeros: int
     """How many zero eigenvalues lie along the continuum of disease-free states."""
-    statement: Statement
     stable: bool | None
     warnings: tuple[str, ...]
     _system: System
@@ -90,29 +87,5 @@ def threshold_stability(system: System, free: DiseaseFreeState, r0: Reproduction
     if is_steady:
         spectrum = spectrum_at(system, point, scope, free.dimension, needs_eigenvalues=False)
     warnings = _NUMERICAL[spectrum.method]
-    statement = _statement(system, free, provisos, zeros, scope).at_zero_delay(system.model)
     eigenvalue = scope.fresh("lambda", "x", "z")
-    return Threshold(
-        scope, eigenvalue, jacobian, proofs, provisos, zeros, statement, spectrum.stable, warnings, system, r0
-    )
-
-
-def _statement(
-    system: System, free: DiseaseFreeState, provisos: tuple[RationalFunction, ...] | None, zeros: int, scope: Scope
-) -> Statement:
-    if system.model.time:
-        return Statement("undecided", "The rates depend on time, and those at t = 0 do not decide stability.")
-    if not free.is_equilibrium:
-        return Statement("undecided", "The disease-free state is no equilibrium.")
-    if provisos is None:
-        return Statement("undecided", "The model was not shown to be stable in the absence of infection.")
-    if provisos:
-        conditions = " and ".join(f"`{system.model.text(written_out(show(p, scope), scope))} > 0`" for p in provisos)
-        return Statement("undecided", f"It holds wherever {conditions}.")
-    reason = (
-        "F is non-negative, V is a non-singular M-matrix, and the model is stable in the absence of infection "
-        "(van den Driessche and Watmough 2002, Theorem 2)."
-    )
-    if zeros:
-        reason += " The state is one of a continuum: solutions that start near it tend to a disease-free state near it."
-    return Statement("proved", reason)
+    return Threshold(scope, eigenvalue, jacobian, proofs, provisos, zeros, spectrum.stable, warnings, system, r0)

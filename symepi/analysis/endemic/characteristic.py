@@ -1,19 +1,18 @@
-"""Whether every endemic state is locally stable whenever R0 > 1, by the Liénard-Chipart conditions.
+"""The characteristic polynomial at the endemic states, with a proof for each Liénard-Chipart condition that has one.
 
 The endemic values stay positive symbols, and the equilibrium equations are hypotheses of each proof. That needs no
 formula for the state, and keeps the polynomials short.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
-from symepi.algebra.domain import Values
 from symepi.algebra.printing.formulas import definitions_for, show
 from symepi.algebra.proofs.prover import prove
 from symepi.algebra.proofs.signs import sign
@@ -25,9 +24,9 @@ from symepi.algebra.stability.spectrum import characteristic
 from symepi.analysis.endemic.equations import Face
 from symepi.analysis.endemic.linearisation import Linearisation, linearise
 from symepi.analysis.endemic.states import EndemicStates
-from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.r0.reproduction_number import ReproductionNumber
+from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import above
-from symepi.analysis.statements.statement import ProvedSign, Sign, Statement
 
 _ENTRY_STEMS = ("Q", "W", "O")
 _COEFFICIENT_STEMS = ("A", "q", "d", "e")
@@ -55,6 +54,13 @@ class Condition:
     """Whether it follows from a Lyapunov function, whose quadratic part is one for the linearisation."""
 
     @property
+    def name(self) -> str | None:
+        """That of the determinant or the coefficient; None for minus a real eigenvalue."""
+        if self.order and self.order > 1:
+            return f"Delta_{self.order}"
+        return str(self.formula) if self.formula.is_Symbol else None
+
+    @property
     def status(self) -> str:
         return "proved" if self.proof or self.is_implied else "undecided"
 
@@ -73,10 +79,6 @@ class EndemicFactor:
     def oscillation(self) -> Condition | None:
         """The condition on Delta_(n-1), which vanishes at a Hopf bifurcation."""
         return next((condition for condition in self.conditions if condition.order == self.degree - 1), None)
-
-    @property
-    def is_stable(self) -> bool:
-        return self.coefficients is not None and all(condition.proof for condition in self.conditions)
 
 
 @dataclass(frozen=True)
@@ -97,29 +99,37 @@ class EndemicStability:
     """One for each set of classes that an endemic state can occupy, as far as the budget allows."""
     is_whole: bool
     """Whether no factor is missing."""
-    statement: Statement
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """Those of all factors."""
+        factors = (factor for polynomial in self.characteristic for factor in polynomial.factors)
+        return [condition for factor in factors for condition in factor.conditions]
+
+    @property
+    def unproved(self) -> list[Condition]:
+        """The conditions without a certificate of their own."""
+        return [condition for condition in self.conditions if not condition.proof]
 
 
 def endemic_stability(
     endemic: EndemicStates,
-    search: ExampleSearch,
+    r0: ReproductionNumber,
     is_unique: bool,
     populations: Sequence[Sequence[Symbol]],
     attracts: bool,
 ) -> EndemicStability:
     """If a Lyapunov function `attracts`, all conditions hold, and only small blocks get proofs of their own."""
     scope, found = endemic.scope.fork(), []
+    largest = _BY_HAND if attracts else _LARGEST_DEGREE
     for face in endemic.faces[:_MOST_FACES]:
-        try:
+        hypotheses = partial(_hypotheses, endemic, face, r0, is_unique, largest)
+        with suppress(TooLarge, ZeroDivisionError, OverflowError):
             linear = linearise(endemic.steady, face, populations, scope)
-        except (TooLarge, ZeroDivisionError):
-            continue
-        hypotheses = partial(_hypotheses, endemic, face, search, is_unique, _BY_HAND if attracts else _LARGEST_DEGREE)
-        each = _characteristic(linear, hypotheses, endemic.scope, scope)
-        found.append(_implied(each) if attracts else each)
+            polynomial = _characteristic(linear, hypotheses, endemic.scope, scope)
+            found.append(_implied(polynomial) if attracts else polynomial)
     is_whole = len(found) == len(endemic.faces) and all(f.coefficients for each in found for f in each.factors)
-    statement = _statement(found, is_whole, endemic, search, attracts).at_zero_delay(endemic.steady.system.model)
-    return EndemicStability(scope, tuple(found), is_whole, statement)
+    return EndemicStability(scope, tuple(found), is_whole)
 
 
 def _implied(polynomial: EndemicCharacteristic) -> EndemicCharacteristic:
@@ -132,7 +142,7 @@ def _implied(polynomial: EndemicCharacteristic) -> EndemicCharacteristic:
 def _hypotheses(
     endemic: EndemicStates,
     face: Face,
-    search: ExampleSearch,
+    r0: ReproductionNumber,
     is_unique: bool,
     largest: int,
     block: Sequence[Symbol],
@@ -141,7 +151,7 @@ def _hypotheses(
     """Facts and laws that hold at the state, for the proofs about one block. The cheapest come first."""
     if degree > largest:
         return
-    steady, facts = endemic.steady, above(search.r0).facts
+    steady, facts = endemic.steady, above(r0).facts
     terms = steady.terms(face)
     laws = {x: steady.system.rate(terms[x]) for x in face if x in block or len(block) == 1}
     infected = [law for x, law in laws.items() if x in steady.infected]
@@ -224,56 +234,3 @@ def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypoth
         except TooLarge:
             over_budget = True
     return Condition(formula, order, None, over_budget)
-
-
-def _statement(
-    found: list[EndemicCharacteristic], is_whole: bool, endemic: EndemicStates, search: ExampleSearch, attracts: bool
-) -> Statement:
-    if not endemic.faces:
-        return Statement("undecided", "The model has no endemic state, so the question does not arise.")
-    factors = [factor for each in found for factor in each.factors]
-    if is_whole and all(factor.is_stable for factor in factors):
-        reason = "Each factor of the characteristic polynomial meets the Liénard-Chipart conditions."
-        if endemic.steady.laws:
-            reason += " Conserved totals are held fixed."
-        return Statement("proved", reason, proofs=tuple(c.proof for f in factors for c in f.conditions if c.proof))
-    if attracts:
-        return Statement("proved", "It follows from the Lyapunov function of the endemic state.")
-    if counterexample := _counterexample(found, endemic, search):
-        return Statement("refuted", "At these values R0 > 1, and an endemic state is unstable.", counterexample)
-    open_ = [condition for factor in factors for condition in factor.conditions if not condition.proof]
-    if not is_whole:
-        reason = "The characteristic polynomial is past its budget"
-    elif all(condition.over_budget for condition in open_):
-        reason = f"The proof that {_positive(open_)} is past its budget"
-    else:
-        reason = f"No proof was found that {_positive(open_)}"
-    return Statement("undecided", f"{reason}, and no counterexample was found.")
-
-
-def _positive(conditions: list[Condition]) -> str:
-    names = (
-        f"Delta_{c.order}" if (c.order or 0) > 1 else c.formula if c.formula.is_Symbol else None for c in conditions
-    )
-    return " and ".join(dict.fromkeys(f"`{name} > 0`" if name else "a real eigenvalue is negative" for name in names))
-
-
-def _counterexample(
-    found: list[EndemicCharacteristic], endemic: EndemicStates, search: ExampleSearch
-) -> dict[str, Fraction] | None:
-    from symepi.analysis.statements.search_scores import instability
-
-    def confirm(values: Values) -> bool | None:
-        points = search.points_above_threshold(values) or ()
-        return any(point.stable is False and not point.numerical for point in points) or None
-
-    jacobians = [
-        (branch, each.linearisation.matrix)
-        for branch in endemic.branches
-        for each in found
-        if branch.is_searchable and branch.loop.face == each.linearisation.face
-    ]
-    witness = search.find(
-        confirm, instability(search, jacobians) if jacobians else None, search.zero_delays, above_threshold=True
-    )
-    return witness and search.named(witness[0])

@@ -1,10 +1,13 @@
 """All endemic states at given parameter values: by exact root isolation, or else by a numerical search."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+import sympy
+
+from symepi.algebra.budget import ENCLOSED_CLASSES, EXACT_CLASSES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
@@ -13,6 +16,7 @@ from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 from symepi.analysis.endemic.force_of_infection import NotRational, close_loop
 from symepi.analysis.structure.eigenvalues import ISOLATED, spectrum_at
 from symepi.diagnostics import AnalysisError
+from symepi.model.terms import Shape, shape_expression
 
 _SEARCHED = 1e-9
 """The relative error of an eigenvalue at a state that a numerical search found."""
@@ -92,6 +96,26 @@ def equilibria(
     return Equilibria(tuple(states), is_complete, len(numeric.laws))
 
 
+def certain_equilibria(steady: EquilibriumEquations, scope: Scope) -> Equilibria:
+    """Only states that are proved to exist: isolated exactly, or found by the search and then enclosed in intervals."""
+    with suppress(TooLarge):
+        return equilibria(steady, scope, may_search=False)
+    if len(steady.classes) > ENCLOSED_CLASSES:
+        raise TooLarge
+    from symepi.algebra.numeric.enclosure import enclosed_solution
+
+    numeric = steady.with_values(scope)
+    states: list[Values] = []
+    for face in numeric.faces:
+        equations = _equations(numeric, face)
+        if any(terms for x, terms in equations.items() if x not in face):
+            continue  # an empty class must stay empty as well, which no enclosure can show
+        formulas = [sympy.Add(*(sympy.Rational(c) * shape_expression(s) for c, s in equations[x])) for x in face]
+        enclosed = (enclosed_solution(formulas, near) for near in _searched(numeric, face, ()))
+        states += filter(None, enclosed)
+    return Equilibria(tuple(states), False, len(numeric.laws))
+
+
 def endemic_points(
     steady: EquilibriumEquations, found: Equilibria, scope: Scope, is_delayed: bool = True
 ) -> tuple[EndemicPoint, ...]:
@@ -114,18 +138,23 @@ def _isolated(steady: EquilibriumEquations, face: Face) -> list[Values]:
     return [{x: point[x] for x in face} for chain in solutions.chains for point in positive_points(chain)]
 
 
+def _equations(steady: EquilibriumEquations, face: Face) -> dict[sympy.Symbol, list[tuple[Fraction, Shape]]]:
+    """The terms of each class on the face, in numbers. A conserved total takes the place of one equation."""
+    equations = {}
+    for x, terms in steady.terms(face).items():
+        equations[x] = [(term.coefficient.evaluate({}), term.shape) for term in terms]
+    for x, law in steady.totals(face).items():
+        equations[x] = [(c, frozenset(monomial.items())) for c, monomial in law.terms()]
+    return equations
+
+
 def _searched(steady: EquilibriumEquations, face: Face, hints: Sequence[Values]) -> list[Values]:
     from symepi.algebra.numeric.newton import numerical_solutions
 
-    equations = {
-        x: [(float(term.coefficient.evaluate({})), term.shape) for term in terms]
-        for x, terms in steady.terms(face).items()
-    }
-    for x, law in steady.totals(face).items():
-        equations[x] = [(float(c), frozenset(monomial.items())) for c, monomial in law.terms()]
+    equations = [[(float(c), shape) for c, shape in terms] for terms in _equations(steady, face).values() if terms]
     free = {x: float(value.evaluate({})) for x, value in steady.start.items()}
     largest = max(free.values()) or 1.0
     sizes = {x: free[x] or largest for x in face}
     near = [{x: float(value) for x, value in hint.items()} for hint in hints if set(hint) == set(face)]
-    found = numerical_solutions([terms for terms in equations.values() if terms], sizes, near)
+    found = numerical_solutions(equations, sizes, near)
     return [{x: Fraction(f"{value:.13g}") for x, value in solution.items()} for solution in found]

@@ -9,6 +9,7 @@ from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
 from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.endemic.sign_table import SignPattern
+from symepi.analysis.global_stability.attraction import lyapunov_function
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements.statement import Statement
 from symepi.display import Mathematics
@@ -49,20 +50,28 @@ class Endemic(Mathematics):
         return self._derivation.at_values.is_complete
 
     @property
+    def none_below_threshold(self) -> Statement:
+        return self._derivation.verdicts["none_below_threshold"]
+
+    @property
+    def exists_above_threshold(self) -> Statement:
+        return self._derivation.verdicts["exists_above_threshold"]
+
+    @property
     def unique_above_threshold(self) -> Statement:
-        return self._derivation.unique
+        return self._derivation.verdicts["unique_above_threshold"]
 
     @property
     def stable_above_threshold(self) -> Statement:
-        return self._derivation.stability.statement
+        return self._derivation.verdicts["stable_above_threshold"]
 
     @property
     def globally_stable_above_threshold(self) -> Statement:
-        return self._derivation.global_above
+        return self._derivation.verdicts["globally_stable_above_threshold"]
 
     @property
     def lyapunov(self) -> Lyapunov | None:
-        return self._derivation.attraction_above.function
+        return lyapunov_function(self._derivation.verdicts.theorems("globally_stable_above_threshold"))
 
     @property
     def characteristic(self) -> tuple[EndemicCharacteristic, ...]:
@@ -75,9 +84,10 @@ class Endemic(Mathematics):
 class Bifurcation:
     def __init__(self, derivation: Derivation) -> None:
         self._derivation, found = derivation, derivation.bifurcation
-        crossing, fold, formula = found.crossing, found.fold, found.fold_formula
+        crossing, fold, formula = found.critical, found.fold, found.fold_formula
         self.parameter: str | None = found.parameter and found.parameter.name
-        self.direction, self.backward_possible = found.direction, found.backward_possible
+        self.direction = found.direction
+        self.backward_possible = derivation.verdicts["never_backward"].negated()
         self.critical_r0 = float(fold.r0) if fold else None
         self.threshold = Quantity(found.formulas["threshold"], float(crossing.value) if crossing else None)
         self.a = Quantity(found.formulas["a"], float(crossing.a) if crossing else None)
@@ -94,7 +104,7 @@ class Bifurcation:
 
     @property
     def descartes(self) -> tuple[SignPattern, ...] | None:
-        return self._derivation.uniqueness.table
+        return self._derivation.sign_table
 
     @property
     def hopf(self) -> Hopf | None:

@@ -13,8 +13,8 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.scope import Scope
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import R0Hypothesis
-from symepi.analysis.statements.statement import ProvedSign, Sign
 
 Signs: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of a power and the sign of its coefficient."""

@@ -30,6 +30,11 @@ class EndemicStates:
     """The polynomials whose sign the elimination relied on."""
     warnings: tuple[str, ...]
 
+    @property
+    def occupies_all(self) -> bool:
+        """Whether every class is positive at every endemic state."""
+        return [set(face) for face in self.faces] == [set(self.steady.classes)]
+
 
 def endemic_states(
     system: System, transmission: Transmission, free: DiseaseFreeState, r0: ReproductionNumber

@@ -1,111 +1,90 @@
-"""The two global statements: proved by a Lyapunov function, or refuted by another equilibrium or an unstable one."""
+"""From a Lyapunov function to global stability, by LaSalle's invariance principle (LaSalle 1976).
 
-from dataclasses import dataclass, replace
-from fractions import Fraction
+Hypotheses: those of the `GlobalSetting`; the conserved totals single out one disease-free equilibrium; the function's
+derivative is not positive, and vanishes along no other whole solution. For the endemic state, every endemic state must
+occupy all classes, and one must exist: by the count of the roots, or by uniform persistence.
+"""
 
-from sympy import Symbol
+from __future__ import annotations
 
-from symepi.algebra.domain import Values
-from symepi.algebra.point import rounded
-from symepi.analysis.endemic.points import equilibria
-from symepi.analysis.endemic.states import EndemicStates
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
-from symepi.analysis.global_stability.lyapunov_search import above_threshold, below_threshold
-from symepi.analysis.global_stability.setting import GlobalSetting
-from symepi.analysis.statements.example_search import ExampleSearch
-from symepi.analysis.statements.statement import Statement
-from symepi.diagnostics import listing
+from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
+from symepi.analysis.statements.proof import Proof
 
-_UNSAID = Statement("undecided", "")
-_CLEAR = Fraction(1, 10**9)
-_NUDGES = (Fraction(0), *(direction * Fraction(1, 10**n) for n in (2, 4, 6) for direction in (-1, 1)))
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
+
+Family: TypeAlias = Callable[[LyapunovSearch], Iterable[Candidate]]
+"""The functions of one kind that are worth trying."""
 
 
-@dataclass(frozen=True)
-class Attraction:
-    """What a Lyapunov function shows, before any counterexample is looked for."""
+@dataclass(frozen=True, kw_only=True)
+class Attraction(Proof):
+    """What a Lyapunov function shows, at zero delay."""
 
-    function: Lyapunov | None
-    statement: Statement
-    holds: bool = False
-    """For all parameter values on its side of the threshold, at zero delay."""
-    is_everywhere: bool = False
+    function: Lyapunov
+    is_everywhere: bool
     """Whether all solutions, or for the endemic state all with infection, enter the function's domain."""
-    by_persistence: bool = False
-    """Whether it is persistence that shows the endemic state to exist."""
+    is_endemic: bool = False
     exists: bool = True
+    """Whether the state is known to exist on its side of the threshold."""
+    by_persistence: bool = False
+    """Whether it is persistence that shows this."""
+
+    @property
+    def is_complete(self) -> bool:
+        """It is not, while the existence of the state is a further hypothesis."""
+        return self.exists and not self.conditions
+
+    @property
+    def has_consequences(self) -> bool:
+        """Other equilibria could lie outside the function's domain. Endemic ones do not, as they occupy all classes."""
+        return self.is_endemic or self.is_everywhere
 
 
-def _nothing(reason: str) -> Attraction:
-    return Attraction(None, Statement("undecided", reason))
+A = TypeVar("A", bound=Attraction)
 
 
-def disease_free_attraction(setting: GlobalSetting) -> Attraction:
-    if not setting.is_isolated:
-        return _nothing("The state is one of a continuum, and an epidemic ends at another of them.")
-    search = below_threshold(setting)
-    if not (function := search.function):
-        return _nothing(search.obstacle)
-    return _concluded(Attraction(function, _UNSAID, is_everywhere=function.candidate.covers([])), False)
-
-
-def endemic_attraction(setting: GlobalSetting, endemic: EndemicStates, unique: Statement) -> Attraction:
-    if not endemic.faces:
-        return _nothing("The model has no endemic state, so the question does not arise.")
-    if [set(face) for face in endemic.faces] != [set(setting.classes)] or not setting.is_isolated:
-        return _nothing("Functions are searched for only where every endemic state occupies all classes.")
-    search = above_threshold(setting)
-    if not (function := search.function):
-        return _nothing(search.obstacle)
-    by_persistence = unique.status != "proved" and setting.persists
-    attraction = Attraction(
-        function,
-        _UNSAID,
-        is_everywhere=all(function.candidate.covers([x]) for x in setting.infected),
-        by_persistence=by_persistence,
-        exists=by_persistence or unique.status == "proved",
-    )
-    return _concluded(attraction, True)
-
-
-def refuted_below(backward: Statement, search: ExampleSearch) -> Statement | None:
-    """Near a backward bifurcation, an endemic state stands beside the disease-free one."""
-
-    def confirm(values: Values) -> bool | None:
-        if not search.scope.domain.contains(values) or (search.r0_at(values) or 1) > 1 - _CLEAR:
-            return None
-        return bool(equilibria(search.steady, search.scope.fork(values), may_search=False).states) or None
-
-    if not backward.example or not (p := search.parameter):
+def of_disease_free_state(steps: Derivation, family: Family, kind: type[A]) -> A | None:
+    """For R0 < 1."""
+    setting = steps.setting
+    if setting is None or not setting.is_isolated:
         return None
-    example = {Symbol(name): value for name, value in backward.example.items()}
-    near = tuple({**example, p: rounded(example[p] * (1 + nudge), 9) if nudge else example[p]} for nudge in _NUDGES)
-    found = replace(search, known=near).find(confirm, None)
-    reason = "At these values R0 < 1 and there is an endemic state, which does not tend to the disease-free one."
-    return found and Statement("refuted", reason, search.named(found[0]))
+    search = LyapunovSearch.around_disease_free_state(setting)
+    function = search.best(family(search))
+    if function is None:
+        return None
+    is_everywhere = function.candidate.covers([])
+    return kind(signs=function.proofs, conditions=function.conditions, function=function, is_everywhere=is_everywhere)
 
 
-def refuted_above(unique: Statement, stable: Statement) -> Statement | None:
-    return next((replace(found, proofs=()) for found in (stable, unique) if found.status == "refuted"), None)
+def of_endemic_state(steps: Derivation, family: Family, kind: type[A]) -> A | None:
+    """For R0 > 1."""
+    setting = steps.setting
+    if setting is None or not setting.is_isolated or not steps.endemic.occupies_all:
+        return None
+    search = LyapunovSearch.around_endemic_state(setting)
+    function = search.best(family(search))
+    if function is None:
+        return None
+    is_counted = steps.verdicts.proof("unique_above_threshold") is not None
+    by_persistence = not is_counted and setting.persists
+    return kind(
+        signs=function.proofs,
+        conditions=function.conditions,
+        function=function,
+        is_everywhere=all(function.candidate.covers([x]) for x in setting.infected),
+        is_endemic=True,
+        exists=is_counted or by_persistence,
+        by_persistence=by_persistence,
+    )
 
 
-def _concluded(attraction: Attraction, is_endemic: bool) -> Attraction:
-    function = attraction.function
-    assert function
-    setting = function.candidate.reduction.setting
-    model = setting.system.model
-    limits = ["the same conserved totals"] if any(p.derivative == 0 for p in setting.totals) else []
-    limits += [] if attraction.is_everywhere else [f"{listing(function.positive)} positive"]
-    limits = ["infection", *limits] if is_endemic and attraction.is_everywhere else limits
-    solutions = f"every solution with {' and '.join(limits)}" if limits else "every solution"
-    reason = f"A Lyapunov function and LaSalle's principle show that {solutions} tends to it."
-    needs = [f"`{model.text(condition)} > 0`" for condition in function.conditions]
-    needs += [] if attraction.exists else ["the endemic state exists"]
-    if needs:
-        statement = Statement("undecided", f"It holds wherever {' and '.join(needs)}, by a Lyapunov function.")
-        statement = statement.at_zero_delay(model)
-    elif model.delays:
-        statement = Statement("undecided", "It is proved at zero delay. No claim is made for a positive delay.")
-    else:
-        statement = Statement("proved", reason, proofs=function.proofs)
-    return replace(attraction, statement=statement, holds=not needs)
+def lyapunov_function(theorems: Iterable[Proof]) -> Lyapunov | None:
+    """That of the first theorem which has one."""
+    return next((theorem.function for theorem in theorems if isinstance(theorem, Attraction)), None)

@@ -8,6 +8,7 @@ uses more than signs and exponents, so the argument holds for the linearised sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
 from typing import TypeAlias
 
 from sympy import Expr, Symbol
@@ -25,6 +26,12 @@ class Invariance:
     """The classes that V' = 0 itself puts at the state."""
     steps: tuple[tuple[Symbol, tuple[Symbol, ...]], ...]
     """Each equation that is then used, and the classes that it puts there."""
+
+    @property
+    def by_equation(self) -> list[tuple[Symbol, list[Symbol]]]:
+        """The steps, with those joined that use the same equation one after another."""
+        runs = groupby(self.steps, key=lambda step: step[0])
+        return [(used, [x for _, fixed in run for x in fixed]) for used, run in runs]
 
 
 def invariance(

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import NamedTuple
 
 import sympy
@@ -13,8 +12,8 @@ from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.global_stability.candidate import Candidate
-from symepi.analysis.statements.statement import ProvedSign
-from symepi.diagnostics import listing
+from symepi.analysis.statements.proof import ProvedSign
+from symepi.display import in_words
 
 
 class Volterra(sympy.Function):  # type: ignore[misc]
@@ -49,12 +48,16 @@ class Lyapunov:
     dropped: tuple[str, ...]
     conditions: tuple[Expr, ...]
     """The theorem assumes that these are positive."""
-    invariant_set: str
     parts: tuple[Summed, ...] = field(repr=False)
     brackets: tuple[Summed, ...] = field(repr=False)
     """The function's parts, and the terms, with g(m) as such."""
     proofs: tuple[ProvedSign, ...] = field(repr=False)
     candidate: Candidate = field(repr=False)
+
+    @property
+    def invariant_set(self) -> str:
+        """The steps of LaSalle's principle."""
+        return in_words(self)
 
 
 def presented(
@@ -84,7 +87,6 @@ def presented(
         totals={p.total: show(reduction.setting.totals[p], scope) for p in reduction.held},
         dropped=tuple(x.name for x in reduction.dropped if candidate.method != "perron"),
         conditions=tuple(show(condition, scope) for condition in conditions),
-        invariant_set=_invariant_set(candidate),
         parts=parts,
         brackets=brackets,
         proofs=proofs,
@@ -118,20 +120,3 @@ def _bracket(summand: Summand, lyapunov: LyapunovCertificate, scope: Scope) -> E
 
 def _written_out(formula: Expr) -> Expr:
     return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m, evaluate=False))
-
-
-def _invariant_set(candidate: Candidate) -> str:
-    if (found := candidate.invariance) is None:
-        return "The infected classes obey x' <= (F - V)x in the region, so they tend to 0; the others then settle."
-
-    def named(classes: tuple[Symbol, ...]) -> str:
-        sums = candidate.reduction.sums
-        return listing(" + ".join(map(str, sums[x].classes)) if x in sums else x for x in classes)
-
-    opening = f"Where the derivative is 0, {named(found.first)} {'are' if found.first[1:] else 'is'} at the state."
-    sentences = [opening if found.first else "Where the derivative is 0, each of its brackets is 0."]
-    for used, steps in groupby(found.steps, key=lambda step: step[0]):
-        fixed = tuple(x for _, classes in steps for x in classes)
-        outcome = f"puts {named(fixed)} there" if fixed else "ties further classes together"
-        sentences.append(f"The equation of {named((used,))} then {outcome}.")
-    return " ".join(sentences)

@@ -1,10 +1,10 @@
-"""Each kind of function in turn, until one has signs that can be proved."""
+"""From candidates for a Lyapunov function to one whose signs are proved."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.budget import WEIGHTED_CLASSES, TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.lyapunov_certificate import verify_lyapunov
@@ -14,87 +14,61 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov, presented
-from symepi.analysis.global_stability.perron import perron_functions
-from symepi.analysis.global_stability.quadratic import quadratic_functions
-from symepi.analysis.global_stability.reduction import Reduction, in_totals, state_of, with_constant_totals
+from symepi.analysis.global_stability.reduction import Reduction, state_of
 from symepi.analysis.global_stability.setting import GlobalSetting
-from symepi.analysis.global_stability.volterra import volterra_functions
 from symepi.analysis.r0.reproduction_number import Cycle
-from symepi.analysis.statements.statement import ProvedSign, Sign
+from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.structure.system import State
 
-_MOST_CLASSES = 40
 _LONGEST_CONDITION = 40
 _DRAWS = 40
-_TRIED = {
-    "volterra": "weighted Volterra and linear terms",
-    "quadratic": "Volterra terms with squares",
-    "perron": "the Perron vector function",
-}
 
 
 @dataclass(frozen=True)
-class Search:
-    function: Lyapunov | None
-    obstacle: str = ""
-    """Why there is none, as a sentence."""
+class LyapunovSearch:
+    """The search around one state. Each method offers its candidates, and `best` proves their signs."""
 
-
-def below_threshold(setting: GlobalSetting) -> Search:
-    return _Searcher(setting, setting.scope.fork(), {x: setting.free.point[x] for x in setting.classes}, False).run()
-
-
-def above_threshold(setting: GlobalSetting) -> Search:
-    """For an endemic state at which all classes are positive, wherever there is one."""
-    scope = setting.scope.fork()
-    return _Searcher(setting, scope, {x: scope.variable(scope.fresh(f"{x}_star")) for x in setting.classes}, True).run()
-
-
-@dataclass(frozen=True)
-class _Searcher:
     setting: GlobalSetting
     scope: Scope
     state: State
     is_endemic: bool
 
-    def run(self) -> Search:
+    @classmethod
+    def around_disease_free_state(cls, setting: GlobalSetting) -> "LyapunovSearch":
+        return cls(setting, setting.scope.fork(), {x: setting.free.point[x] for x in setting.classes}, False)
+
+    @classmethod
+    def around_endemic_state(cls, setting: GlobalSetting) -> "LyapunovSearch":
+        """For an endemic state at which all classes are positive, wherever there is one."""
+        scope = setting.scope.fork()
+        return cls(setting, scope, {x: scope.variable(scope.fresh(f"{x}_star")) for x in setting.classes}, True)
+
+    def best(self, candidates: Iterable[Candidate]) -> Lyapunov | None:
+        """The first function that needs no condition of its own, or else the first that has one."""
         conditional = None
-        for candidate in self._candidates():
-            with suppress(TooLarge, ZeroDivisionError):
-                if (found := self._proved(candidate)) and len(found.conditions) == len(self.setting.provisos):
-                    return Search(found)
-                conditional = conditional or found
-        if len(self.setting.classes) > _MOST_CLASSES:
-            return Search(conditional, f"Weights are not searched for above {_MOST_CLASSES} classes.")
-        tried = [words for method, words in _TRIED.items() if method != "perron" or not self.is_endemic]
-        return Search(conditional, f"No Lyapunov function was found by trying {'; '.join(tried)}.")
-
-    def _candidates(self) -> Iterator[Candidate]:
-        setting = self.setting
-        if len(setting.classes) > EXACT_CLASSES:
-            return
         with suppress(TooLarge, ZeroDivisionError):
-            reduction = with_constant_totals(setting)
-            is_small = len(setting.classes) <= _MOST_CLASSES
-            if is_small:
-                yield from self._around_state(volterra_functions, reduction)
-            if not self.is_endemic:
-                yield from perron_functions(reduction)
-            for other in (reduction, *in_totals(setting)) if is_small else ():
-                yield from self._around_state(quadratic_functions, other)
+            for candidate in candidates:
+                with suppress(TooLarge, ZeroDivisionError):
+                    found = self._proved(candidate)
+                    if found and len(found.conditions) == len(self.setting.provisos):
+                        return found
+                    conditional = conditional or found
+        return conditional
 
-    def _around_state(
+    def around_state(
         self, functions: Callable[[Reduction, State], Iterator[Candidate]], reduction: Reduction
     ) -> Iterator[Candidate]:
         """A total that only tends to its value gives a limit system, which decides only with more hypotheses."""
-        setting, has_limit = self.setting, any(population.derivative != 0 for population in reduction.held)
-        if reduction.followers_converge and (
-            not has_limit or (setting.persists if self.is_endemic else setting.settles)
-        ):
-            with suppress(TooLarge, ZeroDivisionError):
-                for candidate in functions(reduction, state_of(reduction, self.state)):
-                    if not has_limit or self.is_endemic or candidate.covers([]):
-                        yield candidate
+        setting = self.setting
+        if len(setting.classes) > WEIGHTED_CLASSES or not reduction.followers_converge:
+            return
+        has_limit = any(population.derivative != 0 for population in reduction.held)
+        if has_limit and not (setting.persists if self.is_endemic else setting.settles):
+            return
+        with suppress(TooLarge, ZeroDivisionError):
+            for candidate in functions(reduction, state_of(reduction, self.state)):
+                if not has_limit or self.is_endemic or candidate.covers([]):
+                    yield candidate
 
     def _proved(self, candidate: Candidate) -> Lyapunov | None:
         setting, scope = self.setting, self.scope

@@ -4,26 +4,51 @@ Write the infected equations as x' = (F - V) x - f. If v is the left Perron vect
 w = v F V^-1, then (w x)' = (R0 - 1) v F x - w f. So all rests on f >= 0, in a region that attracts every solution.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import product
+from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
+from symepi.algebra.budget import EXACT_CLASSES
 from symepi.algebra.graphs import reachable
 from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
+from symepi.analysis.global_stability.attraction import Attraction, of_disease_free_state
 from symepi.analysis.global_stability.candidate import Candidate
-from symepi.analysis.global_stability.reduction import Reduction
+from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
+from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
 from symepi.analysis.global_stability.setting import GlobalSetting, is_linear
 from symepi.analysis.r0.reproduction_number import Cycle
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
 
 _EXPLICIT_CLASSES = 12
 
 
-def perron_functions(reduction: Reduction) -> Iterator[Candidate]:
+@dataclass(frozen=True, kw_only=True)
+class PerronFunction(Attraction):
+    """The proof by a function of this kind."""
+
+
+def below_threshold(steps: Derivation) -> PerronFunction | None:
+    """That the disease-free state is globally stable if R0 < 1."""
+    return of_disease_free_state(steps, _candidates, PerronFunction)
+
+
+def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
+    if len(search.setting.classes) <= EXACT_CLASSES:
+        yield from _functions(with_constant_totals(search.setting))
+
+
+def _functions(reduction: Reduction) -> Iterator[Candidate]:
     """Without a short formula for w, the descent has no parts, and holds just the f that must not be negative."""
     setting, scope = reduction.setting, reduction.setting.scope
     if not setting.settles:

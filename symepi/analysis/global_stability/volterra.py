@@ -6,9 +6,12 @@ no monomial has a positive coefficient, and those are linear inequalities for th
 sample of values shows which of them are tight; these are solved in symbols.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from sympy import Symbol
 
@@ -17,11 +20,16 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
 from symepi.algebra.solving.simplex import least_solution
+from symepi.analysis.global_stability.attraction import Attraction, of_disease_free_state, of_endemic_state
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lasalle import invariance
-from symepi.analysis.global_stability.reduction import Reduction
+from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
+from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
 from symepi.analysis.structure.system import State
 from symepi.model.terms import Shape, linear_shape, multiply, shape_expression
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
 
 _DRAWS = 4
 _SATURATION = Symbol("(saturation)")
@@ -30,7 +38,26 @@ _Flux: TypeAlias = dict[Shape, RationalFunction]
 """The terms of one equation: the value of each at the state, by its monomial."""
 
 
-def volterra_functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
+@dataclass(frozen=True, kw_only=True)
+class VolterraFunction(Attraction):
+    """The proof by a function of this kind."""
+
+
+def attempt(steps: Derivation) -> VolterraFunction | None:
+    """That the endemic state is globally stable if R0 > 1."""
+    return of_endemic_state(steps, _candidates, VolterraFunction)
+
+
+def below_threshold(steps: Derivation) -> VolterraFunction | None:
+    """That the disease-free state is globally stable if R0 < 1."""
+    return of_disease_free_state(steps, _candidates, VolterraFunction)
+
+
+def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
+    return search.around_state(_functions, with_constant_totals(search.setting))
+
+
+def _functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
     setting, scope = reduction.setting, reduction.setting.scope
     fluxes = _fluxes(reduction, state)
     if fluxes is None:

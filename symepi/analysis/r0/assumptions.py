@@ -1,63 +1,89 @@
-"""Assumptions A1 to A5 of van den Driessche and Watmough (2002), under which R0 is a threshold."""
+"""Assumptions A1 to A5, under which R0 is a threshold.
+
+Source: van den Driessche and Watmough (2002), Math. Biosci. 180, 29-48, section 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Symbol
 
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.signs import is_non_negative
-from symepi.analysis.disease_free.local_stability import Threshold
-from symepi.analysis.disease_free.state import DiseaseFreeState
-from symepi.analysis.r0.transmission import Transmission
-from symepi.analysis.statements.statement import Statement
-from symepi.analysis.structure.system import System
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.statements.proof import Counterexample, Proof
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
 
 
-def check_assumptions(
-    system: System, transmission: Transmission, free: DiseaseFreeState, threshold: Threshold
-) -> dict[str, Statement]:
-    """A3 holds by the choice of the split, and a model that fails A4 never gets as far as having one."""
-    statements = {
-        "A1": _rates_are_non_negative(system, transmission),
-        "A2": _nothing_leaves_an_empty_class(system, transmission),
-        "A3": Statement("proved", "New infections enter the infected classes only."),
-        "A4": Statement("proved", "Every inflow of an infected class vanishes when nobody is infected."),
-        "A5": _stable_without_new_infections(free, threshold),
-    }
-    return {name: statement.at_zero_delay(system.model) for name, statement in statements.items()}
+@dataclass(frozen=True, kw_only=True)
+class Assumption(Proof):
+    """A1 falls short of a proof if a rate has no known sign. That rate is then the proof's condition."""
 
 
-def _rates_are_non_negative(system: System, transmission: Transmission) -> Statement:
-    scope = system.scope
+@dataclass(frozen=True, kw_only=True)
+class OutflowFromNothing(Counterexample):
+    empty: Symbol
+    outflow: Expr
+
+
+def a1(steps: Derivation) -> Assumption:
+    """Every inflow and every outflow is non-negative, and so are the new infections of each class together."""
+    system, transmission = steps.system, steps.transmission
     for x in system.classes:
         new = transmission.new.get(x, ())
         terms = (*new, *transmission.other.get(x, system.terms[x]))
         rates = [system.rate([term]) * term.direction for term in terms if not system.is_positive(term)]
-        rates += [system.rate(new)] if any(term.direction < 0 for term in new) else []
+        if any(term.direction < 0 for term in new):
+            rates.append(system.rate(new))
         for rate in rates:
-            if not is_non_negative(rate, scope):
-                return Statement(
-                    "undecided", f"The rate `{system.model.text(show(rate, scope))}` was not shown to be non-negative."
-                )
-    return Statement("proved", "Every inflow and every outflow is non-negative.")
+            if not is_non_negative(rate, system.scope):
+                return Assumption(conditions=(show(rate, system.scope),))
+    return Assumption()
 
 
-def _nothing_leaves_an_empty_class(system: System, transmission: Transmission) -> Statement:
+def a2(steps: Derivation) -> Assumption | None:
+    """Every outflow vanishes with the class that it leaves."""
+    return None if any(_outflows_from_nothing(steps)) else Assumption()
+
+
+def a2_fails(steps: Derivation) -> OutflowFromNothing | None:
+    """Such an outflow is not zero at most values, so the first point of the domain will do."""
+    scope = steps.system.scope
+    for x, outflow in _outflows_from_nothing(steps):
+        if scope.sample(outflow, 0):
+            values = {p.symbol.name: scope.domain.sample(p.symbol, 0) for p in steps.model.parameters}
+            return OutflowFromNothing(values=values, empty=x, outflow=show(outflow, scope))
+    return None
+
+
+def a3(steps: Derivation) -> Assumption | None:
+    """New infections enter the infected classes only."""
+    transmission = steps.transmission
+    return Assumption() if all(x in transmission.infected for x in transmission.new) else None
+
+
+def a4(steps: Derivation) -> Assumption | None:
+    """Every inflow of an infected class vanishes when nobody is infected. The split exists only where that holds."""
+    return Assumption() if steps.transmission else None
+
+
+def a5(steps: Derivation) -> Assumption | None:
+    """Without new infections the disease-free state is stable, apart from the zeros along a continuum."""
+    threshold = steps.threshold
+    if threshold.provisos is None or any(block.provisos for block in threshold.proofs):
+        return None
+    return Assumption()
+
+
+def _outflows_from_nothing(steps: Derivation) -> Iterator[tuple[Symbol, RationalFunction]]:
+    system = steps.system
     for x in system.classes:
-        outflows = [term for term in transmission.other.get(x, system.terms[x]) if term.direction < 0]
-        try:
-            left = -system.rate(system.without(outflows, [x]))
-        except ZeroDivisionError:
-            return Statement("undecided", f"An outflow of `{x}` is not defined when that class is empty.")
+        outflows = [term for term in steps.transmission.other.get(x, system.terms[x]) if term.direction < 0]
+        left = -system.rate(system.without(outflows, [x]))
         if not system.scope.is_zero(left):
-            reason = f"The outflow `{system.model.text(show(left, system.scope))}` goes on when `{x}` is empty."
-            if system.scope.sample(left, 0):
-                values = {p.symbol.name: system.scope.domain.sample(p.symbol, 0) for p in system.model.parameters}
-                return Statement("refuted", reason, values)
-            return Statement("undecided", reason)
-    return Statement("proved", "Every outflow vanishes with the class that it leaves.")
-
-
-def _stable_without_new_infections(free: DiseaseFreeState, threshold: Threshold) -> Statement:
-    if threshold.provisos is None or any(proof.provisos for proof in threshold.proofs):
-        return Statement("undecided", "The eigenvalues without new infections were not shown to be always negative.")
-    reason = "Without new infections, all eigenvalues at the disease-free state have negative real parts"
-    if free.dimension:
-        return Statement("proved", f"{reason}, apart from the zeros along the continuum of such states.")
-    return Statement("proved", f"{reason}.")
+            yield x, left

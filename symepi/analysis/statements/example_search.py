@@ -1,6 +1,6 @@
 """The model at other parameter values: where counterexamples and examples are looked for, and confirmed exactly."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -17,7 +17,7 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.rational.generators import sort_key
 from symepi.algebra.scope import Scope
 from symepi.analysis.endemic.equations import EquilibriumEquations
-from symepi.analysis.endemic.points import EndemicPoint, endemic_points, equilibria
+from symepi.analysis.endemic.points import Equilibria, certain_equilibria
 from symepi.analysis.r0.critical_values import linear_threshold
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.statements.r0_hypotheses import only_linear_cycle
@@ -42,7 +42,7 @@ class ExampleSearch:
     parameter: Symbol | None
     known: tuple[Values, ...] = ()
     """Values that an earlier search found, which are tried first."""
-    _points: dict[object, tuple[EndemicPoint, ...] | None] = field(default_factory=dict)
+    _states: dict[object, Equilibria] = field(default_factory=dict)
 
     @cached_property
     def symbols(self) -> list[Symbol]:
@@ -70,24 +70,26 @@ class ExampleSearch:
         score: "Score | None",
         fixed: Values | None = None,
         above_threshold: bool = False,
-    ) -> tuple[Values, T] | None:
-        """The first values that `confirm` accepts, with its answer: those of a scenario, or else from a search."""
-        fixed = {**dict.fromkeys(self.steady.system.zeros, Fraction(0)), **(fixed or {})}
-        for values in self._offers(score, fixed, above_threshold):
+    ) -> T | None:
+        """The first answer of `confirm`: for the values of a scenario, or else for those that the score leads to."""
+        return self.first_confirmed(confirm, self._offers(score, fixed or {}, above_threshold))
+
+    def first_confirmed(self, confirm: Callable[[Values], T | None], offers: Iterable[Values]) -> T | None:
+        """Values at which the model is undefined, or the exact work is past its budget, are passed over."""
+        for values in offers:
             with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
                 if (found := confirm(values)) is not None:
-                    return values, found
+                    return found
         return None
 
     def where_positive(self, functions: Sequence[RationalFunction]) -> Values | None:
         """Allowed values at which R0 has a meaning, and all the functions are positive."""
 
-        def confirm(values: Values) -> bool | None:
+        def confirm(values: Values) -> Values | None:
             numbers = self.scope.fork(values).all_values(functions)
-            return (numbers is not None and min(numbers) > 0 and self.r0_at(values) is not None) or None
+            return values if numbers and min(numbers) > 0 and self.r0_at(values) is not None else None
 
-        found = self.find(confirm, self.all_positive(functions))
-        return found and found[0]
+        return self.find(confirm, self.all_positive(functions))
 
     def all_positive(self, functions: Sequence[RationalFunction]) -> "Score":
         return lambda batch: batch.least([*functions, *self.provisos])
@@ -97,30 +99,51 @@ class ExampleSearch:
         provisos = scope.all_values(self.provisos)
         return self.r0.exactly(scope.point) if provisos is not None and min(provisos, default=1) > 0 else None
 
-    def points_above_threshold(self, values: Values) -> tuple[EndemicPoint, ...] | None:
-        """All endemic points, at zero delay, if R0 > 1 and they can be isolated exactly."""
-        if (self.r0_at(values) or 0) < 1 + _CLEAR:
-            return None
-        if (key := frozenset(values.items())) not in self._points:
-            scope = self.scope.fork(values)
-            self._points[key] = None  # where that fails, it is not tried again
-            found = equilibria(self.steady, scope, may_search=False)
-            self._points[key] = endemic_points(self.steady, found, scope, is_delayed=False)
-        return self._points[key]
+    def is_above_threshold(self, values: Values) -> bool:
+        """Whether R0 > 1, by more than its rounding could explain."""
+        r0 = self.r0_at(values)
+        return r0 is not None and r0 >= 1 + _CLEAR
+
+    def is_below_threshold(self, values: Values) -> bool:
+        """Likewise, whether 0 < R0 < 1."""
+        r0 = self.r0_at(values)
+        return r0 is not None and 0 < r0 <= 1 - _CLEAR
+
+    def allows(self, values: Values) -> bool:
+        """Whether they lie in the ranges, apart from the zeros that the model was derived with."""
+        return self.scope.domain.contains({p: x for p, x in values.items() if p not in self.steady.system.zeros})
+
+    def certain_states(self, values: Values) -> Equilibria:
+        """The endemic states that are proved to exist. Where the search for them fails, it is not tried again."""
+        key = frozenset(values.items())
+        if key not in self._states:
+            self._states[key] = Equilibria((), False, 0)
+            self._states[key] = certain_equilibria(self.steady, self.scope.fork(values))
+        return self._states[key]
 
     def named(self, values: Values) -> dict[str, Fraction]:
         return {p.name: values[p] for p in self.symbols}
 
-    def _offers(self, score: "Score | None", fixed: Values, above_threshold: bool) -> Iterator[Values]:
-        model, free = self.steady.system.model, [p for p in self.symbols if p not in fixed]
-        yield from self.known
+    def given_values(self, fixed: Values | None = None) -> Iterator[Values]:
+        """Those of each scenario that gives all parameters an allowed value."""
+        model, fixed = self.steady.system.model, self._with_zeros(fixed or {})
+        free = [p for p in self.symbols if p not in fixed]
         for name in dict.fromkeys([model.scenario, *model.scenarios]):
             given = replace(model, scenario=name).values
             values = {p: approximate(given[p]) for p in free if p in given}
             if len(values) == len(free) and self.scope.domain.contains(values):
                 yield {**values, **fixed}
+
+    def _with_zeros(self, fixed: Values) -> Values:
+        return {**dict.fromkeys(self.steady.system.zeros, Fraction(0)), **fixed}
+
+    def _offers(self, score: "Score | None", fixed: Values, above_threshold: bool) -> Iterator[Values]:
+        yield from self.known
+        yield from self.given_values(fixed)
         if score and len(self.steady.classes) <= _SEARCHED_CLASSES:
             from symepi.algebra.numeric.parameter_search import candidates
 
+            fixed = self._with_zeros(fixed)
+            free = [p for p in self.symbols if p not in fixed]
             floors = {p: value for p, value in self._threshold.items() if p in free} if above_threshold else {}
             yield from candidates(score, free, self.scope, fixed, floors)

@@ -7,7 +7,7 @@ from symepi.algebra.proofs.prover import try_to_prove
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
-from symepi.analysis.statements.statement import ProvedSign, Sign
+from symepi.analysis.statements.proof import ProvedSign, Sign
 
 
 @dataclass(frozen=True)

@@ -1,47 +1,64 @@
-"""Statements about all allowed parameter values."""
+"""The verdict on a statement about all allowed parameter values."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from sympy import Expr
+from symepi.analysis.statements.proof import Counterexample, Proof, ProvedSigns
+from symepi.display import in_words
 
-from symepi.algebra.proofs.certificate import Certificate
-from symepi.model.model import Model
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
 
+Status: TypeAlias = Literal["proved", "refuted", "undecided"]
 
-class Sign(NamedTuple):
-    """That something is positive (1) or negative (-1). A string is a standard name: c2, Delta_3, a, P' or Re'."""
-
-    quantity: Expr | str
-    direction: int = 1
-
-
-@dataclass(frozen=True)
-class ProvedSign:
-    sign: Sign
-    certificate: Certificate
-    given: tuple[Sign, ...] = ()
-    hypothesis: str | None = None
-    """A condition on R0 that the proof assumes."""
-
-    @property
-    def claim(self) -> tuple[Sign, tuple[Sign, ...], str | None]:
-        return self.sign, self.given, self.hypothesis
+_OPPOSITE: dict[Status, Status] = {"proved": "refuted", "refuted": "proved", "undecided": "undecided"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Statement:
-    """Proved, refuted by exact parameter values, or undecided. `reason` is a sentence, with formulas in backticks."""
+    """Proved, refuted by exact parameter values, or undecided."""
 
-    status: Literal["proved", "refuted", "undecided"]
-    reason: str
+    key: str
+    """Its row in the table of statements."""
+    status: Status
+    proof: Proof | None = field(compare=False)
+    """What proves or refutes it."""
+    steps: Derivation = field(compare=False)
     counterexample: Mapping[str, Fraction] | None = None
     example: Mapping[str, Fraction] | None = None
     """The values that prove a statement which says that something can happen."""
-    proofs: tuple[ProvedSign, ...] = field(default=(), repr=False)
 
-    def at_zero_delay(self, model: Model) -> "Statement":
-        """The statement, saying so if the model has delays that it ignores."""
-        return replace(self, reason=f"{self.reason} The delays are taken as zero.") if model.delays else self
+    @cached_property
+    def reason(self) -> str:
+        """A sentence or two, with formulas in backticks."""
+        return in_words(self)
+
+    @property
+    def method(self) -> str | None:
+        """The name of the method that settled it."""
+        return self.proof.method if self.proof else None
+
+    @property
+    def proofs(self) -> ProvedSigns:
+        """The signs in its proof that have a certificate."""
+        return self.proof.signs if self.proof else ()
+
+    @property
+    def weaker(self) -> tuple[Proof, ...]:
+        """Unless it is proved, the theorems that fall short of it, strongest first."""
+        is_proved = self.proof is not None and not isinstance(self.proof, Counterexample)
+        return () if is_proved else self.steps.verdicts.theorems(self.key)
+
+    def negated(self) -> Statement:
+        """That the statement fails for some values. A counterexample to it is an example of that."""
+        return Statement(self.key, _OPPOSITE[self.status], self.proof, self.steps, self.example, self.counterexample)
+
+    def __repr__(self) -> str:
+        values = (("counterexample", self.counterexample), ("example", self.example))
+        given = "".join(f", {name}={found!r}" for name, found in values if found is not None)
+        return f"Statement(status={self.status!r}, reason={self.reason!r}{given})"

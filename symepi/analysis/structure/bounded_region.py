@@ -15,10 +15,8 @@ from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
-from symepi.analysis.statements.statement import Statement
 from symepi.analysis.structure.flow_graph import FlowGraph
 from symepi.analysis.structure.system import Field, System, conserved
-from symepi.diagnostics import listing
 from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
 
 _COMPARED = 40
@@ -49,9 +47,13 @@ class Population:
 
 @dataclass(frozen=True)
 class BoundedRegion:
-    statement: Statement
     conserved: tuple[Expr, ...]
     populations: tuple[Population, ...]
+
+    @property
+    def unbounded(self) -> list[Symbol]:
+        """The classes for which no bound was found."""
+        return [x for population in self.populations if not population.is_bounded for x in population.classes]
 
 
 def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
@@ -62,13 +64,7 @@ def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
     totals = tuple(sympy.Add(*(show(refactored(w, scope), scope) * x for x, w in law.items())) for law in laws)
 
     populations = populations_of(system, system.delayed_terms, graph.populations)
-    if unbounded := [x for population in populations if not population.is_bounded for x in population.classes]:
-        statement = Statement("undecided", f"No bound was found for {listing(unbounded)}.")
-    elif system.model.time:
-        statement = Statement("undecided", "The bounds hold for the rates at t = 0; later times were not examined.")
-    else:
-        statement = Statement("proved", "A solution is bounded for as long as it is non-negative.")
-    return BoundedRegion(statement, () if system.model.time else totals, populations)
+    return BoundedRegion(() if system.model.time else totals, populations)
 
 
 def populations_of(system: System, terms: Field, groups: Sequence[tuple[Symbol, ...]]) -> tuple[Population, ...]:

@@ -11,9 +11,9 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import explained
 from symepi.algebra.numeric.floats import Array
 from symepi.algebra.printing.formulas import length
-from symepi.analysis.derivation import explained
 from symepi.check.cases import Case, Cases
 from symepi.check.findings import Diagnosis
 from symepi.check.sheet import Sheet

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from sympy import Symbol
 
+from symepi.algebra.budget import explained
 from symepi.algebra.numeric.floats import Array
-from symepi.analysis.derivation import explained
 from symepi.check.cases import Cases
 from symepi.check.findings import Diagnosis
 from symepi.check.sheet import Sheet

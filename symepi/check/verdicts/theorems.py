@@ -7,22 +7,13 @@ from symepi.analysis.endemic.points import endemic_points
 from symepi.analysis.results import Results
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.table import TABLE
 from symepi.check.cases import Case
 from symepi.check.findings import Finding, Verdict, Witness
 from symepi.diagnostics import AnalysisError
 
 _VERDICTS: dict[str, Verdict] = {"proved": "holds", "refuted": "fails", "undecided": "undecided"}
-_STATEMENTS = {
-    "solutions stay non-negative": ("checks", "non_negative"),
-    "solutions are bounded": ("checks", "bounded"),
-    "dfe stable if R0 < 1": ("dfe", "stable_below_threshold"),
-    "dfe unstable if R0 > 1": ("dfe", "stable_below_threshold"),
-    "dfe globally stable if R0 < 1": ("dfe", "globally_stable_below_threshold"),
-    "endemic unique if R0 > 1": ("endemic", "unique_above_threshold"),
-    "endemic stable if R0 > 1": ("endemic", "stable_above_threshold"),
-    "endemic globally stable if R0 > 1": ("endemic", "globally_stable_above_threshold"),
-    "backward bifurcation occurs": ("bifurcation", "backward_possible"),
-}
+_SENTENCES = {sentence: topic for topic in TABLE.values() for sentence in topic.sentences}
 
 
 def judge_theorem(case: Case, wording: str) -> Finding:
@@ -37,24 +28,13 @@ def judge_theorem(case: Case, wording: str) -> Finding:
 
 
 def _statement(results: Results, wording: str) -> Statement:
-    if wording in _STATEMENTS:
-        section, name = _STATEMENTS[wording]
-        statement: Statement = getattr(getattr(results, section), name)
-        return statement
-    if wording == "endemic exists if R0 > 1":
-        unique = results.endemic.unique_above_threshold
-        if unique.status == "proved" or not results.derivation.endemic.faces:
-            return unique
-        return Statement("undecided", "Existence is proved only together with uniqueness.")
-    backward = results.bifurcation.backward_possible
-    if backward.status == "proved":
-        return Statement("refuted", backward.reason, backward.example)
-    steps = results.derivation
-    if backward.status == "refuted" and (
-        wording == "no backward bifurcation" or steps.uniqueness.none_below is not None or not steps.endemic.faces
-    ):
-        return replace(backward, status="proved")
-    return Statement("undecided", "Endemic states with R0 < 1 were neither ruled out nor found.")
+    """Raises AnalysisError if the model lacks the result that the statement is about."""
+    if wording == "backward bifurcation occurs":
+        return results.bifurcation.backward_possible
+    topic = _SENTENCES[wording]
+    if topic.result and (failure := results.failure(topic.result)):
+        raise failure
+    return results.derivation.verdicts[topic.key]
 
 
 def _at_values(case: Case, wording: str) -> Finding:

@@ -7,9 +7,12 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.analysis.derivation import explained
+from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
 from symepi.analysis.scenarios import scenario_results
+from symepi.analysis.statements.proof import Counterexample, Proof
+from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.table import TABLE
 from symepi.check.findings import Review
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.report.diagram import Diagram, flow_diagram
@@ -20,6 +23,7 @@ from symepi.report.latex.formulas import named_formula
 from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
+from symepi.report.reasons import reason_of
 from symepi.report.selection import select
 from symepi.report.verdicts import STABILITY, verdicts
 
@@ -84,6 +88,28 @@ class Document:
         text = render(name, self._context | {"stands_alone": stands_alone}, self._templates)
         return Tex(f"{text}{self.tex.where()}\n")
 
+    def _verdict(self, key: str) -> Tex:
+        """The theorem that settles a statement, or else why it is undecided; then the strongest weaker theorem."""
+        statement = self.results.derivation.verdicts[key]
+        if statement.proof:
+            parts = [self._theorem(statement, statement.proof)]
+        else:
+            parts = [render("undecided", self._context | self._about(statement), self._templates)]
+        parts += (self._theorem(statement, theorem) for theorem in statement.weaker[:1])
+        return Tex("\n".join(parts))
+
+    def _theorem(self, statement: Statement, proof: Proof) -> Tex:
+        context = {
+            "proof": proof,
+            "is_counterexample": isinstance(proof, Counterexample),
+            "reason": reason_of(proof, statement),
+        }
+        return render(f"proofs/{proof.method}", self._context | self._about(statement) | context, self._templates)
+
+    @staticmethod
+    def _about(statement: Statement) -> dict[str, Any]:
+        return {"statement": statement, "topic": TABLE[statement.key]}
+
     @cached_property
     def _context(self) -> dict[str, Any]:
         results, scope, done = self.results, self._scope, self._selection.done
@@ -108,6 +134,9 @@ class Document:
             "selection": self._selection,
             "verdicts": partial(verdicts, results),
             "verdict": STABILITY,
+            "settled": steps.verdicts,
+            "table": TABLE,
+            "theorem_on": self._verdict,
             "scenarios": scenario_results(results),
             "document": self,
             "figures": {kind: Tex(file) for kind, file in self._figures.items()},

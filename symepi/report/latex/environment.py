@@ -19,6 +19,7 @@ from symepi.report.claims_view import setting_words
 from symepi.report.latex.claims import ClaimsTypesetter
 from symepi.report.latex.text import Tex, escape, number
 from symepi.report.proofs import is_printable, method
+from symepi.report.reasons import SYNTAX
 
 Folder = str | os.PathLike[str] | None
 """The user's own templates, each of which replaces the one of its name."""
@@ -51,18 +52,11 @@ def _environment(own: Path | None) -> jinja2.Environment:
     shipped = jinja2.PackageLoader("symepi.report")
     environment = (SandboxedEnvironment if own else jinja2.Environment)(
         loader=jinja2.ChoiceLoader([jinja2.FileSystemLoader(own, "utf-8-sig"), shipped]) if own else shipped,
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        optimized=False,  # a template is compiled for one use
+        **SYNTAX,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
         extensions=["jinja2.ext.do"],
-        undefined=jinja2.StrictUndefined,
         finalize=_as_latex,
     )
     environment.filters.update(

@@ -25,10 +25,9 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
     spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
     if with_bifurcation and not results.failure("bifurcation"):
-        bifurcation = results.derivation.bifurcation
-        for centre in (each.centre for each in bifurcation.expansions):
+        for centre in (each.centre for each in results.derivation.centre_manifolds.expansions):
             for letter, names in (("v", centre.left), ("w", centre.right)):
                 spellings |= {name: rf"\mathsf{{{letter}}}_{{{own[x.name]}}}" for x, name in names.items()}
-        if formula := bifurcation.fold_formula:
+        if formula := results.derivation.bifurcation.fold_formula:
             spellings |= {name: rf"\mathsf{{c}}_{{{n}}}" for n, name in enumerate(reversed(formula.coefficients))}
     return spellings

@@ -15,7 +15,7 @@ from symepi.algebra.printing.notation import Indeterminate
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import CONSTANT, Matrix, Row
-from symepi.analysis.statements.statement import Sign
+from symepi.analysis.statements.proof import Sign
 from symepi.model.model import Model
 from symepi.model.terms import Term, shape_expression
 from symepi.readers.expression import parse_expression

@@ -1,0 +1,78 @@
+"""The proof that a system has a solution next to a numerical one, by interval arithmetic.
+
+Krawczyk's test: let X be a box around a point x, J(X) an enclosure of the Jacobian of f on it, and C any matrix. If
+x - C f(x) + (I - C J(X))(X - x) lies in the interior of X, then f has exactly one zero in X.
+Source: Krawczyk (1969), Computing 4, 187-201; Moore (1977), SIAM J. Numer. Anal. 14, 611-615.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from mpmath.ctx_iv import MPIntervalContext
+from mpmath.libmp import ComplexResult, to_rational
+from sympy import Expr, Symbol
+
+Box: TypeAlias = dict[Expr, Any]
+"""An interval for each unknown."""
+
+_INTERVALS = MPIntervalContext()
+_INTERVALS.dps = 80
+_RADIUS = _INTERVALS.mpf(10) ** -50
+"""Relative to each coordinate."""
+_STEPS = 20
+_FUNCTIONS = {sympy.exp: "exp", sympy.log: "log", sympy.sin: "sin", sympy.cos: "cos"}
+
+
+def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]) -> dict[Symbol, Fraction] | None:
+    """A positive solution to 50 digits, which is proved to exist. None if the test fails."""
+    unknowns = list(near)
+    if len(equations) != len(unknowns):
+        return None
+    jacobian = [[equation.diff(x) for x in unknowns] for equation in equations]
+    point: Box = {x: _INTERVALS.mpf(float(value)) for x, value in near.items()}
+    try:
+        slopes = np.array([[float(entry.mid) for entry in _values(row, point)] for row in jacobian])
+        inverse = _INTERVALS.matrix(np.linalg.inv(slopes).tolist())
+        for _ in range(_STEPS):
+            step = inverse * _INTERVALS.matrix(_values(equations, point))
+            if all(abs(step[n]).b < (point[x] * _RADIUS / 100).a for n, x in enumerate(unknowns)):
+                break
+            point = {x: (point[x] - step[n]).mid for n, x in enumerate(unknowns)}
+        else:
+            return None
+        offsets = [point[x] * _RADIUS * _INTERVALS.mpf([-1, 1]) for x in unknowns]
+        box = {x: point[x] + offset for x, offset in zip(unknowns, offsets, strict=True)}
+        contraction = _INTERVALS.eye(len(unknowns)) - inverse * _INTERVALS.matrix([_values(r, box) for r in jacobian])
+        image = contraction * _INTERVALS.matrix(offsets) - step
+    except (np.linalg.LinAlgError, ComplexResult, ZeroDivisionError, OverflowError):
+        return None
+    if not all(abs(image[n]).b < (point[x] * _RADIUS / 2).a for n, x in enumerate(unknowns)):
+        return None
+    return {x: Fraction(*map(int, to_rational(point[x]._mpi_[0]))) for x in unknowns}
+
+
+def _values(formulas: Sequence[Expr], box: Box) -> list[Any]:
+    known = dict(box)
+    return [_value(formula, known) for formula in formulas]
+
+
+def _value(node: Expr, known: Box) -> Any:
+    """An interval that holds all values of the formula on the box."""
+    if node not in known:
+        parts = [_value(argument, known) for argument in node.args]
+        if node.is_Rational:
+            known[node] = _INTERVALS.mpf(node.p) / node.q
+        elif node.is_Add or node.is_Mul:
+            known[node] = _INTERVALS.fsum(parts) if node.is_Add else _INTERVALS.fprod(parts)
+        elif node.is_Pow and node.exp.is_Integer:
+            known[node] = parts[0] ** int(node.exp)
+        elif node.is_Pow:
+            known[node] = _INTERVALS.exp(_INTERVALS.log(parts[0]) * parts[1])
+        elif node is sympy.E:
+            known[node] = _INTERVALS.exp(1)
+        else:
+            known[node] = getattr(_INTERVALS, _FUNCTIONS[type(node)])(*parts)
+    return known[node]

@@ -1,0 +1,52 @@
+"""A counterexample to local stability: exact values with R0 > 1, and an endemic state that is unstable at zero delay.
+
+An eigenvalue of the Jacobian in the right half-plane makes an equilibrium unstable. It must come from the certified
+roots of an exact characteristic polynomial, at a state that is known to exist.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from symepi.algebra.domain import Values
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.statements.proof import Counterexample
+from symepi.analysis.structure.eigenvalues import spectrum_at
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnstableState(Counterexample):
+    """The delays among its values are 0."""
+
+
+def attempt(steps: Derivation) -> UnstableState | None:
+    """The search is steered by the least damped eigenvalue, on the branches whose states are cheap to compute."""
+    from symepi.analysis.statements.search_scores import instability
+
+    search = steps.search
+    by_face = {each.linearisation.face: each.linearisation.matrix for each in steps.stability.characteristic}
+    branches = [branch for branch in steps.endemic.branches if branch.is_searchable and branch.loop.face in by_face]
+    score = instability(search, [(branch, by_face[branch.loop.face]) for branch in branches]) if branches else None
+    if not steps.endemic.faces:
+        return None
+    return search.find(partial(at, steps), score, search.zero_delays, above_threshold=True)
+
+
+def at(steps: Derivation, values: Values) -> UnstableState | None:
+    """The counterexample, if these values with the delays at 0 are one."""
+    search, steady = steps.search, steps.search.steady
+    values = {**values, **search.zero_delays}
+    if not search.is_above_threshold(values):
+        return None
+    found, scope = search.certain_states(values), search.scope.fork(values)
+    for occupied in found.states:
+        state = {x: RationalFunction.constant(occupied.get(x, 0)) for x in steady.classes}
+        spectrum = spectrum_at(steady.system, state, scope, found.neutral, is_delayed=False)
+        if spectrum.stable is False and spectrum.method == "exact":
+            return UnstableState(values=search.named(values))
+    return None

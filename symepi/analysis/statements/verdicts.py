@@ -1,0 +1,137 @@
+"""The one place that settles a statement. Every view, and the check of a paper, reads its verdict from here.
+
+In this order, a statement is
+
+1. proved by one of its methods;
+2. proved because a statement that implies it is;
+3. refuted by one of its own searches;
+4. refuted because a statement that it implies is;
+5. refuted at exact values that any step has found, for whatever purpose;
+6. or else undecided.
+
+A verdict does not depend on which statements were read before it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeVar
+
+from sympy import Symbol
+
+from symepi.algebra.budget import explained
+from symepi.algebra.domain import Values
+from symepi.analysis.statements.implication import Consequence, Contraposition
+from symepi.analysis.statements.proof import Counterexample, Proof
+from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.table import TABLE
+from symepi.diagnostics import AnalysisError
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
+
+T = TypeVar("T")
+
+
+class Verdicts:
+    """`verdicts[key]` is the settled statement. A method may ask only for a `proof` or a `counterexample`."""
+
+    def __init__(self, steps: Derivation) -> None:
+        self._steps = steps
+        self._theorems: dict[str, tuple[Proof, ...]] = {}
+        self._counterexamples: dict[str, Counterexample | None] = {}
+        self._settled: dict[str, Statement] = {}
+        self.obstacles: dict[str, str] = {}
+        """For a statement whose method had to give up, the first reason."""
+
+    def __getitem__(self, key: str) -> Statement:
+        if key not in self._settled:
+            self._settled[key] = self._settle(key)
+        return self._settled[key]
+
+    def theorems(self, key: str) -> tuple[Proof, ...]:
+        """What the statement's own methods show, strongest first. They are tried until one proves all of it."""
+        if key not in self._theorems:
+            found = []
+            for method in TABLE[key].methods:
+                if theorem := self._attempt(key, partial(method, self._steps)):
+                    found.append(theorem)
+                    if theorem.is_complete:
+                        break
+            found.sort(key=lambda theorem: (not theorem.is_complete, len(theorem.conditions)))
+            self._theorems[key] = tuple(found)
+        return self._theorems[key]
+
+    def proof(self, key: str) -> Proof | None:
+        """The complete proof by one of the statement's own methods. It may be for zero delay."""
+        return next((theorem for theorem in self.theorems(key) if theorem.is_complete), None)
+
+    def counterexample(self, key: str) -> Counterexample | None:
+        """What the statement's own searches find. Nothing is searched for against a statement that is proved."""
+        if key not in self._counterexamples:
+            searches = TABLE[key].refutations if TABLE[key].refutations and not self._proved(key) else ()
+            found = (self._attempt(key, partial(search, self._steps)) for search in searches)
+            self._counterexamples[key] = next(filter(None, found), None)
+        return self._counterexamples[key]
+
+    def _settle(self, key: str) -> Statement:
+        steps = self._steps
+        if proof := self._proved(key):
+            if steps.model.delays and TABLE[key].delays == "left open":
+                return Statement(key, "undecided", None, steps)
+            return Statement(key, "proved", proof, steps)
+        if found := self._refuted(key, self.counterexample) or self._refuted(key, self._at_known_values):
+            return Statement(key, "refuted", found, steps, found.values)
+        return Statement(key, "undecided", None, steps)
+
+    def _proved(self, key: str) -> Proof | None:
+        if proof := self.proof(key):
+            return proof
+        for stronger in TABLE.values():
+            if key in stronger.implies and (proof := self._proved(stronger.key)) and proof.has_consequences:
+                return Consequence(source=stronger.key, original=proof)
+        return None
+
+    def _refuted(self, key: str, find: Callable[[str], Counterexample | None]) -> Counterexample | None:
+        if found := find(key):
+            return found
+        for weaker in TABLE[key].implies:
+            if found := self._refuted(weaker, find):
+                return Contraposition(values=found.values, source=weaker, original=found)
+        return None
+
+    def _at_known_values(self, key: str) -> Counterexample | None:
+        test = TABLE[key].test
+        if test is None or self._proved(key):
+            return None
+        found = (self._attempt(key, partial(test, self._steps, values)) for values in self._known_values)
+        return next(filter(None, found), None)
+
+    @cached_property
+    def _known_values(self) -> list[Values]:
+        """Every exact point that the output can show."""
+        distinct: list[Values] = []
+        try:
+            for values in self._found_values():
+                if values not in distinct:
+                    distinct.append(values)
+        except AnalysisError:  # the model has no equilibria to try
+            pass
+        return distinct
+
+    def _found_values(self) -> Iterator[Values]:
+        yield from self._steps.search.given_values()
+        named = [found.values for key in TABLE if TABLE[key].test and (found := self.counterexample(key))]
+        named += (row.example for row in self._steps.sign_table or () if row.example)
+        for values in named:
+            yield {Symbol(name): value for name, value in values.items()}
+
+    def _attempt(self, key: str, method: Callable[[], T | None]) -> T | None:
+        """A method that runs out of budget, or needs a result that the model lacks, has found nothing."""
+        try:
+            with explained():
+                return method()
+        except AnalysisError as error:
+            self.obstacles.setdefault(key, error.diagnostics[0].message)
+            return None

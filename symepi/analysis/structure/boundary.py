@@ -1,0 +1,55 @@
+"""The derivative of each class where that class is empty. Its sign decides whether solutions stay non-negative."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Add, Expr, Integer, Symbol
+
+from symepi.algebra.budget import EXACT_CLASSES
+from symepi.algebra.ordered import OrderedSet
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.proofs.signs import is_non_negative
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.analysis.structure.system import System
+from symepi.model.terms import Term, shape_expression
+
+
+@dataclass(frozen=True)
+class Boundary:
+    derivatives: Mapping[Symbol, Expr]
+    doubtful: Mapping[Symbol, Sequence[RationalFunction]]
+    """The terms of each derivative that is not proved to be non-negative."""
+    undefined: Symbol | None = None
+    """A class whose equation has no value where it is empty. The other fields are then empty."""
+
+
+def boundary_derivatives(system: System) -> Boundary:
+    """Delayed values count as further classes."""
+    scope = system.scope
+    lags = {symbol: lag for lag, symbol in system.lags.items()}
+    derivatives, doubtful = {}, {}
+    for x, terms in system.delayed_terms.items():
+        left = [term for term in terms if not system.vanishes(term, OrderedSet([x]))]
+        if len(left) > EXACT_CLASSES and all(term.direction > 0 and system.is_positive(term) for term in left):
+            derivative = _long_inflow(left, x, system)
+        else:
+            try:
+                rates = [system.rate([term], {x: ZERO}) for term in left]
+            except ZeroDivisionError:
+                return Boundary({}, {}, undefined=x)
+            derivative = Add(*(show(rate, scope) for rate in rates))
+            if not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope):
+                doubtful[x] = rates
+        derivatives[x] = derivative.xreplace(lags)
+    return Boundary(derivatives, doubtful)
+
+
+def _long_inflow(terms: Sequence[Term], x: Symbol, system: System) -> Expr:
+    """Hundreds of inflows at x = 0, as they are written. A denominator that they share is rebuilt just once."""
+    bases = {base for term in terms for base, _ in term.shape}
+    without_x = {base: base.xreplace({x: Integer(0)}) for base in bases}
+    inflows = []
+    for term in terms:
+        shape = frozenset((without_x[base], exponent) for base, exponent in term.shape)
+        inflows.append(show(term.size, system.scope) * shape_expression(shape))
+    return Add(*inflows)

@@ -1,0 +1,58 @@
+"""A counterexample to non-negativity: a point at which an empty class has a negative derivative.
+
+The condition in `quasi_positivity` is also necessary, so the solution from that point leaves the orthant.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import TYPE_CHECKING
+
+from sympy import Symbol
+
+from symepi.algebra.point import rounded
+from symepi.algebra.proofs.signs import is_non_negative
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.analysis.statements.proof import Counterexample
+from symepi.analysis.structure.system import System
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
+
+_DRAWS = 12
+_ROUNDING = Fraction(1, 10**40)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NegativeRate(Counterexample):
+    empty: Symbol
+    """The class that falls below zero."""
+
+
+def attempt(steps: Derivation) -> NegativeRate | None:
+    """Look where only the classes of one doubtful term are present, and then where all are."""
+    system = steps.system
+    for x, rates in steps.boundary.doubtful.items():
+        derivative = total(rates)
+        doubtful = [rate for rate in rates if not is_non_negative(rate, system.scope)]
+        for rate in (*doubtful, derivative):
+            if (values := _where_negative(derivative, rate.symbols, system)) is not None:
+                return NegativeRate(values=values, empty=x)
+    return None
+
+
+def _where_negative(derivative: RationalFunction, present: set[Symbol], system: System) -> dict[str, Fraction] | None:
+    scope = system.scope
+    variables = {*system.classes, *system.lags.values()}
+    parameters = [p.symbol for p in system.model.parameters]
+    try:
+        restricted = derivative.substitute(dict.fromkeys(variables - present, ZERO))
+    except ZeroDivisionError:
+        return None
+    for digits, draw in product((1, 12), range(_DRAWS)):
+        values = {x: rounded(scope.domain.sample(x, draw), digits) for x in (*parameters, *variables)}
+        if scope.domain.contains(values) and (scope.fork(values).value(restricted) or 0) < -_ROUNDING:
+            return {p.name: values[p] for p in parameters}
+    return None
