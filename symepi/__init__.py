@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from symepi.numerics.uncertainty import uncertainty
     from symepi.readers.loading import from_equations, load
     from symepi.report.batches import batch
-    from symepi.report.figures import write_figure
+    from symepi.report.figures.kinds import write_figure
     from symepi.report.json_view import to_json
     from symepi.report.notebook import figure
     from symepi.report.writing import write_report
@@ -61,7 +61,7 @@ _HOMES = {
     "sweep": "numerics.sweeps",
     "to_json": "report.json_view",
     "uncertainty": "numerics.uncertainty",
-    "write_figure": "report.figures",
+    "write_figure": "report.figures.kinds",
     "write_report": "report.writing",
 }
 

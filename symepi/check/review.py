@@ -34,7 +34,7 @@ from symepi.model.claims import (
     Theorem,
 )
 from symepi.model.model import Model
-from symepi.readers.claims import read_claims
+from symepi.readers.claims.reading import read_claims
 
 
 def check_claims(model: Model | Results, claims: str | os.PathLike[str] | None = None) -> Review:

@@ -10,7 +10,7 @@ from symepi.cli.options import model_of, warn
 from symepi.cli.streams import say_written
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.report import terminal
-from symepi.report.files import destination
+from symepi.report.files.outputs import destination
 from symepi.report.json_view import to_json
 from symepi.report.selection import select
 

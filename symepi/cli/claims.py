@@ -9,7 +9,7 @@ from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.report.claims_view import review_data, review_text
-from symepi.report.files import destination
+from symepi.report.files.outputs import destination
 
 
 def check(options: Namespace) -> int:

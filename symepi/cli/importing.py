@@ -9,7 +9,7 @@ from symepi.diagnostics import Diagnostic, InputError
 from symepi.readers.formats import format_of
 from symepi.readers.loading import locate
 from symepi.readers.source import read_text
-from symepi.report.files import Output, destination, write_files
+from symepi.report.files.outputs import Output, destination, write_files
 from symepi.report.spec_text import equations_text, spec_text
 
 

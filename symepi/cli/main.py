@@ -10,8 +10,8 @@ from pathlib import Path
 from symepi import __version__
 from symepi.cli.streams import guarded_streams
 from symepi.diagnostics import SymepiError
-from symepi.report.files import protecting
-from symepi.report.inputs import input_files
+from symepi.report.files.inputs import input_files
+from symepi.report.files.outputs import protecting
 
 _EXAMPLES = {
     "list": {"": "the models that ship"},

@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from symepi.diagnostics import InputError, printable
 from symepi.model.model import Model
-from symepi.readers.document import Node
 from symepi.readers.formats import read_model
 from symepi.readers.loading import locate
 from symepi.readers.source import Text
-from symepi.readers.spec import Options
+from symepi.readers.spec.document import Node
+from symepi.readers.spec.reading import Options
 
 _PATIENCE = 0.5
 

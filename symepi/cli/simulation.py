@@ -6,8 +6,8 @@ from functools import partial
 from symepi.analysis.results import Results
 from symepi.cli.options import model_of, progress, warn
 from symepi.cli.streams import say_written
-from symepi.report.figures import format_of, write_figure
-from symepi.report.files import Output, destination, write_files
+from symepi.report.figures.kinds import format_of, write_figure
+from symepi.report.files.outputs import Output, destination, write_files
 
 
 def simulate(options: Namespace) -> None:
@@ -21,7 +21,7 @@ def simulate(options: Namespace) -> None:
     trajectory = simulate(model, options.until, progress=progress)
     outputs = []
     if plot_path:
-        from symepi.report import drawing
+        from symepi.report.figures import drawing
 
         draw = partial(drawing.simulation, results=Results(model), trajectory=trajectory)
         outputs.append(Output(plot_path, drawing.rendered(draw, format)))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.readers.shipped import STARTER, shipped_titles
-from symepi.report.files import Output, write_files
+from symepi.report.files.outputs import Output, write_files
 
 
 def list_models(_: Namespace) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from symepi.diagnostics import Diagnostic, InputError
-from symepi.report.files import descriptor_of
+from symepi.report.files.outputs import descriptor_of
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from symepi.cli.options import model_of, pairs, progress, warn
 from symepi.numerics.sweeps import run_sweep
-from symepi.readers.settings import read_settings
-from symepi.report.files import Output, destination, write_files
+from symepi.readers.spec.sweeps import read_settings
+from symepi.report.files.outputs import Output, destination, write_files
 from symepi.report.sweep_tables import sweep_text, uncertainty_text
 
 

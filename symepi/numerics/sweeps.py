@@ -10,8 +10,8 @@ from symepi.analysis.results import DiseaseFree, Results
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
 from symepi.numerics.r0_values import Columns, Progress, r0_values, require_values, results_at
-from symepi.readers.document import Node
-from symepi.readers.settings import read_settings
+from symepi.readers.spec.document import Node
+from symepi.readers.spec.sweeps import read_settings
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from symepi.readers.document import Node
 from symepi.readers.source import Text
+from symepi.readers.spec.document import Node
 
 
 @dataclass

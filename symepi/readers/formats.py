@@ -12,13 +12,13 @@ from sympy import Expr
 
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
-from symepi.readers.document import parse_document, skim_document
 from symepi.readers.draft import Draft
-from symepi.readers.fields import Fields
-from symepi.readers.plain_text import has_equations, read_plain_text
 from symepi.readers.source import Text, read_text
 from symepi.readers.source_code import has_code_suffix, refuse_code
-from symepi.readers.spec import Options, read_spec
+from symepi.readers.spec.document import parse_document, skim_document
+from symepi.readers.spec.fields import Fields
+from symepi.readers.spec.plain_text import has_equations, read_plain_text
+from symepi.readers.spec.reading import Options, read_spec
 
 Format: TypeAlias = Literal["spec", "text", "latex", "markdown", "sbml", "xpp", "code"]
 

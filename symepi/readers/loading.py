@@ -13,11 +13,11 @@ from sympy.core.function import AppliedUndef
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import lags_in
 from symepi.model.model import Model
-from symepi.readers.document import Node
-from symepi.readers.expression import NAME, TIME
 from symepi.readers.formats import read_model
+from symepi.readers.formulas.expression import NAME, TIME
 from symepi.readers.shipped import shipped_specs
-from symepi.readers.spec import Options, read_spec
+from symepi.readers.spec.document import Node
+from symepi.readers.spec.reading import Options, read_spec
 
 
 def load(

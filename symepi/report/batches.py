@@ -15,8 +15,8 @@ from typing import Any
 from symepi.analysis.results import Results
 from symepi.model.model import Model
 from symepi.readers.loading import load
-from symepi.report.files import FileName, protected, protecting
-from symepi.report.inputs import input_files
+from symepi.report.files.inputs import input_files
+from symepi.report.files.outputs import FileName, protected, protecting
 
 _SECONDS_TO_STOP = 1.0
 

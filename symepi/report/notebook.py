@@ -12,7 +12,7 @@ from symepi.analysis.results import DiseaseFree, Results
 from symepi.check.findings import Review
 from symepi.diagnostics import SymepiError
 from symepi.model.model import Model
-from symepi.report.figures import figure_content
+from symepi.report.figures.kinds import figure_content
 from symepi.report.latex.formulas import sides
 from symepi.report.latex.notation import LatexNotation
 from symepi.report.latex.spellings import report_spellings
@@ -67,7 +67,7 @@ def html(value: Results | Review) -> str | None:
 
 
 def svg(trajectory: Any) -> str:
-    from symepi.report import drawing
+    from symepi.report.figures import drawing
 
     return drawing.rendered(partial(drawing.course, trajectory=trajectory), "svg").decode()
 

@@ -10,13 +10,13 @@ from symepi.analysis.results import Results
 from symepi.check.findings import Review
 from symepi.check.review import check_claims
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
-from symepi.report.figures import SECTION_OF, figure_content, report_figures
-from symepi.report.files import Output, destination, is_stream, protecting, write_files
-from symepi.report.inputs import input_files
+from symepi.report.figures.kinds import SECTION_OF, figure_content, report_figures
+from symepi.report.files.inputs import input_files
+from symepi.report.files.marks import our_output
+from symepi.report.files.outputs import Output, destination, is_stream, protecting, write_files
 from symepi.report.latex.document import Document, render_review
 from symepi.report.latex.fragment import fragment
 from symepi.report.latex.pdf import compile_pdf, find_engine
-from symepi.report.marks import our_output
 
 
 @explained()

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import symepi
-from tests.analysis.descent import assert_descends
+from tests.analysis.global_stability.derivative_oracle import assert_descends
 from tests.analysis.random_epidemics import generate
 from tests.oracle import evaluate
 

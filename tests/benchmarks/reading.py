@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import symepi
-from tests.readers.sbml_models import write_sbml
+from tests.readers.programs.sbml_models import write_sbml
 
 
 def chain(folder, suffix, n):

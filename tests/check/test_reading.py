@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 import symepi
-from symepi.readers.expression import parse_expression
+from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.formula import respell
 from symepi.readers.source import Text
 from symepi.report.latex.pdf import compile_pdf

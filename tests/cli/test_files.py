@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 import symepi
-from symepi.report.files import Output, write_files
+from symepi.report.files.marks import our_output
+from symepi.report.files.outputs import Output, write_files
 from symepi.report.latex.pdf import compile_pdf
-from symepi.report.marks import our_output
 from tests.oracle import ROOT
 
 PAPER = r"""\documentclass{article}
@@ -76,7 +76,7 @@ def test_claims_templates_and_shipped_specs_are_inputs(run, monkeypatch):
     Path("preamble.tex.j2").write_text('<% include "sis.tex" %>')
     Path("sis.tex").write_text(r"\documentclass{article}")
     assert_refused(run, "report sis.toml --templates . -o . --force", "would replace the input")
-    monkeypatch.setattr("symepi.report.inputs.shipped_specs", lambda: {"sir": Path("sis.toml")})
+    monkeypatch.setattr("symepi.report.files.inputs.shipped_specs", lambda: {"sir": Path("sis.toml")})
     assert_refused(run, "simulate sir --until 1 -o sis.toml", "would replace the input")
 
 

@@ -28,7 +28,7 @@ POINT |= {"theta": 0.9, "nu": 0.55}
 
 @pytest.mark.parametrize("name", [name for name in R0 if name.startswith("sbml")])
 def test_right_sides_equal_roadrunners(name):
-    from tests.readers.sbml_models import assert_like_roadrunner
+    from tests.readers.programs.sbml_models import assert_like_roadrunner
 
     assert_like_roadrunner(FOLDER / name, symepi.load(FOLDER / name))
 

@@ -11,7 +11,7 @@ from pytest import approx
 import symepi
 from symepi.cli.options import progress
 from symepi.numerics import curves
-from symepi.report.figures import report_figures
+from symepi.report.figures.kinds import report_figures
 from symepi.report.latex.document import Document
 from symepi.report.latex.pdf import compile_pdf
 from tests.oracle import EXPECTED, ROOT, analysed, evaluate, from_spec, values_of

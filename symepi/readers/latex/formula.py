@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError
-from symepi.readers.expression import THOUSANDS
+from symepi.readers.formulas.expression import THOUSANDS
 from symepi.readers.latex.names import Name, NameReader, is_digit
 from symepi.readers.latex.tokens import FONTS, letter_of
 from symepi.readers.limits import MAX_NESTING

@@ -13,8 +13,7 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.diagnostics import InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
-from symepi.readers.expression import parse_expression
-from symepi.readers.fields import Fields
+from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.displays import displays
 from symepi.readers.latex.left_sides import has_derivative, is_fractional
 from symepi.readers.latex.rows import Row
@@ -23,6 +22,7 @@ from symepi.readers.latex.systems import Passage, System, choose, find_systems, 
 from symepi.readers.latex.usage import Usage
 from symepi.readers.limits import MAX_CLASSES, MAX_EQUATIONS
 from symepi.readers.source import Text
+from symepi.readers.spec.fields import Fields
 
 _DEEPEST_DEFINITION = 4
 _LONGEST = 300

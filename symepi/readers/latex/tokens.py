@@ -5,8 +5,8 @@ import unicodedata
 
 from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError
+from symepi.readers.formulas.typography import greek_name, plain_character
 from symepi.readers.source import Text
-from symepi.readers.typography import greek_name, plain_character
 
 _TOKEN = re.compile(
     r"""(?P<skip>[\s~&$]+ | %[^\n]* | \\[,;:!>\s] | \\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | \\(?:left|right)\s*\.

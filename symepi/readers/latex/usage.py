@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symepi.diagnostics import InputError, listing
-from symepi.readers.doubtful_names import doubt_about
-from symepi.readers.fields import Fields
 from symepi.readers.latex.formula import Speller, respell
 from symepi.readers.latex.side_definitions import SideDefinitions
 from symepi.readers.latex.tokens import letter_of
 from symepi.readers.limits import MAX_EXPANSION
 from symepi.readers.source import Text
+from symepi.readers.spec.doubtful_names import doubt_about
+from symepi.readers.spec.fields import Fields
 
 
 class Usage:

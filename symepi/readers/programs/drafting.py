@@ -11,7 +11,7 @@ from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import Diagnostic, InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
-from symepi.readers.expression import NAME, TIME
+from symepi.readers.formulas.expression import NAME, TIME
 from symepi.readers.limits import MAX_CLASSES
 from symepi.readers.programs.evaluation import CLOCK, Evaluator
 from symepi.readers.programs.program import Number, Program

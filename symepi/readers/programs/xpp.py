@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from symepi.diagnostics import InputError
-from symepi.readers.fields import Fields
+from symepi.readers.formulas.typography import plain
 from symepi.readers.limits import MAX_BYTES, MAX_CLASSES
 from symepi.readers.programs.program import Event, Function, Number, Program, Tree
 from symepi.readers.programs.xpp_formula import NAME, parse_formula
 from symepi.readers.programs.xppaut import cut_values, other_delays, stale_quantities
 from symepi.readers.source import Text
-from symepi.readers.typography import plain
+from symepi.readers.spec.fields import Fields
 
 _COMMAND = re.compile(r"(?P<word>[A-Za-z]+)\s+(?=[^\s='(/])")
 _EQUATION = re.compile(

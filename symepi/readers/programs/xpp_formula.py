@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Collection
 
 from symepi.diagnostics import InputError
-from symepi.readers.fields import Fields
 from symepi.readers.limits import MAX_NESTING
 from symepi.readers.programs.program import Call, Name, Number, Operation, Tree
 from symepi.readers.source import Text
+from symepi.readers.spec.fields import Fields
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from sympy import Expr, Symbol
 
-from symepi.report.diagram import Arrow, Diagram, curve_between, half_size
+from symepi.report.figures.diagram import Arrow, Diagram, curve_between, half_size
 from symepi.report.html import mathematics
 
 _SCALE = 42

@@ -15,7 +15,7 @@ from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.check.findings import Review
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
-from symepi.report.diagram import Diagram, flow_diagram
+from symepi.report.figures.diagram import Diagram, flow_diagram
 from symepi.report.json_view import to_json
 from symepi.report.latex.bibliography import Bibliography
 from symepi.report.latex.environment import Folder, render

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from symepi.diagnostics import Diagnostic, InputError
-from symepi.report.marks import marked_pdf
+from symepi.report.files.marks import marked_pdf
 
 _ENGINES = ("pdflatex", "lualatex", "xelatex")
 _PASSES = 3

@@ -5,7 +5,7 @@ import unicodedata
 from fractions import Fraction
 
 from symepi.algebra.printing.notation import GREEK
-from symepi.readers.typography import greek_name
+from symepi.readers.formulas.typography import greek_name
 
 
 class Tex(str):

@@ -18,7 +18,7 @@ from symepi.algebra.solving.linear import CONSTANT, Matrix, Row
 from symepi.analysis.statements.proof import Sign
 from symepi.model.model import Model
 from symepi.model.terms import Term, shape_expression
-from symepi.readers.expression import parse_expression
+from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.source import Text
 from symepi.report.latex.notation import LINE, MOST_ITEMS, LatexNotation, is_large, star_of, width
 from symepi.report.latex.text import Tex, escape, marked, number, typewriter

@@ -1,0 +1,1 @@
+"""What a paper prints, as claims that can be checked."""

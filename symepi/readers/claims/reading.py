@@ -1,0 +1,144 @@
+"""Claims and their shorthand, from a spec or from a file of their own."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.graphs import blocks
+from symepi.diagnostics import Diagnostic, InputError, listing, suggest
+from symepi.model.claims import Assertion, Claim, Setting, StateName
+from symepi.model.model import Model
+from symepi.readers.claims.assertions import Sentences
+from symepi.readers.claims.tables import read_table
+from symepi.readers.claims.vocabulary import Formula, Vocabulary
+from symepi.readers.formulas.expression import NAME
+from symepi.readers.limits import MAX_EXPANSION
+from symepi.readers.source import Text, read_text
+from symepi.readers.spec.document import Node, parse_document
+from symepi.readers.spec.fields import Fields
+from symepi.readers.spec.parameters import read_value
+from symepi.readers.spec.reading import check_format
+
+_KEYS = ("id", "where", "says", "table", "scenario", "set", "shorthand", "symbols", "at")
+_STATES: dict[str, StateName] = {"dfe": "dfe", "endemic": "endemic"}
+
+
+def read_claims(model: Model, path: str | os.PathLike[str] | None = None) -> tuple[Claim, ...]:
+    """Those of the file, or else of the model's own spec. Raises InputError with everything that is wrong."""
+    fields = Fields()
+    if path is not None:
+        document = parse_document(read_text(Path(path)).text, str(path))
+        check_format(document, fields)
+        top = fields.table(document, ("format", "shorthand", "claims"))
+    elif model.claims:
+        document = parse_document(*model.claims)
+        spec = fields.table(document)
+        top = {key: node for key in ("shorthand", "claims") if (node := fields.take(spec, key))}
+    else:
+        raise InputError(Diagnostic(f"`{model.stem}` has no claims", "add [[claims]] to it, or give --claims FILE"))
+    entries = top.get("claims", document)
+    if not isinstance(entries.value, list) or not entries.value:
+        fields.error(entries.key, "a list of claims is expected", "start each claim with the line [[claims]]")
+    shared = _Shorthand(model, fields).extended(fields.named(top.get("shorthand")))
+    claims: dict[str, Claim] = {}
+    for n, node in enumerate(entries.value if isinstance(entries.value, list) else (), 1):
+        table = fields.table(node, _KEYS)
+        name = fields.prose(table.get("id")) or f"claim-{n}"
+        if name in claims:
+            fields.error(table.get("id", node).text, f"two claims have the id `{name}`", "give each its own")
+        claims[name] = _claim(name, node, table, shared, fields)
+    fields.finish()
+    return tuple(claims.values())
+
+
+class _Shorthand:
+    """A claim's own entry replaces a shared one of the same name, also where other entries use it."""
+
+    def __init__(self, model: Model, fields: Fields, symbols: Sequence[str] = ()) -> None:
+        self.model, self.fields, self.symbols = model, fields, symbols
+        self.formulas: dict[Symbol, Formula] = {}
+        self.ordered: dict[Symbol, Expr] = {}
+        self.names = Vocabulary(model)
+
+    def extended(self, nodes: Mapping[str, Node], symbols: Sequence[str] = ()) -> "_Shorthand":
+        if not nodes and not symbols:
+            return self
+        model, fields, other = self.model, self.fields, _Shorthand(self.model, self.fields, symbols)
+        for name in nodes.keys() & {*model.names, *symbols}:
+            fields.error(nodes[name].key, f"`{name}` already has a meaning", "give the shorthand another name")
+        other.names = Vocabulary(model, [*map(str, self.formulas), *nodes, *symbols])
+        other.formulas = {name: formula for name, formula in self.formulas.items() if name.name not in symbols}
+        for name, node in nodes.items():
+            with fields.collecting():
+                other.formulas[Symbol(name)] = Formula(Symbol(f"({name})"))
+                other.formulas[Symbol(name)] = other.names.read(_text(node))
+        lengths: dict[Symbol, int] = {}
+        for block in blocks({name: formula.value.free_symbols for name, formula in other.formulas.items()}):
+            name, formula = block[0], other.formulas[block[0]]
+            used = formula.value.free_symbols
+            lengths[name] = 1 + sum(lengths.get(x, 1) * formula.value.count(x) for x in used)
+            culprit = next((nodes[x.name].text for x in (*block, *used) if x.name in nodes), None)
+            if culprit and (len(block) > 1 or name in used):
+                fields.error(culprit, f"`{name}` is defined by itself", "break the circle")
+            elif culprit and lengths[name] > MAX_EXPANSION:
+                fields.error(culprit, f"`{name}` is too long once written out", "simplify the shorthand")
+                break
+            other.ordered[name] = formula.value
+            other.names.marks[name] = formula.marks.union(*(other.names.marks.get(x, ()) for x in used))
+        return other
+
+
+def _claim(name: str, node: Node, table: Mapping[str, Node], shared: _Shorthand, fields: Fields) -> Claim:
+    model, symbols = shared.model, fields.strings(table.get("symbols"))
+    for symbol in (s for s in symbols if not re.fullmatch(NAME, s.content) or s.content in model.names):
+        fields.error(symbol, f"`{symbol.content}` is not a new name", "a symbol is a name that the model lacks")
+    own = shared.extended(fields.named(table.get("shorthand")), [symbol.content for symbol in symbols])
+    at = fields.string(table.get("at"))
+    if at and at.content.lower() not in _STATES:
+        fields.error(at, f"`{at.content}` is not a state", f"choose from {listing(_STATES)}")
+    state = _STATES.get(at.content.lower()) if at else None
+    sentences = Sentences(own.names, _setting(table, own.names, fields), state)
+    assertions = tuple(_assertions(node, table, sentences, fields))
+    return Claim(name, fields.prose(table.get("where")), assertions, own.ordered, tuple(map(Symbol, own.symbols)))
+
+
+def _setting(table: Mapping[str, Node], names: Vocabulary, fields: Fields) -> Setting:
+    model, scenario, values = names.model, fields.string(table.get("scenario")), {}
+    if scenario and scenario.content not in model.scenarios:
+        hint = suggest(scenario.content, model.scenarios, f"choose from {listing(model.scenarios)}")
+        fields.error(scenario, f"there is no scenario `{scenario.content}`", hint)
+    parameters = {p.symbol: p for p in model.parameters}
+    for key, node in fields.table(table.get("set")).items():
+        with fields.collecting():
+            p = names.member(node.key.saying(key), parameters, "a parameter")
+            values[p] = read_value(parameters[p], node, fields)
+    return Setting(scenario.content if scenario else None, tuple(values.items()))
+
+
+def _assertions(node: Node, table: Mapping[str, Node], sentences: Sentences, fields: Fields) -> Iterator[Assertion]:
+    if "says" not in table and "table" not in table:
+        first = next(iter(table.values()), node)
+        fields.error(first.key, "this claim says nothing", 'add says = "..." or table = """..."""')
+    said = table.get("says")
+    for item in () if said is None else said.value if isinstance(said.value, list) and said.value else [said]:
+        with fields.collecting():
+            yield from sentences.read(_text(item))
+    if "table" in table:
+        with fields.collecting():
+            yield from read_table(_text(table["table"]), sentences, fields)
+
+
+def _text(node: Node) -> Text:
+    """Between double quotes TOML reads \\beta as a backspace and "eta"."""
+    if not isinstance(node.value, str):
+        raise InputError(node.text.error("text is expected here", "put it in quotes"))
+    text = node.text.stripped()
+    for match in re.finditer(r"[\b\f\t\r\n](?=[a-z])", node.text.content):
+        start = node.text.offsets[match.start()]
+        if node.text.source[start] == "\\" and re.match(r"[\b\f\r]|\t(au|h|i|e)|\n(u|o)", node.value[match.start() :]):
+            place = node.text.part(match.start(), match.end())
+            raise InputError(place.error("TOML has read this backslash as an escape", "put LaTeX in 'single quotes'"))
+    return text

@@ -1,0 +1,161 @@
+"""The formulas of a claim, and what the names in them stand for."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Expr, Symbol
+
+from symepi.diagnostics import InputError, suggest
+from symepi.model.claims import R0, Printed
+from symepi.model.model import Model
+from symepi.readers.formulas.expression import THOUSANDS, parse_expression
+from symepi.readers.formulas.powers_of_ten import restore_powers
+from symepi.readers.formulas.typography import name_of, plain
+from symepi.readers.latex.formula import respell
+from symepi.readers.source import Text
+
+RESULTS = ("delay.critical", "delay.frequency", "bifurcation.critical_r0")
+
+_LATEX = re.compile(r"[\\{]|\^\s*\*")
+_STARRED = re.compile(r"\^\s*\*")
+_NUMBER = re.compile(r"[-+]?(?P<whole>\d*)(?:\.(?P<part>\d*))?(?:(?:[eE]|\*10\^)(?P<scale>[-+]?\d+))?")
+_DECIMAL = re.compile(r"(?<![\w.])(?:\d+\.\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+|\s*\*\s*10\^[({]?[-+]?\d+[)}]?)?")
+_EXACT_BELOW = 100
+
+
+@dataclass(frozen=True)
+class Formula:
+    value: Expr
+    unit: Fraction | None = None
+    """If the formula is one number."""
+    decimals: tuple[tuple[Fraction, Fraction], ...] = ()
+    """Each decimal in it, with its unit."""
+    marks: frozenset[str] = frozenset()
+    """"endemic" if it has a name such as endemic.s, and "star" if it has one such as s*."""
+
+    def printed(self, is_number: bool) -> Printed:
+        return Printed(self.value, (self.unit or Fraction(0)) if is_number else None)
+
+
+class Vocabulary:
+    """Names match when they print alike: tau1, tau_1 and \\tau_{1}, or else epsilon and \\varepsilon."""
+
+    def __init__(self, model: Model, own: Iterable[str] = (), meanings: Mapping[str, Symbol] | None = None) -> None:
+        self.model, self.own = model, tuple(own)
+        self.marks: dict[Symbol, frozenset[str]] = {}
+        self._symbols = {name: Symbol(name) for name in (*model.names, *self.own)} | dict(meanings or {})
+        self._alike: dict[str, list[str]] = {}
+        for name in self._symbols:
+            for key in dict.fromkeys([_printed(name), _without_variant(name)]):
+                self._alike.setdefault(key, []).append(name)
+
+    def binding(self, name: str, symbol: Symbol) -> "Vocabulary":
+        """With the variable of a polynomial, which hides any name like it."""
+        hidden = dict.fromkeys((name, *self._alike.get(_printed(name), ())), symbol)
+        bound = Vocabulary(self.model, self.own, hidden)
+        bound.marks = self.marks
+        return bound
+
+    def find(self, name: str) -> Symbol | None:
+        if name in self._symbols:
+            return self._symbols[name]
+        for key in (_printed(name), _without_variant(name)):
+            if len(options := {self._symbols[other] for other in self._alike.get(key, ())}) == 1:
+                return options.pop()
+        return None
+
+    def read(self, text: Text) -> Formula:
+        """Raises InputError."""
+        spelled = self.spelled(text)
+        parsed = parse_expression(spelled, in_claim=True, is_known=self._is_known, is_open=False)
+        errors, marks, symbols = list(parsed.errors), set(), {}
+        errors += (name.error("a claim cannot hold a delay", "name the class alone") for name, t in parsed.timed if t)
+        for name in (*parsed.names, *(name for name, _ in parsed.timed)):
+            if found := self._resolve(name.content):
+                symbols[Symbol(name.content)] = found[0]
+                marks |= {*found[1:], *self.marks.get(found[0], ())}
+            else:
+                hint = suggest(
+                    name.content, self._offers(name.content), "if the paper defines it, add it to [shorthand]"
+                )
+                errors.append(name.error(f"`{name.content}` is not a name of the model or of the shorthand", hint))
+        if errors:
+            raise InputError(*errors)
+        decimals = tuple(
+            (Fraction(digits), _unit(digits) or Fraction(0)) for digits in _DECIMAL.findall(spelled.content)
+        )
+        unit = _unit(re.sub(r"[\s(){}]", "", spelled.content)) if parsed.value.is_number else None
+        return Formula(parsed.value.xreplace(symbols), unit, decimals, frozenset(marks))
+
+    def spelled(self, text: Text) -> Text:
+        """In the syntax of a spec."""
+        is_latex = _LATEX.search(text.content)
+        text, _ = restore_powers(text, self._is_known)
+        if not is_latex:
+            is_latex = _STARRED.search(plain(text).content)
+            text = plain(text)
+        if _DECIMAL_COMMA.fullmatch(text.content):
+            if THOUSANDS.fullmatch(text.content):
+                hint = "write a decimal point, or leave the comma out"
+                raise InputError(text.error("this comma may mark decimals or thousands", hint))
+            return text.saying(text.content.replace(",", "."))
+        return respell(text, self._is_known).stripped() if is_latex else text
+
+    def _is_known(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def member(self, text: Text, among: Iterable[Symbol], kind: str) -> Symbol:
+        options = list(among)
+        name = re.sub(r"_(star|bar)(?=_|$)", "", name_of(self.spelled(text).content))
+        if (symbol := self.find(name)) not in options:
+            raise InputError(text.error(f"`{name}` is not {kind}", suggest(name, map(str, options), "check the name")))
+        return symbol
+
+    def _resolve(self, name: str) -> tuple[Symbol] | tuple[Symbol, str] | None:
+        if symbol := self.find(name):
+            return (symbol,)
+        if _printed(name) == "R0":
+            return (R0,)
+        if name in RESULTS:
+            return (Symbol(name),)
+        result, _, member = name.rpartition(".")
+        if result and (symbol := self.find(member)) in self._members(result):
+            return (symbol, result) if result == "endemic" else (Symbol(f"{result}.{symbol}"),)
+        if (plain := re.sub(r"_(star|bar|hat|tilde)(?=_|$)", "", name)) != name and (symbol := self.find(plain)):
+            return (symbol, "star") if symbol not in self._members("sensitivity") else None
+        if name.endswith("0") and (symbol := self.find(name[:-1].rstrip("_"))) in self.model.classes:
+            return (Symbol(f"dfe.{symbol}"),)
+        return None
+
+    def _members(self, result: str) -> list[Symbol]:
+        model = self.model
+        if result == "sensitivity":
+            return [p.symbol for p in model.parameters]
+        if result == "initial":
+            return list(model.classes)
+        return [*model.classes, *model.definitions] if result in ("dfe", "endemic") else []
+
+    def _offers(self, name: str) -> list[str]:
+        if "." not in name:
+            return [*self._symbols, "R0"]
+        results = ("dfe", "endemic", "initial", "sensitivity")
+        return [*RESULTS, *(f"{result}.{x}" for result in results for x in self._members(result))]
+
+
+def _printed(name: str) -> str:
+    return name.replace("_", "")
+
+
+def _without_variant(name: str) -> str:
+    return "~" + re.sub(r"^var(?=epsilon|phi|theta|rho|pi|sigma)", "", _printed(name))
+
+
+def _unit(digits: str) -> Fraction | None:
+    if not (match := _NUMBER.fullmatch(digits)) or not (match["whole"] or match["part"]):
+        return None
+    if not match["part"] and not match["scale"] and int(match["whole"]) < _EXACT_BELOW:
+        return Fraction(0)
+    return Fraction(10) ** (int(match["scale"] or 0) - len(match["part"] or ""))

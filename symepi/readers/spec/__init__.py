@@ -1,0 +1,1 @@
+"""The spec, as TOML or as plain text. Every other format becomes one."""

@@ -1,0 +1,81 @@
+"""Which figures a model has, and their files. Matplotlib is imported only when one is drawn."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from symepi.algebra.budget import explained
+from symepi.analysis.results import Results
+from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
+from symepi.report.files.outputs import Output, destination, is_stream, protecting, write_files
+
+_FORMATS = ("pdf", "svg", "png")
+_MOST_CLASSES = 24
+
+
+def _has_values(results: Results) -> bool:
+    return all(p.symbol in results.model.values for p in results.model.parameters)
+
+
+def _has_map(results: Results) -> bool:
+    from symepi.numerics.curves import map_parameters
+
+    steps = results.derivation
+    return steps.threshold.provisos == () and not steps.system.zeros and len(map_parameters(results)) == 2
+
+
+_KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
+    "trajectories": (_has_values, "values for all parameters"),
+    "bifurcation": (
+        lambda results: results.derivation.endemic.faces and results.bifurcation.threshold.value,
+        "endemic states, and a parameter that brings R0 to 1",
+    ),
+    "delay": (lambda results: results.delay and results.delay.switches, "a delay that changes stability"),
+    "sensitivity": (lambda results: results.r0.value and results.sensitivity.ranked, "an R0 above 0, in numbers"),
+    "r0": (_has_map, "two parameters with values, and an R0 that holds for all of theirs"),
+}
+"""Each figure, whether the results allow it, and what it needs in words."""
+SECTION_OF = {kind: kind for kind in _KINDS} | {"trajectories": "values", "r0": "sensitivity"}
+
+
+def is_possible(results: Results, kind: str) -> bool:
+    with suppress(AnalysisError):
+        return bool(_KINDS[kind][0](results))
+    return False
+
+
+def report_figures(results: Results) -> list[str]:
+    is_small = len(results.model.classes) <= _MOST_CLASSES
+    return [kind for kind in _KINDS if (is_small or kind == "sensitivity") and is_possible(results, kind)]
+
+
+@explained()
+def figure_content(results: Results, kind: str, format: str) -> bytes:
+    if kind not in _KINDS:
+        raise InputError(Diagnostic(f"`{kind}` is not a figure", f"choose from {listing(_KINDS)}"))
+    if not is_possible(results, kind):
+        raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {_KINDS[kind][1]}")
+    from symepi.report.figures import drawing
+
+    return drawing.rendered(partial(getattr(drawing, kind), results=results), format)
+
+
+def write_figure(results: Results, kind: str, path: str | os.PathLike[str]) -> Path:
+    """Write one figure of the report on its own, as .pdf, .svg or .png."""
+    file = destination(path)
+    output = Output(file, figure_content(results, kind, format_of(file)))
+    with protecting(results.model.files):
+        write_files(output)
+    return file
+
+
+def format_of(path: Path) -> str:
+    """By its suffix. A pipe or a device that has none gets PDF."""
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix in _FORMATS:
+        return suffix
+    if is_stream(path):
+        return "pdf"
+    raise InputError(Diagnostic(f"`{path}` does not name a figure", f"end it in one of {listing(_FORMATS)}"))
