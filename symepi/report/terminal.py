@@ -45,9 +45,11 @@ def summary(results: Results, selection: Selection) -> str:
 def headline(results: Results) -> str:
     """The main results. What is too long to take in at a glance is left to the report."""
     view, dfe = _View(results, ()), results.dfe
-    formula = "" if results.r0.formula is None else results.model.text(results.r0.formula)
+    formulas = [] if results.r0.formula is None else [results.r0.formula]
+    formulas += definitions_for(formulas, results.r0.scope).values()
+    length = sum(len(results.model.text(formula)) for formula in formulas)
     value = "" if results.r0.value is None else f"{_number(results.r0.value)}, by "
-    long = [f"{results.r0.symbol} = {value}a long formula"] if len(formula) > 2 * _GLANCE else None
+    long = [f"{results.r0.symbol} = {value}a long formula"] if length > 2 * _GLANCE else None
     here = [f"Disease-free state, {_STABILITY[dfe.stable]}: {_point(dfe.values.items())}"] if dfe.values else []
     here += () if results.failure("endemic") else view.points()
     here += () if results.failure("delay") else view.delay()

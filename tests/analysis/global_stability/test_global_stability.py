@@ -120,7 +120,7 @@ def test_what_is_false_is_not_proved(equations):
 
 def test_the_checker_rejects_a_wrong_identity_or_a_missing_sign():
     results, _ = case("water_borne")
-    descent, scope = results.endemic.lyapunov.candidate.descent, results.r0.scope
+    descent, scope = results.endemic.lyapunov.candidate.lyapunov, results.r0.scope
 
     def holds(changed, skipped=0):
         return verify_lyapunov(changed, [prove(f, scope) for f in changed.obligations()[skipped:]], [], scope.is_zero)
