@@ -21,7 +21,7 @@ from symepi.analysis.endemic import (
     subthreshold_state,
     unstable_state,
 )
-from symepi.analysis.global_stability import perron, quadratic, volterra
+from symepi.analysis.global_stability import dulac, perron, quadratic, volterra
 from symepi.analysis.r0 import assumptions
 from symepi.analysis.statements.proof import Counterexample, Proof
 from symepi.analysis.structure import bounded_totals, negative_rate, quasi_positivity
@@ -171,7 +171,7 @@ _TOPICS = (
         "globally_stable_above_threshold",
         "The endemic state is globally stable if R0 > 1",
         result="endemic",
-        methods=(volterra.attempt, quadratic.attempt),
+        methods=(volterra.attempt, quadratic.attempt, dulac.attempt),
         implies=("stable_above_threshold", "unique_above_threshold"),
         denial="R0 > 1 does not make an endemic state globally stable",
         sentences=("endemic globally stable if R0 > 1",),

@@ -87,6 +87,7 @@ _WORKS = {
         182,
         "250--256",
     ),
+    "perko2001": _Work("L. Perko", "Differential Equations and Dynamical Systems, 3rd ed.", "Springer", 2001),
     "shuai2013": _Work(
         "Z. Shuai and P. van den Driessche",
         "Global stability of infectious disease models using {Lyapunov} functions",

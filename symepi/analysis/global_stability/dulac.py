@@ -1,0 +1,113 @@
+"""The endemic state is globally stable if R0 > 1, for a model that reduces to two classes.
+
+Dulac's criterion: if div(B f) has one sign on a simply connected region of the plane, then the field f has neither a
+periodic orbit nor a loop of orbits there. By the Poincaré-Bendixson theorem, a bounded solution then tends to an
+equilibrium. An equilibrium that attracted all solutions and was unstable would have a loop, so it is stable too.
+
+Hypotheses:
+
+1. Without its followers, and with a total at its constant or limiting value, the model has two classes.
+2. Solutions are bounded, and the infection persists uniformly.
+3. There is exactly one endemic state.
+4. A solution with infection at once has all these classes positive, and the rates are smooth where they are.
+5. For some product B of powers of the classes, div(B f) < 0 there.
+
+Source: Perko (2001), Differential Equations and Dynamical Systems, sections 3.7 and 3.9.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product as combinations
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import ZERO, RationalFunction, product
+from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
+from symepi.analysis.statements.proof import Proof, Sign
+from symepi.analysis.statements.r0_hypotheses import ALWAYS
+from symepi.analysis.structure.bounded_region import Population
+
+if TYPE_CHECKING:
+    from symepi.analysis.derivation import Derivation
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two classes as coordinates. A third, the `rest`, may be what they leave of a total."""
+
+    classes: tuple[Symbol, ...]
+    total: Population | None = None
+    rest: Symbol | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DulacCriterion(Proof):
+    reduction: Reduction
+    plane: Plane
+    multiplier: Expr
+    divergence: Expr
+
+
+def attempt(steps: Derivation) -> DulacCriterion | None:
+    """The first plane and multiplier that give a negative divergence."""
+    setting = steps.setting
+    if setting is None or setting.provisos or not (setting.is_isolated and setting.persists):
+        return None
+    if not (steps.endemic.occupies_all and steps.verdicts.proof("unique_above_threshold")):
+        return None
+    reduction, scope = with_constant_totals(setting), setting.scope.fork()
+    if len(reduction.terms) > 3 or not (reduction.followers_converge and _enters_the_interior(reduction)):
+        return None
+    for plane in _planes(reduction):
+        for multiplier in _multipliers(reduction):
+            divergence = _divergence(multiplier, reduction, plane)
+            if negative := ALWAYS.prove(Sign("div", -1), divergence, scope):
+                return DulacCriterion(
+                    signs=(negative,),
+                    reduction=reduction,
+                    plane=plane,
+                    multiplier=show(multiplier, scope),
+                    divergence=show(divergence, scope),
+                )
+    return None
+
+
+def _enters_the_interior(reduction: Reduction) -> bool:
+    """Hypothesis 4."""
+    scope = reduction.setting.scope
+    is_filled = all(reduction.fills([x]) >= reduction.terms.keys() for x in reduction.setting.infected)
+    return is_filled and all(sign(right.denominator, scope) for right in reduction.field.values())
+
+
+def _planes(reduction: Reduction) -> Iterator[Plane]:
+    """Hypothesis 1. The region is a quadrant, a strip or a triangle, so it is simply connected."""
+    classes = tuple(reduction.terms)
+    if len(classes) == 2:
+        yield Plane(classes)
+    for total in reduction.setting.totals:
+        if len(classes) == 3 and set(total.classes) <= set(classes):
+            rest = total.classes[-1]
+            yield Plane(tuple(x for x in classes if x != rest), total, rest)
+
+
+def _multipliers(reduction: Reduction) -> Iterator[RationalFunction]:
+    """1 over each product of classes, shortest first."""
+    classes = [RationalFunction.of(x) for x in reduction.terms]
+    for exponents in sorted(combinations((0, 1), repeat=len(classes)), key=sum):
+        yield 1 / product(x**exponent for x, exponent in zip(classes, exponents, strict=True))
+
+
+def _divergence(multiplier: RationalFunction, reduction: Reduction, plane: Plane) -> RationalFunction:
+    """As a class of the total grows, the rest of that total shrinks by as much."""
+    divergence = ZERO
+    for x in plane.classes:
+        component = multiplier * reduction.field[x]
+        divergence += component.derivative(x)
+        if plane.total and x in plane.total.classes:
+            divergence -= component.derivative(plane.rest)
+    return divergence
