@@ -1,32 +1,43 @@
-"""How far exact work may go. Budgets count terms and digits, not seconds, so every machine stops at the same point."""
+"""Every budget that can change a verdict or make a result numerical. Each is the most that is attempted.
+
+Budgets count terms, digits and classes, never seconds, so every machine stops at the same point. They are checked
+before the work. A larger one can only settle more; it cannot make a verdict wrong. Limits that only choose how a
+formula is printed stay in their modules.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from symepi.algebra.undefined import Undefined
 from symepi.diagnostics import AnalysisError
 
+# Arithmetic
+
 MAX_TERMS = 30_000
+"""The terms of any polynomial."""
 MAX_PRODUCT = 3_000_000
+"""The terms of one polynomial times those of another, for their product."""
 MAX_DEGREE = 1_000
+"""The degree of a power, or of a resultant."""
+MAX_FACTORED = 8_000
+"""Terms times generators, of a polynomial that is factored."""
 MAX_SUBSTITUTED = 60
 """The power of a symbol for which a sum is put in."""
-MAX_FACTORED = 8_000
-"""Terms times generators."""
 MAX_CANCELLED = 5_000_000
 """For a polynomial that is cancelled or factored: its terms, times the square of its highest power."""
 MAX_DIVISOR_PAIRS = 10_000_000
 """The terms of one polynomial times those of another, for their greatest common divisor."""
 MAX_EXPONENTS = 100_000_000
 """In one product before its terms are collected: their number times the generators of the ring."""
+ROOT_POWER = 20
+"""x^(p/q) is a power of the q-th root of x up to this p. With a larger one, as in x^0.973, it is an atom of its own."""
+
+# Exact work at given values
 
 EXACT_BITS = 10_000
 """A value whose exact form may be longer, as in a power of degree 1,000, is rounded like an irrational one."""
 EXACT_CLASSES = 150
 """Above this, equilibria and eigenvalues at given values are found in floating point."""
-WEIGHTED_CLASSES = 40
-"""Up to this, the weights of a Lyapunov function are searched for."""
-ENCLOSED_CLASSES = 24
-"""Up to this, interval arithmetic proves that a numerical endemic point exists, so that it can be a counterexample."""
 EXACT_EIGENVALUES = 48
 """The order of a matrix of numbers whose characteristic polynomial is computed."""
 CHARACTERISTIC_WORK = 20_000_000_000
@@ -35,10 +46,107 @@ ISOLATED_DEGREE = 200
 """The degree of a polynomial whose roots are isolated."""
 ISOLATION_WORK = 20_000_000
 """For such a polynomial: the square of its degree, times the bits of its coefficients."""
+ENCLOSED_CLASSES = 24
+"""Up to this, interval arithmetic proves that a numerical endemic point exists, so that it can be a counterexample."""
+
+# Proofs
+
+PROVER_WORK = 60_000
+"""Terms, added up over all the substitutions that one proof tries."""
+PROVER_CHOICES = 4
+"""The symbols that a hypothesis is solved for, one after another."""
+RADICAL_TERMS = 40
+"""The terms of a polynomial with roots in it whose sign is looked for."""
+CHARACTERISTIC_DEGREE = 24
+"""The degree of a characteristic polynomial in symbols."""
+CHARACTERISTIC_TERMS = 600
+"""The terms of each of its minors."""
+COMPARED_RATES = 40
+"""The exit rates of one population that are compared in pairs, to find the least."""
+
+# R0
+
+CYCLE_ORDER = 12
+"""The order of a block of the next-generation matrix, of rank above one, whose root may get a formula."""
+CRITICAL_WORK = 200_000
+"""Terms times degree, of the equation for a critical value that is solved exactly."""
+INDEX_WORK = 1_500
+"""Terms times symbols, of an R0 whose indices get formulas."""
+INDEX_PARAMETERS = 120
+"""The parameters of such an R0."""
+INDEX_SIGN_TERMS = 200
+"""The terms of an index whose sign is looked for."""
+
+# Endemic states
+
+FACES = 40
+"""The sets of classes that can persist on their own."""
+ELIMINATED_CLASSES = 60
+"""The classes of a face that is solved in symbols."""
+NONLINEAR_UNKNOWNS = 4
+"""The forces of infection, and other unknowns that are not linear, in an elimination."""
+EXPANDED_EQUATION = 400
+"""The terms of a last equation whose abbreviations are written out, to find further factors."""
+ENDEMIC_TERMS = 1_500
+"""The terms of an endemic polynomial."""
+DESCARTES_DEGREE = 4
+"""The degree of one whose patterns of signs are gone through."""
+LINEARISED_FACES = 4
+"""The faces that get a characteristic polynomial."""
+HURWITZ_DEGREE = 6
+"""The degree of a factor whose Liénard-Chipart conditions are given to the prover."""
+
+# Lyapunov functions
+
+WEIGHTED_CLASSES = 40
+"""Up to this, the weights of a Lyapunov function are searched for."""
+WEIGHT_DRAWS = 4
+"""The sample points at which a linear program suggests weights."""
+CONDITION_TERMS = 40
+"""The terms of a sign that, unproved, may become a condition of the theorem."""
+
+# Bifurcations
+
+MANIFOLD_CLASSES = 40
+"""The classes of a model whose centre manifold is expanded."""
+NULL_VECTOR_CLASSES = 12
+"""The infected classes of one whose null vectors are solved for in symbols."""
+BACKWARD_TERMS = 300
+"""The terms of a condition for a backward bifurcation, which also steers the search for one."""
+HOPF_ORDER = 8
+"""The order of a block of the Jacobian whose Hopf points are isolated."""
+HOPF_CURVE_TERMS = 40
+"""The terms of the curve of endemic states along which they are."""
+DELAY_GRID = 48
+"""The steps of the grid of delays on which unstable roots are counted."""
+
+# Searches
+
+SEARCHED_CLASSES = 16
+"""The classes of a model in which counterexamples are searched for."""
+SEARCH_SAMPLES = 300
+"""The points of each generation of that search."""
+SEARCH_GENERATIONS = 14
+"""The generations that breed, after the random ones."""
+SEARCH_OFFERS = 6
+"""The points that it hands over to be confirmed exactly."""
+NEWTON_EFFORT = 800
+"""Starts times unknowns, of Newton's method."""
+NEWTON_STEPS = 60
+"""The steps from each start."""
 SEARCHED_DEGREE = 12
 """The degree of an endemic polynomial whose roots are computed at thousands of points, to find a counterexample."""
-ROOT_POWER = 20
-"""x^(p/q) is a power of the q-th root of x up to this p. With a larger one, as in x^0.973, it is an atom of its own."""
+
+# The check of a paper
+
+CLAIM_DRAWS = 24
+"""The parameter values at which a printed formula is tried, for a counterexample."""
+ENDEMIC_CLAIM_DRAWS = 8
+"""The same, for a formula that needs an endemic state."""
+EQUIVALENT_CYCLES = 4
+"""The terms of a maximum that a printed R0 is compared with."""
+INEQUALITY_DRAWS = 600
+"""The points at which printed conditions are tried."""
 
 
 class TooLarge(Exception):
@@ -54,6 +162,6 @@ def explained() -> Iterator[None]:
         raise AnalysisError.because("the formulas grow too long to derive", "simplify or split the model") from None
     except OverflowError:
         raise AnalysisError.because("a value is above 1e308", "rescale the model") from None
-    except ZeroDivisionError:
+    except Undefined:
         message = "a rate, or its derivative, is infinite or 0/0 where a class is empty"
         raise AnalysisError.because(message, "check the denominators, logarithms and powers") from None

@@ -11,6 +11,7 @@ from symepi.algebra.budget import EXACT_BITS
 from symepi.algebra.rational import expressions
 from symepi.algebra.rational.backend import DIGITS, exponential, real_power
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 
 _LONG = 20
 _LARGEST_ARGUMENT = 10**4
@@ -31,7 +32,7 @@ class Point:
         self._long: dict[RationalFunction, Fraction] = {}
 
     def __call__(self, function: RationalFunction) -> Fraction | None:
-        """None when a symbol has no value. Raises ZeroDivisionError where the function is not a real number."""
+        """None when a symbol has no value. Raises Undefined where the function is not a real number."""
         values = []
         for generator in function.generators:
             if (value := self._known.get(generator)) is None and (value := self._generator(generator)) is None:
@@ -70,7 +71,7 @@ class Point:
         if atom.is_Pow or isinstance(atom, sympy.exp):
             if abs(numbers[-1]) > _LARGEST_ARGUMENT:
                 if atom.is_Pow or numbers[-1] > 0:
-                    raise ZeroDivisionError("overflow")
+                    raise Undefined("overflow")
                 return Fraction(0)
             if atom.is_Pow:
                 return _power(*numbers)
@@ -83,7 +84,7 @@ def approximate(number: Expr) -> Fraction:
     if not number.is_Rational:
         rounded = number.evalf(DIGITS)
         if not (rounded.is_Float or rounded.is_Rational):
-            raise ZeroDivisionError("not a real number")
+            raise Undefined("not a real number")
         number = sympy.Rational(rounded)
     return Fraction(int(number.p), int(number.q))
 
@@ -91,7 +92,7 @@ def approximate(number: Expr) -> Fraction:
 def with_numbers(formula: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     """The formula with the values put in, and each part that is then a number as a rational one.
 
-    Raises ZeroDivisionError where a part is not a real number. SymPy's own substitution would simplify
+    Raises Undefined where a part is not a real number. SymPy's own substitution would simplify
     12.5**0.9753 exactly, through integers with thousands of digits.
     """
     if not formula.args:

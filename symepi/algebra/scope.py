@@ -17,6 +17,7 @@ from symepi.algebra.rational import expressions
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.rational.generators import sort_key
 from symepi.algebra.rational.ring import Ring
+from symepi.algebra.undefined import Undefined
 
 _ROUNDING = Fraction(1, 10**40)
 _FOLDED_TERMS = 60
@@ -69,10 +70,13 @@ class Scope:
         return other
 
     def joined(self, forks: Iterable["Scope"]) -> "Scope":
-        """A scope that has the names of all these forks, which must have drawn on different stems."""
+        """A scope that has the names of all these forks. Two meanings for one name are a bug in their stems."""
         whole = self.fork()
         for other in forks:
             for symbol, value in other.definitions.items():
+                known = whole.definitions.get(symbol, value)
+                if known is not value and known != value:
+                    raise ValueError(f"two steps have each defined {symbol}")
                 whole._record(symbol, value)
             whole.shown |= other.shown
             whole.thresholds |= other.thresholds
@@ -208,7 +212,7 @@ class Scope:
     def sample(self, function: RationalFunction, draw: int) -> Fraction | None:
         try:
             return self.probe(draw)(function)
-        except ZeroDivisionError:
+        except Undefined:
             return None
 
     def has_values(self, function: RationalFunction) -> bool:
@@ -219,20 +223,20 @@ class Scope:
         try:
             if (found := self.point(function)) is not None:
                 return found
-        except ZeroDivisionError:
+        except Undefined:
             pass
         # Expansion can cancel a 0/0, or a symbol without a value, that the abbreviations keep apart.
         if self.values and function.size <= _FOLDED_TERMS and self.abbreviations_in(function):
-            with suppress(ZeroDivisionError, TooLarge):
+            with suppress(Undefined, TooLarge):
                 return self.point(self.expand(function))
         return None
 
     def with_values(self, function: RationalFunction) -> RationalFunction:
-        """The function with all values put in that there are. Raises ZeroDivisionError if it is undefined there."""
+        """The function with all values put in that there are. Raises Undefined if it is undefined there."""
 
         def constant(part: RationalFunction) -> RationalFunction:
             if (value := self.value(part)) is None:
-                raise ZeroDivisionError("undefined at these values")
+                raise Undefined("undefined at these values")
             return RationalFunction.constant(value)
 
         if self.has_values(function):

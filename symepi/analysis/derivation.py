@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge, explained
+from symepi.algebra.budget import DESCARTES_DEGREE, TooLarge, explained
 from symepi.analysis.bifurcation.backward import CentreManifolds, centre_manifolds
 from symepi.analysis.bifurcation.forward_branch import ForwardBranch
 from symepi.analysis.bifurcation.hopf import Hopf, hopf
@@ -21,7 +21,7 @@ from symepi.analysis.endemic.characteristic import EndemicStability, endemic_sta
 from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
 from symepi.analysis.endemic.root_count import RootCount, root_count
-from symepi.analysis.endemic.sign_table import LARGEST_DEGREE, SignPattern, sign_table
+from symepi.analysis.endemic.sign_table import SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
@@ -152,7 +152,7 @@ class Derivation:
     def sign_table(self) -> tuple[SignPattern, ...] | None:
         """Descartes' table. Values that refute uniqueness are the first that it tries."""
         count = self.root_count
-        if count is None or not 2 <= count.degree <= LARGEST_DEGREE:
+        if count is None or not 2 <= count.degree <= DESCARTES_DEGREE:
             return None
         search = self.search
         self.verdicts.proof("none_below_threshold")  # its signs are remembered, and come first

@@ -9,10 +9,11 @@ from itertools import chain
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import CLAIM_DRAWS, ENDEMIC_CLAIM_DRAWS, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import approximate, rounded
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 from symepi.analysis.endemic.points import Equilibria, equilibria
@@ -21,8 +22,6 @@ from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.claims import Setting
 
-_DRAWS = 24
-_ENDEMIC_DRAWS = 8
 _PUSHES = 24
 
 
@@ -111,15 +110,15 @@ class Case:
     def allows(self, values: Values) -> bool:
         return self.steps.system.scope.domain.contains({p: x for p, x in values.items() if p not in self.fixed})
 
-    def points(self, draws: int = _DRAWS) -> Iterator[Values]:
+    def points(self, draws: int = CLAIM_DRAWS) -> Iterator[Values]:
         """Allowed values for every parameter: the given ones, and then seeded ones with two digits."""
         samples = (self._sample(draw) for draw in range(draws))
         return filter(self.allows, chain([{**self._sample(0), **self.values}], samples))
 
     def endemic_points(self) -> Iterator[tuple[Values, Equilibria]]:
         """Values that have an endemic state."""
-        for values in map(self._above_threshold, self.points(_ENDEMIC_DRAWS)):
-            with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
+        for values in map(self._above_threshold, self.points(ENDEMIC_CLAIM_DRAWS)):
+            with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
                 if values and (found := self.states(values)).states:
                     yield values, found
 

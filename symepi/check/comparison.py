@@ -17,6 +17,7 @@ from symepi.algebra.point import Point
 from symepi.algebra.proofs.identities import is_identity, remainder, without_leading_zeros
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.equations import Face
 from symepi.check.findings import Witness
@@ -82,7 +83,7 @@ def search(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | Non
         meaningful = (v for v in case.points() if not sheet.at or case.results.failure("r0") or _is_in_force(sheet, v))
         found = (Trial(sheet, values, (sheet.point(values, n),), is_numerical) for n, values in enumerate(meaningful))
     for trial in found:
-        with suppress(ZeroDivisionError):
+        with suppress(Undefined):
             if trial.points and all(point(f) is not None for point in trial.points for f in listed):
                 yield trial
 
@@ -113,7 +114,7 @@ def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, 
 
 def is_zero(sheet: Sheet, function: RationalFunction, face: Face | None) -> bool:
     """Whether that is proved."""
-    with suppress(TooLarge, ZeroDivisionError):
+    with suppress(TooLarge, Undefined):
         if not sheet.varies(function) or face is None:
             return is_identity(function, sheet.scope)
         function = _on_face(sheet, function, face)
@@ -208,7 +209,7 @@ def _is_root(sheet: Sheet, difference: RationalFunction, face: Face) -> bool:
     branches = branches_on(sheet, face) if sheet.varies(difference) else []
     if len(branches) != 1 or len(branches[0].chain.unknowns) != 1 or len(branches[0].coefficients) < 3:
         return False
-    with suppress(TooLarge, ZeroDivisionError):
+    with suppress(TooLarge, Undefined):
         ((equation,), (u,)), function = equations_of(sheet, branches[0]), along(sheet, difference, branches[0])
         parts = function.numerator.coefficients(u)
         if len(parts) == 2 and all(u not in part.symbols for part in parts):

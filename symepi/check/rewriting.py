@@ -11,6 +11,7 @@ from symepi.algebra.printing.formulas import length, show
 from symepi.algebra.printing.tidy import weight
 from symepi.algebra.rational.function import RationalFunction, product
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 
 _SHORT = 6
 _SHOWN_TERMS = 200
@@ -27,7 +28,7 @@ class Rewriter:
         """In the model's names, the shorthand and the names to `keep`. None if it is too long."""
         scope, forms = self._scope, list[RationalFunction]()
         stay = {*keep, *self._shorthand} - set(avoid)
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Undefined):
             for form in self._levels(function, stay, keep):
                 forms.append(form)
                 if form.size > _SHOWN_TERMS or self._weight(form) <= _SHORT:

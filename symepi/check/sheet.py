@@ -20,6 +20,7 @@ from symepi.algebra.point import Point, rounded
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix
+from symepi.algebra.undefined import Undefined
 from symepi.check.cases import Case
 from symepi.check.rewriting import Rewriter
 from symepi.diagnostics import AnalysisError
@@ -105,7 +106,7 @@ class Sheet:
         plain, found = {p.symbol for p in self.model.parameters}, {}
         for name, formula in self.shorthand.items():
             if formula.free_symbols <= plain and not formula.is_Symbol:
-                with suppress(TooLarge, ZeroDivisionError):
+                with suppress(TooLarge, Undefined):
                     found[name] = self.scope.sample(self.function(name), 0)
                     plain.add(name)
         return found

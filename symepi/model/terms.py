@@ -14,6 +14,7 @@ from symepi.algebra.rational import expressions
 from symepi.algebra.rational.function import ONE, RationalFunction, total
 from symepi.algebra.rational.generators import BY_NAME
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.model.lag import Lag
 
 Shape: TypeAlias = frozenset[tuple[Expr, int]]
@@ -131,7 +132,7 @@ def _needs(base: Expr, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
     def vanishes(present: Symbol | None) -> bool:
         try:
             return not RationalFunction.of(base.xreplace({x: sympy.S.Zero for x in inside if x != present}))
-        except ZeroDivisionError:
+        except Undefined:
             return present is None and any(vanishes(x) for x in inside)
 
     if not vanishes(None):

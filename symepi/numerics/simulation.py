@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
 from symepi.algebra.point import with_numbers
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.display import shown
@@ -153,5 +154,5 @@ def _number(formula: Expr, model: Model) -> float:
 def _in_numbers(formula: Expr, model: Model) -> Expr:
     try:
         return with_numbers(formula, model.values)
-    except ZeroDivisionError:
+    except Undefined:
         return sympy.nan

@@ -19,6 +19,7 @@ from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, determinant
 from symepi.algebra.stability.hurwitz import hurwitz_value, lienard_chipart
+from symepi.algebra.undefined import Undefined
 from tests.oracle import evaluate
 
 a, b, c, p, q = SYMBOLS = sympy.symbols("a b c p q")
@@ -88,7 +89,7 @@ def test_abbreviations_are_seen_through(scope):
 
 
 def test_zero_over_zero_is_an_error():
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(Undefined):
         of(a / (a + b)).substitute({a: of(sympy.S.Zero), b: of(sympy.S.Zero)})
 
 

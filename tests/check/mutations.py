@@ -7,6 +7,7 @@ import sympy
 from pytest import approx
 
 import symepi
+from symepi.algebra.undefined import Undefined
 from tests.oracle import EXPECTED, checked, evaluate, values_of
 
 
@@ -67,7 +68,7 @@ def edited(formula, generator, values):
             true, false = (evaluate(spelled(f), point) for f in (formula, other))
             if isinstance(false, float) and abs(false / true - 1) > 1e-4 and not other.is_number:
                 return other
-        except (ZeroDivisionError, KeyError, ValueError, OverflowError):
+        except (Undefined, KeyError, ValueError, OverflowError):
             continue
 
 
@@ -113,7 +114,7 @@ def planted(name, kind, seed, digits, folder):
 
     try:
         claim, rows = table(name, generator, compute, digits)
-    except ZeroDivisionError:
+    except Undefined:
         return None
     (found,) = checked(folder, name, [claim])
     if sum(part["verdict"] == "fails" for part in found["parts"]) < len(rows):

@@ -102,6 +102,11 @@ def eigenvalues(matrices: Array) -> Array:
     return found
 
 
+def spectral_radii(matrices: Array) -> Array:
+    """That of each matrix of a stack: 0 for an empty one, and NaN for one with an entry that is not finite."""
+    return np.asarray(abs(eigenvalues(matrices)).max(axis=1, initial=0))
+
+
 @lru_cache(maxsize=512)
 def _parts(function: RationalFunction) -> tuple[RationalFunction, ...]:
     return function.numerator, function.denominator, function.magnitude

@@ -10,16 +10,13 @@ from typing import TypeAlias
 import numpy as np
 from sympy import Expr, Mul, Symbol
 
-from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.budget import EXACT_CLASSES, NEWTON_EFFORT, NEWTON_STEPS, TooLarge
 from symepi.algebra.numeric.floats import Array, Batch
 
 Equation: TypeAlias = Sequence[tuple[float, frozenset[tuple[Expr, int]]]]
 """Terms that add up to zero, each a coefficient times a positive product of powers."""
 
-_EFFORT = 800
-"""Starts times unknowns."""
 _DECADES = 5
-_STEPS = 60
 _LONGEST_STEP = 2.0
 _LONGEST_LEAP = 20.0
 _SHORTENINGS = 0.25 ** np.arange(5)
@@ -36,7 +33,7 @@ def numerical_solutions(
     """The regular solutions that are reached from the hints, or from seeded starts below the given sizes."""
     unknowns, n = list(sizes), len(sizes)
     generator = np.random.RandomState(0)
-    depths = generator.uniform(0, _DECADES, (max(8, min(64, _EFFORT // n)), 1))
+    depths = generator.uniform(0, _DECADES, (max(8, min(64, NEWTON_EFFORT // n)), 1))
     starts = np.log(list(sizes.values())) - np.log(10) * depths * generator.uniform(-0.2, 1, (len(depths), n))
     places = np.vstack([np.log([[hint[x] for x in unknowns] for hint in hints]).reshape(-1, n), starts])
     search = _all_at_once if n <= EXACT_CLASSES else _one_by_one
@@ -63,7 +60,7 @@ def _all_at_once(equations: Sequence[Equation], unknowns: list[Symbol], places: 
         return np.asarray(np.log((gains @ shapes) / (losses @ shapes)).T)
 
     n = len(unknowns)
-    for _ in range(_STEPS):
+    for _ in range(NEWTON_STEPS):
         nudged = places[:, None, :] + _DIFFERENCE * np.eye(n + 1, n, -1)
         values = residuals(nudged.reshape(-1, n)).reshape(len(places), n + 1, -1)
         is_finite = np.isfinite(values).all(axis=(1, 2))
@@ -93,7 +90,7 @@ def _one_by_one(equations: Sequence[Equation], unknowns: list[Symbol], places: A
     sums = TermSums(equations, unknowns)
     for place in places:
         residual, slopes = sums.log_ratios(place)
-        for _ in range(_STEPS):
+        for _ in range(NEWTON_STEPS):
             try:
                 step = splu(slopes).solve(residual)
             except RuntimeError:  # singular, or not finite

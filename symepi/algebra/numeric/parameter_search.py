@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from sympy import Symbol
 
+from symepi.algebra.budget import SEARCH_GENERATIONS, SEARCH_OFFERS, SEARCH_SAMPLES
 from symepi.algebra.domain import Domain, Values
 from symepi.algebra.numeric.floats import Array, Batch
 from symepi.algebra.point import rounded
@@ -17,13 +18,10 @@ Score: TypeAlias = Callable[[Batch], Array]
 
 _DECADES = (0.5, 1.0, 2.0, 3.0)
 _FARTHEST = 6.0
-_SAMPLES = 300
-_GENERATIONS = 14
 _PARENTS = 20
 _SHRINKS = 10
 _SPARE = 0.1
 _MARGIN = 1e-6
-_OFFERS = 6
 
 
 def candidates(
@@ -53,7 +51,7 @@ def candidates(
     def offer(place: Array, digits: int) -> Values | None:
         values, spare = None, 0.0  # shrinking must not end on the very edge of the property
         for _ in range(_SHRINKS):
-            nearby = np.vstack([place, place * generator.normal(0.9, 0.2, (_SAMPLES // 3, len(symbols)))])
+            nearby = np.vstack([place, place * generator.normal(0.9, 0.2, (SEARCH_SAMPLES // 3, len(symbols)))])
             columns = {p: _rounded(column, digits) for p, column in located(nearby).items()}
             found = scored(columns)
             spare = spare or max(min(found.max() / 2, _SPARE), _MARGIN)
@@ -64,14 +62,14 @@ def candidates(
             values = short if scope.domain.contains(short) else values
         return values
 
-    for generation in range(len(_DECADES) + _GENERATIONS if symbols else 0):
-        new = generator.standard_normal((_SAMPLES, len(symbols)))
+    for generation in range(len(_DECADES) + SEARCH_GENERATIONS if symbols else 0):
+        new = generator.standard_normal((SEARCH_SAMPLES, len(symbols)))
         if generation < len(_DECADES):
             new *= _DECADES[generation]
         else:
             parents = places[np.argsort(-scores, kind="stable")[:_PARENTS]]
-            new = parents[generator.randint(_PARENTS, size=_SAMPLES)] + new * 10 ** generator.uniform(
-                -1.5, 0, (_SAMPLES, 1)
+            new = parents[generator.randint(_PARENTS, size=SEARCH_SAMPLES)] + new * 10 ** generator.uniform(
+                -1.5, 0, (SEARCH_SAMPLES, 1)
             )
         new = new.clip(-_FARTHEST, _FARTHEST)
         found = scored(located(new))
@@ -79,7 +77,7 @@ def candidates(
         options = (offer(new[_mildest(new, found > _MARGIN)], digits) for digits in (1, 2, 3, 6))
         if found.max() > _MARGIN and (values := next(filter(None, options), None)):
             yield {**values, **fixed}
-            if (offers := offers + 1) == _OFFERS:
+            if (offers := offers + 1) == SEARCH_OFFERS:
                 return
 
 

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
 from symepi.algebra.rational.function import ONE, RationalFunction
+from symepi.algebra.undefined import Undefined
 
 
 class Rejected(Exception):
@@ -24,7 +25,7 @@ def verify(certificate: Certificate) -> bool:
             claim = assuming(claim, lemma.claim)
         for change in certificate.changes:
             claim = after(claim, change)
-    except (Rejected, ZeroDivisionError):
+    except (Rejected, Undefined):
         return False
     return claim.goal == certificate.result and evident_sign(claim.goal, claim.positive) == 1
 

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache, partial, reduce
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import PROVER_CHOICES, PROVER_WORK, TooLarge
 from symepi.algebra.point import Point
 from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
 from symepi.algebra.proofs.checker import after, assuming, evident_sign, verify
@@ -19,11 +19,9 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.rational.generators import sort_key
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 
-_CHOICES = 4
 _DRAWS = 12
-_WORK = 60_000
-"""Terms, added up over all the changes that are tried."""
 _SLACK_STEMS = ("z", "y", "u", "x")
 
 
@@ -51,7 +49,7 @@ def prove(
     )
     known = reduce(assuming, (lemma.claim for lemma in lemmas), claim)
     start = _Search(known, range(len(hypotheses)), dict(enumerate(names, len(hypotheses))), scope, [])
-    with suppress(ZeroDivisionError):  # the hypotheses make a denominator vanish
+    with suppress(Undefined):  # the hypotheses make a denominator vanish
         for end in map(_finish, filter(_looks_true, _preparations(start))):
             if end.is_proved:
                 certificate = Certificate(claim, end.changes, end.claim.goal, lemmas)
@@ -102,7 +100,7 @@ class _Search:
         claim = after(self.claim, change)
         pairs = zip(_functions(self.claim), _functions(claim), strict=True)
         self.spent.append(sum(new.size for old, new in pairs if new is not old))
-        if sum(self.spent) > _WORK:
+        if sum(self.spent) > PROVER_WORK:
             raise TooLarge
         return replace(self, claim=claim, changes=(*self.changes, change))
 
@@ -228,7 +226,7 @@ def _variations(search: _Search) -> Iterator[_Search]:
 
     yield greedily(search, search.hypotheses)
     for source in search.hypotheses:
-        for change in search.options(source)[1 : _CHOICES if source else 2 * _CHOICES]:
+        for change in search.options(source)[1 : PROVER_CHOICES if source else 2 * PROVER_CHOICES]:
             yield greedily(search.then(change), search.hypotheses[source + 1 :])
         search = greedily(search, [source])
 
@@ -249,7 +247,7 @@ def _looks_true(search: _Search) -> bool:
     facts = [premise.function for premise in claim.premises if not premise.is_law]
     for draw in range(_DRAWS):
         point = Point(partial(search.scope.domain.sample, draw=draw), values)
-        with suppress(ZeroDivisionError):
+        with suppress(Undefined):
             if (point(claim.goal) or 0) <= 0 and all((point(fact) or 0) > 0 for fact in facts):
                 return False
     return True

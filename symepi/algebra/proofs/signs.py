@@ -10,14 +10,14 @@ from fractions import Fraction
 import sympy
 from sympy import Expr
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import RADICAL_TERMS, TooLarge
 from symepi.algebra.domain import POSITIVE, Interval
 from symepi.algebra.rational.function import ONE, RationalFunction, product, total
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 
 _DRAWS = 4
 _ROUNDING = Fraction(1, 10**40)
-_RADICAL_TERMS = 40
 
 
 def sign(function: RationalFunction, scope: Scope) -> int | None:
@@ -31,7 +31,7 @@ def sign(function: RationalFunction, scope: Scope) -> int | None:
     if function not in scope.signs:
         try:
             scope.signs[function] = _prove(function, scope)
-        except (TooLarge, ZeroDivisionError):
+        except (TooLarge, Undefined):
             scope.signs[function] = None
     return scope.signs[function]
 
@@ -49,7 +49,7 @@ def essential(condition: RationalFunction, scope: Scope) -> RationalFunction:
 
 
 def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
-    if polynomial.size > _RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
+    if polynomial.size > RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
         return None
     seen = set()
     for draw in range(_DRAWS):

@@ -16,6 +16,7 @@ from symepi.algebra.rational.backend import NOUGHT, Coefficient, Polynomial, rou
 from symepi.algebra.rational.generators import as_powers, generators_of
 from symepi.algebra.rational.polynomials import cancelled, times
 from symepi.algebra.rational.ring import Ring, ring_of, union
+from symepi.algebra.undefined import Undefined
 
 Operand: TypeAlias = "RationalFunction | Fraction | int"
 Monomial: TypeAlias = dict[Expr, int]
@@ -249,8 +250,14 @@ class RationalFunction:
         for position, value in zip(own._positions, values, strict=True):
             point[position] = to_coefficient(value)
         if may_round and own.total_degree * max(map(Coefficient.height_bits, point)) > EXACT_BITS:
-            return to_fraction(rounded_value(own._top, point) / rounded_value(own._bottom, point))
-        return to_fraction(own._top(*point) if own.is_polynomial else own._top(*point) / own._bottom(*point))
+            top, bottom = rounded_value(own._top, point), rounded_value(own._bottom, point)
+        elif own.is_polynomial:
+            return to_fraction(own._top(*point))
+        else:
+            top, bottom = own._top(*point), own._bottom(*point)
+        if not bottom:
+            raise Undefined("division by zero")
+        return to_fraction(top / bottom)
 
     def __add__(self, other: Operand) -> RationalFunction:
         if not isinstance(other, RationalFunction):
@@ -282,7 +289,7 @@ class RationalFunction:
 
     def __truediv__(self, other: Operand) -> RationalFunction:
         if not other:
-            raise ZeroDivisionError("division by zero")
+            raise Undefined("division by zero")
         a, b = self._align(other)
         return a._across(b._bottom, b._top)
 
@@ -292,7 +299,7 @@ class RationalFunction:
         if abs(exponent) * max(1, self.total_degree) > MAX_DEGREE:
             raise TooLarge
         if exponent < 0 and not self:
-            raise ZeroDivisionError("division by zero")
+            raise Undefined("division by zero")
         return product([self if exponent >= 0 else self._monic(self._bottom, self._top)] * abs(exponent))
 
     def __neg__(self) -> RationalFunction:

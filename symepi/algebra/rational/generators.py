@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr
 
 from symepi.algebra.budget import ROOT_POWER
+from symepi.algebra.undefined import Undefined
 
 BY_NAME = attrgetter("name")
 
@@ -40,7 +41,7 @@ def as_powers(expression: Expr) -> list[tuple[Expr, int]]:
 
 
 def generators_of(expression: Expr) -> set[Expr]:
-    """Raises ZeroDivisionError if a part of the expression is not finite."""
+    """Raises Undefined if a part of the expression is not finite."""
     found, waiting = set(), [expression]
     while waiting:
         part = waiting.pop()
@@ -58,7 +59,7 @@ def generators_of(expression: Expr) -> set[Expr]:
 
 def _require_finite(expression: Expr) -> None:
     if any(expression is value for value in (sympy.zoo, sympy.nan, sympy.oo, sympy.S.NegativeInfinity)):
-        raise ZeroDivisionError("an infinite or undefined value")
+        raise Undefined("an infinite or undefined value")
     for part in expression.args:
         if not part.is_Symbol:
             _require_finite(part)

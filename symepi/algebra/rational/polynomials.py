@@ -16,6 +16,7 @@ from symepi.algebra.budget import (
     TooLarge,
 )
 from symepi.algebra.rational.backend import NOUGHT, Coefficient, NotDivisible, Polynomial
+from symepi.algebra.undefined import Undefined
 
 Quotient: TypeAlias = tuple[Polynomial, Polynomial]
 
@@ -84,7 +85,7 @@ def product(first: Quotient, second: Quotient) -> Quotient:
 def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
     """Both without their common factors. Under a long top, it is quicker to try each factor of a short bottom."""
     if bottom.is_zero():
-        raise ZeroDivisionError("division by zero")
+        raise Undefined("division by zero")
     if bottom.is_one() or top.is_one():
         return top, bottom
     if len(top) > 1 and len(bottom) > 1 and (_is_too_steep(top) or _is_too_steep(bottom)):

@@ -8,6 +8,7 @@ from sympy import Symbol
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 
 Solution = dict[Symbol, RationalFunction]
 
@@ -22,7 +23,7 @@ def solve(equations: Sequence[RationalFunction], unknowns: Sequence[Symbol], sco
     for solution in _branches([e.numerator for e in equations], list(unknowns), scope):
         try:
             holds = all(scope.is_zero(equation.substitute(solution)) for equation in equations)
-        except ZeroDivisionError:
+        except Undefined:
             continue
         if holds and solution not in found:
             found.append(solution)
@@ -56,7 +57,7 @@ def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope
             for solution in _branches(remaining, [y for y in unknowns if y != x], scope):
                 try:
                     yield solution | {x: scope.expand(root.substitute(solution))}
-                except ZeroDivisionError:
+                except Undefined:
                     continue
         if not parts[0].symbols.isdisjoint(unknowns):  # the root divides by this, which may itself vanish
             yield from _branches([*parts, *others], unknowns, scope)

@@ -11,12 +11,11 @@ from functools import cached_property
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EXPANDED_EQUATION, TooLarge
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, polynomial_in, product
 from symepi.algebra.scope import Scope
-
-_EXPANDED_TERMS = 400
+from symepi.algebra.undefined import Undefined
 
 
 @dataclass(frozen=True)
@@ -106,7 +105,7 @@ class _Solver:
                 yield from self.chains(replace(chain, equations={**chain.equations, split: factor}))
                 chain = replace(chain, divisors=(*chain.divisors, factor))
         elif steps:
-            with suppress(ZeroDivisionError):  # the step makes a denominator vanish
+            with suppress(Undefined):  # the step makes a denominator vanish
                 yield from self.chains(self._take(steps[0], chain))
         else:
             yield chain
@@ -156,7 +155,7 @@ class _Solver:
         """With one unknown left, keep the factors that all equations share and at which every unknown is defined."""
         try:
             nonzero = [*chain.values.values(), *map(chain.at, chain.divisors)]
-        except ZeroDivisionError:
+        except Undefined:
             return
         if any(self.scope.is_zero(function) for function in nonzero):
             return
@@ -188,7 +187,7 @@ class _Solver:
 
         cleaned = polynomial_in(RationalFunction.of(x), map(self.scope.cleaned, polynomial.coefficients(x)))
         plain = essential(cleaned, nonzero)
-        if not expand and (degree(plain) < 2 or polynomial.size > _EXPANDED_TERMS):
+        if not expand and (degree(plain) < 2 or polynomial.size > EXPANDED_EQUATION):
             return plain
         with suppress(TooLarge):
             expanded = essential(self.scope.expand(product(plain)), [self.scope.expand(f) for f in nonzero])

@@ -8,16 +8,13 @@ from typing import Literal, TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.budget import EXACT_EIGENVALUES, TooLarge
+from symepi.algebra.budget import CHARACTERISTIC_DEGREE, CHARACTERISTIC_TERMS, EXACT_EIGENVALUES, TooLarge
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.backend import half_plane, numeric_characteristic
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, determinant, shifted
 from symepi.algebra.stability.hurwitz import hurwitz_determinant, lienard_chipart
-
-CHARACTERISTIC_TERMS = 600
-CHARACTERISTIC_DEGREE = 24
 
 _EIGENVALUE = Symbol("(eigenvalue)")
 

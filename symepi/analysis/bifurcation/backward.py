@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import BACKWARD_TERMS, MANIFOLD_CLASSES, NULL_VECTOR_CLASSES, TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.signs import essential, sign
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.bifurcation.centre_manifold import Centre, centre
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.endemic.equations import EquilibriumEquations
@@ -22,9 +23,6 @@ from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import ALWAYS, at_threshold
 from symepi.diagnostics import AnalysisError
 
-_LARGEST_MODEL = 40
-_EXPLICIT_CLASSES = 12
-_LONGEST = 300
 _NEGATIVE = Sign("a", -1)
 
 
@@ -68,7 +66,7 @@ def centre_manifolds(
         expansions = [_expansion(endemic.steady, free, r0, cycle, parameter, scope) for cycle in r0.cycles]
     except TooLarge:
         return CentreManifolds(scope, (), is_past_budget=True)
-    except (AnalysisError, ZeroDivisionError):  # the eigenvalue 0 is not simple, or a rate is not smooth
+    except (AnalysisError, Undefined):  # the eigenvalue 0 is not simple, or a rate is not smooth
         return CentreManifolds(scope, ())
     return CentreManifolds(scope, tuple(expansions))
 
@@ -81,14 +79,14 @@ def _expansion(
     parameter: Symbol | None,
     scope: Scope,
 ) -> Expansion:
-    if len(steady.classes) > _LARGEST_MODEL:
+    if len(steady.classes) > MANIFOLD_CLASSES:
         raise TooLarge
     found = centre(steady, free.point, cycle.block.labels[0], parameter, scope)
     # For this first proof v and w are any positive numbers on the infected classes.
     general = found.a.substitute(found.uninfected)
     negative = ALWAYS.prove(_NEGATIVE, general, scope) if sign(general.denominator, scope) else None
     vectors = None
-    if cycle.margin and len(steady.infected) <= _EXPLICIT_CLASSES:
+    if cycle.margin and len(steady.infected) <= NULL_VECTOR_CLASSES:
         with suppress(TooLarge, AnalysisError):
             vectors = found.null_vectors(scope)
     if vectors is None:
@@ -113,4 +111,4 @@ def _condition(
     if parameter and threshold:
         a = scope.exposing(a, parameter).substitute({parameter: threshold})
     forms = [essential(form, scope) for form in (a, refactored(a, scope))] if a else []
-    return shortest(forms, scope) if forms and min(form.size for form in forms) <= _LONGEST else None
+    return shortest(forms, scope) if forms and min(form.size for form in forms) <= BACKWARD_TERMS else None

@@ -12,7 +12,7 @@ from functools import cached_property
 
 from sympy import Symbol
 
-from symepi.algebra.budget import EXACT_CLASSES, TooLarge
+from symepi.algebra.budget import EXACT_CLASSES, HOPF_CURVE_TERMS, HOPF_ORDER, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.rational.function import ONE, RationalFunction
 from symepi.algebra.scope import Scope
@@ -27,8 +27,6 @@ from symepi.analysis.endemic.points import equilibria
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.structure.eigenvalues import spectrum_at
 
-_LARGEST_BLOCK = 8
-_LONGEST_CURVE = 40
 _ON_AXIS = 1e-25
 _BISECTIONS = 30
 _NEAR = Fraction(1, 10**4)
@@ -86,7 +84,7 @@ class Continuation:
         for face, chain in self._curves:
             scope = self.family.system.scope.fork()
             for block in linearise(self.family, face, populations, scope).matrix.blocks():
-                if len(block.labels) > _LARGEST_BLOCK or any(e.size > _LONGEST_CURVE for e in chain.equations.values()):
+                if len(block.labels) > HOPF_ORDER or any(e.size > HOPF_CURVE_TERMS for e in chain.equations.values()):
                     raise TooLarge
                 if len(block.labels) > 1:
                     determinant = _hurwitz(characteristic(block.map(chain.at), scope)[1:])

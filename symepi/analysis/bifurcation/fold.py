@@ -15,9 +15,9 @@ from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, polynomial_in, product
 from symepi.algebra.scope import Scope
+from symepi.analysis import stems
 from symepi.analysis.endemic.branches import Branch
 
-STEMS = ("L", "E", "X")
 _LARGEST_DEGREE = 4
 _LONGEST = 120
 _NAMED_TERMS = 3
@@ -66,7 +66,9 @@ def _solved(discriminant: RationalFunction, branch: Branch, p: Symbol, scope: Sc
     if not constant or len(parts) not in (2, 3) or kept.size > _LONGEST:
         return ()
     parts = [tidy(part, scope) for part in parts]
-    *others, c = (show(scope.abbreviate(part, STEMS) if part.size > _NAMED_TERMS else part, scope) for part in parts)
+    *others, c = (
+        show(scope.abbreviate(part, stems.FOLD_PARTS) if part.size > _NAMED_TERMS else part, scope) for part in parts
+    )
     if len(others) == 1:
         value = -c / others[0]
     elif sign(parts[0], scope):

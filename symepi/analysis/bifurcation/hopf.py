@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.solving.isolation import NotIsolated
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.bifurcation.continuation import Continuation, HopfPoint
 from symepi.analysis.endemic.characteristic import EndemicStability
 from symepi.analysis.endemic.force_of_infection import NotRational
@@ -44,7 +45,7 @@ def hopf(
             return None
         try:
             return tuple(Continuation(search, parameter, others).hopf_points(populations))
-        except (NotRational, NotIsolated, TooLarge, ZeroDivisionError):
+        except (NotRational, NotIsolated, TooLarge, Undefined):
             return None
 
     points, counterexample = points_at(search.scope.values), stable.counterexample

@@ -8,10 +8,11 @@ from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import MANIFOLD_CLASSES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.bifurcation.backward import CentreManifolds, Expansion
 from symepi.analysis.bifurcation.centre_manifold import centre
 from symepi.analysis.bifurcation.continuation import Continuation, Fold
@@ -25,7 +26,6 @@ Direction: TypeAlias = Literal["forward", "backward"]
 
 _CRITICAL = Fraction(1, 10**9)
 _CANCELLED = Fraction(1, 10**9)
-_VALUED_CLASSES = 40
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def transcritical(
     parameter, scope = search.parameter, manifolds.scope.fork()
     critical = fold = formula = None
     if parameter:
-        with suppress(AnalysisError, TooLarge, ZeroDivisionError):
+        with suppress(AnalysisError, TooLarge, Undefined):
             critical = critical_point(search, parameter, scope.values)
             if critical and critical.direction == "backward":
                 fold = continuation_of(search, parameter, scope.values).lowest_fold(critical.value)
@@ -85,7 +85,7 @@ def transcritical(
 
 def critical_point(search: ExampleSearch, parameter: Symbol, values: Values) -> CriticalPoint | None:
     """At the value of the parameter, nearest to its own, that gives R0 = 1. The other parameters keep theirs."""
-    if len(search.steady.classes) > _VALUED_CLASSES:
+    if len(search.steady.classes) > MANIFOLD_CLASSES:
         raise TooLarge
     path = continuation_of(search, parameter, values)
     roots = [root for root in critical_roots(parameter, search.r0, search.scope.fork(path.values)) or () if root]

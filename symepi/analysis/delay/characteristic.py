@@ -13,10 +13,8 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix
 from symepi.algebra.stability.quasi_polynomial import frequency_polynomial
 from symepi.algebra.stability.spectrum import characteristic
+from symepi.analysis import stems
 from symepi.analysis.structure.system import State, System
-
-_PRESENT_STEMS = ("U", "T", "G")
-_DELAYED_STEMS = ("H", "Y", "D")
 
 
 @dataclass(frozen=True)
@@ -76,6 +74,9 @@ def _factors(matrix: Matrix, marks: Mapping[Expr, Symbol], x: Symbol, scope: Sco
         if not split or max(map(len, split)) > 3:
             yield DelayFactor(classes, polynomial(coefficients).xreplace(exponentials))
             continue
-        P, Q = [named(c[-1], _PRESENT_STEMS) for c in split], [named(c[-2], _DELAYED_STEMS) for c in split]
+        P, Q = (
+            [named(c[-1], stems.PRESENT_COEFFICIENTS) for c in split],
+            [named(c[-2], stems.DELAYED_COEFFICIENTS) for c in split],
+        )
         shown = (tuple(show(c, scope) for c in part) for part in (P, Q, frequency_polynomial(P, Q)))
         yield DelayFactor(classes, polynomial(P) + polynomial(Q) * exponentials[used[0]], *shown)

@@ -9,6 +9,7 @@ from symepi.algebra.budget import TooLarge
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.stability.quasi_polynomial import Crossing
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.delay.characteristic import DelayEquation, delay_equation
 from symepi.analysis.delay.switches import Switch, stability_switches
 from symepi.analysis.disease_free.state import DiseaseFreeState
@@ -43,7 +44,7 @@ def delay_analysis(system: System, free: DiseaseFreeState, endemic: EndemicState
     x = scope.fresh("x", "z", "chi")
 
     def equation(state: State) -> DelayEquation | None:
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Undefined):
             return delay_equation(system, state, x, scope)
         warnings.append("A characteristic equation with the delays is past its budget.")
         return None
@@ -55,7 +56,7 @@ def delay_analysis(system: System, free: DiseaseFreeState, endemic: EndemicState
     if moved is None:
         warnings.append("A critical delay is looked for only when a delay is a parameter of its own.")
     elif search.steady.has_values(scope.fork({**scope.values, **search.zero_delays})):
-        with suppress(AnalysisError, ZeroDivisionError):
+        with suppress(AnalysisError, Undefined):
             found = stability_switches(search, moved)
     if found and found.searched_to is not None:
         warnings.append(f"The critical delays come from a numerical search up to {found.searched_to:.6g}.")

@@ -13,6 +13,7 @@ from itertools import groupby, pairwise
 
 from sympy import Symbol
 
+from symepi.algebra.budget import DELAY_GRID
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.stability.quasi_polynomial import Crossing, crossings
@@ -23,7 +24,6 @@ from symepi.analysis.structure.eigenvalues import numeric_blocks, spectrum_at
 from symepi.analysis.structure.system import State
 
 _TURNS = 100
-_GRID = 48
 _BISECTIONS = 32
 _REACH = 20
 
@@ -92,7 +92,7 @@ def _searched(search: ExampleSearch, delay: Symbol, start: int) -> Switches:
         return spectrum_at(search.steady.system, state, scope, found.neutral).unstable if state else None
 
     def located() -> Iterator[Switch]:
-        grid = ((length, unstable(length)) for length in (end * (n / _GRID) ** 2 for n in range(1, _GRID)))
+        grid = ((length, unstable(length)) for length in (end * (n / DELAY_GRID) ** 2 for n in range(1, DELAY_GRID)))
         for (low, before), (high, after) in pairwise([(0.0, start), *(pair for pair in grid if pair[1] is not None)]):
             if before is not None and after is not None and before != after:
                 for _ in range(_BISECTIONS):

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from sympy import Symbol
 
-from symepi.algebra.budget import EXACT_EIGENVALUES, TooLarge
+from symepi.algebra.budget import CHARACTERISTIC_DEGREE, EXACT_EIGENVALUES, TooLarge
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.backend import numeric_characteristic
@@ -15,7 +15,7 @@ from symepi.algebra.rational.function import RationalFunction, polynomial_in
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, determinant
 from symepi.algebra.stability.hurwitz import hurwitz_determinant, hurwitz_value
-from symepi.algebra.stability.spectrum import CHARACTERISTIC_DEGREE, characteristic
+from symepi.algebra.stability.spectrum import characteristic
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 
 _REFACTORED_TERMS = 60

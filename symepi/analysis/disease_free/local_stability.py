@@ -17,6 +17,7 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix
 from symepi.algebra.stability.spectrum import BlockProof, prove_stable
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.disease_free.characteristic import Factor, characteristic_factors
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
@@ -62,7 +63,7 @@ def threshold_stability(system: System, free: DiseaseFreeState, r0: Reproduction
     scope, F, V = r0.scope.fork(), r0.matrices.F, r0.matrices.V
     try:
         jacobian = system.jacobian(system.terms, list(free.state), free.point).map(scope.cleaned)
-    except ZeroDivisionError:
+    except Undefined:
         raise AnalysisError.because("a rate has no derivative at the disease-free state", "check its powers") from None
     uninfected = [prove_stable(block, scope) for block in jacobian.restricted(list(free.resting)).blocks()]
     transitions = [prove_stable(block, scope) for block in V.map(neg).blocks()]

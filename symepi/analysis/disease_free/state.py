@@ -16,13 +16,14 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
 from symepi.algebra.solving.polynomial_systems import NoClosedForm, solve
 from symepi.algebra.stability.spectrum import prove_stable, rightmost_side
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import Field, State, System, conserved
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.terms import linear_shape
 
-_STEMS = ("D", "H", "Y")
 _NAMED_TERMS = 4
 _OVERRIDE = "give the state at which you want R0 in [disease_free]"
 
@@ -71,7 +72,7 @@ def disease_free_state(system: System, transmission: Transmission) -> DiseaseFre
     """Of several solutions, take the one that is stable without disease and has the most classes occupied."""
     try:
         return _Solver(system, transmission).solve()
-    except ZeroDivisionError:
+    except Undefined:
         raise AnalysisError.because("a rate is 0/0 or infinite when nobody is infected", _OVERRIDE) from None
 
 
@@ -97,7 +98,7 @@ class _Solver:
         system, scope, infected = self.system, self.scope, self.transmission.infected
         for block in self.order:
             for x, value in self._block(block).items():
-                self.state[x] = name_factors(tidy(value, scope), scope, _STEMS, _NAMED_TERMS)
+                self.state[x] = name_factors(tidy(value, scope), scope, stems.DISEASE_FREE_PARTS, _NAMED_TERMS)
         state = {x: self.state[x] for x in system.classes if x in self.state}
         self._check_sizes(state)
         resting = {x: system.without(system.terms[x], infected) for x in state if x not in infected}
@@ -148,7 +149,7 @@ class _Solver:
     def _linear(self, block: tuple[Symbol, ...], equations: Sequence[RationalFunction]) -> State | None:
         nobody = dict.fromkeys(block, ZERO)
         rows = [{x: e.partial(x) for x in block} | {CONSTANT: e.substitute(nobody)} for e in equations]
-        shorten = partial(name_if_long, scope=self.scope, stems=_STEMS)
+        shorten = partial(name_if_long, scope=self.scope, stems=stems.DISEASE_FREE_PARTS)
         found = eliminate(({k: entry for k, entry in row.items() if entry} for row in rows), block, self.scope, shorten)
         if found.leftover or len(found.solved) < len(block):
             return None

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import SEARCHED_DEGREE, TooLarge
+from symepi.algebra.budget import ENDEMIC_TERMS, SEARCHED_DEGREE, TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.signs import sign
@@ -18,8 +18,6 @@ from symepi.analysis.endemic.force_of_infection import Loop
 from symepi.analysis.endemic.formulas import in_powers_of, in_terms_of_r0, named
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.structure.system import State
-
-_LONGEST_POLYNOMIAL = 1_500
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,7 @@ def _eliminant(chain: Chain, scope: Scope) -> RationalFunction:
     if len(equations) == 2:
         factors = polynomial.resultant(equations[1], chain.unknowns[0]).factors()[1]
         polynomial = product(f for f, _ in factors if chain.unknowns[1] in f.symbols and not sign(f, scope))
-    if polynomial.size > _LONGEST_POLYNOMIAL or chain.unknowns[-1] not in polynomial.generators:
+    if polynomial.size > ENDEMIC_TERMS or chain.unknowns[-1] not in polynomial.generators:
         raise TooLarge
     return polynomial
 

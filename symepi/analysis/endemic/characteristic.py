@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import HURWITZ_DEGREE, LINEARISED_FACES, TooLarge
 from symepi.algebra.printing.formulas import definitions_for, show
 from symepi.algebra.proofs.prover import prove
 from symepi.algebra.proofs.signs import sign
@@ -21,6 +21,8 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix
 from symepi.algebra.stability.hurwitz import hurwitz_determinant, lienard_chipart
 from symepi.algebra.stability.spectrum import characteristic
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.analysis.endemic.equations import Face
 from symepi.analysis.endemic.linearisation import Linearisation, linearise
 from symepi.analysis.endemic.states import EndemicStates
@@ -28,11 +30,7 @@ from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import above
 
-_ENTRY_STEMS = ("Q", "W", "O")
-_COEFFICIENT_STEMS = ("A", "q", "d", "e")
-_LARGEST_DEGREE = 6
 _BY_HAND = 4
-_MOST_FACES = 4
 
 
 class _Hypotheses(NamedTuple):
@@ -121,10 +119,10 @@ def endemic_stability(
 ) -> EndemicStability:
     """If a Lyapunov function `attracts`, all conditions hold, and only small blocks get proofs of their own."""
     scope, found = endemic.scope.fork(), []
-    largest = _BY_HAND if attracts else _LARGEST_DEGREE
-    for face in endemic.faces[:_MOST_FACES]:
+    largest = _BY_HAND if attracts else HURWITZ_DEGREE
+    for face in endemic.faces[:LINEARISED_FACES]:
         hypotheses = partial(_hypotheses, endemic, face, r0, is_unique, largest)
-        with suppress(TooLarge, ZeroDivisionError, OverflowError):
+        with suppress(TooLarge, Undefined, OverflowError):
             linear = linearise(endemic.steady, face, populations, scope)
             polynomial = _characteristic(linear, hypotheses, endemic.scope, scope)
             found.append(_implied(polynomial) if attracts else polynomial)
@@ -179,7 +177,7 @@ def _characteristic(
         if entry.size == 1 or entry.symbols.isdisjoint(linear.face):
             return entry
         direction = sign(entry, scope) or 1
-        return scope.abbreviate(entry * direction, _ENTRY_STEMS) * direction
+        return scope.abbreviate(entry * direction, stems.JACOBIAN_ENTRIES) * direction
 
     jacobian = linear.matrix.map(named)
     factors = [
@@ -190,7 +188,7 @@ def _characteristic(
     for block in jacobian.blocks():
         classes = tuple(map(str, block.labels))
         try:
-            if len(classes) > _LARGEST_DEGREE + 2:
+            if len(classes) > HURWITZ_DEGREE + 2:
                 raise TooLarge
             factors.append(
                 _factor(
@@ -213,7 +211,7 @@ def _factor(
 ) -> EndemicFactor:
     degree = len(coefficients)
     if degree > 1:
-        coefficients = [scope.define(scope.numbered(_COEFFICIENT_STEMS), c) for c in coefficients]
+        coefficients = [scope.define(scope.numbered(stems.CHARACTERISTIC_COEFFICIENTS), c) for c in coefficients]
     indices, orders = lienard_chipart(degree)
     goals = [(coefficients[n - 1], 1 if n == 1 else None) for n in indices]
     goals += [(hurwitz_determinant([ONE, *coefficients], order), order) for order in orders]

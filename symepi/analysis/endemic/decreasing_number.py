@@ -15,6 +15,7 @@ from sympy import Expr
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.formulas import in_powers_of
 from symepi.analysis.endemic.root_count import RootCount
 from symepi.analysis.statements.proof import Proof, Sign
@@ -50,7 +51,7 @@ def below_threshold(steps: Derivation) -> DecreasingNumber | None:
     try:
         effective = _effective_number(count)
         falls = effective and ALWAYS.prove(Sign("Re'", -1), effective.partial(u), scope)
-    except (TooLarge, ZeroDivisionError):
+    except (TooLarge, Undefined):
         return None
     if not effective or not falls:
         return None

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from symepi.algebra.budget import DESCARTES_DEGREE
 from symepi.analysis.endemic.root_count import RootCount
-from symepi.analysis.endemic.sign_table import LARGEST_DEGREE
 from symepi.analysis.statements.proof import Proof
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def attempt(steps: Derivation) -> DescartesRule | None:
     Three need a negative coefficient before a positive one, both between the first and the last.
     """
     count = steps.root_count
-    if count is None or count.degree > LARGEST_DEGREE or count.is_faithful is None:
+    if count is None or count.degree > DESCARTES_DEGREE or count.is_faithful is None:
         return None
     three_changes = [((high, -1), (low, 1)) for low, high in combinations(_middle_powers(count), 2)]
     one_change = count.excluding([count.above], three_changes)
@@ -41,7 +41,7 @@ def attempt(steps: Derivation) -> DescartesRule | None:
 def below_threshold(steps: Derivation) -> DescartesRule | None:
     """For R0 <= 1 the last coefficient is not negative. If no other one is, there is no positive root."""
     count = steps.root_count
-    if count is None or count.degree > LARGEST_DEGREE or count.is_faithful is None:
+    if count is None or count.degree > DESCARTES_DEGREE or count.is_faithful is None:
         return None
     one_negative = [((power, -1),) for power in (count.degree, *_middle_powers(count))]
     no_change = count.excluding([count.below, count.at], one_negative)

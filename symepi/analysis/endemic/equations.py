@@ -7,12 +7,15 @@ from typing import TypeAlias
 
 from sympy import Symbol
 
+from symepi.algebra.budget import FACES
 from symepi.algebra.graphs import blocks
 from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Row
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import Field, Inflow, State, System, conserved, filling
@@ -21,9 +24,6 @@ from symepi.model.terms import Term, supports
 
 Face: TypeAlias = tuple[Symbol, ...]
 """The classes that are positive. All others are empty."""
-
-STEMS = ("B", "C", "M")
-_MOST_FACES = 40
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class EquilibriumEquations:
             for x in _distinct_seeds(seeds, occupied, inflows):
                 if (larger := fill({*occupied, x})) not in found:
                     found.append(larger)
-            if len(found) > _MOST_FACES:
+            if len(found) > FACES:
                 raise AnalysisError.because(
                     "too many sets of classes can persist on their own", "analyse fewer at once"
                 )
@@ -121,7 +121,7 @@ class EquilibriumEquations:
         for face in faces:
             try:
                 self.terms(face)
-            except ZeroDivisionError:
+            except Undefined:
                 continue
             yield face
 
@@ -141,6 +141,6 @@ def _with_named_rates(system: System, scope: Scope) -> System:
     for terms in system.terms.values():
         contacts = [term for term in terms if term.direction < 0 and len(system.involved(term.shape)) > 1]
         if len(contacts) == 1 and len(system.involved(contacts[0].shape)) == 2 and contacts[0].size.size > 1:
-            names[contacts[0].size, contacts[0].shape] = scope.abbreviate(contacts[0].size, STEMS)
+            names[contacts[0].size, contacts[0].shape] = scope.abbreviate(contacts[0].size, stems.ENDEMIC_PARTS)
     named = {x: [t._replace(size=names.get((t.size, t.shape), t.size)) for t in own] for x, own in system.terms.items()}
     return replace(system, scope=scope, terms=named)

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import NONLINEAR_UNKNOWNS, TooLarge
 from symepi.algebra.graphs import blocks
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import sign
@@ -20,8 +20,6 @@ from symepi.algebra.solving.triangular import Decomposition, decompose
 from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 from symepi.analysis.structure.system import Field, System
 from symepi.model.terms import NO_CLASS, Shape, Term, by_shape, linear_shape, multiply
-
-_MOST_HELD = 4
 
 _Pressures: TypeAlias = dict[tuple[Symbol, Symbol, Shape, bool], RationalFunction]
 """By equation, host, denominator, and whether the term moves people and does not just remove them."""
@@ -58,7 +56,7 @@ def close_loop(steady: EquilibriumEquations, face: Face, scope: Scope, varying: 
                 forces[name] = pressure * direction
             drivers, pressure = [name], scope.variable(name) * ratio
         held |= dict.fromkeys(drivers)
-        if len(held) > _MOST_HELD:
+        if len(held) > NONLINEAR_UNKNOWNS:
             raise TooLarge
         equations[x] += pressure * scope.variable(host)
     equations |= steady.totals(face) | {name: formula - scope.variable(name) for name, formula in forces.items()}

@@ -11,7 +11,7 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.expressions import plus, power, times
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
-from symepi.analysis.endemic.equations import STEMS
+from symepi.analysis import stems
 from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.analysis.structure.system import State, System
 from symepi.model.terms import NO_CLASS, linear_shape
@@ -23,7 +23,7 @@ _SHORT = 10
 
 
 def named(function: RationalFunction, scope: Scope) -> Expr:
-    return show(name_factors(function, scope, STEMS, _NAMED_TERMS, keep=scope.thresholds), scope)
+    return show(name_factors(function, scope, stems.ENDEMIC_PARTS, _NAMED_TERMS, keep=scope.thresholds), scope)
 
 
 def in_powers_of(u: Symbol, function: RationalFunction, scope: Scope) -> Expr:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import CHARACTERISTIC_DEGREE, TooLarge
 from symepi.algebra.printing.tidy import refactored, shortest
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row
-from symepi.algebra.stability.spectrum import CHARACTERISTIC_DEGREE
 from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 
 

@@ -12,6 +12,7 @@ from symepi.algebra.domain import Values
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.isolation import NotIsolated, positive_points
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 from symepi.analysis.endemic.force_of_infection import NotRational, close_loop
 from symepi.analysis.structure.eigenvalues import ISOLATED, spectrum_at
@@ -57,7 +58,7 @@ def list_endemic_points(steady: EquilibriumEquations) -> EndemicPoints:
     try:
         found = equilibria(steady, scope)
         points = endemic_points(steady, found, scope)
-    except ZeroDivisionError:
+    except Undefined:
         return EndemicPoints(warnings=("The endemic points are not listed: a rate divides by zero at these values.",))
     except TooLarge:
         return EndemicPoints(warnings=("The endemic points are not listed: the search for them is past its budget.",))

@@ -19,8 +19,6 @@ from symepi.analysis.statements.r0_hypotheses import R0Hypothesis
 Signs: TypeAlias = tuple[tuple[int, int], ...]
 """Pairs of a power and the sign of its coefficient."""
 
-LARGEST_DEGREE = 4
-
 
 @dataclass(frozen=True)
 class SignPattern:

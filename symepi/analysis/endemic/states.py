@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import ELIMINATED_CLASSES, TooLarge
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.analysis.disease_free.state import DiseaseFreeState
@@ -13,8 +13,6 @@ from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
-
-_MOST_CLASSES = 60
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ def endemic_states(
     faces, gap, obstacle = [], None, None
     for face in steady.faces:
         try:
-            if len(face) > _MOST_CLASSES:
+            if len(face) > ELIMINATED_CLASSES:
                 raise TooLarge
             loop = close_loop(steady, face, scope)
             chains = loop.solutions.chains

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from symepi.algebra.budget import WEIGHTED_CLASSES, TooLarge
+from symepi.algebra.budget import CONDITION_TERMS, WEIGHTED_CLASSES, TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.lyapunov_certificate import verify_lyapunov
@@ -12,6 +12,7 @@ from symepi.algebra.proofs.prover import try_to_prove
 from symepi.algebra.proofs.signs import essential, sign
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov, presented
 from symepi.analysis.global_stability.reduction import Reduction, state_of
@@ -20,7 +21,6 @@ from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.structure.system import State
 
-_LONGEST_CONDITION = 40
 _DRAWS = 40
 
 
@@ -46,9 +46,9 @@ class LyapunovSearch:
     def best(self, candidates: Iterable[Candidate]) -> Lyapunov | None:
         """The first function that needs no condition of its own, or else the first that has one."""
         conditional = None
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Undefined):
             for candidate in candidates:
-                with suppress(TooLarge, ZeroDivisionError):
+                with suppress(TooLarge, Undefined):
                     found = self._proved(candidate)
                     if found and len(found.conditions) == len(self.setting.provisos):
                         return found
@@ -65,7 +65,7 @@ class LyapunovSearch:
         has_limit = any(population.derivative != 0 for population in reduction.held)
         if has_limit and not (setting.persists if self.is_endemic else setting.settles):
             return
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Undefined):
             for candidate in functions(reduction, state_of(reduction, self.state)):
                 if not has_limit or self.is_endemic or candidate.covers([]):
                     yield candidate
@@ -131,7 +131,7 @@ class LyapunovSearch:
         }
         return (
             len(condition.generators) > 0
-            and condition.size <= _LONGEST_CONDITION
+            and condition.size <= CONDITION_TERMS
             and unknown.isdisjoint(condition.symbols)
         )
 

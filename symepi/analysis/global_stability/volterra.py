@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from sympy import Symbol
 
+from symepi.algebra.budget import WEIGHT_DRAWS
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand, logarithm
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
@@ -31,7 +32,6 @@ from symepi.model.terms import Shape, linear_shape, multiply, shape_expression
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
-_DRAWS = 4
 _SATURATION = Symbol("(saturation)")
 
 _Flux: TypeAlias = dict[Shape, RationalFunction]
@@ -137,7 +137,7 @@ def _rows(fluxes: Mapping[Symbol, _Flux], state: State) -> dict[Shape, Row]:
 
 def _tight_sets(rows: list[Row], anchor: Symbol, reduction: Reduction) -> Iterator[list[Row]]:
     scope, seen = reduction.setting.scope, []
-    for draw in range(_DRAWS):
+    for draw in range(WEIGHT_DRAWS):
         numbers = [{x: scope.sample(a, draw) or Fraction(0) for x, a in row.items()} for row in rows]
         if (tight := least_solution(numbers, anchor)) is not None and tight not in seen:
             seen.append(tight)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import CRITICAL_WORK, TooLarge
 from symepi.algebra.point import Point
 from symepi.algebra.printing.formulas import show, written_out
 from symepi.algebra.printing.tidy import tidy
@@ -25,8 +25,6 @@ _DECADES = 8
 _STEPS = 4
 _BISECTIONS = 50
 _SHOWN_TERMS = 40
-_LONGEST_CONDITION = 200_000
-"""Terms times degree."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +98,7 @@ def _cycle_condition(cycle: Cycle, p: Symbol, scope: Scope) -> RationalFunction:
     """A polynomial that shows all its dependence on p, and vanishes where the cycle has the eigenvalue 1."""
     assert cycle.margin is not None
     numerator = scope.exposing(cycle.margin, p).numerator
-    if numerator.size * numerator.total_degree > _LONGEST_CONDITION:
+    if numerator.size * numerator.total_degree > CRITICAL_WORK:
         raise TooLarge
     return product(factor for factor, _ in numerator.factors()[1] if p in factor.symbols and not sign(factor, scope))
 

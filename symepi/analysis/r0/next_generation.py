@@ -16,12 +16,12 @@ from symepi.algebra.rational.function import ONE, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row, eliminate
 from symepi.algebra.stability.spectrum import rightmost_side
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError, listing
-
-_STEMS = ("T", "U", "X")
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     try:
         F = system.jacobian(transmission.new, infected, free.point).map(scope.cleaned)
         V = system.jacobian(transmission.other, infected, free.point).map(lambda entry: scope.cleaned(-entry))
-    except ZeroDivisionError:
+    except Undefined:
         raise AnalysisError.because(
             "the infected equations have no derivative at the disease-free state, so R0 is not defined",
             "look for a power of an infected class below 1, or a denominator that vanishes without disease",
@@ -106,7 +106,7 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     receivers = OrderedSet(x for x in active if F.rows[x])
     order = [x for block in blocks(V.restricted(active).rows) for x in block]
     rows = (V.rows[x] | ({x.name: -ONE} if x in receivers else {}) for x in order)
-    solved = eliminate(rows, order, scope, partial(name_if_long, scope=scope, stems=_STEMS)).solved
+    solved = eliminate(rows, order, scope, partial(name_if_long, scope=scope, stems=stems.TIMES)).solved
     if stuck := [x for x in active if x not in solved]:
         raise _singular(stuck)
     times = {j: {r: tidy(solved[j][r.name], scope) for r in receivers if r.name in solved[j]} for j in active}
@@ -114,7 +114,7 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     def cases(i: Symbol, r: Symbol) -> RationalFunction:
         """Those that someone infected into r causes in i."""
         routes = [entry * times[j][r] for j, entry in F.rows[i].items() if r in times[j]]
-        return named_total(routes, scope, _STEMS)
+        return named_total(routes, scope, stems.TIMES)
 
     K = Matrix({i: {r: cases(i, r) for r in receivers} for i in receivers}).map(scope.cleaned)
     result = NextGeneration(scope, F, V, active, times, K)

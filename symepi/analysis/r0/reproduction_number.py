@@ -15,7 +15,7 @@ from typing import Literal
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import CYCLE_ORDER, TooLarge
 from symepi.algebra.numeric.perron import perron_root
 from symepi.algebra.point import Point
 from symepi.algebra.printing.formulas import show, written_out
@@ -26,6 +26,8 @@ from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix
 from symepi.algebra.stability.spectrum import characteristic, without_zero_roots
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.next_generation import NextGeneration
 from symepi.analysis.r0.routes import Route, transmission_routes
@@ -33,9 +35,6 @@ from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import State, System
 from symepi.display import Mathematics
 from symepi.model.model import Model
-
-_ENTRY_STEMS = ("K", "G", "L")
-_LARGEST_SYMBOLIC = 12
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ class ReproductionNumber(Mathematics):
             if any((point(size) or 0) < 0 for size in self.disease_free.values()) or self.matrices.flaw(point):
                 return None
             radii = self.radii(point)
-        except ZeroDivisionError:
+        except Undefined:
             return None
         return None if radii is None else max(radii, default=Fraction(0))
 
@@ -176,7 +175,9 @@ def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, sco
 
     def entry(i: Symbol, j: Symbol) -> RationalFunction:
         place = [K.labels.index(x) + 1 for x in (i, j)]
-        name = scope.fresh(scope.stem(_ENTRY_STEMS) + ("" if max(place) < 10 else "_").join(map(str, place)))
+        name = scope.fresh(
+            scope.stem(stems.NEXT_GENERATION_ENTRIES) + ("" if max(place) < 10 else "_").join(map(str, place))
+        )
         return scope.define(name, explicit(block[i, j])) if block[i, j] else block[i, j]
 
     try:
@@ -193,7 +194,8 @@ def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, sco
             discriminant = expressions.plus([expressions.power((a - d).to_sympy(), 2), (4 * b * c).to_sympy()])
         else:
             trace, determinant = (
-                scope.abbreviate(explicit(c), _ENTRY_STEMS) for c in (-coefficients[0], coefficients[1])
+                scope.abbreviate(explicit(c), stems.NEXT_GENERATION_ENTRIES)
+                for c in (-coefficients[0], coefficients[1])
             )
             discriminant = (trace * trace - 4 * determinant).to_sympy()
         cycle = Cycle(block, symbol, "quadratic", power, trace, determinant)
@@ -220,7 +222,7 @@ def _deflated(block: Matrix, scope: Scope) -> tuple[int, list[RationalFunction]]
         return 1, [-total(block[x, x] for x in labels)]
     sampled = block.numbers(lambda entry: scope.sample(entry, 0))
     # A coefficient that is not zero at one point is not zero.
-    if len(labels) > _LARGEST_SYMBOLIC or (sampled and sum(map(bool, numeric_characteristic(sampled))) > 3):
+    if len(labels) > CYCLE_ORDER or (sampled and sum(map(bool, numeric_characteristic(sampled))) > 3):
         return 1, []
     coefficients = without_zero_roots(characteristic(block, scope))
     power = gcd(*(n for n, coefficient in enumerate(coefficients) if coefficient))

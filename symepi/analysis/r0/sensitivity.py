@@ -9,25 +9,21 @@ from typing import TypeVar
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import INDEX_PARAMETERS, INDEX_SIGN_TERMS, INDEX_WORK, TooLarge
 from symepi.algebra.numeric.perron import perron_gradient, perron_root
 from symepi.algebra.printing.formulas import length, show, written_out
 from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
+from symepi.analysis import stems
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.structure.system import System
 from symepi.display import Mathematics
 from symepi.model.model import Model
 
-_STEMS = ("P", "Z", "J")
 _NAMED_TERMS = 3
 _COMBINED_TERMS = 12
-_PROVED_TERMS = 200
-_LONGEST_TRACE = 1_500
-"""Terms times symbols."""
-_MOST_PARAMETERS = 120
 _WIDEST_NAME = 40
 
 T = TypeVar("T")
@@ -125,8 +121,8 @@ class _Root:
         if p not in self._entries:
             return _INDEPENDENT
         trace = self.cycle.trace
-        is_short = trace is not None and trace.size * len(trace.generators) <= _LONGEST_TRACE
-        if is_short and len(self._entries) <= _MOST_PARAMETERS:
+        is_short = trace is not None and trace.size * len(trace.generators) <= INDEX_WORK
+        if is_short and len(self._entries) <= INDEX_PARAMETERS:
             with suppress(TooLarge):
                 return self._closed(p)
         return Index(None, self._numerical[p] if self._numerical else None, self._monotone(p), None)
@@ -135,10 +131,10 @@ class _Root:
         scope = self.scope
         parts = [part * RationalFunction.of(p, scope.ring) / self.cycle.power for part in self._logarithmic(p) if part]
         forms = [sympy.Add(*(show(part, scope) for part in parts))]
-        direction = _agreed(sign(part, scope) if part.size <= _PROVED_TERMS else None for part in parts)
+        direction = _agreed(sign(part, scope) if part.size <= INDEX_SIGN_TERMS else None for part in parts)
         values = scope.all_values(parts)
         value = None if values is None else sum(values)
-        if sum(part.size for part in parts) <= _PROVED_TERMS and len(parts) <= _COMBINED_TERMS:
+        if sum(part.size for part in parts) <= INDEX_SIGN_TERMS and len(parts) <= _COMBINED_TERMS:
             whole = total(parts)
             if scope.is_zero(whole):
                 return _INDEPENDENT
@@ -166,7 +162,12 @@ class _Root:
         """Those of the trace, each long one by its name."""
         assert self.cycle.trace is not None
         return [
-            (self.scope.abbreviate(f * (sign(f, self.scope) or 1), _STEMS) if f.size >= _NAMED_TERMS else f, exponent)
+            (
+                self.scope.abbreviate(f * (sign(f, self.scope) or 1), stems.FACTORS_OF_R0)
+                if f.size >= _NAMED_TERMS
+                else f,
+                exponent,
+            )
             for f, exponent in self.cycle.trace.factors()[1]
         ]
 

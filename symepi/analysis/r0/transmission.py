@@ -7,6 +7,7 @@ import sympy
 from sympy import Symbol
 
 from symepi.algebra.ordered import OrderedSet
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.r0.infected import has_implicit_host, infer_infected, losses, related
 from symepi.analysis.structure.system import Field, System
 from symepi.diagnostics import AnalysisError, listing
@@ -125,7 +126,7 @@ def _require_vanishing(system: System, new: Field, infected: tuple[Symbol, ...])
 def _residue(system: System, terms: Collection[Term], infected: tuple[Symbol, ...]) -> list[Term]:
     try:
         left = system.without(terms, infected)
-    except ZeroDivisionError:
+    except Undefined:
         raise AnalysisError.because(
             "a rate is 0/0 or infinite when nobody is infected",
             "the next-generation method needs smooth rates; add a constant or an uninfected class to the denominator",

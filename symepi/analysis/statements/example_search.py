@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, TypeVar
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import SEARCHED_CLASSES, TooLarge
 from symepi.algebra.domain import POSITIVE, Values
 from symepi.algebra.point import approximate
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.rational.generators import sort_key
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.points import Equilibria, certain_equilibria
 from symepi.analysis.r0.critical_values import linear_threshold
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_SEARCHED_CLASSES = 16
 _CLEAR = Fraction(1, 10**9)
 
 
@@ -77,7 +77,7 @@ class ExampleSearch:
     def first_confirmed(self, confirm: Callable[[Values], T | None], offers: Iterable[Values]) -> T | None:
         """Values at which the model is undefined, or the exact work is past its budget, are passed over."""
         for values in offers:
-            with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
+            with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
                 if (found := confirm(values)) is not None:
                     return found
         return None
@@ -140,7 +140,7 @@ class ExampleSearch:
     def _offers(self, score: "Score | None", fixed: Values, above_threshold: bool) -> Iterator[Values]:
         yield from self.known
         yield from self.given_values(fixed)
-        if score and len(self.steady.classes) <= _SEARCHED_CLASSES:
+        if score and len(self.steady.classes) <= SEARCHED_CLASSES:
             from symepi.algebra.numeric.parameter_search import candidates
 
             fixed = self._with_zeros(fixed)

@@ -10,6 +10,7 @@ from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.structure.system import System
 from symepi.model.terms import Term, shape_expression
 
@@ -35,7 +36,7 @@ def boundary_derivatives(system: System) -> Boundary:
         else:
             try:
                 rates = [system.rate([term], {x: ZERO}) for term in left]
-            except ZeroDivisionError:
+            except Undefined:
                 return Boundary({}, {}, undefined=x)
             derivative = Add(*(show(rate, scope) for rate in rates))
             if not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import COMPARED_RATES
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import is_non_negative, sign
@@ -18,8 +19,6 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.structure.flow_graph import FlowGraph
 from symepi.analysis.structure.system import Field, System, conserved
 from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
-
-_COMPARED = 40
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ def _ceiling(
 def _least(rates: list[RationalFunction], scope: Scope) -> RationalFunction:
     """The minimum, as one of the rates where that can be proved. Of many rates, the part that all of them share."""
     rates = list(dict.fromkeys(rates))
-    if len(rates) > _COMPARED:
+    if len(rates) > COMPARED_RATES:
         shared = set.intersection(*(set(sympy.Add.make_args(rate.to_sympy())) for rate in rates))
         if shared and all(rate.coefficient_sign == 1 and rate.is_polynomial for rate in rates):
             return RationalFunction.of(sympy.Add(*shared), scope.ring)

@@ -19,6 +19,7 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.stability.quasi_polynomial import roots_gained
 from symepi.algebra.stability.spectrum import without_zero_roots
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.structure.system import State, System
 
 Dense: TypeAlias = list[list[Fraction]]
@@ -108,7 +109,7 @@ def spectrum_at(
                 return _exactly(list(numeric_blocks(system, state, scope)), lengths, scope, neutral, error)
         if all(length == 0 for length in lengths.values()):
             return _in_floating_point(system, state, scope, neutral, error, needs_eigenvalues)
-    except ZeroDivisionError:
+    except Undefined:
         pass
     return Spectrum(None)
 

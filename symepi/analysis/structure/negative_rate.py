@@ -15,6 +15,7 @@ from sympy import Symbol
 from symepi.algebra.point import rounded
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.statements.proof import Counterexample
 from symepi.analysis.structure.system import System
 
@@ -49,7 +50,7 @@ def _where_negative(derivative: RationalFunction, present: set[Symbol], system: 
     parameters = [p.symbol for p in system.model.parameters]
     try:
         restricted = derivative.substitute(dict.fromkeys(variables - present, ZERO))
-    except ZeroDivisionError:
+    except Undefined:
         return None
     for digits, draw in product((1, 12), range(_DRAWS)):
         values = {x: rounded(scope.domain.sample(x, draw), digits) for x in (*parameters, *variables)}

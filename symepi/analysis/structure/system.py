@@ -19,6 +19,8 @@ from symepi.algebra.rational.generators import BY_NAME
 from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row, null_space
+from symepi.algebra.undefined import Undefined
+from symepi.analysis import stems
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
@@ -28,8 +30,6 @@ from symepi.model.terms import Shape, Term, by_shape, collect, linear_shape, sha
 Field: TypeAlias = Mapping[Symbol, Sequence[Term]]
 """Right sides, term by term. Adding them up would multiply their denominators together."""
 State: TypeAlias = Mapping[Symbol, RationalFunction]
-
-_EXIT_STEMS = ("k", "h", "g", "z")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class System:
     def of(cls, model: Model) -> "System":
         values = {p: approximate(value) for p, value in model.values.items()}
         scope = Scope(domain_of(model), values, model.names, ring_of(frozenset()))
-        stem = scope.stem(_EXIT_STEMS)
+        stem = scope.stem(stems.EXIT_RATES)
         exits = [symbol(f"{stem}{n + 1}") for n in range(len(model.classes))]
         scope.make_room([*model.classes, *(p.symbol for p in model.parameters), *exits])
         terms: dict[Symbol, list[Term]] = {x: [] for x in model.classes}
@@ -66,7 +66,7 @@ class System:
         for x, right in model.equations.items():
             for term in system.collected(right):
                 is_exit = term.direction < 0 and term.shape == linear_shape(x) and term.size.size > 1
-                terms[x].append(term._replace(size=scope.abbreviate(term.size, _EXIT_STEMS)) if is_exit else term)
+                terms[x].append(term._replace(size=scope.abbreviate(term.size, stems.EXIT_RATES)) if is_exit else term)
         return system
 
     @cached_property
@@ -120,7 +120,7 @@ class System:
         steady = self.frozen(without_lags(expression) if self.model.delays else expression)
         try:
             return collect(split(steady, self.terms, self.scope), self.scope)
-        except ZeroDivisionError:
+        except Undefined:
             raise AnalysisError.because("a rate divides by zero", "check the denominators, at t = 0 too") from None
 
     def involved(self, shape: Shape) -> frozenset[Symbol]:

@@ -8,6 +8,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.rational.backend import numeric_characteristic
 from symepi.algebra.stability.spectrum import rightmost_side
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_state
 from symepi.analysis.r0.transmission import split_transmission
 from symepi.analysis.structure.system import System
@@ -37,7 +38,7 @@ def specialised(system: System) -> System:
         if _is_regular(system, free):
             return system
         start = {x: sympy.Rational(free.scope.value(value) or 0) for x, value in free.state.items()}
-    except (AnalysisError, ZeroDivisionError):
+    except (AnalysisError, Undefined):
         pass
     uninfected = (x for x in system.classes if x not in transmission.infected)
     resting = (term for x in uninfected for term in system.without(system.terms[x], transmission.infected))

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import reachable
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
 from symepi.check.comparison import is_zero, search
 from symepi.check.findings import Diagnosis
@@ -49,7 +50,7 @@ class Mender:
         }
         mended = {name: value for name, (value, _) in inherited.items()}
         earlier = [words for _, words in inherited.values()]
-        with suppress(AnalysisError, TooLarge, ZeroDivisionError, OverflowError):
+        with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
             formula = _with(task.printed, sheet, mended)
             if inherited and is_zero(sheet, task.correct - sheet.function(formula), task.face):
                 return tuple(Diagnosis("formula", words, formula=formula) for words in earlier)
@@ -72,7 +73,7 @@ class Mender:
 
         @cache
         def leaf(x: Expr) -> np.ndarray:
-            with suppress(AnalysisError, ZeroDivisionError):
+            with suppress(AnalysisError, Undefined):
                 return np.array([float(point(sheet.function(x)) or 0) for point in points])
             return np.full(len(points), np.nan)
 

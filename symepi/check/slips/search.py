@@ -9,6 +9,7 @@ from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain
 from symepi.algebra.point import Point
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.check.cases import Cases
 from symepi.check.findings import Diagnosis, Judgement
 from symepi.check.sheet import without_shorthand
@@ -69,6 +70,6 @@ def _alternatives(best: Guess, guesses: Sequence[Guess]) -> tuple[Diagnosis, ...
 def _identity(diagnosis: Diagnosis) -> object:
     if diagnosis.formula is None:
         return diagnosis.name if diagnosis.kind == "parameter" else diagnosis.kind
-    with suppress(ZeroDivisionError, TooLarge, OverflowError):
+    with suppress(Undefined, TooLarge, OverflowError):
         return f"{float(Point(partial(Domain().sample, draw=0), {})(RationalFunction.of(diagnosis.formula)) or 0):.12g}"
     return diagnosis.formula

@@ -14,6 +14,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import explained
 from symepi.algebra.numeric.floats import Array
 from symepi.algebra.printing.formulas import length
+from symepi.algebra.undefined import Undefined
 from symepi.check.cases import Case, Cases
 from symepi.check.findings import Diagnosis
 from symepi.check.sheet import Sheet
@@ -133,7 +134,7 @@ def _in_parameters(sheet: Sheet, formula: Expr) -> Expr:
 def _value(fact: Fact, x: Expr) -> float:
     if x.is_number or x in fact.values:
         return fact.values.get(x) or float(x.xreplace(fact.values))
-    with suppress(AnalysisError, ZeroDivisionError):
+    with suppress(AnalysisError, Undefined):
         function = fact.sheet.function(x)
         for point in given_points(fact.sheet, [function])[-1:]:
             return math.nan if (value := point(function)) is None else float(value)

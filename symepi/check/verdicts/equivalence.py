@@ -12,13 +12,14 @@ from itertools import islice, permutations
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import EQUIVALENT_CYCLES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import rounded
 from symepi.algebra.proofs.identities import is_identity
 from symepi.algebra.proofs.prover import try_to_prove
 from symepi.algebra.proofs.signs import essential, sign
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.r0.critical_values import critical_roots
 from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.check.comparison import Trial, search
@@ -33,17 +34,16 @@ _OFFSETS = [Fraction(direction, 2 * 4**n) for n in range(12) for direction in (1
 _CLEAR = Fraction(1, 10**9)
 _MOVED = 3
 _STARTS = 8
-_MOST_CYCLES = 4
 
 
 def relation(sheet: Sheet, formula: Expr) -> str | None:
     """How the printed formula is related to R0, if it is proved to be equivalent."""
     cycles = sheet.case.steps.r0.cycles
-    with suppress(TooLarge, ZeroDivisionError):
+    with suppress(TooLarge, Undefined):
         if len(cycles) == 1:
             return _with_cycle(sheet, sheet.function(formula), cycles[0])
         whole = without_shorthand(formula, sheet.shorthand)
-        if isinstance(whole, sympy.Max) and len(whole.args) == len(cycles) <= _MOST_CYCLES:
+        if isinstance(whole, sympy.Max) and len(whole.args) == len(cycles) <= EQUIVALENT_CYCLES:
             pairs = {
                 (a, n) for a in whole.args for n, c in enumerate(cycles) if _with_cycle(sheet, sheet.function(a), c)
             }
@@ -60,7 +60,7 @@ def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -
     r0 = sheet.function(R0)
     for start in islice(search(sheet, (r0, printed), None), _STARTS if is_thorough else 1):
         for values in filter(sheet.case.allows, _near_threshold(sheet, start.values)):
-            with suppress(ZeroDivisionError):
+            with suppress(Undefined):
                 point, true = sheet.point(values, 0), sheet.case.r0_at(values)
                 value = point(printed)
                 if true is None or value is None or (value < 0 and not is_thorough):

@@ -9,6 +9,7 @@ from sympy import Expr
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.formulas import length
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
 from symepi.check.comparison import Comparison, along, branches_on, compare
 from symepi.check.findings import Finding
@@ -88,7 +89,7 @@ def _corrected(finding: Finding, pair: Pair, task: Task, mender: Mender) -> Find
     if causes and (correct is None or length(causes[0].formula) <= _PREFERRED * length(correct)):
         correct = causes[0].formula
     difference = factor = None
-    with suppress(TooLarge, ZeroDivisionError):
+    with suppress(TooLarge, Undefined):
         if correct is not None:
             right, wrong = sheet.function(correct), sheet.function(pair.printed)
             difference = sheet.written(right - wrong, _kept(pair))
@@ -125,7 +126,7 @@ def explicit(sheet: Sheet, pair: Pair, face: Face | None) -> RationalFunction | 
         return None
     if face is None or not sheet.varies(function) or pair.left not in sheet.model.classes:
         return function
-    with suppress(TooLarge, ZeroDivisionError):
+    with suppress(TooLarge, Undefined):
         for branch in branches_on(sheet, face)[:1]:
             source = sheet.case.endemic.scope
             if branch.formulas:

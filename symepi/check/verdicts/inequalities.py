@@ -8,19 +8,18 @@ from math import prod
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import INEQUALITY_DRAWS, TooLarge
 from symepi.algebra.proofs.prover import try_to_prove
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.backend import half_plane
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.stability.hurwitz import hurwitz_determinant
+from symepi.algebra.undefined import Undefined
 from symepi.check.comparison import search
 from symepi.check.findings import Finding, Witness
 from symepi.check.sheet import Sheet
 from symepi.check.verdicts.numbers import given_points
 from symepi.model.claims import Criterion, Inequality
-
-_SEARCHED = 600
 
 
 def judge_inequality(sheet: Sheet, claim: Inequality) -> Finding:
@@ -69,12 +68,12 @@ def judge_criterion(sheet: Sheet, claim: Criterion, symbols: Sequence[Symbol]) -
                 return Finding(label, "holds", "They imply the conditions of Routh and Hurwitz.")
     if not any(scope.leaves(f).intersection(sheet.model.classes) for f in (polynomial, *conditions)):
         generator = random.Random(0)
-        for n in range(_SEARCHED):
+        for n in range(INEQUALITY_DRAWS):
             values = {symbol: Fraction(generator.randint(-3 - n // 60, 3 + n // 20)) for symbol in symbols}
             values |= {
                 p: scope.domain.sample(p, n) for f in (polynomial, *conditions) for p in f.symbols - {x, *symbols}
             }
-            with suppress(ZeroDivisionError):
+            with suppress(Undefined):
                 point = sheet.point(values)
                 numbers = [point(c) or Fraction(0) for c in coefficients]
                 if numbers[0] and all((point(c) or 0) > 0 for c in conditions) and half_plane(numbers) > 0:

@@ -14,6 +14,7 @@ from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ONE, ZERO, total
 from symepi.algebra.solving.linear import Matrix, eliminate
 from symepi.algebra.stability.spectrum import prove_stable
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.results import Results
 from symepi.check.findings import Finding, Outcome
 from symepi.check.sheet import Sheet
@@ -45,7 +46,7 @@ def judge_matrix(
     if not (open_ := [finding for finding in findings if finding.verdict != "holds"]):
         return Outcome([Finding(name, "holds")], whole)
     for partner in partners:
-        with suppress(TooLarge, ZeroDivisionError):
+        with suppress(TooLarge, Undefined):
             if finding := _other_split(sheet, claim, true.labels, partner):
                 return Outcome([finding], whole)
     return Outcome(open_, whole)
@@ -69,7 +70,7 @@ def _derived(sheet: Sheet, claim: Grid, held: Collection[Symbol] = ()) -> Matrix
         return F if claim.kind == "F" else V
     inverse = eliminate((V.rows[x] | {x.name: -ONE} for x in labels), labels, sheet.scope).solved
     if len(inverse) < size:
-        raise ZeroDivisionError("V is singular")
+        raise Undefined("V is singular")
     rows = {i: {j: total(F[i, k] * inverse[k].get(j.name, ZERO) for k in labels) for j in labels} for i in labels}
     return Matrix(rows)
 

@@ -9,6 +9,7 @@ from sympy import Expr
 
 from symepi.algebra.point import Point, approximate
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.check.findings import Finding
 from symepi.check.sheet import Sheet
 from symepi.diagnostics import AnalysisError, listing
@@ -80,7 +81,7 @@ def judge_numbers(sheet: Sheet, numbers: Sequence[Number]) -> list[Finding]:
 
 
 def _value(point: Point, function: RationalFunction) -> Fraction | None:
-    with suppress(ZeroDivisionError):
+    with suppress(Undefined):
         return point(function)
     return None
 

@@ -14,6 +14,7 @@ from symepi.algebra.point import Point
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.identities import remainder
 from symepi.algebra.rational.function import ZERO, RationalFunction, product, total
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
 from symepi.check.comparison import compare, is_zero, search
 from symepi.check.findings import VERDICTS, Finding, Outcome
@@ -180,7 +181,7 @@ def _anchor(point: Point, printed: Terms, true: Terms) -> tuple[int, Expr | None
     """The term whose ratio most others share, and how many do. The polynomials are scaled so as to agree in it."""
     ratios: dict[Expr, Fraction] = {}
     for key in (key for key in printed if key in true):
-        with suppress(ZeroDivisionError):
+        with suppress(Undefined):
             if (a := point(printed[key])) and (b := point(true[key])):
                 ratios[key] = a / b
     counts = {key: sum(abs(other / ratio - 1) < _SAME for other in ratios.values()) for key, ratio in ratios.items()}

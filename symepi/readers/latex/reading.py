@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.notation import Notation
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.diagnostics import InputError, listing
 from symepi.model.lag import lags_in
 from symepi.readers.draft import Draft
@@ -182,7 +183,7 @@ def _value(spelled: Text) -> Expr:
 def _is_zero(formula: Expr) -> bool:
     try:
         return not RationalFunction.of(formula)
-    except (TooLarge, ZeroDivisionError):
+    except (TooLarge, Undefined):
         return False
 
 

@@ -12,6 +12,7 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.rational.polynomials import cancelled, factorise
 from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 
 SYMBOLS = sympy.symbols("a b c d")
 
@@ -77,7 +78,7 @@ def test_a_quotient_in_a_quotient_is_in_lowest_terms(function, value):
 
 def test_a_value_at_a_pole_is_refused():
     a, b, c, _ = SYMBOLS
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(Undefined):
         RationalFunction.of(a / (a * b - c)).replace(a, RationalFunction.of(c / b))
 
 
