@@ -1,6 +1,11 @@
 """The sums, products and powers that SymPy would build, without its questions about each symbol's assumptions.
 
 Symbols here have none, and finding that out takes a third of the time to R0. What is not plain goes to SymPy.
+
+This rests on `_from_args`, a private constructor, and on the order in which SymPy keeps the arguments of a sum or a
+product. Either may change in a minor release, after which equal expressions would compare as different. So
+pyproject.toml pins SymPy to the minor version that is tested. Move the pin only when
+tests/algebra/rational/test_expressions.py, which compares with SymPy's own constructors, passes on the new one.
 """
 
 from collections import Counter
