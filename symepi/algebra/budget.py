@@ -29,6 +29,8 @@ MAX_DIVISOR_PAIRS = 10_000_000
 """The terms of one polynomial times those of another, for their greatest common divisor."""
 MAX_EXPONENTS = 100_000_000
 """In one product before its terms are collected: their number times the generators of the ring."""
+MINOR_TERMS = 5_000
+"""The terms of each minor on the way to a determinant."""
 ROOT_POWER = 20
 """x^(p/q) is a power of the q-th root of x up to this p. With a larger one, as in x^0.973, it is an atom of its own."""
 

@@ -26,6 +26,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class Printed:
+    """A formula or a number, as the paper gives it."""
+
     formula: Expr
     unit: Fraction | None = None
     """For a number, the place of its last digit; 0 if it is exact. None for a formula."""
@@ -51,6 +53,8 @@ class Equalities:
 
 @dataclass(frozen=True)
 class Inequality:
+    """That `smaller` is below `larger`: for all parameter values if `always`, else at those of the setting."""
+
     smaller: Expr
     larger: Expr
     always: bool
@@ -60,6 +64,8 @@ class Inequality:
 
 @dataclass(frozen=True)
 class Polynomial:
+    """That `printed`, a polynomial in `variable`, is the model's polynomial of this kind."""
+
     kind: Literal["endemic.polynomial", "dfe.characteristic", "endemic.characteristic", "delay.polynomial"]
     variable: Symbol
     printed: Expr
@@ -71,6 +77,8 @@ class Polynomial:
 
 @dataclass(frozen=True)
 class Grid:
+    """That `rows` is the model's matrix of this kind, with rows and columns in the order of `classes`."""
+
     kind: Literal["F", "V", "K", "jacobian"]
     classes: tuple[Symbol, ...] | None
     rows: tuple[tuple[Printed, ...], ...]
@@ -81,6 +89,8 @@ class Grid:
 
 @dataclass(frozen=True)
 class Theorem:
+    """A qualitative statement, in one of the wordings of `THEOREMS`."""
+
     wording: str
     setting: Setting
 
@@ -120,6 +130,8 @@ THEOREMS = (
 
 @dataclass(frozen=True)
 class Claim:
+    """One result of a paper: where it is printed, and the assertions that it makes."""
+
     id: str
     where: str
     assertions: tuple[Assertion, ...]

@@ -1,6 +1,6 @@
 """The parameter values that a model allows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 import sympy
@@ -17,30 +17,46 @@ def domain_of(model: Model) -> Domain:
     One that appears as 1 - p, or 1 - p*q, is a proportion, below 1, unless its value or its bounds say otherwise.
     Proportions that appear as 1 - p - q add up to less than 1 on the same terms.
     """
-
-    def value(p: Symbol) -> Fraction:
-        return approximate(model.values.get(p, sympy.S.Zero))
-
-    intervals = {
-        p.symbol: Interval(approximate(p.low or sympy.S.Zero), None if p.high is None else approximate(p.high))
-        for p in model.parameters
-        if p.low is not None or p.high is not None
-    }
+    intervals = _given_intervals(model)
     simplices: list[tuple[Symbol, ...]] = []
     for parts in sorted(complements(model), key=len, reverse=True):
-        for p in {symbol for part in parts for symbol in part.free_symbols}:
+        for p in sympy.Tuple(*parts).free_symbols:
             given = intervals.setdefault(p, POSITIVE)
-            if given.high is None and given.low < 1 and value(p) <= 1:
+            if given.high is None and given.low < 1 and _value(p, model) <= 1:
                 intervals[p] = Interval(given.low, Fraction(1))
-        if (
-            len(parts) > 1
-            and all(p.is_Symbol and (intervals[p].high or 2) <= 1 for p in parts)
-            and sum(map(value, parts)) <= 1
-            and sum(intervals[p].low for p in parts) < 1
-            and all(set(parts).isdisjoint(other) for other in simplices)
-        ):
+        is_apart = all(set(parts).isdisjoint(other) for other in simplices)
+        if _can_be_shares(parts, intervals, model) and is_apart:
             simplices.append(parts)
-    return Domain({p: interval for p, interval in intervals.items() if interval != POSITIVE}, tuple(simplices))
+    bounded = {p: interval for p, interval in intervals.items() if interval != POSITIVE}
+    return Domain(bounded, tuple(simplices))
+
+
+def _given_intervals(model: Model) -> dict[Symbol, Interval]:
+    """The bounds that the spec states."""
+    intervals = {}
+    for p in model.parameters:
+        if p.low is None and p.high is None:
+            continue
+        low = approximate(p.low or sympy.S.Zero)
+        high = None if p.high is None else approximate(p.high)
+        intervals[p.symbol] = Interval(low, high)
+    return intervals
+
+
+def _can_be_shares(parts: tuple[Expr, ...], intervals: Mapping[Symbol, Interval], model: Model) -> bool:
+    """Whether these are several proportions whose values and bounds allow a sum below 1."""
+    if len(parts) < 2 or not all(p.is_Symbol for p in parts):
+        return False
+    for p in parts:
+        high = intervals[p].high
+        if not high or high > 1:
+            return False
+    return sum(_value(p, model) for p in parts) <= 1 and sum(intervals[p].low for p in parts) < 1
+
+
+def _value(p: Symbol, model: Model) -> Fraction:
+    """A parameter without a value counts as 0, which rules nothing out."""
+    return approximate(model.values.get(p, sympy.S.Zero))
 
 
 def assumed_proportions(model: Model, domain: Domain) -> list[Symbol]:
@@ -51,14 +67,23 @@ def assumed_proportions(model: Model, domain: Domain) -> list[Symbol]:
 def complements(model: Model) -> list[tuple[Expr, ...]]:
     """For each 1 - p - q*r - ... in the equations, the parts that are taken from 1."""
     parameters = {p.symbol for p in model.parameters}
-    found: dict[tuple[Expr, ...], None] = {}
-    for node in (node for right in model.equations.values() for node in _sums_with_number(right)):
-        one, rest = node.as_coeff_Add()
-        if node.free_symbols <= parameters:
-            terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(rest))
-            parts = [part for c, part in terms if c == -one and all(f.is_Symbol for f in sympy.Mul.make_args(part))]
-            found[tuple(parts)] = None
-    return [parts for parts in found if parts]
+    found = []
+    for right in model.equations.values():
+        for node in _sums_with_number(right):
+            if node.free_symbols <= parameters:
+                found.append(_taken_from_one(node))
+    return [parts for parts in dict.fromkeys(found) if parts]
+
+
+def _taken_from_one(node: Expr) -> tuple[Expr, ...]:
+    """The products of symbols that a multiple of 1 - p - q*r subtracts: here p and q*r."""
+    one, rest = node.as_coeff_Add()
+    parts = []
+    for term in sympy.Add.make_args(rest):
+        coefficient, part = term.as_coeff_Mul()
+        if coefficient == -one and all(factor.is_Symbol for factor in sympy.Mul.make_args(part)):
+            parts.append(part)
+    return tuple(parts)
 
 
 def _sums_with_number(expression: Expr) -> Iterator[Expr]:

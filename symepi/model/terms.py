@@ -1,4 +1,8 @@
-"""Right sides as sums of terms: a coefficient in the parameters times a shape in the classes."""
+"""Right sides as sums of terms: a coefficient in the parameters times a shape in the classes.
+
+For example, beta*S*I/(1 + a*I) is an inflow of size beta and shape S * I * (1 + a*I)^-1. Terms of one shape in
+different equations are the two ends of a flow.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from itertools import product as combinations
@@ -36,10 +40,12 @@ class Term(NamedTuple):
 
 
 def linear_shape(x: Symbol) -> Shape:
+    """The shape of a rate that is proportional to the class."""
     return frozenset([(x, 1)])
 
 
 def shape_expression(shape: Shape) -> Expr:
+    """The product that the shape stands for."""
     return expressions.times(starmap(expressions.power, shape))
 
 
@@ -57,6 +63,12 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
     def has_class(node: Expr) -> bool:
         return node in classes if node.is_Symbol else any(map(has_class, node.args))
 
+    def of_sum(node: Expr) -> list[Term]:
+        terms = []
+        for summand in node.args:
+            terms += of(summand)
+        return terms
+
     def of(node: Expr) -> list[Term]:
         if node.is_Symbol and node in classes:
             return [Term(1, ONE, linear_shape(node))]
@@ -67,7 +79,7 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
         if not has_class(node):
             return constant(node)
         if node.is_Add and node not in whole and not _is_saturation(node):
-            return [term for summand in node.args for term in of(summand)]
+            return of_sum(node)
         base, exponent = node.args if node.is_Pow and node.exp.is_Integer else (node, 1)
         if abs(exponent) > MAX_DEGREE:
             raise TooLarge
@@ -76,10 +88,11 @@ def split(expression: Expr, classes: Collection[Symbol], scope: Scope, whole: Co
         return [Term(1, ONE, frozenset([(base, int(exponent))]))]
 
     def constant(node: Expr) -> list[Term]:
+        """The terms of an expression without classes."""
         if node is sympy.S.NegativeOne:
             return [Term(-1, ONE, NO_CLASS)]
         if node.is_Add and not is_one_size(node):
-            return [term for summand in node.args for term in of(summand)]
+            return of_sum(node)
         value = RationalFunction.of(node, scope.ring)
         direction = sign(value, scope) or 1
         return [Term(direction, value * direction, NO_CLASS)] if value else []
@@ -98,17 +111,26 @@ def collect(terms: Iterable[Term], scope: Scope) -> list[Term]:
     """One term for each shape, or an inflow and an outflow where it is open which of them is larger."""
     collected: list[Term] = []
     for shape, group in by_shape(terms).items():
-        if len(group) == 1:
-            collected += group if group[0].size else ()
-            continue
-        gain, loss = (total([term.size for term in group if term.direction == direction]) for direction in (1, -1))
-        if gain and loss and (direction := sign(net := gain - loss, scope)) is not None:
-            gain, loss = net * int(direction > 0), -net * int(direction < 0)
-        collected += [Term(direction, size, shape) for direction, size in ((1, gain), (-1, loss)) if size]
+        if len(group) > 1:
+            group = _netted(shape, group, scope)
+        collected += [term for term in group if term.size]
     return collected
 
 
+def _netted(shape: Shape, group: list[Term], scope: Scope) -> list[Term]:
+    """The total inflow and outflow of one shape, or their difference where its sign is proved."""
+    gain = total([term.size for term in group if term.direction == 1])
+    loss = total([term.size for term in group if term.direction == -1])
+    if gain and loss:
+        net = gain - loss
+        direction = sign(net, scope)
+        if direction is not None:
+            return [Term(direction, net * direction, shape)]
+    return [Term(1, gain, shape), Term(-1, loss, shape)]
+
+
 def by_shape(terms: Iterable[Term]) -> Mapping[Shape, list[Term]]:
+    """The terms grouped by shape, in order of first appearance."""
     groups: dict[Shape, list[Term]] = {}
     for term in terms:
         groups.setdefault(term.shape, []).append(term)
@@ -125,11 +147,13 @@ def supports(shape: Shape, classes: Collection[Symbol]) -> list[frozenset[Symbol
 
 
 def _needs(base: Expr, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
+    """The supports of one base: I + A needs I or A, and 1 + I needs nothing."""
     if base.is_Symbol:
         return [frozenset([base])]
     inside = sorted((symbol for symbol in base.free_symbols if symbol in classes), key=BY_NAME)
 
     def vanishes(present: Symbol | None) -> bool:
+        """Whether the base is zero when no class but this one is present."""
         try:
             return not RationalFunction.of(base.xreplace({x: sympy.S.Zero for x in inside if x != present}))
         except Undefined:
@@ -137,7 +161,8 @@ def _needs(base: Expr, classes: Collection[Symbol]) -> list[frozenset[Symbol]]:
 
     if not vanishes(None):
         return [frozenset()]
-    return [frozenset([x]) for x in inside if not vanishes(x)] or [frozenset(inside)]
+    enough_alone = [frozenset([x]) for x in inside if not vanishes(x)]
+    return enough_alone or [frozenset(inside)]
 
 
 def _is_saturation(node: Expr) -> bool:
@@ -150,6 +175,7 @@ def _is_saturation(node: Expr) -> bool:
 
 
 def _distribute(factors: Iterable[list[Term]]) -> list[Term]:
+    """The product of several sums of terms, multiplied out."""
     first, *others = factors
     for factor in others:
         if len(first) * len(factor) > MAX_TERMS:
@@ -159,7 +185,17 @@ def _distribute(factors: Iterable[list[Term]]) -> list[Term]:
 
 
 def _times(a: Term, b: Term) -> Term:
-    size = b.size if a.size is ONE else a.size if b.size is ONE else a.size * b.size
-    return Term(
-        a.direction * b.direction, size, multiply(a.shape, b.shape) if a.shape and b.shape else a.shape or b.shape
-    )
+    """The product. Most factors are a bare class or a bare parameter, and for these no arithmetic is done."""
+    if a.size is ONE:
+        size = b.size
+    elif b.size is ONE:
+        size = a.size
+    else:
+        size = a.size * b.size
+    if not a.shape:
+        shape = b.shape
+    elif not b.shape:
+        shape = a.shape
+    else:
+        shape = multiply(a.shape, b.shape)
+    return Term(a.direction * b.direction, size, shape)

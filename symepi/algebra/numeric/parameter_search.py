@@ -1,6 +1,7 @@
 """The search for parameter values with some property. It works in floating point; the caller confirms exactly."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -32,53 +33,98 @@ def candidates(
     The first points spread over ever more extreme ratios. After them, the best ones breed, which maximises the score.
     A symbol with a floor, a function of the others, is measured by its relative excess over that.
     """
-    generator, offers = np.random.RandomState(0), 0  # its stream is the same in every release
-    places, scores = np.zeros((0, len(symbols))), np.zeros(0)
+    if not symbols:
+        return
+    search = _Search(score, symbols, scope, fixed, floors)
+    places = np.zeros((0, len(symbols)))
+    scores = np.zeros(0)
+    offers = 0
+    for generation in range(len(_DECADES) + SEARCH_GENERATIONS):
+        new = search.drawn(generation, places, scores)
+        found = search.scored(search.located(new))
+        places = np.vstack([places, new])
+        scores = np.concatenate([scores, found])
+        if found.max() <= _MARGIN:
+            continue
+        values = search.shortest_near(new[_mildest(new, found > _MARGIN)])
+        if values:
+            yield {**values, **fixed}
+            offers += 1
+            if offers == SEARCH_OFFERS:
+                return
 
-    def batch(columns: Mapping[Symbol, Array]) -> Batch:
-        constants = {p: np.full(len(columns[symbols[0]]), float(value)) for p, value in fixed.items()}
-        return Batch({**columns, **constants}, scope.definitions)
 
-    def located(points: Array) -> dict[Symbol, Array]:
-        columns = _coordinates(points, symbols, scope.domain)
-        lows = {p: batch(columns)(floor) for p, floor in floors.items()}
-        return columns | {p: np.where(low > 0, low * (1 + columns[p]), columns[p]) for p, low in lows.items()}
+@dataclass(frozen=True)
+class _Search:
+    """A place is a point of all space, with one logarithmic coordinate for each symbol. Its origin is the mildest."""
 
-    def scored(columns: Mapping[Symbol, Array]) -> Array:
+    score: Score
+    symbols: Sequence[Symbol]
+    scope: Scope
+    fixed: Values
+    floors: Mapping[Symbol, RationalFunction]
+    generator: np.random.RandomState = field(default_factory=lambda: np.random.RandomState(0))
+    """Its stream is the same in every release of NumPy."""
+
+    def drawn(self, generation: int, places: Array, scores: Array) -> Array:
+        """New places: around the origin in the first generations, then around the best places so far."""
+        steps = self.generator.standard_normal((SEARCH_SAMPLES, len(self.symbols)))
+        if generation < len(_DECADES):
+            new = steps * _DECADES[generation]
+        else:
+            best = places[np.argsort(-scores, kind="stable")[:_PARENTS]]
+            parents = best[self.generator.randint(_PARENTS, size=SEARCH_SAMPLES)]
+            lengths = 10 ** self.generator.uniform(-1.5, 0, (SEARCH_SAMPLES, 1))
+            new = parents + steps * lengths
+        return new.clip(-_FARTHEST, _FARTHEST)
+
+    def located(self, places: Array) -> dict[Symbol, Array]:
+        """The values of each symbol at these places. At an extreme place a floor may overflow to infinity."""
+        columns = _coordinates(places, self.symbols, self.scope.domain)
+        lifted = {}
+        with np.errstate(over="ignore"):
+            for p, floor in self.floors.items():
+                low = self._batch(columns)(floor)
+                lifted[p] = np.where(low > 0, low * (1 + columns[p]), columns[p])
+        return columns | lifted
+
+    def scored(self, columns: Mapping[Symbol, Array]) -> Array:
+        """The score of each point; the lowest where it is undefined."""
         with np.errstate(all="ignore"):
-            return np.nan_to_num(score(batch(columns)), nan=-np.inf)
+            return np.nan_to_num(self.score(self._batch(columns)), nan=-np.inf)
 
-    def offer(place: Array, digits: int) -> Values | None:
-        values, spare = None, 0.0  # shrinking must not end on the very edge of the property
+    def shortest_near(self, place: Array) -> Values | None:
+        """Values near the place that have the property, with as few digits as will do."""
+        for digits in (1, 2, 3, 6):
+            values = self._shrunk(place, digits)
+            if values:
+                return values
+        return None
+
+    def _shrunk(self, place: Array, digits: int) -> Values | None:
+        """Move towards the origin for as long as the rounded values keep the property."""
+        values = None
+        spare = 0.0  # shrinking must not end on the very edge of the property
         for _ in range(_SHRINKS):
-            nearby = np.vstack([place, place * generator.normal(0.9, 0.2, (SEARCH_SAMPLES // 3, len(symbols)))])
-            columns = {p: _rounded(column, digits) for p, column in located(nearby).items()}
-            found = scored(columns)
-            spare = spare or max(min(found.max() / 2, _SPARE), _MARGIN)
+            scales = self.generator.normal(0.9, 0.2, (SEARCH_SAMPLES // 3, len(self.symbols)))
+            nearby = np.vstack([place, place * scales])
+            columns = {p: _rounded(column, digits) for p, column in self.located(nearby).items()}
+            found = self.scored(columns)
+            if not spare:
+                spare = max(min(found.max() / 2, _SPARE), _MARGIN)
             if found.max() <= spare:
                 break
             best = _mildest(nearby, found > spare)
-            place, short = nearby[best], {p: rounded(column[best], digits) for p, column in columns.items()}
-            values = short if scope.domain.contains(short) else values
+            place = nearby[best]
+            short = {p: rounded(column[best], digits) for p, column in columns.items()}
+            if self.scope.domain.contains(short):
+                values = short
         return values
 
-    for generation in range(len(_DECADES) + SEARCH_GENERATIONS if symbols else 0):
-        new = generator.standard_normal((SEARCH_SAMPLES, len(symbols)))
-        if generation < len(_DECADES):
-            new *= _DECADES[generation]
-        else:
-            parents = places[np.argsort(-scores, kind="stable")[:_PARENTS]]
-            new = parents[generator.randint(_PARENTS, size=SEARCH_SAMPLES)] + new * 10 ** generator.uniform(
-                -1.5, 0, (SEARCH_SAMPLES, 1)
-            )
-        new = new.clip(-_FARTHEST, _FARTHEST)
-        found = scored(located(new))
-        places, scores = np.vstack([places, new]), np.concatenate([scores, found])
-        options = (offer(new[_mildest(new, found > _MARGIN)], digits) for digits in (1, 2, 3, 6))
-        if found.max() > _MARGIN and (values := next(filter(None, options), None)):
-            yield {**values, **fixed}
-            if (offers := offers + 1) == SEARCH_OFFERS:
-                return
+    def _batch(self, columns: Mapping[Symbol, Array]) -> Batch:
+        size = len(columns[self.symbols[0]])
+        constants = {p: np.full(size, float(value)) for p, value in self.fixed.items()}
+        return Batch({**columns, **constants}, self.scope.definitions)
 
 
 def _rounded(column: Array, digits: int) -> Array:

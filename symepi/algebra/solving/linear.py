@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from sympy import Symbol
 
-from symepi.algebra.budget import TooLarge
+from symepi.algebra.budget import MINOR_TERMS, TooLarge
 from symepi.algebra.graphs import blocks
 from symepi.algebra.ordered import OrderedSet, ordered
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
@@ -34,9 +34,11 @@ class Matrix:
         return self.rows[position[0]].get(position[1], ZERO)
 
     def entries(self) -> list[tuple[Symbol, Symbol, RationalFunction]]:
+        """Row, column and value of each entry other than zero."""
         return [(i, j, entry) for i, row in self.rows.items() for j, entry in row.items()]
 
     def restricted(self, labels: Sequence[Symbol]) -> "Matrix":
+        """The principal submatrix on these labels, in their order."""
         kept = ordered(labels)
         return Matrix({i: {j: self.rows[i][j] for j in kept.among(self.rows[i])} for i in kept})
 
@@ -47,7 +49,13 @@ class Matrix:
         return Matrix(columns)
 
     def map(self, function: Callable[[RationalFunction], RationalFunction]) -> "Matrix":
-        return Matrix({i: {j: x for j, e in row.items() if (x := function(e))} for i, row in self.rows.items()})
+        """The function applied to each entry other than zero."""
+        rows: dict[Symbol, Row] = {i: {} for i in self.rows}
+        for i, j, entry in self.entries():
+            image = function(entry)
+            if image:
+                rows[i][j] = image
+        return Matrix(rows)
 
     def blocks(self) -> list["Matrix"]:
         """The irreducible diagonal blocks, which between them have the matrix's eigenvalues."""
@@ -66,6 +74,8 @@ class Matrix:
 
 @dataclass(frozen=True)
 class Elimination:
+    """The reduced form of a linear system."""
+
     solved: Mapping[Hashable, Row]
     """Each pivot unknown as a linear form in the free unknowns and the right sides."""
     leftover: tuple[Row, ...]
@@ -84,52 +94,75 @@ def eliminate(
     In dependency order this solves a block-triangular system block by block. `shorten` may name long entries.
     """
     waiting = dict(enumerate(dict(row) for row in equations if row))
+    # The rows that may hold each unknown, so that a step of a large sparse system need not look at every row.
     holders: dict[Hashable, set[int]] = {unknown: set() for unknown in unknowns}
     for n, row in waiting.items():
         for unknown in row.keys() & holders.keys():
             holders[unknown].add(n)
+
     solved: dict[Hashable, Row] = {}
     pivots = []
     for unknown in unknowns:
-        candidates = []
-        for n in sorted(holders[unknown] & waiting.keys()):
-            if scope.is_zero(waiting[n].get(unknown, ZERO)):
-                waiting[n].pop(unknown, None)
-            else:
-                candidates.append(n)
+        candidates = _rows_with(unknown, waiting, holders[unknown], scope)
         if not candidates:
             continue
         sparsest = min(candidates, key=lambda n: len(waiting[n].keys() & holders.keys()))
         candidates.remove(sparsest)
         row = waiting.pop(sparsest)
-        pivots.append(row.pop(unknown))
-        solved[unknown] = {key: shorten(-entry / pivots[-1]) for key, entry in row.items()}
+        pivot = row.pop(unknown)
+        pivots.append(pivot)
+        solved[unknown] = {key: shorten(-entry / pivot) for key, entry in row.items()}
         for n in candidates:
             _insert(waiting[n], unknown, solved[unknown])
         for key in row.keys() & holders.keys():
             holders[key].update(candidates)
+
+    _substitute_back(solved, scope, shorten)
+    leftover = [_without_zeros(row, scope) for row in waiting.values()]
+    return Elimination(solved, tuple(row for row in leftover if row), tuple(pivots))
+
+
+def _rows_with(unknown: Hashable, rows: Mapping[int, Row], holders: set[int], scope: Scope) -> list[int]:
+    """The rows that can serve as the unknown's pivot. An entry that only hides a zero is deleted."""
+    found = []
+    for n in sorted(holders & rows.keys()):
+        if scope.is_zero(rows[n].get(unknown, ZERO)):
+            rows[n].pop(unknown, None)
+        else:
+            found.append(n)
+    return found
+
+
+def _substitute_back(
+    solved: dict[Hashable, Row], scope: Scope, shorten: Callable[[RationalFunction], RationalFunction]
+) -> None:
+    """Free each solved unknown, in place, of those that were solved after it."""
     backwards = OrderedSet(reversed(solved))
     for unknown in backwards:
         for later in backwards.among(solved[unknown]):
             _insert(solved[unknown], later, solved[later])
         solved[unknown] = {key: shorten(e) for key, e in solved[unknown].items() if not scope.is_zero(e)}
-    leftover = ({key: e for key, e in row.items() if not scope.is_zero(e)} for row in waiting.values())
-    return Elimination(solved, tuple(row for row in leftover if row), tuple(pivots))
+
+
+def _without_zeros(row: Row, scope: Scope) -> Row:
+    return {key: entry for key, entry in row.items() if not scope.is_zero(entry)}
 
 
 def null_space(equations: Iterable[Row], unknowns: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:
     """A basis of the solutions, by free unknown. Each vector is 1 at its own unknown and 0 at all later ones."""
     solved = eliminate(equations, unknowns, scope).solved
-    return {
-        free: {x: solved[x][free] for x in unknowns if free in solved.get(x, {})} | {free: ONE}
-        for free in unknowns
-        if free not in solved
-    }
+    basis: dict[Symbol, Row] = {}
+    for free in unknowns:
+        if free not in solved:
+            basis[free] = {x: solved[x][free] for x in unknowns if free in solved.get(x, {})}
+            basis[free][free] = ONE
+    return basis
 
 
-def determinant(matrix: Matrix, budget: int = 5_000) -> RationalFunction:
-    """The determinant. Raises TooLarge when a minor has more than `budget` terms."""
-    rows, result = [dict(row) for row in matrix.rows.values()], ONE
+def determinant(matrix: Matrix, most_terms: int = MINOR_TERMS) -> RationalFunction:
+    """The signed product of the pivots of Gaussian elimination. Raises TooLarge when a minor exceeds `most_terms`."""
+    rows = [dict(row) for row in matrix.rows.values()]
+    result = ONE
     for label in matrix.labels:
         position = next((n for n, row in enumerate(rows) if label in row), None)
         if position is None:
@@ -140,20 +173,29 @@ def determinant(matrix: Matrix, budget: int = 5_000) -> RationalFunction:
         form = {key: -entry / pivot for key, entry in row.items()}
         for other in rows:
             _insert(other, label, form)
-        if result.size > budget or any(entry.size > budget for other in rows for entry in other.values()):
+            if any(entry.size > most_terms for entry in other.values()):
+                raise TooLarge
+        if result.size > most_terms:
             raise TooLarge
     return result
 
 
 def shifted(matrix: Matrix, x: RationalFunction) -> Matrix:
     """x I - matrix."""
-    rows = {i: {j: -entry for j, entry in row.items()} | {i: x - matrix[i, i]} for i, row in matrix.rows.items()}
-    return Matrix(rows).map(lambda entry: entry)
+    rows = {}
+    for i, row in matrix.rows.items():
+        negated = {j: -entry for j, entry in row.items()}
+        negated[i] = x - matrix[i, i]
+        rows[i] = {j: entry for j, entry in negated.items() if entry}
+    return Matrix(rows)
 
 
 def _insert(row: Row, unknown: Hashable, form: Row) -> None:
-    if (weight := row.pop(unknown, None)) is not None:
-        for key, entry in form.items():
-            row[key] = row.get(key, ZERO) + weight * entry
-            if not row[key]:
-                del row[key]
+    """Put the linear form for the unknown into the row, in place."""
+    weight = row.pop(unknown, None)
+    if weight is None:
+        return
+    for key, entry in form.items():
+        row[key] = row.get(key, ZERO) + weight * entry
+        if not row[key]:
+            del row[key]
