@@ -7,7 +7,7 @@ first, then the abbreviations, then the bounds of the domain. The choice of symb
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, lru_cache, partial
 
 from sympy import Expr, Symbol
 
@@ -37,20 +37,22 @@ def prove(
     """
     hypotheses = [*(Premise(law, is_law=True) for law in laws), *map(Premise, facts)]
     claim, names = _claim(goal, hypotheses, scope)
-    lemmas = tuple(
-        filter(
-            None,
-            (
-                _lemma(name, scope)
-                for name in reversed(names)
-                if name not in claim.positive and goal != RationalFunction.of(name)
-            ),
-        )
+    lemmas = _lemmas(claim, names, scope)
+    known = claim
+    for lemma in lemmas:
+        known = assuming(known, lemma.claim)
+    start = _Search(
+        claim=known,
+        hypotheses=range(len(hypotheses)),
+        names=dict(enumerate(names, len(hypotheses))),
+        scope=scope,
+        spent=[],
     )
-    known = reduce(assuming, (lemma.claim for lemma in lemmas), claim)
-    start = _Search(known, range(len(hypotheses)), dict(enumerate(names, len(hypotheses))), scope, [])
     with suppress(Undefined):  # the hypotheses make a denominator vanish
-        for end in map(_finish, filter(_looks_true, _preparations(start))):
+        for prepared in _preparations(start):
+            if not _looks_true(prepared):
+                continue
+            end = _finish(prepared)
             if end.is_proved:
                 certificate = Certificate(claim, end.changes, end.claim.goal, lemmas)
                 return certificate if verify(certificate) else None
@@ -78,6 +80,7 @@ class _Search:
     names: dict[int, Symbol]
     scope: Scope
     spent: list[int]
+    """The terms that each change has made. All branches of a search share this list, and so one budget."""
     changes: tuple[Change, ...] = ()
 
     @property
@@ -90,13 +93,22 @@ class _Search:
 
     @cached_property
     def slack(self) -> Symbol:
+        """A new positive symbol, for the amount by which the next inequality holds."""
         spare = self.scope.fork()
-        return next(z for z in iter(lambda: spare.numbered(_SLACK_STEMS), None) if z not in self.claim.positive)
+        while True:
+            z = spare.numbered(_SLACK_STEMS)
+            if z not in self.claim.positive:
+                return z
 
     def generators(self, sources: Iterable[int]) -> set[Expr]:
-        return {g for source in sources for g in self.claim.premises[source].function.generators}
+        """All that occur in these premises."""
+        found: set[Expr] = set()
+        for source in sources:
+            found.update(self.claim.premises[source].function.generators)
+        return found
 
     def then(self, change: Change) -> "_Search":
+        """The search after this change of variables. Raises TooLarge when the budget is spent."""
         claim = after(self.claim, change)
         pairs = zip(_functions(self.claim), _functions(claim), strict=True)
         self.spent.append(sum(new.size for old, new in pairs if new is not old))
@@ -106,31 +118,50 @@ class _Search:
 
     def options(self, source: int) -> list[Change]:
         """The ways to use a premise. The best keeps the symbol evidently positive, and disturbs no other premise."""
-        premise, positive = self.claim.premises[source], self.claim.positive
-        if evident_sign(premise.function, positive):
+        function = self.claim.premises[source].function
+        positive = self.claim.positive
+        if evident_sign(function, positive):
             return []
-        found = [change for symbol in premise.function.generators if (change := self.solved(source, symbol))]
-        inner = (n for n, name in self.names.items() if name in premise.function.generators)
-        entangled = {*self.names.values(), *self.generators(n for n in (*inner, *self.bounds) if n != source)}
-        return sorted(
-            found, key=lambda c: (evident_sign(c.value, positive | {c.slack}) != 1, c.symbol in entangled, c.value.size)
-        )
+        changes = []
+        for symbol in function.generators:
+            change = self.solved(source, symbol)
+            if change:
+                changes.append(change)
+        definitions = [n for n, name in self.names.items() if name in function.generators]
+        others = [n for n in (*definitions, *self.bounds) if n != source]
+        entangled = {*self.names.values(), *self.generators(others)}
+
+        def drawbacks(change: Change) -> tuple[bool, bool, int]:
+            stays_positive = evident_sign(change.value, positive | {change.slack}) == 1
+            return not stays_positive, change.symbol in entangled, change.value.size
+
+        return sorted(changes, key=drawbacks)
 
     def solved(self, source: int, symbol: Expr) -> Change | None:
-        premise, positive = self.claim.premises[source], self.claim.positive
+        """The premise solved for a symbol x, if its numerator is a x + b with a of evident sign.
+
+        A law gives x = -b/a. An inequality gives x = (z - b)/a if a > 0, and x = -b/(a (1 + z)) if a < 0. In both
+        cases it holds for a positive x only if the slack z is positive.
+        """
+        premise = self.claim.premises[source]
+        positive = self.claim.positive
         parts = premise.function.numerator.coefficients(symbol)
-        if len(parts) != 2 or not (direction := evident_sign(parts[0], positive)):
+        if len(parts) != 2:
             return None
         slope, rest = parts
+        direction = evident_sign(slope, positive)
+        if not direction:
+            return None
         if premise.is_law:
             return Change(source, symbol, -rest / slope)
-        scale, slack = premise.function.denominator, self.slack
+        scale = premise.function.denominator
         if evident_sign(scale, positive) != 1 or symbol not in positive:
             return None
-        z = RationalFunction.of(slack)
+        z = RationalFunction.of(self.slack)
         if direction > 0:
-            return Change(source, symbol, (z - rest) / slope, slack, scale)
-        return Change(source, symbol, -rest / (slope * (1 + z)), slack, -scale / (slope * RationalFunction.of(symbol)))
+            return Change(source, symbol, (z - rest) / slope, self.slack, scale)
+        value = -rest / (slope * (1 + z))
+        return Change(source, symbol, value, self.slack, -scale / (slope * RationalFunction.of(symbol)))
 
     def unfolded(self, sources: Sequence[int] | None, keep_positive: bool) -> "_Search":
         """Write out the abbreviations that occur in these premises, or in the goal."""
@@ -140,7 +171,10 @@ class _Search:
                 break
             present = search.claim.goal.generators if sources is None else search.generators(sources)
             is_kept = keep_positive and name in self.claim.positive
-            if name in present and not is_kept and (change := search.solved(source, name)):
+            if name not in present or is_kept:
+                continue
+            change = search.solved(source, name)
+            if change:
                 search = search.then(change)
         return search
 
@@ -155,6 +189,18 @@ def _functions(claim: Inequality) -> list[RationalFunction]:
     return [claim.goal, *(premise.function for premise in claim.premises)]
 
 
+def _lemmas(claim: Inequality, names: Sequence[Symbol], scope: Scope) -> tuple[Certificate, ...]:
+    """The proofs that can be found for abbreviations that are not evidently positive, innermost first."""
+    lemmas = []
+    for name in reversed(names):
+        if name in claim.positive or claim.goal == RationalFunction.of(name):
+            continue
+        lemma = _lemma(name, scope)
+        if lemma:
+            lemmas.append(lemma)
+    return tuple(lemmas)
+
+
 def _lemma(name: Symbol, scope: Scope) -> Certificate | None:
     """That an abbreviation is positive, where its coefficients do not show it. It can then stay a symbol."""
     if name not in scope.lemmas:
@@ -165,20 +211,25 @@ def _lemma(name: Symbol, scope: Scope) -> Certificate | None:
 
 def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) -> tuple[Inequality, list[Symbol]]:
     """The claim with all that the scope knows about its symbols, and the abbreviations in it, outermost first."""
-    used = {g for function in (goal, *(premise.function for premise in hypotheses)) for g in function.generators}
+    used = set(goal.generators)
+    for premise in hypotheses:
+        used.update(premise.function.generators)
     names = []
     for name in reversed(scope.definitions):
         if name in used:
             names.append(name)
             used.update(scope.definitions[name].generators)
-    used.update(p for simplex in scope.domain.simplices if not used.isdisjoint(simplex) for p in simplex)
+    for simplex in scope.domain.simplices:
+        if not used.isdisjoint(simplex):
+            used.update(simplex)
     free = sorted(used.difference(names), key=sort_key)
     positive = {g for g in free if g.is_Symbol or sign(RationalFunction.of(g), scope) == 1}
     for name in reversed(names):
         if evident_sign(scope.definitions[name], positive) == 1:
             positive.add(name)
     definitions = [_definition(name, scope.definitions[name]) for name in names]
-    premises = (*hypotheses, *definitions, *(Premise(bound, origin="bound") for bound in _bounds(free, scope)))
+    bounds = [Premise(bound, origin="bound") for bound in _bounds(free, scope)]
+    premises = (*hypotheses, *definitions, *bounds)
     return Inequality(goal, premises, frozenset(positive)), names
 
 
@@ -188,6 +239,7 @@ def _definition(name: Symbol, value: RationalFunction) -> Premise:
 
 
 def _bounds(symbols: Sequence[Expr], scope: Scope) -> Iterator[RationalFunction]:
+    """The functions that the domain makes positive: 1 - p - q for a simplex, p - low and high - p for an interval."""
     shared: set[Symbol] = set()
     for simplex in scope.domain.simplices:
         if not set(simplex).isdisjoint(symbols):
@@ -203,13 +255,15 @@ def _bounds(symbols: Sequence[Expr], scope: Scope) -> Iterator[RationalFunction]
 
 def _preparations(start: _Search) -> Iterator[_Search]:
     """The hypotheses used up, first with the positive abbreviations as free symbols and then without."""
-    hypotheses, seen = start.hypotheses, set()
+    hypotheses = start.hypotheses
+    seen = set()
     if start.is_proved:
         yield start
     for keep_positive in (True, False):
         search = start.unfolded(hypotheses, keep_positive)
-        for source in () if keep_positive else search.bounds:
-            search = search.using(source, search.generators(hypotheses))
+        if not keep_positive:
+            for source in search.bounds:
+                search = search.using(source, search.generators(hypotheses))
         for prepared in _variations(search):
             if prepared.changes not in seen:
                 seen.add(prepared.changes)
@@ -226,7 +280,8 @@ def _variations(search: _Search) -> Iterator[_Search]:
 
     yield greedily(search, search.hypotheses)
     for source in search.hypotheses:
-        for change in search.options(source)[1 : PROVER_CHOICES if source else 2 * PROVER_CHOICES]:
+        choices = 2 * PROVER_CHOICES if source == 0 else PROVER_CHOICES
+        for change in search.options(source)[1:choices]:
             yield greedily(search.then(change), search.hypotheses[source + 1 :])
         search = greedily(search, [source])
 
@@ -254,8 +309,10 @@ def _looks_true(search: _Search) -> bool:
 
 
 def _finish(search: _Search) -> _Search:
+    """Write out the goal's abbreviations, then use the premises that are left, until its sign is evident."""
     for keep_positive in (True, False):
-        if (search := search.unfolded(None, keep_positive)).is_proved:
+        search = search.unfolded(None, keep_positive)
+        if search.is_proved:
             return search
     # A change leaves the fact that its value is positive, which may be worth using in turn.
     for source in (*search.bounds, *search.bounds, *search.hypotheses, *search.names):

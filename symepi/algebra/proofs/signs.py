@@ -26,7 +26,8 @@ def sign(function: RationalFunction, scope: Scope) -> int | None:
         return 0
     if not function.is_polynomial:
         return _product([(function.numerator, 1), (function.denominator, 1)], scope)
-    if (shared := function.coefficient_sign) and all(_is_positive(g, scope) for g in function.generators):
+    shared = function.coefficient_sign
+    if shared and all(_is_positive(g, scope) for g in function.generators):
         return shared
     if function not in scope.signs:
         try:
@@ -44,43 +45,61 @@ def is_non_negative(function: RationalFunction, scope: Scope) -> bool:
 def essential(condition: RationalFunction, scope: Scope) -> RationalFunction:
     """A polynomial with the sign of the condition: that without its factors of known sign."""
     constant, factors = condition.factors()
-    kept = ((ONE * known if (known := sign(f, scope)) else f) ** abs(exponent) for f, exponent in factors)
-    return product(kept) * ((constant > 0) - (constant < 0))
+    kept = []
+    for factor, exponent in factors:
+        known = sign(factor, scope)
+        base = ONE * known if known else factor
+        kept.append(base ** abs(exponent))
+    sign_of_constant = (constant > 0) - (constant < 0)
+    return product(kept) * sign_of_constant
 
 
 def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
+    """Try, in turn: the factors, the coefficients in unbounded coordinates, the definitions, and squaring a root."""
     if polynomial.size > RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
         return None
-    seen = set()
-    for draw in range(_DRAWS):
-        if (value := scope.sample(polynomial, draw)) and abs(value) > _ROUNDING:
-            seen.add(value > 0)
-        if len(seen) == 2:
-            return None
+    if _takes_both_signs(polynomial, scope):
+        return None
     constant, factors = polynomial.factors()
     if len(factors) > 1 or factors[0][1] > 1:
         found = _product(factors, scope)
         if found is not None:
             return found if constant > 0 else -found
-    if all(_is_positive(g, scope) for g in polynomial.generators) and (
-        shared := _unbounded(polynomial, scope).coefficient_sign
-    ):
-        return shared
-    if names := [g for g in polynomial.generators if g in scope.definitions]:
+    if all(_is_positive(g, scope) for g in polynomial.generators):
+        shared = _unbounded(polynomial, scope).coefficient_sign
+        if shared:
+            return shared
+    names = [g for g in polynomial.generators if g in scope.definitions]
+    if names:
         return sign(scope.unfold(polynomial, names), scope)
     return _with_square_root(polynomial, scope)
 
 
+def _takes_both_signs(polynomial: RationalFunction, scope: Scope) -> bool:
+    """Whether a few samples show that no proof can exist."""
+    seen = set()
+    for draw in range(_DRAWS):
+        value = scope.sample(polynomial, draw)
+        if value and abs(value) > _ROUNDING:
+            seen.add(value > 0)
+        if len(seen) == 2:
+            return True
+    return False
+
+
 def _product(factors: list[tuple[RationalFunction, int]], scope: Scope) -> int | None:
+    """The sign of a product of powers, if that of each factor is proved."""
     result = 1
     for factor, exponent in factors:
-        if not (found := sign(factor, scope)):
+        found = sign(factor, scope)
+        if not found:
             return found
         result *= found**exponent
     return result
 
 
 def _is_positive(generator: Expr, scope: Scope) -> bool:
+    """Whether a symbol, an abbreviation or an atom is proved to be positive on the whole domain."""
     if generator.is_Symbol:
         return generator not in scope.definitions or sign(scope.definitions[generator], scope) == 1
     if isinstance(generator, sympy.exp):
@@ -100,11 +119,15 @@ def _is_square(term: Expr) -> bool:
 
 
 def _interval(generator: Expr, scope: Scope) -> Interval:
-    if isinstance(generator, sympy.exp):
-        direction = sign(RationalFunction.of(generator.args[0]), scope)
-        one = Fraction(1)
-        return Interval(low=one) if direction == 1 else Interval(high=one) if direction == -1 else POSITIVE
-    return scope.domain.interval(generator)
+    """The range of a positive generator. exp(x) is above 1 for x > 0, and below it for x < 0."""
+    if not isinstance(generator, sympy.exp):
+        return scope.domain.interval(generator)
+    direction = sign(RationalFunction.of(generator.args[0]), scope)
+    if direction == 1:
+        return Interval(low=Fraction(1))
+    if direction == -1:
+        return Interval(high=Fraction(1))
+    return POSITIVE
 
 
 def _unbounded(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
@@ -117,7 +140,8 @@ def _unbounded(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
             x = members.pop()
             polynomial = polynomial.replace(x.generators[0], (1 - total(members)) * x / (1 + x))
     for generator in generators:
-        if (interval := _interval(generator, scope)) != POSITIVE:
+        interval = _interval(generator, scope)
+        if interval != POSITIVE:
             x = RationalFunction.of(generator, polynomial.ring)
             image = interval.low + x if interval.high is None else (interval.low + interval.high * x) / (1 + x)
             polynomial = polynomial.replace(generator, image).numerator
@@ -127,11 +151,18 @@ def _unbounded(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
 def _with_square_root(polynomial: RationalFunction, scope: Scope) -> int | None:
     """a + b sqrt(d), with a and b of opposite signs, has the sign of the one that is larger when squared."""
     roots = [g for g in polynomial.generators if g.is_Pow and g.exp == sympy.S.Half and _is_positive(g, scope)]
-    if not roots or len(parts := polynomial.coefficients(roots[0])) != 2:
+    if not roots:
+        return None
+    parts = polynomial.coefficients(roots[0])
+    if len(parts) != 2:
         return None
     b, a = parts
     of_a, of_b = sign(a, scope), sign(b, scope)
     if of_b and of_a in (0, of_b):
         return of_b
     difference = sign(a * a - b * b * RationalFunction.of(roots[0].base), scope)
-    return of_a if difference == 1 else of_b if difference == -1 else None
+    if difference == 1:
+        return of_a
+    if difference == -1:
+        return of_b
+    return None

@@ -26,16 +26,20 @@ def positive_points(chain: Chain, extra: Sequence[RationalFunction] = ()) -> lis
         raise NotIsolated
     if len(unknowns) > 2:
         raise TooLarge
-    own = equations[:1] if len(unknowns) == 1 else [equations[0].resultant(equations[1], y) for y in unknowns[::-1]]
-    roots = [_positive_roots(polynomial, x) for polynomial, x in zip(own, unknowns, strict=True)]
+    if len(unknowns) == 1:
+        univariate = equations[:1]
+    else:  # the resultant by one unknown is a polynomial in the other
+        univariate = [equations[0].resultant(equations[1], y) for y in reversed(unknowns)]
+    roots = [_positive_roots(polynomial, x) for polynomial, x in zip(univariate, unknowns, strict=True)]
     nonzero = [*chain.values.values(), *map(chain.at, chain.divisors)]
     points = []
     for coordinates in combinations(*roots):
         root = dict(zip(unknowns, coordinates, strict=True))
-        if all(vanishes(equation, root) for equation in equations) and not any(
-            vanishes(part, root) for function in nonzero for part in (function.numerator, function.denominator)
-        ):
-            points.append({x: value.evaluate(root) for x, value in chain.values.items()})
+        if not all(vanishes(equation, root) for equation in equations):
+            continue
+        if any(vanishes(f.numerator, root) or vanishes(f.denominator, root) for f in nonzero):
+            continue
+        points.append({x: value.evaluate(root) for x, value in chain.values.items()})
     return [point for point in points if min(point.values()) > 0]
 
 

@@ -12,6 +12,9 @@ from symepi.algebra.undefined import Undefined
 
 Solution = dict[Symbol, RationalFunction]
 
+# How hard it is to solve a factor for an unknown.
+_LINEAR, _LINEAR_WITH_UNKNOWN_SLOPE, _QUADRATIC, _UNSOLVABLE = range(4)
+
 
 class NoClosedForm(Exception):
     """The system needs more than square roots, or its solutions are not isolated."""
@@ -31,11 +34,13 @@ def solve(equations: Sequence[RationalFunction], unknowns: Sequence[Symbol], sco
 
 
 def quadratic_roots(a: RationalFunction, b: RationalFunction, c: RationalFunction) -> list[RationalFunction]:
+    """The two roots of a x^2 + b x + c, first the one with the square root added."""
     root = RationalFunction.of(sympy.sqrt(b.to_sympy() ** 2 - 4 * (a * c).to_sympy()), a.ring)
     return [(root - b) / (2 * a), (-root - b) / (2 * a)]
 
 
 def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope: Scope) -> Iterator[Solution]:
+    """Take the easiest polynomial, set each of its factors to zero in turn, and solve what is left."""
     polynomials = [p for p in (scope.expand(p).numerator for p in polynomials) if p]
     if any(p.symbols.isdisjoint(unknowns) for p in polynomials):
         return
@@ -44,15 +49,17 @@ def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope
         return
     if not polynomials:
         raise NoClosedForm
-    options = [[f for f, _ in p.factors()[1] if _can_vanish(f, unknowns, scope)] for p in polynomials]
-    best = min(range(len(options)), key=lambda n: max((_step(f, unknowns)[0] for f in options[n]), default=0))
+    options = [_vanishing_factors(polynomial, unknowns, scope) for polynomial in polynomials]
+    difficulties = [_hardest(factors, unknowns) for factors in options]
+    best = difficulties.index(min(difficulties))
     others = polynomials[:best] + polynomials[best + 1 :]
     for factor in options[best]:
         difficulty, x = _step(factor, unknowns)
         if difficulty == _UNSOLVABLE:
             raise NoClosedForm
         parts = factor.coefficients(x)
-        for root in [-parts[1] / parts[0]] if len(parts) == 2 else quadratic_roots(*parts):
+        roots = [-parts[1] / parts[0]] if len(parts) == 2 else quadratic_roots(*parts)
+        for root in roots:
             remaining = [p.substitute({x: root}) for p in others]
             for solution in _branches(remaining, [y for y in unknowns if y != x], scope):
                 try:
@@ -63,10 +70,17 @@ def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope
             yield from _branches([*parts, *others], unknowns, scope)
 
 
-_UNSOLVABLE = 3
+def _vanishing_factors(polynomial: RationalFunction, unknowns: list[Symbol], scope: Scope) -> list[RationalFunction]:
+    _, factors = polynomial.factors()
+    return [factor for factor, _ in factors if _can_vanish(factor, unknowns, scope)]
+
+
+def _hardest(factors: list[RationalFunction], unknowns: list[Symbol]) -> int:
+    return max((_step(factor, unknowns)[0] for factor in factors), default=_LINEAR)
 
 
 def _can_vanish(factor: RationalFunction, unknowns: list[Symbol], scope: Scope) -> bool:
+    """False if the factor is free of the unknowns, or is proved not to be zero where they are non-negative."""
     if factor.symbols.isdisjoint(unknowns):
         return False
     if not all(generator.is_Symbol for generator in factor.generators):
@@ -85,8 +99,8 @@ def _step(factor: RationalFunction, unknowns: list[Symbol]) -> tuple[int, Symbol
         if x in hidden:
             return _UNSOLVABLE
         if len(parts) == 2:
-            return 0 if parts[0].symbols.isdisjoint(unknowns) else 1
-        return 2 if len(parts) == 3 and len(present) == 1 else _UNSOLVABLE
+            return _LINEAR if parts[0].symbols.isdisjoint(unknowns) else _LINEAR_WITH_UNKNOWN_SLOPE
+        return _QUADRATIC if len(parts) == 3 and len(present) == 1 else _UNSOLVABLE
 
     x = min(present, key=difficulty)
     return difficulty(x), x

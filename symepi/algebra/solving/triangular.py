@@ -44,6 +44,8 @@ class Chain:
 
 @dataclass(frozen=True)
 class Decomposition:
+    """The positive solutions of a system, as a union of chains."""
+
     chains: tuple[Chain, ...]
     is_complete: bool
     """Whether every positive solution lies on a chain, for all values of the parameters and not just for most."""
@@ -54,13 +56,19 @@ class Decomposition:
 def decompose(equations: Mapping[Symbol, RationalFunction], unknowns: Sequence[Symbol], scope: Scope) -> Decomposition:
     """Earlier unknowns are eliminated first, and one is always left. No atom may hold an unknown."""
     solver = _Solver(scope, set(unknowns))
-    divisors = (f for e in equations.values() for f, _ in e.denominator.factors()[1] if not solver.sign(f))
-    chains = tuple(solver.chains(Chain(equations, tuple(unknowns), (), tuple(dict.fromkeys(divisors)))))
+    divisors = []
+    for equation in equations.values():
+        _, factors = equation.denominator.factors()
+        divisors += [factor for factor, _ in factors if not solver.sign(factor)]
+    start = Chain(equations, tuple(unknowns), divisors=tuple(dict.fromkeys(divisors)))
+    chains = tuple(solver.chains(start))
     return Decomposition(chains, solver.is_complete, tuple(solver.positive))
 
 
 @dataclass(frozen=True)
 class _Step:
+    """The equation under `label`, written as slope * unknown + rest = 0."""
+
     label: Symbol
     unknown: Symbol
     slope: RationalFunction
@@ -68,12 +76,15 @@ class _Step:
 
 
 class _Solver:
+    """Eliminates, and records which signs it relied on and whether a solution may have been lost."""
+
     def __init__(self, scope: Scope, unknowns: set[Symbol]) -> None:
         self.scope, self.unknowns = scope, unknowns
         self.is_complete = True
         self.positive: dict[RationalFunction, None] = {}
 
     def sign(self, polynomial: RationalFunction) -> int | None:
+        """The proved sign, which is recorded as relied on."""
         found = sign(polynomial, self.scope)
         if found and polynomial.generators:
             self.positive[polynomial * found] = None
@@ -89,11 +100,19 @@ class _Solver:
         return kept
 
     def chains(self, chain: Chain) -> Iterator[Chain]:
-        while len(chain.unknowns) > 1 and (step := self._own_step(chain)):
+        """Eliminate as far as possible. An equation that factors splits the chain, unless a safe step is left."""
+        while len(chain.unknowns) > 1:
+            step = self._own_step(chain)
+            if step is None:
+                break
             chain = self._take(step, chain)
         if any(self._is_impossible(equation) for equation in chain.equations.values()):
             return
-        factors = {x: found for x, equation in chain.equations.items() if (found := self.factors(equation))}
+        factors = {}
+        for x, equation in chain.equations.items():
+            found = self.factors(equation)
+            if found:
+                factors[x] = found
         chain = replace(chain, equations={x: product(found) for x, found in factors.items()})
         if len(chain.unknowns) == 1:
             yield from self._last(chain)
@@ -116,26 +135,39 @@ class _Solver:
     def _own_step(self, chain: Chain) -> _Step | None:
         """An unknown that its own equation makes positive. Nearly all steps are of this kind."""
         for x in chain.unknowns[:-1]:
-            if x in chain.equations and (step := self._linear(x, product(self.factors(chain.equations[x]) or ()), x)):
-                direction = sign(step.slope, self.scope)
-                if direction and sign(step.rest, self.scope) == -direction:
-                    return step
+            if x not in chain.equations:
+                continue
+            factors = self.factors(chain.equations[x]) or []
+            step = self._linear(x, product(factors), x)
+            if step is None:
+                continue
+            direction = sign(step.slope, self.scope)
+            if direction and sign(step.rest, self.scope) == -direction:
+                return step
         return None
 
     def _steps(self, chain: Chain) -> Iterator[_Step]:
+        """Every pair of an unknown and an equation that is linear in it."""
         for x in chain.unknowns:
-            yield from filter(None, (self._linear(label, e, x) for label, e in chain.equations.items()))
+            for label, equation in chain.equations.items():
+                step = self._linear(label, equation, x)
+                if step:
+                    yield step
 
     def _linear(self, label: Symbol, polynomial: RationalFunction, x: Symbol) -> _Step | None:
         parts = polynomial.coefficients(x)
         return _Step(label, x, *parts) if len(parts) == 2 and not self.scope.is_zero(parts[0]) else None
 
     def _rank(self, step: _Step, chain: Chain) -> tuple[bool, ...]:
+        """Lower is better: known signs first, then keeping the last unknown, then an unknown's own equation."""
         slope, rest = sign(step.slope, self.scope), sign(step.rest, self.scope)
         return not (slope or rest), not slope, not rest, step.unknown == chain.unknowns[-1], step.label != step.unknown
 
     def _take(self, step: _Step, chain: Chain) -> Chain:
-        x, value, divisors = step.unknown, -step.rest / step.slope, chain.divisors
+        """Put x = -rest/slope into the other equations. A slope of no known sign becomes a divisor."""
+        x = step.unknown
+        value = -step.rest / step.slope
+        divisors = chain.divisors
         if not self.sign(step.slope):
             divisors += (step.slope,)
             self.is_complete &= bool(self.sign(step.rest)) or self._are_coprime(step.slope, step.rest)
