@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from symepi.diagnostics import AnalysisError, InputError, SymepiError
+from symepi.pickles import answer_for_retired_modules
 
 if TYPE_CHECKING:
     from symepi.analysis.results import Results, analyze
@@ -64,6 +65,8 @@ _HOMES = {
     "write_figure": "report.figures.kinds",
     "write_report": "report.writing",
 }
+
+answer_for_retired_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -42,7 +42,7 @@ def test_a_step_that_fails_runs_once(monkeypatch):
     results = symepi.analyze(symepi.load("vsiqr"))
     assert symepi.to_json(results)["endemic"] is None
     with pytest.raises(symepi.AnalysisError, match="out of reach"):
-        _ = pickle.loads(pickle.dumps(results)).endemic
+        _ = results.endemic
     assert len(calls) == 1
 
 

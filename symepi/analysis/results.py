@@ -25,6 +25,7 @@ from symepi.analysis.statements.table import TABLE
 from symepi.diagnostics import AnalysisError
 from symepi.display import Mathematics, shown
 from symepi.model.model import Model
+from symepi.pickles import as_call
 
 SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurcation", "delay", "sensitivity")
 """The results that can be asked for on their own."""
@@ -41,6 +42,8 @@ _STEPS = {
 
 @dataclass(frozen=True)
 class Checks:
+    """Whether solutions stay non-negative and bounded, and the totals that never change."""
+
     non_negative: Statement
     bounded: Statement
     conserved: tuple[Expr, ...]
@@ -48,12 +51,16 @@ class Checks:
 
 @dataclass(frozen=True)
 class DiseaseFree(Mathematics):
-    """A class that only counts, and never stops growing, is in neither mapping."""
+    """The disease-free state and its stability. A class that only counts, and grows for ever, is in neither mapping."""
 
     formulas: Mapping[str, Expr]
     values: Mapping[str, float] | None
     stable: bool | None
     _derivation: Derivation = field(repr=False, compare=False)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """The steps in a pickle may be those of another version, so they are derived again."""
+        vars(self).update(state, _derivation=Derivation(state["_derivation"].model))
 
     @property
     def model(self) -> Model:
@@ -76,15 +83,23 @@ class CriticalValues(Mapping[str, CriticalValue]):
     """For each parameter of the next-generation matrix, where R0 = 1. Each is computed when it is first read."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self._derivation, used = derivation, derivation.r0.parameters
+        self._derivation = derivation
+        used = derivation.r0.parameters
         self._known: dict[str, CriticalValue | None] = {
             p.symbol.name: None for p in derivation.model.parameters if p.symbol in used
         }
 
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """The steps in a pickle may be those of another version, so they are derived again."""
+        self._derivation = Derivation(state["_derivation"].model)
+        self._known = dict.fromkeys(state["_known"])
+
     def __getitem__(self, name: str) -> CriticalValue:
-        with explained():
-            found = self._known[name] or critical_value(Symbol(name), self._derivation.r0)
-        self._known[name] = found
+        found = self._known[name]
+        if found is None:
+            with explained():
+                found = critical_value(Symbol(name), self._derivation.r0)
+            self._known[name] = found
         return found
 
     def __contains__(self, name: object) -> bool:
@@ -104,6 +119,14 @@ class Results(Mathematics):
         self.model = model
         self.derivation = Derivation(model)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the model alone, from which every result follows."""
+        return as_call("Results", self.model)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """An old pickle holds the steps too. They are dropped."""
+        Results.__init__(self, state["model"])
+
     def __repr__(self) -> str:
         return f"<Results for {self.model.name!r}: {', '.join(SECTIONS)}>"
 
@@ -116,7 +139,8 @@ class Results(Mathematics):
 
     @property
     def checks(self) -> Checks:
-        conserved, verdicts = self.derivation.region.conserved, self.derivation.verdicts
+        conserved = self.derivation.region.conserved
+        verdicts = self.derivation.verdicts
         return Checks(verdicts["non_negative"], verdicts["bounded"], conserved)
 
     @cached_property
@@ -125,7 +149,9 @@ class Results(Mathematics):
         free = self.derivation.free
         formulas = {x.name: written_out(show(value, free.scope), free.scope) for x, value in free.state.items()}
         numbers = free.scope.all_values(free.state.values())
-        values = None if numbers is None else dict(zip(formulas, map(float, numbers), strict=True))
+        values = None
+        if numbers is not None:
+            values = dict(zip(formulas, map(float, numbers), strict=True))
         stable = None
         with suppress(AnalysisError):
             stable = self.derivation.threshold.stable
@@ -184,10 +210,11 @@ class Results(Mathematics):
     def abbreviations_for(self, formulas: Iterable[Expr], sections: Collection[str]) -> dict[str, Expr]:
         """Those that the formulas of these results need, other than names for something that depends on a class."""
         scope = self.scope_of(sections)
-        used = definitions_for(formulas, scope).items()
-        return {
-            x.name: formula for x, formula in used if scope.leaves(scope.definitions[x]).isdisjoint(self.model.classes)
-        }
+        abbreviations = {}
+        for name, formula in definitions_for(formulas, scope).items():
+            if scope.leaves(scope.definitions[name]).isdisjoint(self.model.classes):
+                abbreviations[name.name] = formula
+        return abbreviations
 
     @property
     def at_values(self) -> EndemicPoints:
@@ -198,10 +225,15 @@ class Results(Mathematics):
 
     def stable_states(self) -> list[Mapping[str, float]]:
         """The isolated equilibria that are stable at the given values."""
+        states = []
+        # Each conserved total fixes one of the directions in which disease-free states lie side by side.
         is_isolated = not self.failure("dfe") and self.derivation.free.dimension <= len(self.checks.conserved)
-        free = [self.dfe] if is_isolated else []
-        points = self.at_values.points or ()
-        return [*(s.values for s in free if s.stable and s.values), *(point.values for point in points if point.stable)]
+        if is_isolated and self.dfe.stable and self.dfe.values:
+            states.append(self.dfe.values)
+        for point in self.at_values.points or ():
+            if point.stable:
+                states.append(point.values)
+        return states
 
     def failure(self, section: str) -> AnalysisError | None:
         """Why a result does not exist, if it does not."""
@@ -220,27 +252,39 @@ class Results(Mathematics):
         return self.derivation.system.scope.joined(scopes)
 
     def warnings_of(self, sections: Collection[str]) -> tuple[str, ...]:
+        """What a reader of these results must know: how the model was taken, and what could not be derived."""
         warnings = list(self.model.notices)
         with suppress(AnalysisError):
             warnings += self.derivation.notices
         with suppress(AnalysisError):
             warnings += self.derivation.transmission.warnings
-        warnings += (warning for step in self._steps(sections) for warning in getattr(step, "warnings", ()))
+        for step in self._steps(sections):
+            warnings += getattr(step, "warnings", ())
         if "checks" in sections and not self.failure("checks") and self.checks.non_negative.status == "refuted":
             warnings.append(f"Solutions can leave the non-negative region. {self.checks.non_negative.reason}")
-        failures: dict[tuple[str, str], list[str]] = {}
+        return (*warnings, *self._missing(sections))
+
+    def _missing(self, sections: Collection[str]) -> list[str]:
+        """One sentence for each cause of failure, which names all the results that it prevents."""
+        prevented: dict[tuple[str, str], list[str]] = {}
         for section in ("infected", *sections):
-            if error := self.failure(section):
-                failures.setdefault((error.diagnostics[0].message, error.diagnostics[0].hint), []).append(section)
-        warnings += (f"No result for {', '.join(names)}: {why}; {hint}." for (why, hint), names in failures.items())
-        return tuple(warnings)
+            error = self.failure(section)
+            if error is not None:
+                cause = error.diagnostics[0]
+                prevented.setdefault((cause.message, cause.hint), []).append(section)
+        return [f"No result for {', '.join(names)}: {why}; {hint}." for (why, hint), names in prevented.items()]
 
     def _steps(self, sections: Collection[str]) -> Iterator[Any]:
         """The steps behind these results, as far as they can be done."""
-        needed = ["free", "r0"] if set(sections) - {"checks"} else []
-        for name in dict.fromkeys([*needed, *(step for section in sections for step in _STEPS.get(section, ()))]):
+        names = []
+        if any(section != "checks" for section in sections):
+            names += ["free", "r0"]
+        for section in sections:
+            names += _STEPS.get(section, ())
+        for name in dict.fromkeys(names):
             with suppress(AnalysisError):
-                if (step := getattr(self.derivation, name)) is not None:
+                step = getattr(self.derivation, name)
+                if step is not None:
                     yield step
 
 

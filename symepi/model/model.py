@@ -1,5 +1,6 @@
 """The model: what a reader produces and an analysis consumes."""
 
+import copyreg
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,13 +14,16 @@ from symepi.algebra.printing.notation import Notation
 from symepi.algebra.rational.expressions import replaced
 from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
-from symepi.model.lag import delayed, lags_in
+from symepi.model.lag import Lag, delayed, lags_in
+from symepi.pickles import Record, as_call
 
 DEFAULT_SCENARIO = "default"
 
+copyreg.pickle(Lag, lambda lag: as_call("Lag", *lag.args))
+
 
 @dataclass(frozen=True)
-class Parameter:
+class Parameter(Record):
     """A positive constant, with the value and the bounds that the spec gives it."""
 
     symbol: Symbol
@@ -32,7 +36,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Flow:
+class Flow(Record):
     """People moving at `rate`. No source is a birth or an import; no target is a death or an export."""
 
     source: Symbol | None
@@ -41,7 +45,7 @@ class Flow:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Record):
     """Parameter values and initial values that replace the spec's own."""
 
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
@@ -50,7 +54,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Record):
     """A sweep for the report: a column of values for each parameter, which move together."""
 
     columns: Mapping[Symbol, Sequence[Fraction]]
@@ -58,7 +62,7 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Misreading:
+class Misreading(Record):
     """Names that became parameters, but look as if they hold classes. If the model has no R0, they are likely why."""
 
     reason: str
@@ -74,7 +78,7 @@ class Misreading:
 
 
 @dataclass(frozen=True, repr=False)
-class Model(Mathematics):
+class Model(Mathematics, Record):
     """A compartment model with one scenario chosen. Get one from `symepi.load` or `symepi.from_equations`."""
 
     name: str
