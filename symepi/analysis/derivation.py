@@ -72,6 +72,7 @@ class Derivation:
 
     @_step
     def system(self) -> System:
+        """The equations as exact terms, with the zeros put in that change the model's structure."""
         return specialised(System.of(self.model))
 
     @_step
@@ -92,53 +93,65 @@ class Derivation:
 
     @_step
     def graph(self) -> FlowGraph:
+        """Who moves from which class to which."""
         return flow_graph(self.system)
 
     @_step
     def boundary(self) -> Boundary:
+        """The derivative of each class where it is empty."""
         return boundary_derivatives(self.system)
 
     @_step
     def region(self) -> BoundedRegion:
+        """The conserved totals, and a bound on each population."""
         return bounded_region(self.system, self.graph)
 
     @_step
     def transmission(self) -> Transmission:
+        """The infected classes, with their terms split into new infections and transitions."""
         return split_transmission(self.system)
 
     @_step
     def free(self) -> DiseaseFreeState:
+        """The disease-free state."""
         return disease_free_state(self.system, self.transmission)
 
     @_step
     def r0(self) -> ReproductionNumber:
+        """The spectral radius of the next-generation matrix F V^-1."""
         steps = (self.system, self.transmission, self.free)
         return reproduction_number(*steps, next_generation_matrix(*steps))
 
     @_step
     def threshold(self) -> Threshold:
+        """The Jacobian at the disease-free state, and the conditions under which R0 decides its stability."""
         return threshold_stability(self.system, self.free, self.r0)
 
     @_step
     def sensitivity(self) -> Sensitivity:
+        """The index (p / R0) dR0/dp of each parameter p."""
         return sensitivity_indices(self.system, self.r0)
 
     @_step
     def endemic(self) -> EndemicStates:
+        """The equilibria with infection, in symbols."""
         return endemic_states(self.system, self.transmission, self.free, self.r0)
 
     @_step
     def at_values(self) -> EndemicPoints:
+        """The equilibria with infection, at the given values."""
         return list_endemic_points(
             EquilibriumEquations.of(self.system, self.transmission, self.free, self.r0.scope.fork())
         )
 
     @_step
     def parameter(self) -> Symbol | None:
+        """The parameter that is varied to move R0 through 1."""
         return bifurcation_parameter(self.system, self.transmission, self.r0)
 
     @_step
     def search(self) -> ExampleSearch:
+        """The search of the parameter space for examples and counterexamples."""
         provisos = None
         with suppress(AnalysisError):
             provisos = self.threshold.provisos
@@ -146,6 +159,7 @@ class Derivation:
 
     @_step
     def root_count(self) -> RootCount | None:
+        """What the signs of the endemic polynomial's coefficients say about its positive roots."""
         return root_count(self.endemic, self.r0)
 
     @_step
@@ -172,6 +186,7 @@ class Derivation:
 
     @_step
     def stability(self) -> EndemicStability:
+        """The local stability of the endemic states."""
         endemic = self.endemic
         is_unique = self.verdicts.proof("unique_above_threshold") is not None
         attracts = isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
@@ -179,10 +194,12 @@ class Derivation:
 
     @_step
     def centre_manifolds(self) -> CentreManifolds:
+        """The dynamics near the disease-free state at R0 = 1."""
         return centre_manifolds(self.endemic, self.free, self.r0, self.parameter)
 
     @_step
     def bifurcation(self) -> Transcritical:
+        """Whether the endemic branch leaves R0 = 1 forward or backward."""
         manifolds = self.centre_manifolds
         is_never_backward = self.verdicts["never_backward"].status == "proved"
         is_forward = is_never_backward and bool(self.endemic.faces) and self._has_forward_branch()
@@ -197,10 +214,12 @@ class Derivation:
 
     @_step
     def hopf(self) -> Hopf | None:
+        """Where an endemic state changes stability through a pair of imaginary eigenvalues."""
         with suppress(AnalysisError), explained():
             return hopf(self.stability, self.verdicts["stable_above_threshold"], self.search, self.graph.populations)
         return Hopf((), None)
 
     @_step
     def delay(self) -> Delay | None:
+        """How the delays change stability. None for a model without any."""
         return delay_analysis(self.system, self.free, self.endemic, self.search) if self.model.delays else None

@@ -6,8 +6,12 @@ from symepi.analysis.results import Results
 
 
 def scenario_results(results: Results) -> dict[str, Results]:
-    """Values that were set on top of the chosen scenario hold in all of them."""
+    """The results by scenario. Values that were set on top of the chosen scenario hold in all of them."""
     model = results.model
-    return {
-        name: results if name == model.scenario else Results(replace(model, scenario=name)) for name in model.scenarios
-    }
+    by_name = {}
+    for name in model.scenarios:
+        if name == model.scenario:
+            by_name[name] = results  # what it has derived is kept
+        else:
+            by_name[name] = Results(replace(model, scenario=name))
+    return by_name

@@ -20,7 +20,8 @@ from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
 from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes
 from symepi.analysis.r0.transmission import Transmission
-from symepi.analysis.structure.system import Field, State, System, conserved
+from symepi.analysis.structure.conservation import conserved
+from symepi.analysis.structure.system import Field, State, System
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.terms import linear_shape
 

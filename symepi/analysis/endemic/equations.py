@@ -18,7 +18,9 @@ from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.transmission import Transmission
-from symepi.analysis.structure.system import Field, Inflow, State, System, conserved, filling
+from symepi.analysis.structure.conservation import conserved
+from symepi.analysis.structure.inflows import Inflow, filling
+from symepi.analysis.structure.system import Field, State, System
 from symepi.diagnostics import AnalysisError
 from symepi.model.terms import Term, supports
 

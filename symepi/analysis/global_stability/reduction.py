@@ -14,7 +14,8 @@ from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.stability.spectrum import prove_stable
 from symepi.analysis.global_stability.setting import GlobalSetting, is_linear
 from symepi.analysis.structure.bounded_region import Population
-from symepi.analysis.structure.system import Field, Inflow, filling
+from symepi.analysis.structure.inflows import Inflow, filling
+from symepi.analysis.structure.system import Field
 from symepi.model.lag import without_lags
 from symepi.model.terms import Term, collect, split, supports
 

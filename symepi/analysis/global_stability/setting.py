@@ -12,8 +12,9 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.structure.bounded_region import Population, populations_of
+from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.flow_graph import FlowGraph
-from symepi.analysis.structure.system import System, conserved
+from symepi.analysis.structure.system import System
 from symepi.model.terms import Shape
 
 

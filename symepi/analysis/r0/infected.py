@@ -5,14 +5,15 @@ present and everything else small, each inflow that needs just one absent class 
 those on a cycle of such inflows that passes through a contact, and those that feed such a cycle.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 
 from sympy import Symbol
 
 from symepi.algebra.graphs import blocks, reachable
-from symepi.analysis.structure.system import Inflow, System
+from symepi.analysis.structure.inflows import Inflow
+from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.lag import lags_in
 from symepi.model.terms import Term, linear_shape, multiply
@@ -20,32 +21,72 @@ from symepi.model.terms import Term, linear_shape, multiply
 
 @dataclass(frozen=True)
 class _Contact:
+    """An inflow such as beta*S*I, with the host S and the driver I. It `depletes` if one of the two loses it."""
+
     hosts: frozenset[Symbol]
     drivers: frozenset[Symbol]
     depletes: bool
 
 
 def infer_infected(system: System) -> tuple[Symbol, ...]:
+    """The infected classes, in the model's order.
+
+    In an SEIR model, S is present without disease. Then beta*S*I is linear in I and sigma*E in E. They form the cycle
+    I -> E -> I, so E and I are infected. R is fed by that cycle but does not feed it, so R is not.
+    """
     contacts = _contacts(system)
     present_with = cache(system.present)
-    valid = [c for c in contacts if c.drivers.isdisjoint(present_with(c.hosts))]
-    drivers = {x for c in [c for c in valid if c.depletes] or valid for x in c.drivers}
-    hosts = {x for c in valid for x in c.hosts}
-    present = system.present(x for x in hosts if drivers.isdisjoint(system.present([x])))
+    # A contact is no infection if its hosts alone bring its drivers about.
+    avoidable = [contact for contact in contacts if contact.drivers.isdisjoint(present_with(contact.hosts))]
+    present = _present_without_disease(system, avoidable)
 
-    linear = [f for f in system.inflows if f.target not in present and len(f.support - present) == 1]
+    linear = [flow for flow in system.inflows if flow.target not in present and len(flow.support - present) == 1]
     sources: dict[Symbol, set[Symbol]] = {x: set() for x in system.classes if x not in present}
     for flow in linear:
         sources[flow.target] |= flow.support - present
-    infections = [f for f in linear if len(f.support) > 1] or [
-        f for f in linear if has_implicit_host(system, f.target, f.term)
-    ]
-    block_of = {x: block for block in blocks(sources) for x in block}
-    cycles = [f.target for f in infections if all(block_of[x] is block_of[f.target] for x in f.support - present)]
-    if not cycles:
-        raise _explanation(system, [c for c in contacts if c.depletes and c not in valid])
-    infected = reachable(sources, cycles)
+
+    entered = _targets_on_cycles(_infections(system, linear), sources, present)
+    if not entered:
+        unavoidable = [contact for contact in contacts if contact.depletes and contact not in avoidable]
+        raise _explanation(system, unavoidable)
+    infected = reachable(sources, entered)
     return tuple(x for x in system.classes if x in infected)
+
+
+def _present_without_disease(system: System, contacts: list[_Contact]) -> set[Symbol]:
+    """The hosts that bring no driver about, and all that they fill. Contacts that deplete a class are trusted first."""
+    depleting = [contact for contact in contacts if contact.depletes]
+    drivers: set[Symbol] = set()
+    for contact in depleting or contacts:
+        drivers |= contact.drivers
+    hosts: set[Symbol] = set()
+    for contact in contacts:
+        hosts |= contact.hosts
+    healthy = [x for x in hosts if drivers.isdisjoint(system.present([x]))]
+    return system.present(healthy)
+
+
+def _infections(system: System, linear: list[Inflow]) -> list[Inflow]:
+    """The inflows that need a host. If none names its host, those whose host was eliminated."""
+    with_host = [flow for flow in linear if len(flow.support) > 1]
+    if with_host:
+        return with_host
+    return [flow for flow in linear if has_implicit_host(system, flow.target, flow.term)]
+
+
+def _targets_on_cycles(
+    infections: list[Inflow], sources: Mapping[Symbol, set[Symbol]], present: set[Symbol]
+) -> list[Symbol]:
+    """The targets of the infections that lie on a cycle: driver and target are in one strongly connected block."""
+    block_of: dict[Symbol, tuple[Symbol, ...]] = {}
+    for block in blocks(sources):
+        block_of |= dict.fromkeys(block, block)
+    targets = []
+    for flow in infections:
+        (driver,) = flow.support - present
+        if block_of[driver] is block_of[flow.target]:
+            targets.append(flow.target)
+    return targets
 
 
 def has_implicit_host(system: System, target: Symbol, inflow: Term) -> bool:
@@ -56,7 +97,12 @@ def has_implicit_host(system: System, target: Symbol, inflow: Term) -> bool:
 
 def losses(system: System, inflow: Term, among: Collection[Symbol]) -> list[tuple[Symbol, Term]]:
     """The outflows of the inflow's shape from the given classes."""
-    return [(x, t) for x in among for t in system.shaped(x, inflow.shape) if t.direction < 0]
+    found = []
+    for x in among:
+        for term in system.shaped(x, inflow.shape):
+            if term.direction < 0:
+                found.append((x, term))
+    return found
 
 
 def related(system: System, first: Term, second: Term) -> bool:
@@ -66,21 +112,30 @@ def related(system: System, first: Term, second: Term) -> bool:
 
 
 def _contacts(system: System) -> list[_Contact]:
+    """Every inflow that needs several classes. A class is `doubtful` if it may exist only through such inflows."""
     nonlinear = [flow for flow in system.inflows if len(flow.support) > 1]
     doubtful = reachable(system.feeds, (flow.target for flow in nonlinear)) - system.present()
     return [_contact(system, flow, doubtful) for flow in nonlinear]
 
 
 def _contact(system: System, flow: Inflow, doubtful: set[Symbol]) -> _Contact:
+    """Tell drivers from hosts by three clues in turn. A clue that would leave no driver is passed over.
+
+    A driver may be absent without disease; it does not lose the flow; and it is the class that gains the flow.
+    """
     outflows = losses(system, flow.term, flow.support)
-    losing = {x for x, loss in outflows if related(system, loss, flow.term)} or {x for x, _ in outflows}
-    drivers = flow.support & doubtful or flow.support
-    for narrower in (flow.support - losing, {flow.target}):
-        drivers = drivers & narrower or drivers
-    return _Contact(flow.support - drivers, drivers, bool(losing))
+    losing = {x for x, loss in outflows if related(system, loss, flow.term)}
+    if not losing:
+        losing = {x for x, _ in outflows}
+    drivers = flow.support
+    for clue in (doubtful, flow.support - losing, {flow.target}):
+        if drivers & clue:
+            drivers = drivers & clue
+    return _Contact(hosts=flow.support - drivers, drivers=drivers, depletes=bool(losing))
 
 
 def _explanation(system: System, unavoidable: list[_Contact]) -> AnalysisError:
+    """Why no infected class was found: infection is imported, is cancelled by its delayed copy, or is missing."""
     if unavoidable:
         names = listing(sorted({str(x) for contact in unavoidable for x in contact.drivers}))
         return AnalysisError.because(

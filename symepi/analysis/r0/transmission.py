@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import sympy
 from sympy import Symbol
@@ -27,52 +28,87 @@ class Transmission:
 
 
 def split_transmission(system: System) -> Transmission:
-    """Shedding, progression, relapse, infected births and reinfection of the infected are transitions."""
+    """Find the infected classes and their new infections, unless the model names them.
+
+    Shedding, progression, relapse, infected births and reinfection of the infected are transitions.
+    """
     model = system.model
     listed = {*(model.infected or infer_infected(system)), *model.new_infections}
     infected = OrderedSet(x for x in system.classes if x in listed)
     _require_invariance(system, infected)
-    used = {x for i in infected for term in system.terms[i] for x in system.needed(term.shape)}
+
     warnings = []
-    if (idle := [x for x in infected if x not in used]) and len(idle) < len(infected):
+    used = _needed_by(system, chain.from_iterable(system.terms[x] for x in infected))
+    idle = [x for x in infected if x not in used]
+    if 0 < len(idle) < len(infected):
         infected = OrderedSet(x for x in infected if x in used)
         warnings.append(f"V leaves out {listing(idle)}: a class that nobody leaves and that infects nobody.")
 
     new = _inferred(system, infected)
-    other = {x: _apart_from(system.terms[x], new[x]) for x in infected}
     if model.new_infections:
-        if dropped := [x for x in infected if new[x] and x not in model.new_infections]:
+        dropped = [x for x in infected if new[x] and x not in model.new_infections]
+        if dropped:
             warnings.append(f"[new_infections] lacks {listing(dropped)}, so infections there count as transitions.")
         new = {x: system.collected(model.resolve(model.new_infections.get(x, sympy.S.Zero))) for x in infected}
         _require_vanishing(system, new, infected)
-        other = {
-            x: collect([*system.terms[x], *(t._replace(direction=-t.direction) for t in new[x])], system.scope)
-            for x in infected
-        }
+        other = {x: _minus(system, system.terms[x], new[x]) for x in infected}
+    else:
+        other = {x: _apart_from(system.terms[x], new[x]) for x in infected}
     if not any(new.values()):
         raise AnalysisError.because(
             f"the model has no infection: no term, such as beta*S*I, brings new infections into {listing(infected)}",
             "check the equations and `infected`; or give the new infections in [new_infections]",
         )
-    needed = {x for terms in new.values() for t in terms if t.direction > 0 for x in system.needed(t.shape)}
+
+    inflows = [term for term in chain.from_iterable(new.values()) if term.direction > 0]
+    needed = _needed_by(system, inflows)
     hosts = tuple(x for x in system.classes if x in needed and x not in listed)
-    return Transmission(infected, new, other, hosts, tuple(warnings))
+    return Transmission(infected=infected, new=new, other=other, hosts=hosts, warnings=tuple(warnings))
+
+
+def _needed_by(system: System, terms: Iterable[Term]) -> set[Symbol]:
+    """The classes in the numerator of any of the terms."""
+    needed: set[Symbol] = set()
+    for term in terms:
+        needed |= system.needed(term.shape)
+    return needed
+
+
+def _minus(system: System, terms: Iterable[Term], others: Iterable[Term]) -> list[Term]:
+    """The difference of two sums, which need not have been split into the same terms."""
+    negated = [term._replace(direction=-term.direction) for term in others]
+    return collect([*terms, *negated], system.scope)
 
 
 def _inferred(system: System, infected: tuple[Symbol, ...]) -> dict[Symbol, list[Term]]:
-    explicit = {x: [t for t in system.terms[x] if _is_contact(system, t, infected)] for x in infected}
+    """The new infections of each infected class, from the form of its terms."""
+    contacts = {}
+    for x in infected:
+        contacts[x] = [term for term in system.terms[x] if _is_contact(system, term, infected)]
+    has_contacts = any(contacts.values())
+
     new = {}
     for x in infected:
-        found = list(explicit[x])
-        for term in (t for t in _apart_from(system.terms[x], found) if t.direction > 0):
-            # Next to real contacts, x*(1 - x/K) is logistic growth and no infection.
-            is_growth = system.involved(term.shape) == {x} and any(explicit.values())
-            if has_implicit_host(system, x, term) and (not is_growth or any(related(system, term, t) for t in found)):
-                found.append(term)
-        rest = _apart_from(system.terms[x], found)
-        transitions = [t for t in rest if not any(_reduces(system, t, term) for term in found)]
+        infections = _with_implicit_hosts(system, x, contacts[x], has_contacts)
+        transitions = []
+        for term in _apart_from(system.terms[x], infections):
+            if not any(_reduces(system, term, infection) for infection in infections):
+                transitions.append(term)
         new[x] = _apart_from(system.terms[x], transitions)
     return new
+
+
+def _with_implicit_hosts(system: System, x: Symbol, contacts: list[Term], has_contacts: bool) -> list[Term]:
+    """The contacts that fill x, and its inflows such as beta*I*(1 - I), whose host was eliminated."""
+    infections = list(contacts)
+    for term in _apart_from(system.terms[x], contacts):
+        if term.direction <= 0 or not has_implicit_host(system, x, term):
+            continue
+        # Next to real contacts, x*(1 - x/K) is logistic growth and no infection.
+        is_growth = has_contacts and system.involved(term.shape) == {x}
+        if not is_growth or any(related(system, term, infection) for infection in infections):
+            infections.append(term)
+    return infections
 
 
 def _apart_from(terms: Iterable[Term], others: Iterable[Term]) -> list[Term]:
@@ -91,20 +127,24 @@ def _is_contact(system: System, term: Term, infected: Collection[Symbol]) -> boo
 
 def _reduces(system: System, outflow: Term, infection: Term) -> bool:
     """Whether the outflow is the negative part of a factor of the infection, as in (a - b)*S*I or b*S*I*(1 - m*I)."""
-    extra = multiply(outflow.shape, infection.shape, -1)
-    if outflow.direction > 0 or any(exponent < 0 and base.is_Symbol for base, exponent in extra):
+    quotient = multiply(outflow.shape, infection.shape, -1)
+    if outflow.direction > 0 or any(exponent < 0 and base.is_Symbol for base, exponent in quotient):
         return False
-    if extra:
-        return any(exponent > 0 for _, exponent in extra) and related(system, outflow, infection)
-    if len(hosts := system.needed(outflow.shape)) < 2:
+    if quotient:
+        return any(exponent > 0 for _, exponent in quotient) and related(system, outflow, infection)
+
+    # The two have one shape. The outflow must be a contact, with a parameter of the infection or of a host's inflow.
+    hosts = system.needed(outflow.shape)
+    if len(hosts) < 2:
         return False
-    returned = (
-        t for x in hosts for t in system.terms[x] if t.direction > 0 and t.shape == outflow.shape and t != infection
-    )
-    return any(related(system, outflow, term) for term in (infection, *returned))
+    inflows = [infection]
+    for x in hosts:
+        inflows += [term for term in system.shaped(x, outflow.shape) if term.direction > 0]
+    return any(related(system, outflow, inflow) for inflow in inflows)
 
 
 def _require_invariance(system: System, infected: tuple[Symbol, ...]) -> None:
+    """Assumption A4: if nobody is infected, nobody becomes so."""
     for x in infected:
         if left := _residue(system, system.terms[x], infected):
             feeding = sorted({str(y) for term in left for y in system.involved(term.shape)})
@@ -117,6 +157,7 @@ def _require_invariance(system: System, infected: tuple[Symbol, ...]) -> None:
 
 
 def _require_vanishing(system: System, new: Field, infected: tuple[Symbol, ...]) -> None:
+    """New infections that the model names must need an infected class."""
     for x, terms in new.items():
         if _residue(system, terms, infected):
             message = f"the new infections of `{x}` do not vanish when nobody is infected"
@@ -124,6 +165,7 @@ def _require_vanishing(system: System, new: Field, infected: tuple[Symbol, ...])
 
 
 def _residue(system: System, terms: Collection[Term], infected: tuple[Symbol, ...]) -> list[Term]:
+    """What is left of the terms when nobody is infected; nothing if that adds up to zero."""
     try:
         left = system.without(terms, infected)
     except Undefined:

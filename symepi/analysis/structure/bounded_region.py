@@ -4,8 +4,9 @@ If the total N of a population has N' <= A - m N with m > 0, then N <= A/m is po
 solution; if N' <= 0, the total never exceeds its first value.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import sympy
 from sympy import Expr, Symbol
@@ -16,8 +17,9 @@ from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
+from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.flow_graph import FlowGraph
-from symepi.analysis.structure.system import Field, System, conserved
+from symepi.analysis.structure.system import Field, System
 from symepi.model.terms import NO_CLASS, Shape, by_shape, linear_shape
 
 
@@ -41,11 +43,14 @@ class Population:
 
     @property
     def bound(self) -> RationalFunction | None:
+        """A/m, which the total does not pass from below."""
         return None if self.inflow is None or self.decay is None else self.inflow / self.decay
 
 
 @dataclass(frozen=True)
 class BoundedRegion:
+    """The sums with positive weights that stay constant, and what is known of each population's total."""
+
     conserved: tuple[Expr, ...]
     populations: tuple[Population, ...]
 
@@ -56,6 +61,7 @@ class BoundedRegion:
 
 
 def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
+    """Find the conserved totals and bound each population. Delayed values count as further classes."""
     scope = system.scope
     laws = [
         law for law in conserved(system.delayed_terms, scope).values() if all(sign(w, scope) == 1 for w in law.values())
@@ -67,42 +73,78 @@ def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
 
 
 def populations_of(system: System, terms: Field, groups: Sequence[tuple[Symbol, ...]]) -> tuple[Population, ...]:
+    """Bound the groups in rounds, since a reservoir is bounded only once those who shed into it are."""
     found: dict[tuple[Symbol, ...], Population] = {}
-    for _ in groups:  # a reservoir is bounded once those who shed into it are
-        bounds = {x: bound for p in found.values() if (bound := p.bound) is not None for x in p.classes}
+    for _ in groups:
+        bounds = _class_bounds(found.values())
         waiting = [classes for classes in groups if classes not in found or not found[classes].is_bounded]
-        found |= {classes: _population(system, {x: terms[x] for x in classes}, bounds) for classes in waiting}
+        for classes in waiting:
+            found[classes] = _population(system, {x: terms[x] for x in classes}, bounds)
         if not any(found[classes].is_bounded for classes in waiting):
             break
     return tuple(found.values())
 
 
+def _class_bounds(populations: Iterable[Population]) -> dict[Symbol, RationalFunction]:
+    """No class is larger than the bound of its population."""
+    bounds: dict[Symbol, RationalFunction] = {}
+    for population in populations:
+        bound = population.bound
+        if bound is not None:
+            bounds |= dict.fromkeys(population.classes, bound)
+    return bounds
+
+
 def _population(system: System, equations: Field, bounds: Mapping[Symbol, RationalFunction]) -> Population:
-    scope, classes = system.scope, tuple(equations)
-    groups = by_shape(term for terms in equations.values() for term in terms)
-    net = {
-        shape: size for shape, terms in groups.items() if (size := scope.expand(total(t.coefficient for t in terms)))
-    }
+    """Add up the equations, and look for A and m > 0 with N' <= A - m N.
+
+    m is the least of the exit rates. A is the constant inflow, plus an upper bound on every other term.
+    """
+    scope = system.scope
+    classes = tuple(equations)
+    net = _net_coefficients(equations, scope)
     lags = {symbol: lag for lag, symbol in system.lags.items()}
-    derivative = sympy.Add(*(show(size * system.shape(shape), scope) for shape, size in net.items())).xreplace(lags)
+    terms = [size * system.shape(shape) for shape, size in net.items()]
+    derivative = sympy.Add(*(show(term, scope) for term in terms)).xreplace(lags)
     population = Population(classes, derivative)
-    is_falling = all(is_non_negative(-size * system.shape(shape), scope) for shape, size in net.items())
+    if all(is_non_negative(-term, scope) for term in terms):
+        return replace(population, is_bounded=True)
 
     inflow = net.pop(NO_CLASS, ZERO)
     exits = {x: -net.pop(linear_shape(x), ZERO) for x in classes}
-    crowding = {x: -net[shape] for x in classes if sign(-net.get(shape := frozenset([(x, 2)]), ZERO), scope) == 1}
-    logistic = [x for x in crowding if sign(exits[x], scope) != 1]
-    rates = [exits[x] for x in classes if x not in logistic] or [-exits[x] for x in logistic]
-    imports = [_ceiling(system, shape, size, bounds) for shape, size in net.items()]
-    if is_falling or None in imports or not all(sign(rate, scope) == 1 for rate in rates):
-        return replace(population, is_bounded=is_falling)
+    crowding = {x: -net.get(frozenset([(x, 2)]), ZERO) for x in classes}
+    logistic = [x for x in classes if sign(crowding[x], scope) == 1 and sign(exits[x], scope) != 1]
+    rates = [exits[x] for x in classes if x not in logistic]
+    if not rates:  # any m > 0 will do for logistic classes, so take their rates of growth
+        rates = [-exits[x] for x in logistic]
+
+    imports = []
+    for shape, size in net.items():
+        ceiling = _ceiling(system, shape, size, bounds)
+        if ceiling is None:
+            return population
+        imports.append(ceiling)
+    if not all(sign(rate, scope) == 1 for rate in rates):
+        return population
+
     decay = _least(rates, scope)
     # The parabola (m - exit) x - crowding x^2 is never above its vertex.
-    inflow += total(filter(None, imports)) + total((decay - exits[x]) ** 2 / (4 * crowding[x]) for x in logistic)
+    vertices = [(decay - exits[x]) ** 2 / (4 * crowding[x]) for x in logistic]
+    inflow += total(imports) + total(vertices)
     if not is_non_negative(inflow, scope):
         return population
     is_tight = not net and all(rate == decay for rate in rates)
     return replace(population, is_bounded=True, inflow=inflow, decay=decay, is_tight=is_tight, is_fed=any(imports))
+
+
+def _net_coefficients(equations: Field, scope: Scope) -> dict[Shape, RationalFunction]:
+    """The coefficient of each shape in the sum of the equations. Flows within the population cancel."""
+    net = {}
+    for shape, terms in by_shape(chain.from_iterable(equations.values())).items():
+        coefficient = scope.expand(total(term.coefficient for term in terms))
+        if coefficient:
+            net[shape] = coefficient
+    return net
 
 
 def _ceiling(

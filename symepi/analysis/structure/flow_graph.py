@@ -1,6 +1,6 @@
 """Who moves where: the outflows of the equations, matched to their inflows."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -13,6 +13,7 @@ from symepi.algebra.graphs import islands
 from symepi.algebra.printing.formulas import length, show
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
 from symepi.analysis.structure.system import System
 from symepi.model.lag import Lag, without_lags
 from symepi.model.model import Flow
@@ -29,10 +30,14 @@ class Piece:
 
 
 _Ends: TypeAlias = tuple[Symbol | None, Symbol | None]
+_Transfer: TypeAlias = tuple[Symbol | None, Symbol | None, RationalFunction, Shape]
+"""The source, the target, and the size and shape of what moves."""
 
 
 @dataclass(frozen=True)
 class FlowGraph:
+    """The `amounts` that move between two ends. An end is a class, or None for the world outside."""
+
     system: System
     amounts: Mapping[_Ends, Mapping[Shape, RationalFunction]]
     lost: tuple[Piece, ...]
@@ -50,9 +55,15 @@ class FlowGraph:
     def delayed(self) -> dict[Symbol, Symbol]:
         """For each class that gains, after a delay, what another class loses now: that other class."""
         losers = {shape_expression(piece.shape): piece.owner for piece in self.lost}
-        arrivals = ((piece.owner, shape_expression(piece.shape)) for piece in self.gained)
-        links = ((x, losers.get(without_lags(shape))) for x, shape in arrivals if shape.has(Lag))
-        return {x: source for x, source in links if source not in (None, x)}
+        sources = {}
+        for piece in self.gained:
+            shape = shape_expression(piece.shape)
+            if not shape.has(Lag):
+                continue
+            source = losers.get(without_lags(shape))
+            if source is not None and source != piece.owner:
+                sources[piece.owner] = source
+        return sources
 
     @cached_property
     def populations(self) -> tuple[tuple[Symbol, ...], ...]:
@@ -67,6 +78,7 @@ class FlowGraph:
 
 
 def flow_graph(system: System) -> FlowGraph:
+    """Split the equations into terms as they were written, and match each inflow to an outflow of its shape."""
     model = system.model
     totals = [d for d in model.resolved_definitions.values() if d.is_Add and set(d.args) <= system.terms.keys()]
     inflows: list[Piece] = []
@@ -84,44 +96,71 @@ def flow_graph(system: System) -> FlowGraph:
     return FlowGraph(system, amounts, lost, gained)
 
 
-def _match(
-    system: System, inflows: list[Piece], outflows: list[Piece]
-) -> Iterator[tuple[Symbol | None, Symbol | None, RationalFunction, Shape]]:
-    """Equal terms first, then inflows that an outflow provably covers, then shares of one at the given values."""
+def _match(system: System, inflows: list[Piece], outflows: list[Piece]) -> list[_Transfer]:
+    """Equal terms first, then inflows that an outflow provably covers, then shares of one at the given values.
+
+    What is matched is taken off the pieces. What is left of them enters or leaves the system.
+    """
     scope = system.scope
     same_shape: dict[Shape, list[Piece]] = {}
     for piece in outflows:
         same_shape.setdefault(piece.shape, []).append(piece)
 
+    def is_equal(inflow: RationalFunction, outflow: RationalFunction) -> bool:
+        return inflow == outflow
+
+    def is_covered(inflow: RationalFunction, outflow: RationalFunction) -> bool:
+        return is_non_negative(outflow - inflow, scope)
+
     def is_share(inflow: RationalFunction, outflow: RationalFunction) -> bool:
         left = scope.value(outflow - inflow)
         return bool(inflow.symbols & outflow.symbols) and left is not None and left >= 0
 
-    tests: list[Callable[[RationalFunction, RationalFunction], bool]] = [
-        lambda inflow, outflow: inflow == outflow,
-        lambda inflow, outflow: is_non_negative(outflow - inflow, scope),
-        is_share,
-    ]
-    for covers in tests:
-        for inflow in (piece for piece in inflows if piece.size and piece.shape):
-            candidates = (o for o in same_shape.get(inflow.shape, ()) if o.size and o.owner != inflow.owner)
-            if outflow := next((o for o in candidates if covers(inflow.size, o.size)), None):
-                yield outflow.owner, inflow.owner, inflow.size, inflow.shape
-                outflow.size, inflow.size = outflow.size - inflow.size, ZERO
-    # An inflow may also draw on several outflows of one class together.
-    for inflow in (piece for piece in inflows if piece.size and piece.shape):
-        for owner in dict.fromkeys(o.owner for o in same_shape.get(inflow.shape, ()) if o.owner != inflow.owner):
-            parts = [o for o in same_shape[inflow.shape] if o.owner == owner and o.size]
-            if inflow.size and is_non_negative(left := total(o.size for o in parts) - inflow.size, scope):
-                yield owner, inflow.owner, inflow.size, inflow.shape
-                for piece in (inflow, *parts):
-                    piece.size = ZERO
-                parts[0].size = left
-    yield from ((piece.owner, None, piece.size, piece.shape) for piece in outflows if piece.size)
-    yield from ((None, piece.owner, piece.size, piece.shape) for piece in inflows if piece.size)
+    transfers: list[_Transfer] = []
+    for fits in (is_equal, is_covered, is_share):
+        for inflow in _unmatched(inflows):
+            transfers += _draw_on_one(inflow, same_shape.get(inflow.shape, []), fits)
+    for inflow in _unmatched(inflows):
+        transfers += _draw_on_several(inflow, same_shape.get(inflow.shape, []), scope)
+    transfers += [(piece.owner, None, piece.size, piece.shape) for piece in outflows if piece.size]
+    transfers += [(None, piece.owner, piece.size, piece.shape) for piece in inflows if piece.size]
+    return transfers
+
+
+def _unmatched(inflows: list[Piece]) -> list[Piece]:
+    """Those that still lack a source. A constant inflow needs none."""
+    return [piece for piece in inflows if piece.size and piece.shape]
+
+
+def _draw_on_one(
+    inflow: Piece, outflows: list[Piece], fits: Callable[[RationalFunction, RationalFunction], bool]
+) -> list[_Transfer]:
+    """Take the inflow out of the first outflow of another class that it fits."""
+    size = inflow.size
+    for outflow in outflows:
+        if outflow.size and outflow.owner != inflow.owner and fits(size, outflow.size):
+            outflow.size -= size
+            inflow.size = ZERO
+            return [(outflow.owner, inflow.owner, size, inflow.shape)]
+    return []
+
+
+def _draw_on_several(inflow: Piece, outflows: list[Piece], scope: Scope) -> list[_Transfer]:
+    """Take the inflow out of the first other class whose outflows cover it together."""
+    size = inflow.size
+    for owner in dict.fromkeys(piece.owner for piece in outflows if piece.owner != inflow.owner):
+        parts = [piece for piece in outflows if piece.owner == owner and piece.size]
+        left = total(piece.size for piece in parts) - size
+        if is_non_negative(left, scope):
+            for piece in (inflow, *parts):
+                piece.size = ZERO
+            parts[0].size = left
+            return [(owner, inflow.owner, size, inflow.shape)]
+    return []
 
 
 def _merged(flows: tuple[Flow, ...]) -> tuple[Flow, ...]:
+    """One flow for each pair of ends, with the sum of their rates."""
     rates: dict[_Ends, Expr] = {}
     for flow in flows:
         rates[flow.source, flow.target] = rates.get((flow.source, flow.target), 0) + flow.rate

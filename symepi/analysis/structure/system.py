@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache
 from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import EXACT_CLASSES, TooLarge
-from symepi.algebra.graphs import closure
 from symepi.algebra.ordered import OrderedSet, ordered
 from symepi.algebra.point import approximate, with_numbers
 from symepi.algebra.proofs.signs import sign
@@ -18,9 +17,10 @@ from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, produc
 from symepi.algebra.rational.generators import BY_NAME
 from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
-from symepi.algebra.solving.linear import Matrix, Row, null_space
+from symepi.algebra.solving.linear import Matrix, Row
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
+from symepi.analysis.structure.inflows import Inflow, filling
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
@@ -30,15 +30,6 @@ from symepi.model.terms import Shape, Term, by_shape, collect, linear_shape, sha
 Field: TypeAlias = Mapping[Symbol, Sequence[Term]]
 """Right sides, term by term. Adding them up would multiply their denominators together."""
 State: TypeAlias = Mapping[Symbol, RationalFunction]
-
-
-@dataclass(frozen=True)
-class Inflow:
-    """A term that fills `target` whenever all classes of `support` are present."""
-
-    target: Symbol
-    term: Term
-    support: frozenset[Symbol]
 
 
 @dataclass(frozen=True)
@@ -56,6 +47,7 @@ class System:
 
     @classmethod
     def of(cls, model: Model) -> "System":
+        """Split the equations into terms. An exit rate that is a sum, such as gamma + mu, gets a name."""
         values = {p: approximate(value) for p, value in model.values.items()}
         scope = Scope(domain_of(model), values, model.names, ring_of(frozenset()))
         stem = scope.stem(stems.EXIT_RATES)
@@ -75,13 +67,13 @@ class System:
 
     @cached_property
     def inflows(self) -> list[Inflow]:
-        return [
-            Inflow(x, term, support)
-            for x, terms in self.terms.items()
-            for term in terms
-            if term.direction > 0
-            for support in supports(term.shape, self.terms)
-        ]
+        """Each positive term, once for each set of classes that is enough to make it flow."""
+        found = []
+        for x, terms in self.terms.items():
+            for term in terms:
+                if term.direction > 0:
+                    found += [Inflow(x, term, support) for support in supports(term.shape, self.terms)]
+        return found
 
     @cached_property
     def feeds(self) -> dict[Symbol, set[Symbol]]:
@@ -114,9 +106,11 @@ class System:
         return set(self.classes).difference(*used)
 
     def frozen(self, expression: Expr) -> Expr:
+        """The expression at t = 0."""
         return expression.xreplace({self.model.time: sympy.S.Zero}) if self.model.time else expression
 
     def collected(self, expression: Expr) -> list[Term]:
+        """The terms of an expression at t = 0 and without delays, with like terms added up."""
         steady = self.frozen(without_lags(expression) if self.model.delays else expression)
         try:
             return collect(split(steady, self.terms, self.scope), self.scope)
@@ -124,10 +118,15 @@ class System:
             raise AnalysisError.because("a rate divides by zero", "check the denominators, at t = 0 too") from None
 
     def involved(self, shape: Shape) -> frozenset[Symbol]:
-        if (found := self._involved.get(shape)) is None:
-            *others, found = sorted((self._classes_in(base) for base, _ in shape), key=len) or [frozenset()]
-            for classes in others:
-                found = found if classes <= found else found | classes  # a total of all classes is not copied
+        """The classes that occur anywhere in the shape."""
+        found = self._involved.get(shape)
+        if found is None:
+            # Start from the largest set and copy it only if it grows: a total N may hold thousands of classes.
+            sets = sorted((self._classes_in(base) for base, _ in shape), key=len)
+            found = sets.pop() if sets else frozenset()
+            for classes in sets:
+                if not classes <= found:
+                    found = found | classes
             self._involved[shape] = found
         return found
 
@@ -149,7 +148,7 @@ class System:
         return set().union(*supports(shape, self.terms))
 
     def shape(self, shape: Shape) -> RationalFunction:
-        """Raises TooLarge for one in hundreds of classes: each term of a long chain would hold all of N."""
+        """The shape as a function. Raises TooLarge in hundreds of classes, where each term would hold all of N."""
         if shape not in self._shapes:
             if len(self.involved(shape)) > EXACT_CLASSES:
                 raise TooLarge
@@ -195,6 +194,7 @@ class System:
         return left
 
     def gradient(self, terms: Iterable[Term], columns: Collection[Symbol], state: State) -> Row:
+        """The non-zero derivatives of the sum of the terms by the classes of `columns`, at the state."""
         row: Row = {}
         for gradient in self.gradients(terms, columns, state):
             for x, slope in gradient.items():
@@ -221,6 +221,7 @@ class System:
             yield {x: term.coefficient * slope for x, slope in slopes.items() if slope and x in columns}
 
     def jacobian(self, terms: Field, classes: Sequence[Symbol], state: State) -> Matrix:
+        """The derivatives of the equations of these classes by these classes, at the state."""
         columns = ordered(classes)
         return Matrix({x: self.gradient(terms.get(x, ()), columns, state) for x in columns})
 
@@ -278,30 +279,3 @@ def _summands(base: Expr) -> frozenset[Expr]:
 def _is_total(base: Expr) -> bool:
     """A symbol, or a sum of symbols."""
     return all(part.is_Symbol for part in _summands(base))
-
-
-def filling(inflows: Iterable[Inflow]) -> Callable[[Iterable[Symbol]], set[Symbol]]:
-    """The function that adds, to some classes, all those that the inflows then fill."""
-    rules: dict[Symbol, list[tuple[frozenset[Symbol], Symbol]]] = {}
-    constant = []
-    for flow in inflows:
-        constant += [] if flow.support else [flow.target]
-        for x in flow.support:
-            rules.setdefault(x, []).append((flow.support, flow.target))
-    return partial(_filled, rules, constant)
-
-
-def _filled(
-    rules: Mapping[Symbol, list[tuple[frozenset[Symbol], Symbol]]], constant: list[Symbol], seeds: Iterable[Symbol]
-) -> set[Symbol]:
-    return closure(rules, (*constant, *seeds))
-
-
-def conserved(terms: Field, scope: Scope) -> dict[Symbol, Row]:
-    """A basis of the weights w for which the sum of w_x x is constant, by the last class that each one holds."""
-    rows: dict[Shape, Row] = {}
-    for x, own in terms.items():
-        for term in own:
-            row = rows.setdefault(term.shape, {})
-            row[x] = row.get(x, ZERO) + term.coefficient
-    return null_space(rows.values(), list(terms), scope)
