@@ -52,6 +52,7 @@ class Factor:
 
 
 def characteristic_factors(jacobian: Matrix, x: Symbol, r0: ReproductionNumber, scope: Scope) -> Iterator[Factor]:
+    """The factors in x, block by block. One that holds a cycle of infection is written in terms of R0."""
     for block in jacobian.blocks():
         cycle = next((cycle for cycle in r0.cycles if cycle.block.labels[0] in block.labels), None)
         try:
@@ -65,6 +66,7 @@ def characteristic_factors(jacobian: Matrix, x: Symbol, r0: ReproductionNumber, 
 
 
 def _in_numbers(block: Matrix, scope: Scope) -> list[Fraction] | None:
+    """The characteristic polynomial at the given values, for a block that is too large for symbols."""
     with suppress(TooLarge):
         if len(block.labels) <= EXACT_EIGENVALUES and (numbers := block.numbers(scope.value)):
             return numeric_characteristic(numbers)
@@ -78,36 +80,60 @@ def _factor(
     cycle: Cycle | None,
     scope: Scope,
 ) -> Factor:
+    """A factor with its Hurwitz determinants, from its coefficients in symbols, in numbers, or both."""
     degree = len(formulas) - 1 if formulas else len(block.labels)
+    has_negative_root = formulas is not None and degree == 1 and sign(formulas[1], scope) == 1
 
     def quantity(formula: RationalFunction | None, value: Fraction | None) -> HurwitzQuantity:
-        is_short = formula is not None and (degree == 1 or formula.size <= _WRITTEN_TERMS)
-        return HurwitzQuantity(formula if is_short else None, value)
+        if formula is not None and degree > 1 and formula.size > _WRITTEN_TERMS:
+            return HurwitzQuantity(None, value)
+        return HurwitzQuantity(formula, value)
 
-    def minor(order: int) -> RationalFunction | None:
-        with suppress(TooLarge):
-            return hurwitz_determinant(formulas, order) if formulas and degree <= _WRITTEN_DEGREE else None
-        return None
+    def coefficient(order: int) -> HurwitzQuantity:
+        formula = formulas[order] if formulas else None
+        value = values[order] if values else None
+        return quantity(formula, value)
 
-    is_negative = formulas is not None and degree == 1 and sign(formulas[1], scope) == 1
+    def minor(order: int) -> HurwitzQuantity:
+        formula = value = None
+        if formulas and degree <= _WRITTEN_DEGREE:
+            with suppress(TooLarge):
+                formula = hurwitz_determinant(formulas, order)
+        if values and degree <= CHARACTERISTIC_DEGREE:
+            value = hurwitz_value(values, order)
+        return quantity(formula, value)
+
     orders = range(1, degree + 1)
-    coefficients = (quantity(formulas[n] if formulas else None, values[n] if values else None) for n in orders)
-    determinants = (
-        quantity(minor(n), hurwitz_value(values, n) if values and degree <= CHARACTERISTIC_DEGREE else None)
-        for n in orders
+    return Factor(
+        classes=block.labels,
+        coefficients=tuple(coefficient(order) for order in orders),
+        determinants=tuple(minor(order) for order in orders),
+        cycle=cycle,
+        has_negative_root=has_negative_root,
     )
-    return Factor(block.labels, tuple(coefficients), tuple(determinants), cycle, is_negative)
 
 
 def _split(coefficients: list[RationalFunction], x: Symbol, scope: Scope) -> list[list[RationalFunction]]:
-    """The monic irreducible factors. Some show only when the abbreviations are put back."""
+    """The monic irreducible factors, shortest first. Some show only when the abbreviations are put back."""
     polynomial = polynomial_in(scope.variable(x), coefficients)
     forms = [polynomial]
     if len(coefficients) > 2 and polynomial.size <= _REFACTORED_TERMS:
         forms.append(refactored(polynomial, scope))
-    options = [[f for f, exponent in form.factors()[1] if x in f.symbols for _ in range(exponent)] for form in forms]
-    parts = [factor.coefficients(x) for factor in max(options, key=len)]
-    return sorted(([tidy(c / part[0], scope) for c in part] for part in parts), key=lambda p: sum(c.size for c in p))
+    finest = max((_factors_in(form, x) for form in forms), key=len)
+    monic = []
+    for factor in finest:
+        part = factor.coefficients(x)
+        monic.append([tidy(c / part[0], scope) for c in part])
+    return sorted(monic, key=lambda part: sum(c.size for c in part))
+
+
+def _factors_in(polynomial: RationalFunction, x: Symbol) -> list[RationalFunction]:
+    """The irreducible factors that hold x, each as often as it divides."""
+    found = []
+    for factor, multiplicity in polynomial.factors()[1]:
+        if x in factor.symbols:
+            found += [factor] * multiplicity
+    return found
 
 
 def _in_terms_of_r0(

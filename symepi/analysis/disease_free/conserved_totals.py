@@ -50,32 +50,45 @@ class Totals:
     notes: list[str] = field(default_factory=list)
 
     def of(self, weights: Row) -> RationalFunction:
-        written = self.system.model.text(
-            show(total(w * RationalFunction.of(x) for x, w in weights.items()), self.scope)
-        )
-        is_known = all(x in self._amounts for x in weights)
-        value = total(w * self._amounts[x] for x, w in weights.items()) if is_known else None
-        if value is not None and not value:
-            return ZERO
-        symbol = self.scope.fresh("N0" if len(self.natural) == len(weights) else f"N0_{next(iter(weights))}")
+        """The value of the total with these weights: a name for what the initial values give, or else a free symbol."""
+        weighted_sum = total(w * RationalFunction.of(x) for x, w in weights.items())
+        written = self.system.model.text(show(weighted_sum, self.scope))
+        value = None
+        if all(x in self._amounts for x in weights):
+            value = total(w * self._amounts[x] for x, w in weights.items())
+            if not value:
+                return ZERO
+
+        is_everyone = len(self.natural) == len(weights)
+        symbol = self.scope.fresh("N0" if is_everyone else f"N0_{next(iter(weights))}")
         self.symbols[symbol] = weights
         opening = f"The disease-free states form a continuum, since nothing fixes `{written}`."
         if value is None:
             self.notes.append(f"{opening} It is left as the symbol `{symbol}`; give [initial] to set it.")
             return self.scope.variable(symbol)
-        moved = [x for x in self._returned(weights) if self.system.model.initial.get(x, 0) != 0]
+        self.notes.append(f"{opening} {self._origin_of(value, weights)}")
+        return self.scope.define(symbol, value)
+
+    def _origin_of(self, value: RationalFunction, classes: Collection[Symbol]) -> str:
+        """The sentence that says how the initial values set a total."""
+        model = self.system.model
+        moved = [x for x in self._returned(classes) if model.initial.get(x, 0) != 0]
         counted = f", with the people of {listing(moved)} counted as susceptible" if moved else ""
         formula = show(value, self.scope)
-        amount = f"{float(formula):.10g}" if formula.is_Rational else self.system.model.text(formula)
-        self.notes.append(f"{opening} The initial values make it `{amount}`{counted}.")
-        return self.scope.define(symbol, value)
+        amount = f"{float(formula):.10g}" if formula.is_Rational else model.text(formula)
+        return f"The initial values make it `{amount}`{counted}."
 
     @cached_property
     def _populations(self) -> tuple[tuple[Symbol, ...], ...]:
         return flow_graph(self.system).populations
 
     def _returned(self, classes: Collection[Symbol]) -> list[Symbol]:
-        return [x for p in self._populations if not set(p).isdisjoint(classes) for x in p if x not in self.natural]
+        """In the populations of these classes, those that only infection fills."""
+        found = []
+        for population in self._populations:
+            if not set(population).isdisjoint(classes):
+                found += [x for x in population if x not in self.natural]
+        return found
 
     @cached_property
     def _amounts(self) -> Mapping[Symbol, RationalFunction]:

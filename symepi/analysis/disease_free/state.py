@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
 
 from sympy import Symbol
 
@@ -31,6 +32,8 @@ _OVERRIDE = "give the state at which you want R0 in [disease_free]"
 
 @dataclass(frozen=True)
 class DiseaseFreeState:
+    """The state at which R0 is taken, and how it was chosen."""
+
     scope: Scope
     state: State
     """The value of each class, other than a counter that never stops growing."""
@@ -78,6 +81,8 @@ def disease_free_state(system: System, transmission: Transmission) -> DiseaseFre
 
 
 class _Solver:
+    """Solves the equations without infection block by block, each after those that it depends on."""
+
     def __init__(self, system: System, transmission: Transmission) -> None:
         self.system, self.transmission, self.scope = system, transmission, system.scope.fork()
         natural = natural_classes(system, transmission)
@@ -102,35 +107,38 @@ class _Solver:
                 self.state[x] = name_factors(tidy(value, scope), scope, stems.DISEASE_FREE_PARTS, _NAMED_TERMS)
         state = {x: self.state[x] for x in system.classes if x in self.state}
         self._check_sizes(state)
+
         resting = {x: system.without(system.terms[x], infected) for x in state if x not in infected}
         solved = tuple(block for block in self.order if block[0] in state)
-        settled = {x for block in solved for x in block}
-        unsolved = [x for x in resting if x not in settled]
-        moving = [x for x in unsolved if not scope.is_zero(system.rate(resting[x], state))]
+        # A class that was emptied, or whose value was given, need not be at rest.
+        settled = set(chain.from_iterable(solved))
+        moving = [x for x in resting if x not in settled and not scope.is_zero(system.rate(resting[x], state))]
         if moving:
             self.warnings.append(
                 f"The disease-free state is no equilibrium: the equation of {listing(moving)} is not zero there. "
                 "R0 describes the first generation of cases only."
             )
-        point = {
-            x: value if _is_plain(value) else scope.define(scope.fresh(f"{x}_dfe"), value) for x, value in state.items()
-        }
-        emptied = tuple(x for x in resting if x not in self.natural)
-        warnings = (*self.totals.notes, *self.warnings)
         return DiseaseFreeState(
-            scope,
-            state,
-            point,
-            resting,
-            solved,
-            emptied,
-            self.totals.symbols,
-            tuple(self.alternatives),
-            not moving,
-            warnings,
+            scope=scope,
+            state=state,
+            point={x: self._named(x, value) for x, value in state.items()},
+            resting=resting,
+            solved=solved,
+            emptied=tuple(x for x in resting if x not in self.natural),
+            totals=self.totals.symbols,
+            alternatives=tuple(self.alternatives),
+            is_equilibrium=not moving,
+            warnings=(*self.totals.notes, *self.warnings),
         )
 
+    def _named(self, x: Symbol, value: RationalFunction) -> RationalFunction:
+        """A name such as S_dfe, unless the value is a number or a symbol."""
+        if _is_plain(value):
+            return value
+        return self.scope.define(self.scope.fresh(f"{x}_dfe"), value)
+
     def _block(self, block: tuple[Symbol, ...]) -> State:
+        """The values of one block. Where its equations leave a continuum, the conserved totals pick a point."""
         equations = [self.system.rate(self.terms[x], self.state) for x in block]
         if block[0] in self.system.counters and not self.scope.is_zero(equations[0]):
             self.warnings.append(f"`{block[0]}` only counts, and never stops growing; the equilibria leave it out.")
@@ -148,42 +156,64 @@ class _Solver:
         return solution
 
     def _linear(self, block: tuple[Symbol, ...], equations: Sequence[RationalFunction]) -> State | None:
+        """The solution of linear equations, if there is exactly one."""
         nobody = dict.fromkeys(block, ZERO)
-        rows = [{x: e.partial(x) for x in block} | {CONSTANT: e.substitute(nobody)} for e in equations]
+        rows = []
+        for equation in equations:
+            row = {x: equation.partial(x) for x in block} | {CONSTANT: equation.substitute(nobody)}
+            rows.append({column: entry for column, entry in row.items() if entry})
         shorten = partial(name_if_long, scope=self.scope, stems=stems.DISEASE_FREE_PARTS)
-        found = eliminate(({k: entry for k, entry in row.items() if entry} for row in rows), block, self.scope, shorten)
+        found = eliminate(rows, block, self.scope, shorten)
         if found.leftover or len(found.solved) < len(block):
             return None
         return {x: found.solved[x].get(CONSTANT, ZERO) for x in block}
 
     @cached_property
     def _conserved(self) -> dict[Symbol, Row]:
+        """The conservation laws without disease, each under the class of it that is solved last."""
         given = [x for x in self.natural if x in self.system.model.disease_free]
         order = [*given, *(x for block in self.order for x in block)]
         return conserved({x: self.terms[x] for x in order}, self.scope)
 
     def _laws(self, block: tuple[Symbol, ...]) -> list[RationalFunction]:
-        laws = [self._conserved[x] for x in block if x in self._conserved]
-        sums = (total(w * RationalFunction.of(x, self.scope.ring) for x, w in law.items()) for law in laws)
-        return [held.substitute(self.state) - self.totals.of(law) for held, law in zip(sums, laws, strict=True)]
+        """For each conserved total that this block completes, the equation that it has its value."""
+        equations = []
+        for last in block:
+            if last in self._conserved:
+                weights = self._conserved[last]
+                held = total(w * RationalFunction.of(x, self.scope.ring) for x, w in weights.items())
+                equations.append(held.substitute(self.state) - self.totals.of(weights))
+        return equations
 
     def _choose(self, block: tuple[Symbol, ...], solutions: Sequence[State]) -> State:
-        scope = self.scope
-        possible = [s for s in solutions if not any(sign(value, scope) == -1 for value in s.values())]
-        ranked = [(rank, n) for n, s in enumerate(possible) if (rank := self._rank(block, s)) is not None]
+        """The solution of highest rank. The others are kept as alternatives, and named in a warning."""
+        possible = []
+        for solution in solutions:
+            if not any(sign(value, self.scope) == -1 for value in solution.values()):
+                possible.append(solution)
+        ranked = []
+        for n, solution in enumerate(possible):
+            rank = self._rank(block, solution)
+            if rank is not None:
+                ranked.append((rank, n))
         if not ranked:
             raise self._missing(block)
-        best, chosen = max(ranked)
-        others = [{x: s[x] for x in block} for n, s in enumerate(possible) if n != chosen]
+
+        _, chosen = max(ranked)
+        others = []
+        for n, solution in enumerate(possible):
+            if n != chosen:
+                others.append({x: solution[x] for x in block})
         self.alternatives += others
         if others:
-            passed = "; ".join(
-                ", ".join(f"`{x} = {self.system.model.text(show(v, scope))}`" for x, v in s.items()) for s in others
-            )
-            rivals = [rank for rank, n in ranked if n != chosen and rank[0] == best[0]]
-            reason = "the largest" if rivals or not best[0] else "the one that is stable without disease"
+            passed = "; ".join(self._written(other) for other in others)
+            stable_count = sum(is_stable for (is_stable, _, _), _ in ranked)
+            reason = "the one that is stable without disease" if stable_count == 1 else "the largest"
             self.warnings.append(f"There are several disease-free states. R0 belongs to {reason}, not to {passed}.")
         return possible[chosen]
+
+    def _written(self, state: State) -> str:
+        return ", ".join(f"`{x} = {self.system.model.text(show(value, self.scope))}`" for x, value in state.items())
 
     def _rank(self, block: tuple[Symbol, ...], solution: State) -> tuple[bool, int, float] | None:
         """Whether it is stable, as far as is known; how many classes it occupies; its size. None if it is negative."""
@@ -201,6 +231,7 @@ class _Solver:
         return stable, sum(map(bool, solution.values())), float(scope.value(size) or scope.sample(size, 0) or 0)
 
     def _check_sizes(self, state: State) -> None:
+        """Refuse a state that is negative or has nobody to infect, and warn of an empty host class."""
         scope = self.scope
         hosts = [x for x in self.transmission.hosts if x in self.natural]
         inferred = [x for x in hosts if x not in self.system.model.disease_free]
@@ -222,25 +253,22 @@ class _Solver:
 
     def _balance(self, hosts: Sequence[Symbol]) -> str | None:
         """A hint, if births and deaths are different parameters that balance at the given values."""
-        system, scope, options = self.system, self.scope, {}
-        terms = [term for x in self.natural if x not in system.counters for term in self.terms[x]]
+        system, scope = self.system, self.scope
+        terms = list(chain.from_iterable(self.terms[x] for x in self.natural if x not in system.counters))
+        options = {}
         for host in hosts:
             growth = scope.expand(total(term.coefficient for term in terms if term.shape == linear_shape(host)))
-            births = (
-                p
-                for p in growth.positive_part.generators
-                if p in scope.values and len(growth.numerator.coefficients(p)) == 2
-            )
-            if (
-                growth
-                and scope.value(growth) == 0
-                and (birth := min(births, key=scope.values.__getitem__, default=None))
-            ):
+            if not growth or scope.value(growth) != 0:
+                continue
+            gains = [p for p in growth.positive_part.generators if p in scope.values]
+            linear = [p for p in gains if len(growth.numerator.coefficients(p)) == 2]
+            if linear:
+                birth = min(linear, key=scope.values.__getitem__)
                 slope, rest = growth.numerator.coefficients(birth)
                 options[birth] = f'--define "{birth}={system.model.text(show(-rest / slope, scope))}"'
-        return (
-            f"births balance deaths at these values only; say so with {' '.join(options.values())}" if options else None
-        )
+        if not options:
+            return None
+        return f"births balance deaths at these values only; say so with {' '.join(options.values())}"
 
     @staticmethod
     def _missing(block: Sequence[Symbol]) -> AnalysisError:
@@ -251,8 +279,13 @@ class _Solver:
 
 
 def _is_impossible(value: RationalFunction, scope: Scope) -> bool:
+    """Whether it is always negative, or negative or undefined at the given values."""
     number = scope.value(value)
-    return sign(value, scope) == -1 or (scope.has_values(value) if number is None else number < 0)
+    if sign(value, scope) == -1:
+        return True
+    if number is None:
+        return scope.has_values(value)
+    return number < 0
 
 
 def _is_plain(value: RationalFunction) -> bool:

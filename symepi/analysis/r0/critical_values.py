@@ -1,6 +1,6 @@
 """The value of one parameter at which R0 = 1, with all others held fixed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import CRITICAL_WORK, TooLarge
+from symepi.algebra.numeric.bisection import bisect
 from symepi.algebra.point import Point
 from symepi.algebra.printing.formulas import show, written_out
 from symepi.algebra.printing.tidy import tidy
@@ -42,12 +43,16 @@ class CriticalValue:
 
 
 def critical_value(p: Symbol, r0: ReproductionNumber) -> CriticalValue:
-    scope, condition = r0.scope, _condition(p, r0)
-    values, is_complete = _roots(condition, p, r0, scope)
-    compact = _formula(condition, p, scope) if condition is not None and len(_cycles(p, r0)) == 1 else None
+    """The values of p at which R0 = 1. There may be a formula if p occurs in only one cycle."""
+    scope = r0.scope
+    condition = _condition(p, r0)
+    roots, is_complete = _roots(condition, p, r0, scope)
+    compact = None
+    if condition is not None and len(_cycles(p, r0)) == 1:
+        compact = _formula(condition, p, scope)
     formula = None if compact is None else written_out(compact, scope)
-    floats = None if values is None else tuple(map(float, values))
-    return CriticalValue(formula, floats, is_complete, compact)
+    values = None if roots is None else tuple(map(float, roots))
+    return CriticalValue(formula=formula, values=values, is_complete=is_complete, compact=compact)
 
 
 def critical_roots(p: Symbol, r0: ReproductionNumber, scope: Scope) -> list[Fraction] | None:
@@ -56,10 +61,12 @@ def critical_roots(p: Symbol, r0: ReproductionNumber, scope: Scope) -> list[Frac
 
 
 def _cycles(p: Symbol, r0: ReproductionNumber) -> list[Cycle]:
+    """Those that depend on p."""
     return [c for c in r0.cycles if any(p in r0.scope.leaves(entry) for _, _, entry in c.block.entries())]
 
 
 def _condition(p: Symbol, r0: ReproductionNumber) -> RationalFunction | None:
+    """A function that vanishes where a cycle with p has the eigenvalue 1. None unless all have closed forms."""
     cycles = _cycles(p, r0)
     with suppress(TooLarge):
         if all(cycle.trace is not None for cycle in cycles):
@@ -68,6 +75,7 @@ def _condition(p: Symbol, r0: ReproductionNumber) -> RationalFunction | None:
 
 
 def _is_polynomial(condition: RationalFunction | None, p: Symbol) -> bool:
+    """Whether p occurs only as itself, and not inside a root or an exponential."""
     return condition is not None and all(g.is_Symbol or p not in g.free_symbols for g in condition.generators)
 
 
@@ -85,13 +93,18 @@ def _roots(
 
     if condition is not None and _is_polynomial(condition, p):
         numbers = scope.all_values(condition.coefficients(p))
-        if not (numbers and any(numbers)):
+        if not numbers or not any(numbers):
             return None, True
         with suppress(TooLarge):
             allowed = filter(scope.domain.interval(p).closure_contains, real_roots(numbers))
-            return [root for root in allowed if (e := excess(root)) is not None and abs(e) < _TOLERANCE], True
-    has_values = r0.parameters - {p} <= scope.values.keys()
-    return list(_search(excess, p, scope)) if has_values else None, False
+            return [root for root in allowed if _is_negligible(excess(root))], True
+    if r0.parameters - {p} <= scope.values.keys():
+        return list(_search(excess, p, scope)), False
+    return None, False
+
+
+def _is_negligible(excess: Fraction | None) -> bool:
+    return excess is not None and abs(excess) < _TOLERANCE
 
 
 def _cycle_condition(cycle: Cycle, p: Symbol, scope: Scope) -> RationalFunction:
@@ -111,35 +124,58 @@ def linear_threshold(cycle: Cycle, p: Symbol, scope: Scope) -> RationalFunction 
 
 
 def _formula(condition: RationalFunction, p: Symbol, scope: Scope) -> Expr | None:
+    """Solve the condition for p, if p occurs in just one way: as itself, or as exp(rate*p)."""
     carriers = [g for g in condition.generators if p in g.free_symbols]
     if len(carriers) != 1 or condition.size > _SHOWN_TERMS:
         return None
-    parts = condition.coefficients(carriers[0])
-    if not any(parts[1:-1]):
-        solution = show(tidy(-parts[-1] / parts[0], scope), scope) ** sympy.Rational(1, len(parts) - 1)
-    elif len(parts) == 3 and (leading := sign(parts[0], scope)) and sign(parts[2], scope) == -leading:
-        solution = show(quadratic_roots(*(part * leading for part in parts))[0], scope)  # the only positive root
-    else:
-        return None
-    if carriers[0] == p:
+    (carrier,) = carriers
+    solution = _positive_root(condition.coefficients(carrier), scope)
+    if solution is None or carrier == p:
         return solution
-    if isinstance(carriers[0], sympy.exp):
-        rate = carriers[0].args[0] / p
-        if p not in rate.free_symbols:
-            return sympy.log(1 / solution) / -rate if rate.could_extract_minus_sign() else sympy.log(solution) / rate
-    return None
+    if not isinstance(carrier, sympy.exp):
+        return None
+    rate = carrier.args[0] / p
+    if p in rate.free_symbols:
+        return None
+    if rate.could_extract_minus_sign():
+        return sympy.log(1 / solution) / -rate
+    return sympy.log(solution) / rate
+
+
+def _positive_root(coefficients: Sequence[RationalFunction], scope: Scope) -> Expr | None:
+    """The only root that can be positive, of a x^n + c, or of a quadratic whose a and c have opposite signs."""
+    leading, constant = coefficients[0], coefficients[-1]
+    degree = len(coefficients) - 1
+    if not any(coefficients[1:-1]):
+        return show(tidy(-constant / leading, scope), scope) ** sympy.Rational(1, degree)
+    if degree != 2:
+        return None
+    direction = sign(leading, scope)
+    if not direction or sign(constant, scope) != -direction:
+        return None
+    larger = quadratic_roots(*(c * direction for c in coefficients))[0]
+    return show(larger, scope)
 
 
 def _search(excess: Callable[[Fraction], Fraction | None], p: Symbol, scope: Scope) -> Iterator[Fraction]:
-    """Bisect each change of sign on a logarithmic grid around the parameter's value."""
-    interval, centre = scope.domain.interval(p), float(scope.values.get(p) or 1)
+    """Bisect each change of sign of R0 - 1 on a logarithmic grid around the parameter's value."""
+    interval = scope.domain.interval(p)
+    centre = float(scope.values.get(p) or 1)
     grid = {Fraction(centre * 10 ** (n / _STEPS)) for n in range(-_DECADES * _STEPS, _DECADES * _STEPS + 1)}
     grid |= {interval.low, interval.high or interval.low}
     samples = [(x, excess(x)) for x in sorted(filter(interval.closure_contains, grid))]
+
+    def crossing(low: Fraction, high: Fraction, starts_below: bool) -> Fraction:
+        def is_before(x: float) -> bool:
+            is_below = (excess(Fraction(x)) or 0) < 0
+            return is_below == starts_below
+
+        last, _ = bisect(is_before, float(low), float(high), _BISECTIONS)
+        return low if last == float(low) else Fraction(last)  # an end of the range stays exact
+
     for (low, before), (high, after) in pairwise(samples):
-        if before is not None and after is not None and (before < 0) != (after < 0):
-            for _ in range(_BISECTIONS):
-                middle = Fraction(float(low + high) / 2)
-                low, high = (middle, high) if ((excess(middle) or 0) < 0) == (before < 0) else (low, middle)
-            if (left := excess(low)) is not None and abs(left) < _TOLERANCE:
-                yield low
+        if before is None or after is None or (before < 0) == (after < 0):
+            continue
+        root = crossing(low, high, starts_below=before < 0)
+        if _is_negligible(excess(root)):  # the sign also changes at a pole
+            yield root

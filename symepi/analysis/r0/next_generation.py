@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import chain
 from operator import neg
 
 from sympy import Symbol
@@ -26,6 +27,8 @@ from symepi.diagnostics import AnalysisError, listing
 
 @dataclass(frozen=True)
 class NextGeneration:
+    """F and V are the Jacobians of the new infections and of the net transitions out, without disease."""
+
     scope: Scope
     F: Matrix
     V: Matrix
@@ -92,7 +95,9 @@ def _first_places(
 
 
 def next_generation_matrix(system: System, transmission: Transmission, free: DiseaseFreeState) -> NextGeneration:
-    scope, infected = free.scope.fork(), transmission.infected
+    """Linearise at the disease-free state, and form F V^-1. Raises AnalysisError if that does not count infections."""
+    scope = free.scope.fork()
+    infected = transmission.infected
     try:
         F = system.jacobian(transmission.new, infected, free.point).map(scope.cleaned)
         V = system.jacobian(transmission.other, infected, free.point).map(lambda entry: scope.cleaned(-entry))
@@ -104,25 +109,42 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     upstream = reachable(V.rows, (j for _, j, _ in F.entries()))
     active = OrderedSet(x for x in infected if x in upstream)
     receivers = OrderedSet(x for x in active if F.rows[x])
-    order = [x for block in blocks(V.restricted(active).rows) for x in block]
-    rows = (V.rows[x] | ({x.name: -ONE} if x in receivers else {}) for x in order)
-    solved = eliminate(rows, order, scope, partial(name_if_long, scope=scope, stems=stems.TIMES)).solved
-    if stuck := [x for x in active if x not in solved]:
-        raise _singular(stuck)
-    times = {j: {r: tidy(solved[j][r.name], scope) for r in receivers if r.name in solved[j]} for j in active}
+    times = _times(V, active, receivers, scope)
 
-    def cases(i: Symbol, r: Symbol) -> RationalFunction:
-        """Those that someone infected into r causes in i."""
-        routes = [entry * times[j][r] for j, entry in F.rows[i].items() if r in times[j]]
-        return named_total(routes, scope, stems.TIMES)
+    def cases(i: Symbol) -> Row:
+        """For each receiver r, the cases in i that someone infected into r causes."""
+        row: Row = {}
+        for r in receivers:
+            routes = [entry * times[j][r] for j, entry in F.rows[i].items() if r in times[j]]
+            row[r] = named_total(routes, scope, stems.TIMES)
+        return row
 
-    K = Matrix({i: {r: cases(i, r) for r in receivers} for i in receivers}).map(scope.cleaned)
-    result = NextGeneration(scope, F, V, active, times, K)
-    if any(scope.value(e) is None and scope.has_values(e) for _, _, e in (*F.entries(), *V.entries())):
-        raise AnalysisError.because("F or V divides by zero at these values", "check the parameters that are 0")
-    if flaw := result.flaw(scope.value):
+    K = Matrix({i: cases(i) for i in receivers}).map(scope.cleaned)
+    result = NextGeneration(scope=scope, F=F, V=V, active=active, times=times, K=K)
+    for _, _, entry in (*F.entries(), *V.entries()):
+        if scope.value(entry) is None and scope.has_values(entry):
+            raise AnalysisError.because("F or V divides by zero at these values", "check the parameters that are 0")
+    flaw = result.flaw(scope.value)
+    if flaw:
         raise flaw
     return result
+
+
+def _times(V: Matrix, active: Sequence[Symbol], receivers: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:
+    """The columns of V^-1 that F V^-1 needs: the solutions of V t = e_r, for all receivers r in one elimination.
+
+    Each right side is a further column, under the receiver's name. In block order, a chain of stages causes no fill-in.
+    """
+    order = list(chain.from_iterable(blocks(V.restricted(active).rows)))
+    rows = (V.rows[x] | {x.name: -ONE} if x in receivers else dict(V.rows[x]) for x in order)
+    solved = eliminate(rows, order, scope, partial(name_if_long, scope=scope, stems=stems.TIMES)).solved
+    stuck = [x for x in active if x not in solved]
+    if stuck:
+        raise _singular(stuck)
+    times: dict[Symbol, Row] = {}
+    for j in active:
+        times[j] = {r: tidy(solved[j][r.name], scope) for r in receivers if r.name in solved[j]}
+    return times
 
 
 def _singular(classes: Sequence[Symbol]) -> AnalysisError:

@@ -8,7 +8,8 @@ form here when that polynomial is linear or quadratic.
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import product
 from math import gcd
 from typing import Literal
 
@@ -60,9 +61,11 @@ class Cycle:
         return None if self.trace is None else 1 - self.trace + (self.determinant or 0)
 
     def margin_in_r0(self, scope: Scope) -> RationalFunction:
-        """The same function, as a multiple of 1 - x."""
+        """The same function, as a multiple of 1 - x. The other root of a quadratic is trace - x."""
         x = scope.variable(self.symbol) ** self.power
-        return (1 - x) * (1 if self.determinant is None or self.trace is None else 1 + x - self.trace)
+        if self.determinant is None or self.trace is None:
+            return 1 - x
+        return (1 - x) * (1 + x - self.trace)
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class ReproductionNumber(Mathematics):
         return frozenset(p for c in self.cycles for _, _, entry in c.block.entries() for p in self.scope.leaves(entry))
 
     def radii(self, value: Callable[[RationalFunction], Fraction | None]) -> list[Fraction] | None:
+        """The Perron root of each cycle, with `value` to evaluate formulas; None if one has no value."""
         return _radii(self.cycles, self.scope, value)
 
     @property
@@ -125,6 +129,7 @@ class ReproductionNumber(Mathematics):
 def reproduction_number(
     system: System, transmission: Transmission, free: DiseaseFreeState, matrices: NextGeneration
 ) -> ReproductionNumber:
+    """Find the Perron root of each irreducible block of K that is not zero, and take the largest."""
     scope = matrices.scope.fork()
     symbol = scope.fresh("R0", "R0_ngm")
     parts = [block for block in matrices.K.blocks() if block.entries()]
@@ -171,54 +176,73 @@ def _radii(
 
 
 def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, scope: Scope) -> Cycle:
-    explicit = partial(free.explicit, scope=scope)
-
-    def entry(i: Symbol, j: Symbol) -> RationalFunction:
-        place = [K.labels.index(x) + 1 for x in (i, j)]
-        name = scope.fresh(
-            scope.stem(stems.NEXT_GENERATION_ENTRIES) + ("" if max(place) < 10 else "_").join(map(str, place))
-        )
-        return scope.define(name, explicit(block[i, j])) if block[i, j] else block[i, j]
-
+    """Solve for the block's Perron root, and define `symbol` as that root if it has a closed form."""
     try:
         power, coefficients = _deflated(block, scope)
     except TooLarge:
-        power, coefficients = 1, []
+        return Cycle(block, symbol, "implicit")
+
     if len(coefficients) == 1:
-        x = explicit(-coefficients[0])
-        cycle = Cycle(block, symbol, "linear", power, x, compact=-coefficients[0])
+        compact = -coefficients[0]
+        x = free.explicit(compact, scope)
+        cycle = Cycle(block, symbol, "linear", power=power, trace=x, compact=compact)
     elif len(coefficients) == 2:
         if len(block.labels) == 2:
-            a, b, c, d = (entry(i, j) for i in block.labels for j in block.labels)
-            trace, determinant = a + d, a * d - b * c
+            a, b, c, d = _named_entries(block, K, free, scope)
+            trace = a + d
+            determinant = a * d - b * c
+            # In this form the discriminant is seen to be non-negative.
             discriminant = expressions.plus([expressions.power((a - d).to_sympy(), 2), (4 * b * c).to_sympy()])
         else:
-            trace, determinant = (
-                scope.abbreviate(explicit(c), stems.NEXT_GENERATION_ENTRIES)
-                for c in (-coefficients[0], coefficients[1])
-            )
+            trace = scope.abbreviate(free.explicit(-coefficients[0], scope), stems.NEXT_GENERATION_ENTRIES)
+            determinant = scope.abbreviate(free.explicit(coefficients[1], scope), stems.NEXT_GENERATION_ENTRIES)
             discriminant = (trace * trace - 4 * determinant).to_sympy()
-        cycle = Cycle(block, symbol, "quadratic", power, trace, determinant)
         x = (trace + RationalFunction.of(expressions.power(discriminant, sympy.S.Half), scope.ring)) / 2
+        cycle = Cycle(block, symbol, "quadratic", power=power, trace=trace, determinant=determinant)
     else:
         return Cycle(block, symbol, "implicit")
-    scope.define(
-        symbol,
-        x
-        if power == 1
-        else RationalFunction.of(expressions.power(show(x, scope), sympy.Rational(1, power)), scope.ring),
-    )
+
+    root = x
+    if power != 1:
+        root = RationalFunction.of(expressions.power(show(x, scope), sympy.Rational(1, power)), scope.ring)
+    scope.define(symbol, root)
     return cycle
 
 
+def _named_entries(block: Matrix, K: Matrix, free: DiseaseFreeState, scope: Scope) -> list[RationalFunction]:
+    """The entries row by row. Each that is not zero is named after its place in K, as K12 is."""
+    entries = []
+    for i, j in product(block.labels, repeat=2):
+        row = K.labels.index(i) + 1
+        column = K.labels.index(j) + 1
+        separator = "" if max(row, column) < 10 else "_"
+        name = scope.fresh(f"{scope.stem(stems.NEXT_GENERATION_ENTRIES)}{row}{separator}{column}")
+        entry = block[i, j]
+        if entry:
+            entry = scope.define(name, free.explicit(entry, scope))
+        entries.append(entry)
+    return entries
+
+
+def _has_rank_one(block: Matrix, scope: Scope) -> bool:
+    """Whether the first entry is not zero, and all 2 by 2 minors that hold it are."""
+    first, *others = block.labels
+    pivot = block[first, first]
+    if not pivot:
+        return False
+    for i, j in product(others, repeat=2):
+        if not scope.is_zero(block[i, j] * pivot - block[i, first] * block[first, j]):
+            return False
+    return True
+
+
 def _deflated(block: Matrix, scope: Scope) -> tuple[int, list[RationalFunction]]:
-    """The power, and the coefficients after the leading 1; none when there are sure to be more than two."""
+    """The characteristic polynomial without its zero roots, as one in the highest possible power of the eigenvalue.
+
+    It gives that power, and the coefficients after the leading 1; none when there are sure to be more than two.
+    """
     labels = block.labels
-    first = labels[0]
-    minors = (
-        block[i, j] * block[first, first] - block[i, first] * block[first, j] for i in labels[1:] for j in labels[1:]
-    )
-    if block[first, first] and all(map(scope.is_zero, minors)):
+    if _has_rank_one(block, scope):  # the common case, at any size: the one non-zero eigenvalue is the trace
         return 1, [-total(block[x, x] for x in labels)]
     sampled = block.numbers(lambda entry: scope.sample(entry, 0))
     # A coefficient that is not zero at one point is not zero.

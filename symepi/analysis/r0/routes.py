@@ -31,6 +31,7 @@ def transmission_routes(
     matrices: NextGeneration,
     receivers: Sequence[Symbol],
 ) -> list[Route]:
+    """Split the trace of F V^-1 over the `receivers` by the hosts and the infectious class of each term."""
     scope = matrices.scope
     shares: dict[tuple[tuple[str, ...], Symbol], RationalFunction] = {}
     for r in receivers:
@@ -51,4 +52,5 @@ def transmission_routes(
 
 
 def _position(system: System, hosts: tuple[str, ...], infectious: Symbol) -> list[int]:
+    """Routes are sorted as the model lists its classes: by the infectious class, then by the hosts."""
     return [system.classes.position[x] for x in (infectious, *map(Symbol, hosts))]

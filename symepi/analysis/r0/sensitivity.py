@@ -73,6 +73,7 @@ class Sensitivity(Mapping[str, Index], Mathematics):
 
 
 def sensitivity_indices(system: System, r0: ReproductionNumber) -> Sensitivity:
+    """The indices of the largest Perron root. A sign is given only if the roots of all cycles agree on it."""
     scope = r0.scope.fork()
     roots = [_Root(cycle, scope) for cycle in r0.cycles]
     radii = r0.radii(scope.value)
@@ -103,6 +104,7 @@ _INDEPENDENT = Index(sympy.S.Zero, 0.0, 0, sympy.S.Zero)
 
 
 def _agreed(options: Iterable[T | None]) -> T | None:
+    """The one value that all options have, if there is one."""
     distinct = set(options)
     return distinct.pop() if len(distinct) == 1 else None
 
@@ -118,6 +120,7 @@ class _Root:
                 self._entries.setdefault(p, []).append((i, j, entry))
 
     def index(self, p: Symbol) -> Index:
+        """In closed form within the budget; else a numerical value, with the sign from monotonicity."""
         if p not in self._entries:
             return _INDEPENDENT
         trace = self.cycle.trace
@@ -128,6 +131,7 @@ class _Root:
         return Index(None, self._numerical[p] if self._numerical else None, self._monotone(p), None)
 
     def _closed(self, p: Symbol) -> Index:
+        """The index as a sum over the factors of the root, or as one fraction if that is shorter."""
         scope = self.scope
         parts = [part * RationalFunction.of(p, scope.ring) / self.cycle.power for part in self._logarithmic(p) if part]
         forms = [sympy.Add(*(show(part, scope) for part in parts))]
@@ -159,17 +163,16 @@ class _Root:
 
     @cached_property
     def _factors(self) -> list[tuple[RationalFunction, int]]:
-        """Those of the trace, each long one by its name."""
+        """Those of the trace, each long one by its name. A factor's sign does not change its logarithmic derivative."""
         assert self.cycle.trace is not None
-        return [
-            (
-                self.scope.abbreviate(f * (sign(f, self.scope) or 1), stems.FACTORS_OF_R0)
-                if f.size >= _NAMED_TERMS
-                else f,
-                exponent,
-            )
-            for f, exponent in self.cycle.trace.factors()[1]
-        ]
+        factors = []
+        for factor, exponent in self.cycle.trace.factors()[1]:
+            if factor.size >= _NAMED_TERMS:
+                direction = sign(factor, self.scope) or 1
+                factors.append((self.scope.abbreviate(factor * direction, stems.FACTORS_OF_R0), exponent))
+            else:
+                factors.append((factor, exponent))
+        return factors
 
     def _monotone(self, p: Symbol) -> int | None:
         """The Perron root of an irreducible non-negative matrix rises strictly with each entry."""

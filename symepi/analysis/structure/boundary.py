@@ -17,6 +17,8 @@ from symepi.model.terms import Term, shape_expression
 
 @dataclass(frozen=True)
 class Boundary:
+    """For each class x, x' at x = 0."""
+
     derivatives: Mapping[Symbol, Expr]
     doubtful: Mapping[Symbol, Sequence[RationalFunction]]
     """The terms of each derivative that is not proved to be non-negative."""

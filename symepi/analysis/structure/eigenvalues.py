@@ -5,12 +5,13 @@ Past their budget, the eigenvalues are computed in floating point.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import Literal, TypeAlias
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symepi.algebra.budget import EXACT_CLASSES, TooLarge
 from symepi.algebra.graphs import blocks
@@ -31,6 +32,8 @@ _COLLOCATED = 1e-9
 
 @dataclass(frozen=True)
 class Spectrum:
+    """What the eigenvalues of a Jacobian, or the roots of a delay equation, say about stability."""
+
     stable: bool | None
     """None when the linearisation does not decide, or when values are missing."""
     eigenvalues: tuple[complex, ...] | None = None
@@ -49,47 +52,78 @@ class Block:
 
     @cached_property
     def polynomial(self) -> list[Fraction]:
+        """The characteristic polynomial at zero delay, without its zero roots."""
         return without_zero_roots(numeric_characteristic(self.steady))
 
     @cached_property
     def pair(self) -> tuple[list[Fraction], list[Fraction]] | None:
-        """P and Q without their common zero roots, if the characteristic equation is P(x) + Q(x) exp(-x tau) = 0."""
+        """P and Q without their common zero roots, if the characteristic equation is P(x) + Q(x) exp(-x tau) = 0.
+
+        In z = exp(-x tau) the characteristic polynomial has at most the degree n of the block. So it is P + z Q if it
+        agrees with that at z = 0, ..., n.
+        """
         if len(self.delayed) != 1:
             return None
-        (part,), kept = self.delayed.values(), len(self.polynomial)
+        (part,) = self.delayed.values()
 
         def at(z: int) -> list[Fraction]:
-            rows = zip(self.steady, part, strict=True)
-            return numeric_characteristic([[a + (z - 1) * b for a, b in zip(*row, strict=True)] for row in rows])
+            rows = []
+            for whole_row, delayed_row in zip(self.steady, part, strict=True):
+                rows.append([a + (z - 1) * b for a, b in zip(whole_row, delayed_row, strict=True)])
+            return numeric_characteristic(rows)
 
         P = at(0)
         Q = [b - a for a, b in zip(P, at(1), strict=True)]
-        is_affine = all(at(z) == [a + z * b for a, b in zip(P, Q, strict=True)] for z in range(2, len(part) + 1))
-        return (P[:kept], Q[:kept]) if is_affine and not any(P[kept:] + Q[kept:]) else None
+        for z in range(2, len(part) + 1):
+            if at(z) != [a + z * b for a, b in zip(P, Q, strict=True)]:
+                return None
+        kept = len(self.polynomial)
+        if any(P[kept:] + Q[kept:]):
+            return None
+        return P[:kept], Q[:kept]
+
+    @property
+    def zeros(self) -> int:
+        """How many eigenvalues are 0 at zero delay."""
+        return len(self.steady) + 1 - len(self.polynomial)
 
     def collocated(self, scope: Scope) -> list[complex] | None:
-        """The rightmost roots, without as many at 0 as there are at zero delay."""
+        """The rightmost roots, by collocation. Those at 0 are left out if there are such at zero delay."""
         from symepi.algebra.numeric.collocation import rightmost_roots
 
         lengths = scope.all_values(map(RationalFunction.of, self.delayed)) or ()
         parts = [(length, part) for length, part in zip(lengths, self.delayed.values(), strict=False) if length]
-        size = range(len(self.steady))
-        present = [[self.steady[i][j] - sum(part[i][j] for _, part in parts) for j in size] for i in size]
-        roots = rightmost_roots(present, parts) if parts else None
-        zeros = len(size) + 1 - len(self.polynomial)
-        return (
-            roots and sorted(roots, key=abs)[sum(abs(z) * max(lengths) < _COLLOCATED for z in roots) if zeros else 0 :]
-        )
+        if not parts:
+            return None
+        undelayed = [list(row) for row in self.steady]
+        for _, part in parts:
+            for i, j in product(range(len(part)), repeat=2):
+                undelayed[i][j] -= part[i][j]
+        roots = rightmost_roots(undelayed, parts)
+        if not roots:
+            return roots
+        roots = sorted(roots, key=abs)
+        if not self.zeros:
+            return roots
+        at_origin = sum(abs(z) * max(lengths) < _COLLOCATED for z in roots)
+        return roots[at_origin:]
 
 
 def numeric_blocks(system: System, state: State, scope: Scope) -> Iterator[Block | None]:
-    """None for a block with an entry that has no value."""
-    steady, delayed = system.jacobian(system.terms, list(state), state), system.delayed_jacobians(state)
-    for labels in blocks({x: {y for part in (steady, *delayed.values()) for y in part.rows[x]} for x in state}):
+    """The irreducible blocks of the Jacobian at the given values; None for one with an entry that has no value."""
+    steady = system.jacobian(system.terms, list(state), state)
+    delayed = system.delayed_jacobians(state)
+    depends_on: dict[Symbol, set[Symbol]] = {x: set() for x in state}
+    for x, part in product(state, (steady, *delayed.values())):
+        depends_on[x].update(iter(part.rows[x]))
+    for labels in blocks(depends_on):
         own = {delay: part.restricted(labels).numbers(scope.value) for delay, part in delayed.items()}
         numbers = steady.restricted(labels).numbers(scope.value)
-        acting = {delay: part for delay, part in own.items() if part and any(map(any, part))}
-        yield None if numbers is None or None in own.values() else Block(numbers, acting)
+        if numbers is None or None in own.values():
+            yield None
+        else:
+            acting = {delay: part for delay, part in own.items() if part and any(map(any, part))}
+            yield Block(numbers, acting)
 
 
 def spectrum_at(
@@ -117,6 +151,7 @@ def spectrum_at(
 def _in_floating_point(
     system: System, state: State, scope: Scope, neutral: int, error: float, needs_eigenvalues: bool
 ) -> Spectrum:
+    """For large models without delay. The side of the spectrum is cheaper to find than the eigenvalues."""
     import numpy as np
 
     from symepi.algebra.numeric import sparse
@@ -147,41 +182,61 @@ def _rightmost_first(eigenvalues: list[complex]) -> tuple[complex, ...]:
 def _exactly(
     found: list[Block | None], lengths: Mapping[Expr, Fraction | int | None], scope: Scope, neutral: int, error: float
 ) -> Spectrum:
+    """The spectrum of a block triangular matrix is the union of those of its blocks."""
     parts = [_spectrum(block, lengths, scope, error) if block else Spectrum(None) for block in found]
-    zeros = sum(len(block.steady) + 1 - len(block.polynomial) for block in found if block)
-    verdicts, counts = {part.stable for part in parts}, [part.unstable for part in parts]
-    stable = False if False in verdicts else None if None in verdicts or zeros > neutral else True
-    eigenvalues = [*(z for part in parts for z in part.eigenvalues or ()), *[0j] * zeros]
-    return Spectrum(
-        stable,
-        _rightmost_first(eigenvalues) if all(part.eigenvalues is not None for part in parts) else None,
-        None if None in counts else sum(filter(None, counts)),
-        "exact" if all(part.method == "exact" for part in parts) else "collocation",
-    )
+    zeros = sum(block.zeros for block in found if block)
+
+    verdicts = {part.stable for part in parts}
+    stable: bool | None = True
+    if False in verdicts:
+        stable = False
+    elif None in verdicts or zeros > neutral:
+        stable = None
+
+    eigenvalues = None
+    if all(part.eigenvalues is not None for part in parts):
+        roots: list[complex] = []
+        for part in parts:
+            roots += part.eigenvalues or ()
+        eigenvalues = _rightmost_first(roots + [0j] * zeros)
+
+    unstable = None
+    if all(part.unstable is not None for part in parts):
+        unstable = sum(part.unstable or 0 for part in parts)
+    is_exact = all(part.method == "exact" for part in parts)
+    return Spectrum(stable, eigenvalues, unstable, "exact" if is_exact else "collocation")
 
 
 def _spectrum(block: Block, lengths: Mapping[Expr, Fraction | int | None], scope: Scope, error: float) -> Spectrum:
+    """That of one block. Under delay, count the roots that cross the imaginary axis if possible, and else collocate."""
     roots = complex_roots(block.polynomial)
     steady = _judged(roots, error)
-    if all(lengths[delay] == 0 for delay in block.delayed):
+    delays = [lengths[delay] for delay in block.delayed]
+    if all(length == 0 for length in delays):
         return Spectrum(steady.stable, tuple(roots), steady.unstable)
-    known = [length for delay in block.delayed if (length := lengths[delay]) is not None and length >= 0]
-    if len(known) == len(block.delayed) and block.pair and steady.unstable is not None:
-        gained = roots_gained(*block.pair, Fraction(known[0]))
-        return (
-            Spectrum(None)
-            if gained is None
-            else Spectrum(steady.unstable + gained == 0, None, steady.unstable + gained)
-        )
-    if len(known) == len(block.delayed) and (collocated := block.collocated(scope)) is not None:
-        delayed = _judged(collocated, _COLLOCATED)
-        return Spectrum(delayed.stable, None, delayed.unstable, "collocation")
+
+    known = [length for length in delays if length is not None and length >= 0]
+    if len(known) == len(delays):
+        if block.pair and steady.unstable is not None:
+            gained = roots_gained(*block.pair, Fraction(known[0]))
+            if gained is None:
+                return Spectrum(None)
+            unstable = steady.unstable + gained
+            return Spectrum(stable=unstable == 0, unstable=unstable)
+        collocated = block.collocated(scope)
+        if collocated is not None:
+            return replace(_judged(collocated, _COLLOCATED), method="collocation")
+
     # A positive real root, which a negative constant term implies, survives every delay.
-    is_saddle = steady.unstable and block.polynomial[-1] < 0 and len(roots) == len(block.steady)
-    return Spectrum(False if is_saddle else None)
+    if steady.unstable and block.polynomial[-1] < 0 and len(roots) == len(block.steady):
+        return Spectrum(False)
+    return Spectrum(None)
 
 
 def _judged(roots: list[complex], error: float) -> Spectrum:
+    """Count the unstable roots. One within the relative error of the imaginary axis could lie on either side."""
     blur = error * max(map(abs, roots), default=0)
-    unstable, is_clear = sum(z.real > blur for z in roots), all(abs(z.real) > blur for z in roots)
-    return Spectrum(False if unstable else True if is_clear else None, None, unstable if is_clear else None)
+    unstable = sum(z.real > blur for z in roots)
+    if all(abs(z.real) > blur for z in roots):
+        return Spectrum(stable=unstable == 0, unstable=unstable)
+    return Spectrum(False) if unstable else Spectrum(None)

@@ -16,7 +16,7 @@ from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
 from symepi.model.lag import without_lags
 from symepi.model.ranges import complements
-from symepi.model.terms import shape_expression, split
+from symepi.model.terms import Term, shape_expression, split
 
 _SIMILAR = 0.8
 _ROUNDING = Fraction(1, 10**9)
@@ -25,6 +25,7 @@ _SEED = Fraction(1, 10**4)
 
 
 def model_warnings(system: System, graph: FlowGraph, region: BoundedRegion) -> Iterator[str]:
+    """The text of each warning."""
     yield from _unused(system)
     yield from _lost_flows(system, graph)
     yield from _excess_complements(system)
@@ -33,6 +34,7 @@ def model_warnings(system: System, graph: FlowGraph, region: BoundedRegion) -> I
 
 
 def _unused(system: System) -> Iterator[str]:
+    """Parameters that no equation or amount uses, not even through a definition."""
     model = system.model
     amounts = [value for scenario in model.scenarios.values() for value in scenario.initial.values()]
     written = [*model.written.values(), *model.disease_free.values(), *amounts]
@@ -44,6 +46,8 @@ def _unused(system: System) -> Iterator[str]:
 
 
 def _lost_flows(system: System, graph: FlowGraph) -> Iterator[str]:
+    """An outflow that arrives nowhere, beside a similar inflow that comes from nowhere."""
+
     def written(piece: Piece) -> str:
         return system.model.text(show(piece.size, system.scope) * shape_expression(piece.shape))
 
@@ -59,6 +63,7 @@ def _lost_flows(system: System, graph: FlowGraph) -> Iterator[str]:
 
 
 def _resembles(lost: Piece, gained: Piece) -> bool:
+    """Whether the two differ only in their shape, or only in one parameter with a similar name."""
     if without_lags(shape_expression(lost.shape)) != without_lags(shape_expression(gained.shape)):
         is_birth = not gained.shape or any(base.is_Add and exponent > 0 for base, exponent in gained.shape)
         return lost.size == gained.size and not is_birth
@@ -70,6 +75,7 @@ def _resembles(lost: Piece, gained: Piece) -> bool:
 
 
 def _excess_complements(system: System) -> Iterator[str]:
+    """A factor such as 1 - p - q that is negative at the given values."""
     for parts in complements(system.model):
         if (value := system.scope.value(total(map(RationalFunction.of, parts))) or 0) > 1:
             share, rest = (system.model.text(formula) for formula in (sympy.Add(*parts), 1 - sympy.Add(*parts)))
@@ -80,23 +86,34 @@ def _excess_shares(system: System, graph: FlowGraph) -> Iterator[str]:
     """An outflow g*E that arrives as p*g*E and q*g*E, with p + q > 1."""
     scope = system.scope
     unmatched = {piece.shape for piece in graph.gained if piece.shape}
-    written = [
-        (x, term)
-        for x, right in (system.model.equations.items() if unmatched else ())
-        for term in split(right, system.terms, scope)
-        if term.shape in unmatched
-    ]
-    for source, outflow in (pair for pair in written if pair[1].direction < 0):
-        ratios = (
-            t.size / outflow.size for x, t in written if x != source and t.direction > 0 and t.shape == outflow.shape
-        )
-        shares = [r for r in ratios if r.symbols.isdisjoint(outflow.size.symbols) and 0 < (scope.value(r) or 0) < 1]
-        if (value := scope.value(total(shares)) or 0) > 1 + _ROUNDING:
+    if not unmatched:
+        return
+    written = []
+    for x, right in system.model.equations.items():
+        written += [(x, term) for term in split(right, system.terms, scope) if term.shape in unmatched]
+    for source, outflow in written:
+        if outflow.direction >= 0:
+            continue
+        shares = _shares(outflow, [term for x, term in written if x != source], system)
+        value = scope.value(total(shares)) or 0
+        if value > 1 + _ROUNDING:
             named = listing(system.model.text(show(share, scope)) for share in shares)
             yield f"The proportions {named} of those who leave `{source}` add up to {float(value):.6g}, more than 1."
 
 
+def _shares(outflow: Term, others: list[Term], system: System) -> list[RationalFunction]:
+    """The factors between 0 and 1 with which the outflow appears as an inflow among the other terms."""
+    shares = []
+    for term in others:
+        if term.direction > 0 and term.shape == outflow.shape:
+            ratio = term.size / outflow.size
+            if ratio.symbols.isdisjoint(outflow.size.symbols) and 0 < (system.scope.value(ratio) or 0) < 1:
+                shares.append(ratio)
+    return shares
+
+
 def _excess_initial(system: System, region: BoundedRegion) -> Iterator[str]:
+    """Initial values that look like proportions of one population, and add up to more than 1."""
     scope, initial = system.scope, system.model.initial
     for population in region.populations:
         amounts = [scope.value(RationalFunction.of(initial[x])) or 0 for x in population.classes if x in initial]

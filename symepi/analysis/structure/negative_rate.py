@@ -45,6 +45,7 @@ def attempt(steps: Derivation) -> NegativeRate | None:
 
 
 def _where_negative(derivative: RationalFunction, present: set[Symbol], system: System) -> dict[str, Fraction] | None:
+    """Parameter values at which the derivative is negative with only those classes present. Round ones first."""
     scope = system.scope
     variables = {*system.classes, *system.lags.values()}
     parameters = [p.symbol for p in system.model.parameters]

@@ -47,6 +47,7 @@ def specialised(system: System) -> System:
 
 
 def _is_regular(system: System, free: DiseaseFreeState) -> bool:
+    """Whether the uninfected block has, at the given values, no more zero eigenvalues than it has in general."""
     jacobian = system.jacobian(free.resting, list(free.resting), free.point)
     if not (numbers := jacobian.numbers(free.scope.value)):
         return not free.resting or not all(free.scope.has_values(entry) for _, _, entry in jacobian.entries())
