@@ -79,11 +79,13 @@ class Derivation:
     def notices(self) -> tuple[str, ...]:
         """How the model was taken, and what looks like a slip in it."""
         notices = []
-        if zeros := self.system.zeros:
+        zeros = self.system.zeros
+        if zeros:
             notices.append(
                 f"With {listing(zeros)} at 0 the model has another structure; the formulas are for that case."
             )
-        if time := self.model.time:
+        time = self.model.time
+        if time:
             named = [f"`{name}`" for name, value in self.model.definitions.items() if value.has(time)]
             named += (f"the equation of `{x}`" for x, right in self.model.written.items() if right.has(time))
             notices.append(
@@ -170,7 +172,8 @@ class Derivation:
             return None
         search = self.search
         self.verdicts.proof("none_below_threshold")  # its signs are remembered, and come first
-        if refutation := self.verdicts.counterexample("unique_above_threshold"):
+        refutation = self.verdicts.counterexample("unique_above_threshold")
+        if refutation:
             search = replace(search, known=({Symbol(p): value for p, value in refutation.values.items()},))
         with suppress(TooLarge, OverflowError):
             return sign_table(count.prover, (count.above, count.below), search)

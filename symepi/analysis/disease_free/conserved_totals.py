@@ -98,10 +98,13 @@ class Totals:
         for population in self._populations:
             natural = [x for x in population if x in self.natural]
             susceptible = [x for x in natural if x in self.hosts]
-            size = total(initial.get(x, ZERO) for x in susceptible or natural)
+            receivers = susceptible or natural
+            size = total(initial.get(x, ZERO) for x in receivers)
+            # Hosts that start at 0 leave the size of their population unknown. Other classes are then simply empty.
             if size or (initial and not susceptible):
                 amounts |= {x: initial.get(x, ZERO) for x in natural}
             if size:
                 returned = total(initial.get(x, ZERO) for x in self._returned(population))
-                amounts |= {x: amounts[x] * (1 + returned / size) for x in susceptible or natural}
+                for x in receivers:
+                    amounts[x] *= 1 + returned / size
         return amounts

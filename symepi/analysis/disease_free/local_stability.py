@@ -22,7 +22,7 @@ from symepi.analysis.disease_free.characteristic import Factor, characteristic_f
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.structure.eigenvalues import Spectrum, spectrum_at
-from symepi.analysis.structure.system import System
+from symepi.analysis.structure.system import State, System
 from symepi.diagnostics import AnalysisError
 
 _NUMERICAL = {
@@ -34,6 +34,8 @@ _NUMERICAL = {
 
 @dataclass(frozen=True)
 class Threshold:
+    """The linearisation at the disease-free state. `stable` is for the given values, `provisos` for all."""
+
     scope: Scope
     eigenvalue: Symbol
     jacobian: Matrix
@@ -55,38 +57,73 @@ class Threshold:
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
+        """Those of the characteristic polynomial, by degree, with the ones that R0 decides last."""
         found = characteristic_factors(self.jacobian, self.eigenvalue, self._r0, self.scope)
         return tuple(sorted(found, key=lambda factor: (factor.cycle is not None, factor.degree)))
 
 
 def threshold_stability(system: System, free: DiseaseFreeState, r0: ReproductionNumber) -> Threshold:
-    scope, F, V = r0.scope.fork(), r0.matrices.F, r0.matrices.V
+    """Check the theorem's hypotheses for all parameter values, and find the stability at the given ones."""
+    scope = r0.scope.fork()
     try:
         jacobian = system.jacobian(system.terms, list(free.state), free.point).map(scope.cleaned)
     except Undefined:
         raise AnalysisError.because("a rate has no derivative at the disease-free state", "check its powers") from None
     uninfected = [prove_stable(block, scope) for block in jacobian.restricted(list(free.resting)).blocks()]
-    transitions = [prove_stable(block, scope) for block in V.map(neg).blocks()]
+    transitions = [prove_stable(block, scope) for block in r0.matrices.V.map(neg).blocks()]
     proofs = (*uninfected, *transitions)
     zeros = sum(proof.zeros for proof in uninfected)
 
     provisos = None
-    is_hyperbolic = zeros == free.dimension and not any(proof.zeros for proof in transitions)
-    is_steady = free.is_equilibrium and not system.model.time
-    if is_steady and is_hyperbolic and all(proof.provisos is not None for proof in proofs):
-        signed = [*free.state.values(), *(e for _, _, e in F.entries()), *(-e for i, j, e in V.entries() if i != j)]
-        unproved = [
-            *(e for e in signed if not is_non_negative(e, scope)),
-            *(p for b in proofs for p in b.provisos or ()),
-        ]
-        reduced = (essential(free.explicit(proviso, scope), scope) for proviso in unproved)
-        provisos = tuple({refactored(proviso, scope): proviso for proviso in reduced}.values())
-        provisos = provisos if all(proviso.generators for proviso in provisos) else None  # else one never holds
-    # Numbers go in first where there are any, so that S/N at an empty population is not cancelled to 1.
-    point = {x: v if (n := scope.value(v)) is None else RationalFunction.constant(n) for x, v in free.point.items()}
     spectrum = Spectrum(None)
-    if is_steady:
-        spectrum = spectrum_at(system, point, scope, free.dimension, needs_eigenvalues=False)
-    warnings = _NUMERICAL[spectrum.method]
-    eigenvalue = scope.fresh("lambda", "x", "z")
-    return Threshold(scope, eigenvalue, jacobian, proofs, provisos, zeros, spectrum.stable, warnings, system, r0)
+    is_hyperbolic = zeros == free.dimension and not any(proof.zeros for proof in transitions)
+    if free.is_equilibrium and not system.model.time:
+        if is_hyperbolic:
+            provisos = _provisos(free, r0, proofs, scope)
+        spectrum = spectrum_at(system, _in_numbers(free.point, scope), scope, free.dimension, needs_eigenvalues=False)
+    return Threshold(
+        scope=scope,
+        eigenvalue=scope.fresh("lambda", "x", "z"),
+        jacobian=jacobian,
+        proofs=proofs,
+        provisos=provisos,
+        zeros=zeros,
+        stable=spectrum.stable,
+        warnings=_NUMERICAL[spectrum.method],
+        _system=system,
+        _r0=r0,
+    )
+
+
+def _provisos(
+    free: DiseaseFreeState, r0: ReproductionNumber, proofs: tuple[BlockProof, ...], scope: Scope
+) -> tuple[RationalFunction, ...] | None:
+    """The signs that the theorem needs and that were not proved. None if a block has no proof, or a sign is wrong.
+
+    The state, F, and -V off its diagonal must be non-negative, and each block must be stable.
+    """
+    if any(proof.provisos is None for proof in proofs):
+        return None
+    needed = list(free.state.values())
+    needed += [entry for _, _, entry in r0.matrices.F.entries()]
+    needed += [-entry for i, j, entry in r0.matrices.V.entries() if i != j]
+    unproved = [quantity for quantity in needed if not is_non_negative(quantity, scope)]
+    for proof in proofs:
+        unproved += proof.provisos or ()
+
+    distinct = {}
+    for quantity in unproved:
+        proviso = essential(free.explicit(quantity, scope), scope)
+        distinct[refactored(proviso, scope)] = proviso
+    if not all(proviso.generators for proviso in distinct.values()):
+        return None  # a number that is not proved positive never is
+    return tuple(distinct.values())
+
+
+def _in_numbers(state: State, scope: Scope) -> State:
+    """Numbers go in first where there are any, so that S/N at an empty population is not cancelled to 1."""
+    point = {}
+    for x, formula in state.items():
+        number = scope.value(formula)
+        point[x] = formula if number is None else RationalFunction.constant(number)
+    return point

@@ -181,16 +181,18 @@ class System:
 
     def without(self, terms: Iterable[Term], empty: Collection[Symbol]) -> list[Term]:
         """What is left of the terms when some classes are empty."""
-        left, emptied = [], ordered(empty)
+        emptied = ordered(empty)
+        left = []
         for term in terms:
-            if self.vanishes(term, emptied):
+            if self.vanishes(term, emptied):  # most terms; this spares a substitution in SymPy
                 continue
-            if not (gone := self.involved(term.shape) & emptied.members):
+            gone = self.involved(term.shape) & emptied.members
+            if not gone:
                 left.append(term)
-            else:
-                rest = shape_expression(term.shape).xreplace(dict.fromkeys(gone, sympy.S.Zero))
-                parts = split(rest, self.terms, self.scope)
-                left += [Term(term.direction * p.direction, term.size * p.size, p.shape) for p in parts]
+                continue
+            rest = shape_expression(term.shape).xreplace(dict.fromkeys(gone, sympy.S.Zero))
+            for part in split(rest, self.terms, self.scope):
+                left.append(Term(term.direction * part.direction, term.size * part.size, part.shape))
         return left
 
     def gradient(self, terms: Iterable[Term], columns: Collection[Symbol], state: State) -> Row:
@@ -255,19 +257,26 @@ class System:
         plain = Scope(scope.domain, {}, self.model.names, ring_of(frozenset(self.classes)))
         values = {p: sympy.Rational(value) for p, value in scope.values.items()}
 
-        def pieces(term: Term) -> Iterator[Term]:
-            if not (size := scope.with_values(term.coefficient)):
-                return
-            if all(len(self._classes_in(base)) == max(1, len(base.args)) and _is_total(base) for base, _ in term.shape):
-                parts = [Term(1, ONE, term.shape)]
-            else:
-                parts = split(with_numbers(shape_expression(term.shape), values), self.terms, plain)
-            for piece in parts:
-                direction = sign(coefficient := size * piece.coefficient, plain) or term.direction
-                yield Term(direction, coefficient * direction, piece.shape)
+        def pieces(terms: Iterable[Term]) -> Iterator[Term]:
+            for term in terms:
+                size = scope.with_values(term.coefficient)
+                if not size:
+                    continue
+                if all(self._is_sum_of_classes(base) for base, _ in term.shape):
+                    parts = [Term(1, ONE, term.shape)]  # no parameter to put in, so a long total is not rebuilt
+                else:
+                    parts = split(with_numbers(shape_expression(term.shape), values), self.terms, plain)
+                for part in parts:
+                    coefficient = size * part.coefficient
+                    direction = sign(coefficient, plain) or term.direction
+                    yield Term(direction, coefficient * direction, part.shape)
 
-        terms = {x: collect((piece for t in own for piece in pieces(t)), plain) for x, own in self.terms.items()}
+        terms = {x: collect(pieces(own), plain) for x, own in self.terms.items()}
         return System(self.model, plain, terms, self.zeros)
+
+    def _is_sum_of_classes(self, base: Expr) -> bool:
+        """A single class counts as one."""
+        return len(self._classes_in(base)) == max(1, len(base.args)) and _is_total(base)
 
 
 @lru_cache(maxsize=1024)

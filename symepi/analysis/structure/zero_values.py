@@ -1,6 +1,7 @@
 """Parameters whose value 0 changes the structure of a model, as when no births make the total conserved."""
 
 from dataclasses import replace
+from itertools import chain
 
 import sympy
 from sympy import Expr, Symbol
@@ -24,7 +25,7 @@ def specialised(system: System) -> System:
     zeros = [p for p, value in scope.values.items() if value == 0]
     if not zeros:
         return system
-    for term in (term for terms in system.terms.values() for term in terms):
+    for term in chain.from_iterable(system.terms.values()):
         if scope.has_values(term.size) and scope.value(term.size) is None:
             named = listing(p for p in zeros if p in scope.leaves(term.size))
             raise AnalysisError.because(f"a rate divides by zero when {named} is 0", "give it a positive value")
@@ -40,21 +41,30 @@ def specialised(system: System) -> System:
         start = {x: sympy.Rational(free.scope.value(value) or 0) for x, value in free.state.items()}
     except (AnalysisError, Undefined):
         pass
-    uninfected = (x for x in system.classes if x not in transmission.infected)
-    resting = (term for x in uninfected for term in system.without(system.terms[x], transmission.infected))
-    used = {symbol for term in resting for symbol in scope.leaves(system.rate([term]))}
+    used = _resting_symbols(system, transmission.infected)
     return _with_zeros(system, [p for p in zeros if p in used], start)
 
 
 def _is_regular(system: System, free: DiseaseFreeState) -> bool:
     """Whether the uninfected block has, at the given values, no more zero eigenvalues than it has in general."""
     jacobian = system.jacobian(free.resting, list(free.resting), free.point)
-    if not (numbers := jacobian.numbers(free.scope.value)):
+    numbers = jacobian.numbers(free.scope.value)
+    if not numbers:  # an entry that is undefined is irregular; one that only lacks a value is not
         return not free.resting or not all(free.scope.has_values(entry) for _, _, entry in jacobian.entries())
     try:
         return any(numeric_characteristic(numbers)[-1 - free.dimension :])
     except TooLarge:
         return rightmost_side(jacobian, free.scope.value, free.dimension) != 0
+
+
+def _resting_symbols(system: System, infected: tuple[Symbol, ...]) -> set[Symbol]:
+    """The symbols that the equations of the uninfected classes hold when nobody is infected."""
+    symbols: set[Symbol] = set()
+    for x in system.classes:
+        if x not in infected:
+            for term in system.without(system.terms[x], infected):
+                symbols.update(system.scope.leaves(system.rate([term])))
+    return symbols
 
 
 def _with_zeros(system: System, zeros: list[Symbol], start: dict[Symbol, Expr]) -> System:
