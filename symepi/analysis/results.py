@@ -11,10 +11,11 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import explained
 from symepi.algebra.printing.formulas import definitions_for, show, written_out
 from symepi.algebra.scope import Scope
+from symepi.analysis.bifurcation.results import Bifurcation
 from symepi.analysis.delay.results import Delay
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.points import EndemicPoints
-from symepi.analysis.endemic.results import Bifurcation, Endemic
+from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.global_stability.attraction import lyapunov_function
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value

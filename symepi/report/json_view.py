@@ -7,11 +7,12 @@ from typing import Any
 from sympy import Expr
 
 from symepi.algebra.budget import explained
+from symepi.analysis.bifurcation.results import Quantity
 from symepi.analysis.delay.characteristic import DelayEquation
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
 from symepi.analysis.endemic.points import EndemicPoint
-from symepi.analysis.endemic.results import Endemic, Quantity
+from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.endemic.sign_table import SignPattern
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.results import Results
