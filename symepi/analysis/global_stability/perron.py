@@ -2,6 +2,14 @@
 
 Write the infected equations as x' = (F - V) x - f. If v is the left Perron vector of the next-generation matrix and
 w = v F V^-1, then (w x)' = (R0 - 1) v F x - w f. So all rests on f >= 0, in a region that attracts every solution.
+
+Hypotheses, and where each is checked:
+
+- Solutions are bounded, and those without infection tend to the disease-free state (`GlobalSetting.settles`).
+- The region y <= y0, for the uninfected classes y that f needs, is invariant and attracting (`_bounded`).
+- f >= 0 in that region (`LyapunovSearch`).
+- F >= 0 and V^-1 >= 0, as the next-generation method asks. The signs of v and w then follow from the theorem of
+  Perron and Frobenius, and get no proofs of their own.
 """
 
 from __future__ import annotations
@@ -49,69 +57,136 @@ def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
 
 
 def _functions(reduction: Reduction) -> Iterator[Candidate]:
-    """Without a short formula for w, the descent has no parts, and holds just the f that must not be negative."""
-    setting, scope = reduction.setting, reduction.setting.scope
+    """The function w x, summed over the cycles of infection.
+
+    Without a short formula for w, the certificate has no parts, and holds just the f that must not be negative.
+    """
+    setting = reduction.setting
+    scope = setting.scope
     if not setting.settles:
         return
-    F, V, infected = setting.r0.matrices.F, setting.r0.matrices.V, setting.infected
-    variables = {x: RationalFunction.of(x, scope.ring) for x in infected}
-    gaps = {}
-    for x in infected:
-        linear = total((F[x, y] - V[x, y]) * variables[y] for y in {*F.rows[x], *V.rows[x]} if y in variables)
-        gaps[x] = scope.cleaned(linear - reduction.field[x])
-    needed = {y for gap in gaps.values() for y in gap.symbols}
+    shortfalls = _shortfalls(reduction)
+    needed: set[Symbol] = set()
+    for shortfall in shortfalls.values():
+        needed.update(shortfall.symbols)
     bounds = {y: setting.free.point[y] for y in _bounded(setting) if y in needed}
-    weights, summands = dict.fromkeys(infected, ZERO), []
-    for cycle in setting.r0.cycles if _is_explicit(setting) else ():
-        vector = _left_vector(cycle, setting)
-        force = {y: total(v * F[r, y] for r, v in vector.items()) for y in infected}
-        rows = ({x: V[x, y] for x in infected if V[x, y]} | {CONSTANT: -force[y]} for y in infected)
-        solved = eliminate(({key: a for key, a in row.items() if a} for row in rows), infected, scope).solved
-        scale = solved[cycle.block.labels[0]][CONSTANT]
-        weights = {x: weights[x] + tidy(solved[x].get(CONSTANT, ZERO) / scale, scope) for x in infected}
-        pressure = tidy(total(force[y] * variables[y] for y in infected) / scale, scope)
-        summands.append(Summand(1 - scope.variable(cycle.symbol), "plain", ((pressure, 1),)))
-    granted = (*weights.values(), *(f for summand in summands for f in (summand.size, summand.argument[0][0])), ONE)
-    parts = {x: Part("linear", weight) for x, weight in weights.items() if summands}
-    summands += (Summand(weights[x] or ONE, "plain", ((gap, 1),)) for x, gap in gaps.items() if gap)
-    lyapunov = LyapunovCertificate(reduction.field, dict.fromkeys(infected, ZERO), parts, tuple(summands), {})
-    yield Candidate("perron", reduction, lyapunov, bounds=bounds, granted=granted)
+
+    cycles = setting.r0.cycles if _is_explicit(setting) else ()
+    weights = dict.fromkeys(setting.infected, ZERO)
+    summands = []
+    granted = []
+    for cycle in cycles:
+        own_weights, pressure = _cycle_function(cycle, setting)
+        for x in setting.infected:
+            weights[x] += own_weights[x]
+        margin = 1 - scope.variable(cycle.symbol)
+        summands.append(Summand(margin, "plain", ((pressure, 1),)))
+        granted += [margin, pressure]
+    for x, shortfall in shortfalls.items():
+        if shortfall:
+            summands.append(Summand(weights[x] or ONE, "plain", ((shortfall, 1),)))
+
+    parts = {x: Part("linear", weight) for x, weight in weights.items()} if cycles else {}
+    origin = dict.fromkeys(setting.infected, ZERO)
+    lyapunov = LyapunovCertificate(reduction.field, origin, parts, tuple(summands), {})
+    yield Candidate("perron", reduction, lyapunov, bounds=bounds, granted=(*weights.values(), *granted, ONE))
+
+
+def _shortfalls(reduction: Reduction) -> dict[Symbol, RationalFunction]:
+    """The vector f = (F - V) x - x': by how much each infected class grows less than in the linearised system."""
+    setting = reduction.setting
+    F, V = setting.r0.matrices.F, setting.r0.matrices.V
+    variables = {x: RationalFunction.of(x, setting.scope.ring) for x in setting.infected}
+    shortfalls = {}
+    for x in setting.infected:
+        sources = [y for y in {*F.rows[x], *V.rows[x]} if y in variables]
+        linear = total((F[x, y] - V[x, y]) * variables[y] for y in sources)
+        shortfalls[x] = setting.scope.cleaned(linear - reduction.field[x])
+    return shortfalls
+
+
+def _cycle_function(cycle: Cycle, setting: GlobalSetting) -> tuple[Row, RationalFunction]:
+    """The weights w = v F V^-1 of one cycle, and v F x, both scaled to give the cycle's first class the weight 1."""
+    F, V = setting.r0.matrices.F, setting.r0.matrices.V
+    infected, scope = setting.infected, setting.scope
+    vector = _left_vector(cycle, setting)
+
+    force = {}
+    equations = []
+    for y in infected:  # column y of w V = v F
+        force[y] = total(v * F[r, y] for r, v in vector.items())
+        equation = {x: V[x, y] for x in infected if V[x, y]}
+        if force[y]:
+            equation[CONSTANT] = -force[y]
+        equations.append(equation)
+    solved = eliminate(equations, infected, scope).solved
+
+    scale = solved[cycle.block.labels[0]][CONSTANT]
+    weights = {x: tidy(solved[x].get(CONSTANT, ZERO) / scale, scope) for x in infected}
+    pressure = total(force[y] * RationalFunction.of(y, scope.ring) for y in infected)
+    return weights, tidy(pressure / scale, scope)
 
 
 def _is_explicit(setting: GlobalSetting) -> bool:
+    """Whether w has a short formula: K is small, it is the direct sum of its cycles, and each has a formula for R0."""
     cycles, K = setting.r0.cycles, setting.r0.matrices.K
-    covered = {pair for cycle in cycles for pair in product(cycle.block.labels, repeat=2)}
-    is_apart = all((i, j) in covered for i, j, _ in K.entries()) and all((x, x) in covered for x in K.labels)
-    return is_apart and len(setting.infected) <= _EXPLICIT_CLASSES and all(cycle.form != "implicit" for cycle in cycles)
+    if len(setting.infected) > _EXPLICIT_CLASSES or any(cycle.form == "implicit" for cycle in cycles):
+        return False
+    covered: set[tuple[Symbol, ...]] = set()
+    for cycle in cycles:
+        covered.update(product(cycle.block.labels, repeat=2))
+    return all((i, j) in covered for i, j, _ in K.entries()) and all((x, x) in covered for x in K.labels)
 
 
 def _left_vector(cycle: Cycle, setting: GlobalSetting) -> Row:
-    K, (first, *others), scope = cycle.block, cycle.block.labels, setting.scope
+    """The v with v K = R v and first entry 1. The first column's equation is left out: it holds at the root R."""
+    K, scope = cycle.block, setting.scope
+    first, *others = K.labels
     root = scope.variable(cycle.symbol)
-    rows = ({i: a for i in K.labels if (a := K[i, j] - (root if i == j else ZERO))} for j in others)
-    solved = eliminate(rows, others, scope).solved
+    equations = []
+    for j in others:
+        column = {i: K[i, j] for i in K.labels}
+        column[j] -= root
+        equations.append({i: entry for i, entry in column.items() if entry})
+    solved = eliminate(equations, others, scope).solved
     return {first: ONE} | {x: tidy(solved[x][first], scope) for x in others}
 
 
 def _bounded(setting: GlobalSetting) -> list[Symbol]:
-    """The classes y for which y <= y0 is positively invariant, and attracts every solution.
+    """The classes y for which y <= y0 is positively invariant, and attracts every solution."""
+    hosts = [y for y in setting.classes if setting.free.state[y]]
+    found = _whole_populations(setting, hosts) | _bounded_by_comparison(setting, hosts)
+    return [y for y in hosts if y in found]
 
-    That is so if y0 is the bound of y's whole population. By comparison it is also so for a set of classes whose
-    equations are cooperative and linear in those classes, apart from losses.
-    """
-    system, state, scope = setting.system, setting.free.state, setting.scope
-    hosts = [y for y in setting.classes if state[y]]
+
+def _whole_populations(setting: GlobalSetting, hosts: list[Symbol]) -> set[Symbol]:
+    """The hosts y for which y0 is the bound of y's whole population."""
+    state = setting.free.state
     found = set()
     for population in setting.populations:
-        whole = total(state[y] for y in population.classes) if population.derivative == 0 else population.bound
-        found |= {y for y in population.classes if y in hosts and whole and scope.is_zero(whole - state[y])}
+        bound = population.bound
+        if population.derivative == 0:
+            bound = total(state[y] for y in population.classes)
+        for y in population.classes:
+            if y in hosts and bound and setting.scope.is_zero(bound - state[y]):
+                found.add(y)
+    return found
+
+
+def _bounded_by_comparison(setting: GlobalSetting, hosts: list[Symbol]) -> set[Symbol]:
+    """The hosts in a closed set whose equations are cooperative and linear in that set, apart from losses to infection.
+
+    Without those losses the set tends to its disease-free values, and by the comparison theorem it stays below that.
+    """
+    system, scope = setting.system, setting.scope
     inputs: dict[Symbol, set[Symbol]] = {y: set() for y in hosts}
     spoilt = set(setting.classes) - set(hosts)
     for y in hosts:
         for term in system.terms[y]:
-            involved, rate = system.involved(term.shape), term.coefficient * system.shape(term.shape)
+            involved = system.involved(term.shape)
+            rate = term.coefficient * system.shape(term.shape)
             if is_linear(term.shape) and (involved <= {y} or is_non_negative(rate, scope)):
                 inputs[y] |= involved
             elif system.without([term], setting.infected) or not is_non_negative(-rate, scope):
                 spoilt.add(y)
-    return [y for y in hosts if y in found or spoilt.isdisjoint(reachable(inputs, [y]))]
+    return {y for y in hosts if spoilt.isdisjoint(reachable(inputs, [y]))}

@@ -2,11 +2,19 @@
 
 With d = x - x*, either part has the derivative c d (A d), where A holds the slopes of the linear factors. Weights that
 cancel each product of two different d leave a sum of squares. That covers SIS, SIRS and logistic hosts.
+
+Hypotheses, and where each is checked:
+
+- Each equation is linear, or its own class times a linear factor (`_growing_classes`).
+- Some weights, none of them 0, have c_x A_xy + c_y A_yx = 0 for all x != y (`_weights`).
+- The weights are positive, each term of V' has the right sign, and the identity for V' holds (`LyapunovSearch`).
+- The state is the only whole solution along which V' = 0 (`lasalle.invariance`).
+- The solutions in question start in the domain of V, or enter it at once (`attraction`).
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING
@@ -17,10 +25,11 @@ from symepi.algebra.budget import WEIGHTED_CLASSES
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
-from symepi.algebra.solving.linear import null_space
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import Row, null_space
 from symepi.analysis.global_stability.attraction import Attraction, of_disease_free_state, of_endemic_state
 from symepi.analysis.global_stability.candidate import Candidate
-from symepi.analysis.global_stability.lasalle import invariance
+from symepi.analysis.global_stability.lasalle import Equation, Invariance, invariance
 from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
 from symepi.analysis.global_stability.reduction import Reduction, in_totals, with_constant_totals
 from symepi.analysis.global_stability.setting import is_linear
@@ -49,43 +58,97 @@ def below_threshold(steps: Derivation) -> QuadraticFunction | None:
 def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
     setting = search.setting
     yield from search.around_state(_functions, with_constant_totals(setting))
-    for reduction in in_totals(setting) if len(setting.classes) <= WEIGHTED_CLASSES else ():
-        yield from search.around_state(_functions, reduction)
+    if len(setting.classes) <= WEIGHTED_CLASSES:
+        for reduction in in_totals(setting):
+            yield from search.around_state(_functions, reduction)
 
 
 def _functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
-    scope, variables = reduction.setting.scope, {x: RationalFunction.of(x) for x in state}
-    growing = [x for x, terms in reduction.terms.items() if not all(is_linear(term.shape) for term in terms)]
-    if not all(is_linear(multiply(t.shape, linear_shape(x), -1)) for x in growing for t in reduction.terms[x]):
+    """The one function of this kind, if the equations have the form for it and it passes LaSalle's test."""
+    scope = reduction.setting.scope
+    growing = _growing_classes(reduction)
+    if growing is None:
         return
-    rates = {x: f / variables[x] if x in growing else f for x, f in reduction.field.items()}
-    slopes = {x: {y: slope for y in state if (slope := rate.partial(y))} for x, rate in rates.items()}
-    rows = ({a: slopes[a][b] for a, b in (pair, pair[::-1]) if b in slopes[a]} for pair in combinations(state, 2))
-    basis = null_space(rows, list(state)[::-1], scope).values()
-    weights = {x: total(vector.get(x, ZERO) for vector in basis) for x in state}
+    factors = dict(reduction.field)
+    for x in growing:
+        factors[x] /= RationalFunction.of(x)
+    slopes = {x: _gradient(factor, state) for x, factor in factors.items()}
+    weights = _weights(slopes, list(state), scope)
     if not all(weights.values()):
         return
 
-    parts, summands, multipliers = {}, list[Summand](), {}
-    flat: list[Symbol] = []
-    for x, c in weights.items():
-        deviation, is_absent = variables[x] - state[x], x in growing and not state[x]
-        parts[x] = Part("linear" if is_absent else "volterra" if x in growing else "quadratic", c)
-        own = [Summand(scope.cleaned(-c * slopes[x].get(x, ZERO)), "square", ((deviation, 1),))]
-        if is_absent:
-            own.append(Summand(scope.cleaned(-c * rates[x].substitute(state)), "plain", ((deviation, 1),)))
+    parts = {}
+    multipliers = {}
+    summands: list[Summand] = []
+    flat = []
+    for x, weight in weights.items():
+        deviation = RationalFunction.of(x) - state[x]
+        own = [Summand(scope.cleaned(-weight * slopes[x].get(x, ZERO)), "square", ((deviation, 1),))]
+        if x not in growing:
+            parts[x] = Part("quadratic", weight)
+            multipliers[x] = weight * deviation
+        elif state[x]:
+            parts[x] = Part("volterra", weight)
+            multipliers[x] = weight * deviation / state[x]
+        else:  # the linear factor of an absent class need not vanish at the state, which leaves a term in x
+            parts[x] = Part("linear", weight)
+            own.append(Summand(scope.cleaned(-weight * factors[x].substitute(state)), "plain", ((deviation, 1),)))
+        remaining = [summand for summand in own if summand.size]
+        if remaining:
+            summands += remaining
+            flat.append(x)
+
+    found = _invariance(slopes, parts, flat, state, scope)
+    if found:
+        lyapunov = LyapunovCertificate(reduction.field, state, parts, tuple(summands), multipliers)
+        yield Candidate("quadratic", reduction, lyapunov, found)
+
+
+def _growing_classes(reduction: Reduction) -> list[Symbol] | None:
+    """The classes with x' = x (linear). None if an equation is neither of that form nor linear."""
+    growing = []
+    for x, terms in reduction.terms.items():
+        if all(is_linear(term.shape) for term in terms):
+            continue
+        per_head = [multiply(term.shape, linear_shape(x), -1) for term in terms]
+        if not all(is_linear(shape) for shape in per_head):
+            return None
+        growing.append(x)
+    return growing
+
+
+def _gradient(factor: RationalFunction, classes: Iterable[Symbol]) -> Row:
+    """One row of A, without its zeros."""
+    slopes = {y: factor.partial(y) for y in classes}
+    return {y: slope for y, slope in slopes.items() if slope}
+
+
+def _weights(slopes: Mapping[Symbol, Row], classes: list[Symbol], scope: Scope) -> Row:
+    """A solution of c_x A_xy + c_y A_yx = 0, for all x != y: the sum of a basis of all solutions."""
+    equations = []
+    for x, y in combinations(classes, 2):
+        equation = {}
+        if y in slopes[x]:
+            equation[x] = slopes[x][y]
+        if x in slopes[y]:
+            equation[y] = slopes[y][x]
+        equations.append(equation)
+    basis = null_space(equations, classes[::-1], scope).values()
+    weights = {}
+    for x in classes:
+        weights[x] = total(vector.get(x, ZERO) for vector in basis)
+    return weights
+
+
+def _invariance(
+    slopes: Mapping[Symbol, Row], parts: Mapping[Symbol, Part], flat: list[Symbol], state: State, scope: Scope
+) -> Invariance | None:
+    """LaSalle's argument, given that V' = 0 puts the `flat` classes at the state."""
+    equations: dict[Symbol, Equation] = {}
+    for x in state:
+        if parts[x].kind == "linear":  # x = 0 solves its equation whatever the other classes do
+            equations[x] = []
         else:
-            multipliers[x] = c * deviation / (state[x] if x in growing else 1)
-        summands += (summand for summand in own if summand.size)
-        flat += [x] if any(summand.size for summand in own) else []
-    equations = {
-        x: [] if parts[x].kind == "linear" else [(sign(slope, scope), {y: 1}) for y, slope in slopes[x].items()]
-        for x in state
-    }
-    if found := invariance(equations, [x for x in state if not state[x]], ({x: 1} for x in flat)):
-        yield Candidate(
-            "quadratic",
-            reduction,
-            LyapunovCertificate(reduction.field, state, parts, tuple(summands), multipliers),
-            found,
-        )
+            equations[x] = [(sign(slope, scope), {y: 1}) for y, slope in slopes[x].items()]
+    empty = [x for x in state if not state[x]]
+    return invariance(equations, empty, [{x: 1} for x in flat])

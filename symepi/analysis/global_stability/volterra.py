@@ -4,6 +4,13 @@ Write a term of x' as its value a at the state times a monomial m in the ratios 
 The values of a class's terms add up to 0, so its part of V' is c times the sum of a (g(m) - g(m/u)). Hence V' <= 0 if
 no monomial has a positive coefficient, and those are linear inequalities for the weights c. The least solution at one
 sample of values shows which of them are tight; these are solved in symbols.
+
+Hypotheses, and where each is checked:
+
+- Each term is a product of functions of one class each; of powers alone, if a class is 0 at the state (`_monomial`).
+- The weights are positive, each bracket of V' has the right sign, and the identity for V' holds (`LyapunovSearch`).
+- The state is the only whole solution along which V' = 0 (`lasalle.invariance`).
+- The solutions in question start in the domain of V, or enter it at once (`attraction`).
 """
 
 from __future__ import annotations
@@ -13,17 +20,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from symepi.algebra.budget import WEIGHT_DRAWS
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand, logarithm
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
 from symepi.algebra.solving.simplex import least_solution
 from symepi.analysis.global_stability.attraction import Attraction, of_disease_free_state, of_endemic_state
 from symepi.analysis.global_stability.candidate import Candidate
-from symepi.analysis.global_stability.lasalle import invariance
+from symepi.analysis.global_stability.lasalle import Invariance, invariance
 from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
 from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
 from symepi.analysis.structure.system import State
@@ -33,9 +41,11 @@ if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
 _SATURATION = Symbol("(saturation)")
+"""Marks the bracket g(u) - g(h), where h is a saturating function of the class whose ratio is u."""
 
 _Flux: TypeAlias = dict[Shape, RationalFunction]
 """The terms of one equation: the value of each at the state, by its monomial."""
+_Weights: TypeAlias = dict[Symbol, RationalFunction]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,106 +68,209 @@ def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
 
 
 def _functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
-    setting, scope = reduction.setting, reduction.setting.scope
+    """One function for each set of tight inequalities whose weights pass LaSalle's test."""
+    setting = reduction.setting
     fluxes = _fluxes(reduction, state)
     if fluxes is None:
         return
     is_endemic = all(state.values())
+
     # With an infected class's exit written as the sum of its other terms, what must cancel does so term by term.
     balanced = [x for x in setting.infected if is_endemic and linear_shape(x) in fluxes[x]]
-    rows = _rows({x: _balanced(x, flux) if x in balanced else flux for x, flux in fluxes.items()}, state)
-    hosts = (x for x, flux in fluxes.items() if x not in balanced and any(len(monomial) > 1 for monomial in flux))
-    anchor = (is_endemic and next(hosts, None)) or setting.r0.matrices.K.labels[0]
-    # Without disease, the anchor's own inequality is the one that asks for R0 < 1.
-    limiting = sorted((row for m, row in rows.items() if is_endemic or m != linear_shape(anchor)), key=_size)
-    for tight in _tight_sets(limiting, anchor, reduction):
-        solved = eliminate([{anchor: ONE, CONSTANT: -ONE}, *tight], list(fluxes), scope).solved
-        weights = {x: solved.get(x, {}).get(CONSTANT, ZERO) for x in fluxes}
-        sizes = {m: scope.cleaned(-total(a * weights[x] for x, a in row.items())) for m, row in rows.items()}
-        flat = [m for m, size in sizes.items() if size]
-        equations = {x: [(sign(a, scope), dict(m)) for m, a in flux.items()] for x, flux in fluxes.items()}
-        fixing = (
-            {base: n for base, n in m if (base.is_Symbol and base != _SATURATION) or not _is_saturation(m)}
-            for m in flat
-        )
-        if all(weights.values()) and (found := invariance(equations, [x for x in state if not state[x]], fixing)):
-            lyapunov = LyapunovCertificate(
-                reduction.field,
-                state,
-                {x: Part("volterra" if state[x] else "linear", weight) for x, weight in weights.items()},
-                tuple(_summand(sizes[m], m, state) for m in flat),
-                {x: c * _multiplier(x, state, x in balanced) for x, c in weights.items() if state[x]},
-            )
-            yield Candidate("volterra", reduction, lyapunov, found)
+    rewritten = dict(fluxes)
+    for x in balanced:
+        rewritten[x] = _balanced(x, fluxes[x])
+    rows = _rows(rewritten, state)
+
+    # The weights matter only up to a common factor, so one class, the anchor, has the weight 1.
+    anchor = _first_host(fluxes, balanced) if is_endemic else None
+    if anchor is None:
+        anchor = setting.r0.matrices.K.labels[0]
+    inequalities = dict(rows)
+    if not is_endemic:  # the anchor's own inequality is the one that asks for R0 < 1
+        inequalities.pop(linear_shape(anchor), None)
+
+    for tight in _tight_sets(sorted(inequalities.values(), key=_size), anchor, setting.scope):
+        weights = _weights(tight, anchor, list(fluxes), setting.scope)
+        if not all(weights.values()):
+            continue
+        sizes = _bracket_sizes(rows, weights, setting.scope)
+        found = _invariance(fluxes, list(sizes), state, setting.scope)
+        if found:
+            yield Candidate("volterra", reduction, _certificate(reduction, state, weights, sizes, balanced), found)
 
 
 def _fluxes(reduction: Reduction, state: State) -> dict[Symbol, _Flux] | None:
-    """A factor such as I/(1 + a I) counts as one more variable. None if a rate has no such form."""
-    system, fluxes = reduction.setting.system, {}
-    levels = {x: value or ONE for x, value in state.items()}
+    """The terms of each equation, as values a and monomials m. None if a rate has no such form."""
+    system = reduction.setting.system
+    levels = _levels(state)
+    fluxes = {}
     for x, terms in reduction.terms.items():
-        fluxes[x] = flux = dict[Shape, RationalFunction]()
+        flux: _Flux = {}
         for term in terms:
-            groups: dict[Symbol, Shape] = {}
-            for base, exponent in term.shape:
-                (y, *others) = base.free_symbols & state.keys()
-                if others or not (base.is_Symbol or all(state.values())):
-                    return None
-                groups[y] = groups.get(y, frozenset()) | {(base, exponent)}
-            monomial = frozenset(
-                next(iter(group)) if [base for base, _ in group] == [y] else (shape_expression(group), 1)
-                for y, group in groups.items()
-            )
-            flux[monomial] = flux.get(monomial, ZERO) + term.coefficient * system.shape(term.shape).substitute(levels)
+            monomial = _monomial(term.shape, state)
+            if monomial is None:
+                return None
+            value = term.coefficient * system.shape(term.shape).substitute(levels)
+            flux[monomial] = flux.get(monomial, ZERO) + value
+        fluxes[x] = flux
     return fluxes
 
 
+def _levels(state: State) -> State:
+    """What each class is divided by to give its ratio u: x*, or 1 where x* = 0."""
+    return {x: value or ONE for x, value in state.items()}
+
+
+def _monomial(shape: Shape, state: State) -> Shape | None:
+    """The shape with one factor for each class, so that I/(1 + a I) counts as one more variable.
+
+    None if a factor holds several classes, or if it is no power while some class is 0 at the state.
+    """
+    by_class: dict[Symbol, Shape] = {}
+    for base, exponent in shape:
+        x, *others = base.free_symbols & state.keys()
+        if others or not (base.is_Symbol or all(state.values())):
+            return None
+        by_class[x] = by_class.get(x, frozenset()) | {(base, exponent)}
+
+    factors: list[tuple[Expr, int]] = []
+    for x, group in by_class.items():
+        is_power = [base for base, _ in group] == [x]
+        if is_power:
+            factors.extend(group)
+        else:
+            factors.append((shape_expression(group), 1))
+    return frozenset(factors)
+
+
 def _balanced(x: Symbol, flux: _Flux) -> _Flux:
-    return flux | {linear_shape(x): flux[linear_shape(x)] - total(flux.values())}
+    """The same terms, with the value of the exit from x replaced by what x' = 0 makes it."""
+    own = linear_shape(x)
+    return flux | {own: flux[own] - total(flux.values())}
+
+
+def _first_host(fluxes: Mapping[Symbol, _Flux], balanced: list[Symbol]) -> Symbol | None:
+    """The first class, apart from the balanced ones, whose equation has a product of classes, as an incidence is."""
+    for x, flux in fluxes.items():
+        if x not in balanced and any(len(monomial) > 1 for monomial in flux):
+            return x
+    return None
 
 
 def _rows(fluxes: Mapping[Symbol, _Flux], state: State) -> dict[Shape, Row]:
     """The coefficient of each bracket of V', as a linear form in the weights."""
     rows: dict[Shape, Row] = {}
-
-    def add(monomial: Shape, x: Symbol, value: RationalFunction) -> None:
-        if len(monomial) == 1 and not (base := min(monomial)[0]).is_Symbol:  # g(h) = g(u) - (g(u) - g(h))
-            add(own := linear_shape(*base.free_symbols & state.keys()), x, value)
-            monomial, value = monomial | own | linear_shape(_SATURATION), -value
-        row = rows.setdefault(monomial, {})
-        row[x] = row.get(x, ZERO) + value
-
     for x, flux in fluxes.items():
         for monomial, value in flux.items():
-            add(monomial, x, value)
+            brackets = _brackets(monomial, value, state)
             if state[x]:
-                add(multiply(monomial, linear_shape(x), -1), x, -value)
-    return {m: kept for m, row in rows.items() if m and (kept := {x: a for x, a in row.items() if a})}
+                brackets += _brackets(multiply(monomial, linear_shape(x), -1), -value, state)
+            for bracket, coefficient in brackets:
+                row = rows.setdefault(bracket, {})
+                row[x] = row.get(x, ZERO) + coefficient
+
+    kept = {}
+    for bracket, row in rows.items():
+        nonzero = {x: coefficient for x, coefficient in row.items() if coefficient}
+        if bracket and nonzero:  # the empty monomial is 1, and g(1) = 0
+            kept[bracket] = nonzero
+    return kept
 
 
-def _tight_sets(rows: list[Row], anchor: Symbol, reduction: Reduction) -> Iterator[list[Row]]:
-    scope, seen = reduction.setting.scope, []
+def _brackets(monomial: Shape, value: RationalFunction, state: State) -> list[tuple[Shape, RationalFunction]]:
+    """The term value * g(monomial) as brackets. A lone function h of a class gives two: g(u) - (g(u) - g(h))."""
+    if len(monomial) == 1:
+        ((base, _),) = monomial
+        if not base.is_Symbol:
+            (x,) = base.free_symbols & state.keys()
+            own = linear_shape(x)
+            return [(own, value), (monomial | own | linear_shape(_SATURATION), -value)]
+    return [(monomial, value)]
+
+
+def _tight_sets(rows: list[Row], anchor: Symbol, scope: Scope) -> Iterator[list[Row]]:
+    """The inequalities that the least weights meet with equality, at a few samples. A sample only guides the search."""
+    seen = []
     for draw in range(WEIGHT_DRAWS):
-        numbers = [{x: scope.sample(a, draw) or Fraction(0) for x, a in row.items()} for row in rows]
-        if (tight := least_solution(numbers, anchor)) is not None and tight not in seen:
+        numbers = []
+        for row in rows:
+            numbers.append({x: scope.sample(a, draw) or Fraction(0) for x, a in row.items()})
+        tight = least_solution(numbers, anchor)
+        if tight is not None and tight not in seen:
             seen.append(tight)
             yield [rows[n] for n in tight]
 
 
+def _weights(tight: list[Row], anchor: Symbol, classes: list[Symbol], scope: Scope) -> _Weights:
+    """The solution of the tight inequalities, taken as equations, in which the anchor has the weight 1."""
+    normalisation: Row = {anchor: ONE, CONSTANT: -ONE}
+    solved = eliminate([normalisation, *tight], classes, scope).solved
+    return {x: solved.get(x, {}).get(CONSTANT, ZERO) for x in classes}
+
+
+def _bracket_sizes(rows: Mapping[Shape, Row], weights: _Weights, scope: Scope) -> dict[Shape, RationalFunction]:
+    """The coefficients in -V' of the brackets that these weights do not cancel."""
+    sizes = {}
+    for bracket, row in rows.items():
+        size = scope.cleaned(-total(a * weights[x] for x, a in row.items()))
+        if size:
+            sizes[bracket] = size
+    return sizes
+
+
+def _invariance(fluxes: Mapping[Symbol, _Flux], brackets: list[Shape], state: State, scope: Scope) -> Invariance | None:
+    """LaSalle's argument, from the vanishing of these brackets. One of saturation vanishes where its class is at x*."""
+    equations = {}
+    for x, flux in fluxes.items():
+        equations[x] = [(sign(value, scope), dict(monomial)) for monomial, value in flux.items()]
+    flat = []
+    for bracket in brackets:
+        if _is_saturation(bracket):
+            flat.append({base: n for base, n in bracket if base.is_Symbol and base != _SATURATION})
+        else:
+            flat.append(dict(bracket))
+    empty = [x for x in state if not state[x]]
+    return invariance(equations, empty, flat)
+
+
+def _certificate(
+    reduction: Reduction,
+    state: State,
+    weights: _Weights,
+    sizes: Mapping[Shape, RationalFunction],
+    balanced: list[Symbol],
+) -> LyapunovCertificate:
+    """V, and the form that is claimed for V', for the checker."""
+    parts = {}
+    multipliers = {}
+    for x, weight in weights.items():
+        if state[x]:
+            parts[x] = Part("volterra", weight)
+            multipliers[x] = weight * _multiplier(x, state, x in balanced)
+        else:
+            parts[x] = Part("linear", weight)
+    summands = tuple(_summand(size, bracket, state) for bracket, size in sizes.items())
+    return LyapunovCertificate(reduction.field, state, parts, summands, multipliers)
+
+
 def _summand(size: RationalFunction, monomial: Shape, state: State) -> Summand:
-    powers = sorted(
-        ((base, n) for base, n in monomial if base != _SATURATION), key=lambda p: (not p[0].is_Symbol, str(p[0]))
-    )
-    argument = tuple((RationalFunction.of(base), n) for base, n in powers)
+    """One term of -V'. A monomial with a class that is 0 at the state stands for itself, and not for g of itself."""
+    powers = [(base, n) for base, n in monomial if base != _SATURATION]
+    powers.sort(key=lambda power: (not power[0].is_Symbol, str(power[0])))
     if all(state.get(base, ONE) for base, _ in powers):
+        argument = tuple((RationalFunction.of(base), n) for base, n in powers)
         return Summand(size, "saturation" if _is_saturation(monomial) else "volterra", argument)
-    scale = RationalFunction.of(shape_expression(monomial)).substitute({x: value or ONE for x, value in state.items()})
-    return Summand(size / scale, "plain", ((RationalFunction.of(shape_expression(monomial)), 1),))
+    product = RationalFunction.of(shape_expression(monomial))
+    return Summand(size / product.substitute(_levels(state)), "plain", ((product, 1),))
 
 
 def _multiplier(x: Symbol, state: State, is_balanced: bool) -> RationalFunction:
+    """The multiple of the equilibrium equation of x by which its part of V' differs from the sum of its brackets."""
     variable = RationalFunction.of(x)
-    return variable / state[x] - 1 if is_balanced else logarithm(variable)
+    if is_balanced:
+        return variable / state[x] - 1
+    return logarithm(variable)
 
 
 def _is_saturation(monomial: Shape) -> bool:
@@ -165,4 +278,5 @@ def _is_saturation(monomial: Shape) -> bool:
 
 
 def _size(row: Row) -> int:
+    """How long the row is to write. Short rows go first, for the sake of short weights."""
     return sum(a.size for a in row.values())
