@@ -14,7 +14,7 @@ from sympy import Symbol
 
 from symepi.algebra.budget import EXACT_CLASSES, HOPF_CURVE_TERMS, HOPF_ORDER, TooLarge
 from symepi.algebra.domain import Values
-from symepi.algebra.rational.function import ONE, RationalFunction
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.isolation import NotIsolated, positive_points, vanishes
 from symepi.algebra.solving.triangular import Chain
@@ -66,17 +66,25 @@ class Continuation:
     def lowest_fold(self, threshold: Fraction) -> Fold | None:
         """The one with the smallest R0 below 1, on a branch that leaves the `threshold` backwards."""
         try:
-            turns = [
-                point[self.parameter]
-                for _, chain in self._curves
-                for point in positive_points(chain, [_along(chain, chain.values[self.parameter])])
-            ]
-        except (NotRational, NotIsolated, TooLarge):
-            turns, is_numerical = list(self._last_with_states(threshold)), True
-        else:
+            turns = self._turning_values()
             is_numerical = False
-        folds = (Fold(value, r0, is_numerical) for value in turns if (r0 := self._r0(value)) is not None and r0 < 1)
+        except (NotRational, NotIsolated, TooLarge):
+            turns = list(self._last_with_states(threshold))
+            is_numerical = True
+        folds = []
+        for value in turns:
+            r0 = self._r0(value)
+            if r0 is not None and r0 < 1:
+                folds.append(Fold(value, r0, is_numerical))
         return min(folds, key=lambda fold: fold.r0, default=None)
+
+    def _turning_values(self) -> list[Fraction]:
+        """The values of the parameter at which it is stationary along a curve of endemic states."""
+        turns = []
+        for _, chain in self._curves:
+            motion = _along(chain, chain.values[self.parameter])
+            turns += [point[self.parameter] for point in positive_points(chain, [motion])]
+        return turns
 
     def hopf_points(self, populations: Sequence[Sequence[Symbol]]) -> list[HopfPoint]:
         """At zero delay. Raises TooLarge or NotRational where they cannot be isolated."""
@@ -110,29 +118,57 @@ class Continuation:
         return self.search.r0_at({**self.values, self.parameter: value}) if is_allowed else None
 
     def _hopf(self, point: Values, face: Face, chain: Chain, determinant: RationalFunction) -> HopfPoint | None:
-        value, steady = point[self.parameter], self.search.steady
-        state = {x: ONE * point[x] if x in face else ONE * 0 for x in steady.classes}
+        """The point, if a simple pair crosses the axis there at nonzero speed, and all others are stable."""
+        value = point[self.parameter]
+        steady = self.search.steady
+        state = {x: ONE * point[x] if x in face else ZERO for x in steady.classes}
         spectrum = spectrum_at(steady.system, state, self.scope_at(value), 0, is_delayed=False)
-        first, second, *others = [z for z in spectrum.eigenvalues or () if z] or (0j, 0j)
-        is_simple = first.imag > 0 and first == second.conjugate() and all(z.real < -_ON_AXIS * abs(z) for z in others)
-        speed, motion = _along(chain, determinant), _along(chain, chain.values[self.parameter])
-        is_crossing = not any(vanishes(rate.numerator, point) for rate in (speed, motion))
-        if not (is_simple and is_crossing and abs(first.real) < _ON_AXIS * first.imag) or not (r0 := self._r0(value)):
+        frequency = _frequency_on_axis([z for z in spectrum.eigenvalues or () if z])
+        speed = _along(chain, determinant)
+        motion = _along(chain, chain.values[self.parameter])
+        if frequency is None or vanishes(speed.numerator, point) or vanishes(motion.numerator, point):
             return None
-        side = "above" if speed.evaluate(point) * motion.evaluate(point) > 0 else "below"
-        return HopfPoint(float(value), float(r0), first.imag, side, {x.name: float(point.get(x, 0)) for x in state})
+        r0 = self._r0(value)
+        if not r0:
+            return None
+        determinant_rises = speed.evaluate(point) * motion.evaluate(point) > 0
+        return HopfPoint(
+            value=float(value),
+            r0=float(r0),
+            frequency=frequency,
+            stable_side="above" if determinant_rises else "below",
+            state={x.name: float(point.get(x, 0)) for x in state},
+        )
 
     def _last_with_states(self, threshold: Fraction) -> Iterator[Fraction]:
         """By bisection between the threshold and a value that has no endemic state."""
+        steady = self.search.steady
         is_rising = (self._r0(threshold * (1 - _NEAR)) or 1) < 1
-        inside, outside = threshold, threshold * (_NEAR if is_rising else 1 / _NEAR)
-        states = equilibria(self.search.steady, self.scope_at(inside)).states
-        if states and not equilibria(self.search.steady, self.scope_at(outside)).states:
-            for _ in range(_BISECTIONS):
-                middle = Fraction(float(inside * outside) ** 0.5)
-                found = equilibria(self.search.steady, self.scope_at(middle), states).states
-                inside, outside, states = (middle, outside, found) if found else (inside, middle, states)
-            yield inside
+        inside = threshold
+        outside = threshold * _NEAR if is_rising else threshold / _NEAR
+        states = equilibria(steady, self.scope_at(inside)).states
+        if not states or equilibria(steady, self.scope_at(outside)).states:
+            return
+        for _ in range(_BISECTIONS):  # each search starts from the last states that were found
+            middle = Fraction(float(inside * outside) ** 0.5)
+            found = equilibria(steady, self.scope_at(middle), states).states
+            if found:
+                inside = middle
+                states = found
+            else:
+                outside = middle
+        yield inside
+
+
+def _frequency_on_axis(eigenvalues: list[complex]) -> float | None:
+    """The w for which the first two eigenvalues are +-iw, if they are, and all others have negative real parts."""
+    if len(eigenvalues) < 2:
+        return None
+    first, second, *others = eigenvalues
+    is_on_axis = first == second.conjugate() and abs(first.real) < _ON_AXIS * first.imag
+    if is_on_axis and all(z.real < -_ON_AXIS * abs(z) for z in others):
+        return first.imag
+    return None
 
 
 def _along(chain: Chain, function: RationalFunction) -> RationalFunction:
@@ -144,6 +180,7 @@ def _along(chain: Chain, function: RationalFunction) -> RationalFunction:
 
 
 def _hurwitz(coefficients: list[RationalFunction]) -> RationalFunction:
+    """Delta_(n-1) of the monic polynomial with these further coefficients."""
     names = [Symbol(f"({n})") for n in range(len(coefficients))]
     generic = RationalFunction.of(generic_determinant([ONE.to_sympy(), *names], len(names) - 1))
     return generic.substitute(dict(zip(names, coefficients, strict=True)))

@@ -34,6 +34,7 @@ class FoldFormula:
 
 
 def fold_formula(branch: Branch, p: Symbol | None, scope: Scope) -> FoldFormula | None:
+    """The discriminant, from the resultant of the polynomial and its derivative. None unless the degree is 2 to 4."""
     degree = len(branch.coefficients) - 1
     if not 2 <= degree <= _LARGEST_DEGREE:
         return None
@@ -59,20 +60,33 @@ def _solved(discriminant: RationalFunction, branch: Branch, p: Symbol, scope: Sc
     trace, exposed = scope.exposing(cycle.trace, p), scope.exposing(discriminant, p)
     if any(not g.is_Symbol and p in g.free_symbols for g in exposed.generators) or sign(trace.partial(p), scope) != 1:
         return ()
+
+    # The factors that can change sign with p, oriented so that their product has the sign of the discriminant.
     constant, factors = exposed.factors()
     kept = product(f ** abs(e) for f, e in factors if p in f.symbols and not sign(f, scope))
     direction = sign(exposed / kept, scope)
-    parts = (kept * (direction or 0)).coefficients(p)
-    if not constant or len(parts) not in (2, 3) or kept.size > _LONGEST:
+    if not constant or not direction or kept.size > _LONGEST:
         return ()
-    parts = [tidy(part, scope) for part in parts]
-    *others, c = (
-        show(scope.abbreviate(part, stems.FOLD_PARTS) if part.size > _NAMED_TERMS else part, scope) for part in parts
-    )
-    if len(others) == 1:
-        value = -c / others[0]
-    elif sign(parts[0], scope):
-        value = (sympy.sqrt(others[1] ** 2 - 4 * others[0] * c) - others[1]) / (2 * others[0])
-    else:  # the same root, in a form that stays defined where the leading coefficient vanishes
-        value = -2 * c / (sympy.sqrt(others[1] ** 2 - 4 * others[0] * c) + others[1])
-    return value, show(trace, scope).xreplace({p: value}) ** sympy.Rational(1, cycle.power)
+    coefficients = (kept * direction).coefficients(p)
+    if len(coefficients) not in (2, 3):
+        return ()
+    value = _rising_root([tidy(coefficient, scope) for coefficient in coefficients], scope)
+    r0 = show(trace, scope).xreplace({p: value}) ** sympy.Rational(1, cycle.power)
+    return value, r0
+
+
+def _rising_root(coefficients: list[RationalFunction], scope: Scope) -> Expr:
+    """The root of a linear polynomial, or that of a quadratic at which it rises."""
+    shown = []
+    for coefficient in coefficients:
+        if coefficient.size > _NAMED_TERMS:
+            coefficient = scope.abbreviate(coefficient, stems.FOLD_PARTS)
+        shown.append(show(coefficient, scope))
+    if len(shown) == 2:
+        slope, intercept = shown
+        return -intercept / slope
+    a, b, c = shown
+    radical = sympy.sqrt(b**2 - 4 * a * c)
+    if sign(coefficients[0], scope):
+        return (radical - b) / (2 * a)
+    return -2 * c / (radical + b)  # the same root, in a form that stays defined where a vanishes

@@ -40,11 +40,10 @@ class DelayEquation:
 
 def delay_equation(system: System, state: State, x: Symbol, scope: Scope) -> DelayEquation:
     """`state` may hold the classes themselves. Raises TooLarge past the budget."""
-    outer, steady, parts = (
-        set(scope.definitions),
-        system.jacobian(system.terms, list(state), state),
-        system.delayed_jacobians(state),
-    )
+    outer = set(scope.definitions)
+    steady = system.jacobian(system.terms, list(state), state)
+    parts = system.delayed_jacobians(state)
+    # A symbol stands for each exp(-x tau), so that the determinant is a polynomial.
     marks = {delay: Symbol(f"(exp {n})") for n, delay in enumerate(parts)}
 
     def entry(i: Symbol, j: Symbol) -> RationalFunction:
@@ -58,6 +57,7 @@ def delay_equation(system: System, state: State, x: Symbol, scope: Scope) -> Del
 
 
 def _factors(matrix: Matrix, marks: Mapping[Expr, Symbol], x: Symbol, scope: Scope) -> Iterator[DelayFactor]:
+    """One for each diagonal block. Where it is linear in a single exponential, P and Q get named coefficients."""
     exponentials = {mark: sympy.exp(-x * delay) for delay, mark in marks.items()}
 
     def named(coefficient: RationalFunction, stems: tuple[str, ...]) -> RationalFunction:
@@ -74,9 +74,7 @@ def _factors(matrix: Matrix, marks: Mapping[Expr, Symbol], x: Symbol, scope: Sco
         if not split or max(map(len, split)) > 3:
             yield DelayFactor(classes, polynomial(coefficients).xreplace(exponentials))
             continue
-        P, Q = (
-            [named(c[-1], stems.PRESENT_COEFFICIENTS) for c in split],
-            [named(c[-2], stems.DELAYED_COEFFICIENTS) for c in split],
-        )
+        P = [named(c[-1], stems.PRESENT_COEFFICIENTS) for c in split]
+        Q = [named(c[-2], stems.DELAYED_COEFFICIENTS) for c in split]
         shown = (tuple(show(c, scope) for c in part) for part in (P, Q, frequency_polynomial(P, Q)))
         yield DelayFactor(classes, polynomial(P) + polynomial(Q) * exponentials[used[0]], *shown)

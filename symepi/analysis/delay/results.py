@@ -40,7 +40,10 @@ class Delay:
 
 
 def delay_analysis(system: System, free: DiseaseFreeState, endemic: EndemicStates, search: ExampleSearch) -> Delay:
-    scope, classes, warnings = endemic.scope.fork(), endemic.steady.classes, []
+    """The characteristic equations, and the switches as the first delay that is a parameter grows."""
+    scope = endemic.scope.fork()
+    classes = endemic.steady.classes
+    warnings = []
     x = scope.fresh("x", "z", "chi")
 
     def equation(state: State) -> DelayEquation | None:
@@ -62,15 +65,15 @@ def delay_analysis(system: System, free: DiseaseFreeState, endemic: EndemicState
         warnings.append(f"The critical delays come from a numerical search up to {found.searched_to:.6g}.")
     first = found.first if found else None
     return Delay(
-        moved.name if moved else None,
-        first.delay if first else None,
-        first.frequency if first else None,
-        found.frequencies if found else None,
-        found.changes if found else None,
-        found.searched_to if found else None,
-        x.name,
-        at_free,
-        at_endemic,
-        scope,
-        tuple(dict.fromkeys(warnings)),
+        parameter=moved.name if moved else None,
+        critical=first.delay if first else None,
+        frequency=first.frequency if first else None,
+        crossings=found.frequencies if found else None,
+        switches=found.changes if found else None,
+        searched_to=found.searched_to if found else None,
+        variable=x.name,
+        disease_free=at_free,
+        endemic=at_endemic,
+        scope=scope,
+        warnings=tuple(dict.fromkeys(warnings)),
     )

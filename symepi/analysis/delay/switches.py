@@ -6,14 +6,14 @@ equation has another form, the unstable roots are counted on a grid of delays, a
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from sympy import Symbol
 
 from symepi.algebra.budget import DELAY_GRID
+from symepi.algebra.numeric.bisection import bisect
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.stability.quasi_polynomial import Crossing, crossings
@@ -21,7 +21,7 @@ from symepi.analysis.endemic.points import Equilibria, equilibria
 from symepi.analysis.r0.critical_values import critical_roots
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.structure.eigenvalues import numeric_blocks, spectrum_at
-from symepi.analysis.structure.system import State
+from symepi.analysis.structure.system import State, System
 
 _TURNS = 100
 _BISECTIONS = 32
@@ -53,57 +53,98 @@ def stability_switches(search: ExampleSearch, delay: Symbol) -> Switches | None:
     steady, system = search.steady, search.steady.system
     scope = _at(search, delay, Fraction(0))
     found = equilibria(steady, scope)
-    if not (state := _state(search, found)):
+    state = _state(search, found)
+    if not state:
         return None
     start = spectrum_at(system, state, scope, found.neutral).unstable
     parts = [block for block in numeric_blocks(system, state, scope) if block and block.delayed]
-    rates = (f for terms in system.terms.values() for t in terms for f in (t.size, system.shape(t.shape)))
-    is_plain = system.model.delays == (delay,) and all(delay not in scope.leaves(rate) for rate in rates)
     if start is None:
         return None
-    if not (is_plain and all(block.pair for block in parts)):
+    if not _has_constant_coefficients(system, delay, scope) or not all(block.pair for block in parts):
         return _searched(search, delay, start)
-    every = tuple(crossing for block in parts if block.pair for crossing in crossings(*block.pair))
+    every: list[Crossing] = []
+    for block in parts:
+        if block.pair:
+            every += crossings(*block.pair)
+    return _summarised(_passages(every, start), start, tuple(every), None)
+
+
+def _has_constant_coefficients(system: System, delay: Symbol, scope: Scope) -> bool:
+    """Whether this is the only delay, and it occurs in no rate, as it does in a survival factor exp(-mu tau)."""
+    if system.model.delays != (delay,):
+        return False
+    for terms in system.terms.values():
+        for term in terms:
+            if delay in scope.leaves(term.size) or delay in scope.leaves(system.shape(term.shape)):
+                return False
+    return True
+
+
+def _passages(every: list[Crossing], start: int) -> list[Switch]:
+    """All crossings in order, from `start` unstable roots. Each recurs at the delays (angle + 2 pi k) / frequency."""
+    events = []
+    for crossing in every:
+        for turn in range(_TURNS):
+            when = (crossing.angle + math.tau * turn) / crossing.frequency
+            events.append((when, crossing.frequency, crossing.direction))
+    # Past the last turn of the fastest crossing, the list would have gaps.
     horizon = min((_TURNS * math.tau / crossing.frequency for crossing in every), default=0)
-    events = sorted(
-        ((c.angle + math.tau * k) / c.frequency, c.frequency, c.direction) for c in every for k in range(_TURNS)
-    )
-    switches, count = [], start
-    for when, frequency, direction in (event for event in events if event[0] < horizon):
-        count += 2 * direction
-        switches.append(Switch(when, frequency, direction, count == 0))
-    return _summarised(switches, start, every, None)
+    switches = []
+    unstable = start
+    for when, frequency, direction in sorted(events):
+        if when < horizon:
+            unstable += 2 * direction
+            switches.append(Switch(when, frequency, direction, stable_after=unstable == 0))
+    return switches
 
 
 def _searched(search: ExampleSearch, delay: Symbol, start: int) -> Switches:
-    """Up to the delay that brings R0 to 1, or else to a multiple of the given one."""
-    others = search.scope.fork({p: value for p, value in search.scope.values.items() if p != delay})
-    ends = (
-        [root for root in critical_roots(delay, search.r0, others) or () if root]
-        if delay in search.r0.parameters
-        else []
-    )
-    end = float(min(ends, default=_REACH * (search.scope.values.get(delay) or 1)))
+    """The changes in the number of unstable roots along a grid of delays, which is finest near 0."""
+    end = _end_of_search(search, delay)
+    counts = [(0.0, start)]
+    for n in range(1, DELAY_GRID):
+        length = end * (n / DELAY_GRID) ** 2
+        count = _unstable_roots(search, delay, length)
+        if count is not None:
+            counts.append((length, count))
+    switches = []
+    for (low, before), (high, after) in pairwise(counts):
+        if before != after:
+            length = _change_between(search, delay, low, high, before)
+            direction = 1 if after > before else -1
+            switches.append(Switch(length, _frequency(search, delay, length), direction, stable_after=after == 0))
+    return _summarised(switches, start, None, end)
 
-    def unstable(length: float) -> int | None:
-        scope = _at(search, delay, Fraction(length))
-        found = equilibria(search.steady, scope)
-        state = _state(search, found)
-        return spectrum_at(search.steady.system, state, scope, found.neutral).unstable if state else None
 
-    def located() -> Iterator[Switch]:
-        grid = ((length, unstable(length)) for length in (end * (n / DELAY_GRID) ** 2 for n in range(1, DELAY_GRID)))
-        for (low, before), (high, after) in pairwise([(0.0, start), *(pair for pair in grid if pair[1] is not None)]):
-            if before is not None and after is not None and before != after:
-                for _ in range(_BISECTIONS):
-                    middle = (low + high) / 2
-                    low, high = (middle, high) if unstable(middle) == before else (low, middle)
-                yield Switch(high, _frequency(search, delay, high), 1 if after > before else -1, after == 0)
+def _end_of_search(search: ExampleSearch, delay: Symbol) -> float:
+    """The delay that brings R0 to 1, or else a multiple of the given one."""
+    values = search.scope.values
+    if delay in search.r0.parameters:
+        others = search.scope.fork({p: value for p, value in values.items() if p != delay})
+        roots = [root for root in critical_roots(delay, search.r0, others) or () if root]
+        if roots:
+            return float(min(roots))
+    return float(_REACH * (values.get(delay) or 1))
 
-    return _summarised(list(located()), start, None, end)
+
+def _unstable_roots(search: ExampleSearch, delay: Symbol, length: float) -> int | None:
+    """Their number at the most infected endemic state. None if there is no such state, or they cannot be counted."""
+    scope = _at(search, delay, Fraction(length))
+    found = equilibria(search.steady, scope)
+    state = _state(search, found)
+    if not state:
+        return None
+    return spectrum_at(search.steady.system, state, scope, found.neutral).unstable
+
+
+def _change_between(search: ExampleSearch, delay: Symbol, low: float, high: float, before: int) -> float:
+    """A delay just past one at which the number of unstable roots stops being `before`."""
+    _, past = bisect(lambda length: _unstable_roots(search, delay, length) == before, low, high, _BISECTIONS)
+    return past
 
 
 def _frequency(search: ExampleSearch, delay: Symbol, length: float) -> float:
+    """That of the root nearest to the imaginary axis."""
     scope = _at(search, delay, Fraction(length))
     state = _state(search, equilibria(search.steady, scope))
     parts = (block for block in numeric_blocks(search.steady.system, state, scope) if block and block.delayed)
@@ -112,9 +153,15 @@ def _frequency(search: ExampleSearch, delay: Symbol, length: float) -> float:
 
 
 def _summarised(switches: list[Switch], start: int, every: tuple[Crossing, ...] | None, end: float | None) -> Switches:
-    changes = [next(run) for _, run in groupby(switches, key=lambda switch: switch.stable_after)]
-    is_idle = bool(changes) and changes[0].stable_after == (start == 0)
-    return Switches(switches[0] if switches else None, tuple(changes[is_idle:]), every, end)
+    """Picks out the crossings after which the stability differs from what it was."""
+    changes = []
+    is_stable = start == 0
+    for switch in switches:
+        if switch.stable_after != is_stable:
+            changes.append(switch)
+            is_stable = switch.stable_after
+    first = switches[0] if switches else None
+    return Switches(first=first, changes=tuple(changes), frequencies=every, searched_to=end)
 
 
 def _at(search: ExampleSearch, delay: Symbol, length: Fraction) -> Scope:
@@ -122,5 +169,6 @@ def _at(search: ExampleSearch, delay: Symbol, length: Fraction) -> Scope:
 
 
 def _state(search: ExampleSearch, found: Equilibria) -> State:
+    """The most infected endemic state; empty if there is none."""
     last = found.states[-1] if found.states else None
     return {x: RationalFunction.constant(last.get(x, 0)) for x in search.steady.classes} if last else {}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
@@ -31,6 +32,8 @@ class EndemicPolynomial:
 
 @dataclass(frozen=True)
 class Branch:
+    """The endemic states that the roots of one polynomial give."""
+
     classes: tuple[str, ...]
     """Those that are not empty."""
     polynomial: EndemicPolynomial
@@ -66,57 +69,98 @@ class Branch:
         return f"Branch(classes={self.classes}, polynomial={self.polynomial}, formulas={self.formulas})"
 
 
+class _Scaled(NamedTuple):
+    """The coefficients of the endemic polynomial, times `scale`, highest power first."""
+
+    exact: list[RationalFunction]
+    written: list[RationalFunction]
+    """The same, with 1 - R0 as a factor of the last one where that is possible."""
+    anchor: Cycle | None
+    scale: RationalFunction
+
+
 def branch_of(
     loop: Loop, chain: Chain, steady: EquilibriumEquations, free: State, r0: ReproductionNumber, scope: Scope
 ) -> Branch:
     """`free` is the disease-free state. Raises TooLarge unless the chain reduces to one polynomial of some use."""
-    u, is_explicit = chain.unknowns[-1], len(chain.unknowns) == 1
+    u = chain.unknowns[-1]
     raw = _eliminant(chain, scope).coefficients(u)
-    exact, written, anchor, scale = _anchored(raw, r0, scope)
+    exact, written, anchor, scale = _scaled(raw, r0, scope)
     force = show(loop.forces[u], scope) if u in loop.forces else None
     polynomial = EndemicPolynomial(u.name, tuple(named(coefficient, scope) for coefficient in written), force)
+
     state = {x: chain.values.get(x, ZERO) for x in steady.classes}
-    root = formulas = general = None
-    if is_explicit and len(written) == 2:
-        roots = -written[1] / written[0], -exact[1] / exact[0]
-        root = named(tidy(roots[0], scope), scope)
-        formulas = in_terms_of_r0(state, u, roots, anchor, steady.system, free, scope)
-    if is_explicit:
-        general = {x.name: in_powers_of(u, value, scope) for x, value in state.items()}
-    classes = tuple(x.name for x in loop.face)
-    return Branch(classes, polynomial, formulas, general, loop, chain, tuple(exact), raw[-1] * scale, anchor, root)
+    root = formulas = in_terms_of_root = None
+    if len(chain.unknowns) == 1:
+        if len(written) == 2:
+            written_root = -written[1] / written[0]
+            exact_root = -exact[1] / exact[0]
+            root = named(tidy(written_root, scope), scope)
+            formulas = in_terms_of_r0(state, u, (written_root, exact_root), anchor, steady.system, free, scope)
+        in_terms_of_root = {x.name: in_powers_of(u, value, scope) for x, value in state.items()}
+    return Branch(
+        classes=tuple(x.name for x in loop.face),
+        polynomial=polynomial,
+        formulas=formulas,
+        in_terms_of_root=in_terms_of_root,
+        loop=loop,
+        chain=chain,
+        coefficients=tuple(exact),
+        constant=raw[-1] * scale,
+        anchor=anchor,
+        root=root,
+    )
 
 
 def _eliminant(chain: Chain, scope: Scope) -> RationalFunction:
+    """The polynomial in the last unknown: the only equation, or the factors of the resultant of two that can vanish."""
     equations = list(chain.equations.values())
     if len(equations) != len(chain.unknowns) or len(equations) > 2:
         raise TooLarge
+    u = chain.unknowns[-1]
     polynomial = equations[0]
     if len(equations) == 2:
-        factors = polynomial.resultant(equations[1], chain.unknowns[0]).factors()[1]
-        polynomial = product(f for f, _ in factors if chain.unknowns[1] in f.symbols and not sign(f, scope))
-    if polynomial.size > ENDEMIC_TERMS or chain.unknowns[-1] not in polynomial.generators:
+        _, factors = polynomial.resultant(equations[1], chain.unknowns[0]).factors()
+        polynomial = product(f for f, _ in factors if u in f.symbols and not sign(f, scope))
+    if polynomial.size > ENDEMIC_TERMS or u not in polynomial.generators:
         raise TooLarge
     return polynomial
 
 
-def _anchored(
-    coefficients: list[RationalFunction], r0: ReproductionNumber, scope: Scope
-) -> tuple[list[RationalFunction], list[RationalFunction], Cycle | None, RationalFunction]:
-    """The coefficients; the same with 1 - R0 in the last one; and the cycle, if that is a positive multiple of it."""
-    *others, constant = (tidy(scope.cleaned(coefficient), scope) for coefficient in coefficients)
-    written, direction, anchor = constant, sign(others[0], scope), None
+def _scaled(coefficients: list[RationalFunction], r0: ReproductionNumber, scope: Scope) -> _Scaled:
+    """The polynomial without shared positive factors, and with the sign that a paper would give it.
+
+    Its constant term is then a positive multiple of 1 - R0 if it can be, and else its leading one is positive.
+    """
+    *others, constant = [tidy(scope.cleaned(coefficient), scope) for coefficient in coefficients]
+    written = constant
+    direction = sign(others[0], scope)
+    anchor = None
     for cycle in r0.cycles:
-        if cycle.margin and constant:
-            # Abbreviations can hide that the margin divides the constant term.
-            ratio = coefficients[-1] / cycle.margin
-            ratio = shortest([tidy(ratio, scope), refactored(ratio, scope)], scope)
-            if (found := sign(ratio, scope)) or (len(r0.cycles) == 1 and ratio.size < constant.size):
-                constant, written = ratio * cycle.margin, tidy(ratio * cycle.margin_in_r0(scope), scope)
-                direction, anchor = (found, cycle) if found else (direction, None)
-                break
-    factors = (factor for factor, _ in others[0].factors()[1] if sign(factor, scope) == 1)
-    shared = product(f for f in factors if all((c / f).denominator == c.denominator for c in (*others, written)))
-    scale = (direction or 1) / shared
+        if not cycle.margin or not constant:
+            continue
+        # Abbreviations can hide that the margin divides the constant term.
+        ratio = coefficients[-1] / cycle.margin
+        ratio = shortest([tidy(ratio, scope), refactored(ratio, scope)], scope)
+        ratio_sign = sign(ratio, scope)
+        is_shorter = len(r0.cycles) == 1 and ratio.size < constant.size
+        if ratio_sign or is_shorter:
+            constant = ratio * cycle.margin
+            written = tidy(ratio * cycle.margin_in_r0(scope), scope)
+            if ratio_sign:
+                direction = ratio_sign
+                anchor = cycle
+            break
+    scale = (direction or 1) / _shared_factor([*others, written], scope)
     others = [coefficient * scale for coefficient in others]
-    return [*others, constant * scale], [*others, written * scale], anchor, scale
+    return _Scaled([*others, constant * scale], [*others, written * scale], anchor, scale)
+
+
+def _shared_factor(coefficients: list[RationalFunction], scope: Scope) -> RationalFunction:
+    """The product of the positive factors of the first coefficient that divide all of them."""
+    _, factors = coefficients[0].factors()
+    shared = []
+    for factor, _ in factors:
+        if sign(factor, scope) == 1 and all((c / factor).denominator == c.denominator for c in coefficients):
+            shared.append(factor)
+    return product(shared)

@@ -1,6 +1,6 @@
 """The equilibrium equations, and the sets of classes that an endemic state can occupy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -77,6 +77,7 @@ class EquilibriumEquations:
         return {x: total(weight * change[y] for y, weight in law.items()) for x, law in self.laws.items()}
 
     def terms(self, face: Face) -> Field:
+        """The equations, with the classes outside the face at 0."""
         empty = OrderedSet(set(self.classes) - set(face))
         return {x: self.system.without(self.system.terms[x], empty) for x in self.classes}
 
@@ -90,50 +91,80 @@ class EquilibriumEquations:
         system = self.system
         plain = {x for x in self.classes if all(self._is_plain(x, term) for term in system.terms[x])}
         inflows = [flow for flow in system.inflows if flow.target in plain]
-        exits = {
-            x: [s for t in system.terms[x] if t.direction < 0 for s in supports(t.shape, system.terms)] for x in plain
-        }
-        cyclic = {x for block in blocks(system.feeds) for x in block if len(block) > 1 or x in system.feeds[x]}
+        exits = {x: self._exits(x) for x in plain}
+        cyclic = _on_cycles(system)
         seeds = [x for x in self.classes if x in cyclic or x not in plain or {x} not in exits[x]]
-        fill = filling(inflows)
-        found = [fill(())]
-        for occupied in found:
-            for x in _distinct_seeds(seeds, occupied, inflows):
-                if (larger := fill({*occupied, x})) not in found:
-                    found.append(larger)
-            if len(found) > FACES:
-                raise AnalysisError.because(
-                    "too many sets of classes can persist on their own", "analyse fewer at once"
-                )
 
-        def is_sustained(occupied: set[Symbol]) -> bool:
-            fed = {flow.target for flow in inflows if flow.support <= occupied}
-            return not any(needs <= occupied for x in (occupied & plain) - fed for needs in exits[x])
+        faces: list[Face] = []
+        for occupied in _closed_sets(seeds, inflows):
+            if not occupied.isdisjoint(self.infected) and _is_sustained(occupied, inflows, exits):
+                faces.append(OrderedSet(x for x in self.classes if x in occupied))
+        faces.sort(key=len)
+        return tuple(face for face in faces if self._is_defined(face))
 
-        kept = (occupied for occupied in found if not occupied.isdisjoint(self.infected) and is_sustained(occupied))
-        return tuple(self._defined(sorted((OrderedSet(x for x in self.classes if x in s) for s in kept), key=len)))
+    def _exits(self, x: Symbol) -> list[Set[Symbol]]:
+        """The sets of classes whose occupation makes an outflow of x run."""
+        exits: list[Set[Symbol]] = []
+        for term in self.system.terms[x]:
+            if term.direction < 0:
+                exits += supports(term.shape, self.system.terms)
+        return exits
 
     def _is_plain(self, x: Symbol, term: Term) -> bool:
+        """Whether the term has a known sign, and, if it is an outflow of x, vanishes with x."""
         system = self.system
         if not system.is_positive(term):
             return False
         return term.direction > 0 or all(x in needs for needs in supports(term.shape, system.terms))
 
-    def _defined(self, faces: list[Face]) -> Iterator[Face]:
-        for face in faces:
-            try:
-                self.terms(face)
-            except Undefined:
-                continue
-            yield face
+    def _is_defined(self, face: Face) -> bool:
+        """Whether no rate divides by zero when the other classes are empty."""
+        try:
+            self.terms(face)
+        except Undefined:
+            return False
+        return True
+
+
+def _on_cycles(system: System) -> set[Symbol]:
+    """The classes that feed themselves, at once or through others."""
+    cyclic: set[Symbol] = set()
+    for block in blocks(system.feeds):
+        if len(block) > 1 or block[0] in system.feeds[block[0]]:
+            cyclic.update(block)
+    return cyclic
+
+
+def _closed_sets(seeds: list[Symbol], inflows: list[Inflow]) -> list[set[Symbol]]:
+    """Each set of classes that the inflows fill from some choice of the seeds."""
+    fill = filling(inflows)
+    found = [fill(())]
+    for occupied in found:  # the list grows as it is read: a search by breadth
+        for x in _distinct_seeds(seeds, occupied, inflows):
+            larger = fill({*occupied, x})
+            if larger not in found:
+                found.append(larger)
+        if len(found) > FACES:
+            raise AnalysisError.because("too many sets of classes can persist on their own", "analyse fewer at once")
+    return found
+
+
+def _is_sustained(occupied: set[Symbol], inflows: list[Inflow], exits: Mapping[Symbol, list[Set[Symbol]]]) -> bool:
+    """Whether no occupied class has an outflow that runs, and no inflow that does."""
+    fed = {flow.target for flow in inflows if flow.support <= occupied}
+    unfed_exits: list[Set[Symbol]] = []
+    for x in occupied - fed:
+        unfed_exits += exits.get(x, [])
+    return not any(needs <= occupied for needs in unfed_exits)
 
 
 def _distinct_seeds(seeds: list[Symbol], occupied: set[Symbol], inflows: list[Inflow]) -> Iterable[Symbol]:
     """The seeds that are still empty. Of those that fill each other, such as the stages of one infection, the first."""
     fills: dict[Symbol, set[Symbol]] = {x: set() for x in seeds if x not in occupied}
     for flow in inflows:
-        if len(missing := flow.support - occupied) == 1 and (x := next(iter(missing))) in fills:
-            fills[x].add(flow.target)
+        missing = list(flow.support - occupied)
+        if len(missing) == 1 and missing[0] in fills:
+            fills[missing[0]].add(flow.target)
     return OrderedSet(fills).among(block[0] for block in blocks(fills))
 
 
@@ -144,5 +175,7 @@ def _with_named_rates(system: System, scope: Scope) -> System:
         contacts = [term for term in terms if term.direction < 0 and len(system.involved(term.shape)) > 1]
         if len(contacts) == 1 and len(system.involved(contacts[0].shape)) == 2 and contacts[0].size.size > 1:
             names[contacts[0].size, contacts[0].shape] = scope.abbreviate(contacts[0].size, stems.ENDEMIC_PARTS)
-    named = {x: [t._replace(size=names.get((t.size, t.shape), t.size)) for t in own] for x, own in system.terms.items()}
+    named = {}
+    for x, terms in system.terms.items():
+        named[x] = [term._replace(size=names.get((term.size, term.shape), term.size)) for term in terms]
     return replace(system, scope=scope, terms=named)

@@ -6,7 +6,7 @@ a few forces. This only guides the elimination: the equations keep their solutio
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from sympy import Expr, Symbol
 
@@ -21,8 +21,18 @@ from symepi.analysis.endemic.equations import EquilibriumEquations, Face
 from symepi.analysis.structure.system import Field, System
 from symepi.model.terms import NO_CLASS, Shape, Term, by_shape, linear_shape, multiply
 
-_Pressures: TypeAlias = dict[tuple[Symbol, Symbol, Shape, bool], RationalFunction]
-"""By equation, host, denominator, and whether the term moves people and does not just remove them."""
+
+class _Contact(NamedTuple):
+    """What the terms have in common whose pressures are added up."""
+
+    equation: Symbol
+    host: Symbol
+    denominator: Shape
+    moves_people: bool
+    """False for a term that just removes them."""
+
+
+_Pressures: TypeAlias = dict[_Contact, RationalFunction]
 
 
 class NotRational(Exception):
@@ -31,6 +41,8 @@ class NotRational(Exception):
 
 @dataclass(frozen=True)
 class Loop:
+    """The equilibria on one face, and the formula of each force of infection that was given a name."""
+
     face: Face
     sums: Mapping[Expr, RationalFunction]
     """The denominators that have the same value at every equilibrium."""
@@ -40,58 +52,117 @@ class Loop:
 
 def close_loop(steady: EquilibriumEquations, face: Face, scope: Scope, varying: tuple[Symbol, ...] = ()) -> Loop:
     """The equilibria on one face, with the `varying` parameters as unknowns too. Raises TooLarge for many forces."""
-    system, terms = steady.system, steady.terms(face)
+    terms = dict(steady.terms(face))
     sums = _fixed_sums(steady, terms, scope)
-    terms = {x: [_with_sums(term, sums) for term in own] for x, own in terms.items()}
+    for x, own in terms.items():
+        terms[x] = [_with_sums(term, sums) for term in own]
     equations, pressures = _separated(steady, terms)
+
     forces: dict[Symbol, RationalFunction] = {}
-    held: dict[Symbol, None] = {}
-    for (x, host, *_), pressure in pressures.items():
+    held: set[Symbol] = set()  # with these held fixed, the equations are linear
+    for contact, pressure in pressures.items():
         drivers = [y for y in face if y in pressure.symbols]
-        if len(drivers) > 1 and (direction := sign(pressure, scope)):
-            ratios = ((name, pressure / formula) for name, formula in forces.items())
-            name, ratio = next(((name, r) for name, r in ratios if r.symbols.isdisjoint(face)), (None, direction))
-            if name is None:
-                name = scope.fresh(f"lambda_{host}") if forces else scope.fresh("lambda", "foi")
-                forces[name] = pressure * direction
-            drivers, pressure = [name], scope.variable(name) * ratio
-        held |= dict.fromkeys(drivers)
+        direction = sign(pressure, scope) if len(drivers) > 1 else None
+        if direction:
+            name, ratio = _multiple_of_force(pressure, direction, contact.host, forces, face, scope)
+            drivers = [name]
+            pressure = scope.variable(name) * ratio
+        held.update(drivers)
         if len(held) > NONLINEAR_UNKNOWNS:
             raise TooLarge
-        equations[x] += pressure * scope.variable(host)
-    equations |= steady.totals(face) | {name: formula - scope.variable(name) for name, formula in forces.items()}
+        equations[contact.equation] += pressure * scope.variable(contact.host)
+    equations |= steady.totals(face)
+    for name, formula in forces.items():
+        equations[name] = formula - scope.variable(name)
 
     unknowns = {*face, *varying}
-    if any(not g.is_Symbol and g.free_symbols & unknowns for e in equations.values() for g in e.generators):
+    if not all(_is_rational(equation, unknowns) for equation in equations.values()):
         raise NotRational
-    linear = [x for x in face if x not in held]
-    needs = {
-        x: {y for term in terms[x] for y in system.involved(term.shape) if y in equations[x].symbols} for x in linear
-    }
-    last = [x for x in dict.fromkeys([*forces, *steady.infected, *face]) if x in held][::-1]
-    order = [*(x for block in blocks(needs) for x in block), *last[:-1], *varying, *last[-1:]]
+    linear = _upstream_first([x for x in face if x not in held], steady.system, terms, equations)
+    # The polynomial is in the last unknown: by preference a force, or else an infected class.
+    preferred = dict.fromkeys([*forces, *steady.infected, *face])
+    nonlinear = [x for x in reversed(preferred) if x in held]
+    order = [*linear, *nonlinear[:-1], *varying, *nonlinear[-1:]]
     return Loop(face, sums, forces, decompose(equations, order, scope))
 
 
+def _multiple_of_force(
+    pressure: RationalFunction,
+    direction: int,
+    host: Symbol,
+    forces: dict[Symbol, RationalFunction],
+    face: Face,
+    scope: Scope,
+) -> tuple[Symbol, RationalFunction | int]:
+    """A force, and the constant by which it gives this pressure. If none of `forces` does, one is added to them."""
+    for name, formula in forces.items():
+        ratio = pressure / formula
+        if ratio.symbols.isdisjoint(face):
+            return name, ratio
+    name = scope.fresh(f"lambda_{host}") if forces else scope.fresh("lambda", "foi")
+    forces[name] = pressure * direction
+    return name, direction
+
+
+def _is_rational(equation: RationalFunction, unknowns: set[Symbol]) -> bool:
+    return all(g.is_Symbol or unknowns.isdisjoint(g.free_symbols) for g in equation.generators)
+
+
+def _upstream_first(
+    classes: list[Symbol], system: System, terms: Field, equations: Mapping[Symbol, RationalFunction]
+) -> list[Symbol]:
+    """The classes block by block, so that each is solved for after those that its equation needs."""
+    needs = {}
+    for x in classes:
+        needed: set[Symbol] = set()
+        for term in terms[x]:
+            needed.update(y for y in system.involved(term.shape) if y in equations[x].symbols)
+        needs[x] = needed
+    order: list[Symbol] = []
+    for block in blocks(needs):
+        order += block
+    return order
+
+
 def _fixed_sums(steady: EquilibriumEquations, terms: Field, scope: Scope) -> dict[Expr, RationalFunction]:
-    """The N of a standard incidence, if it is conserved or has N' = A - m N."""
+    """The denominators that are sums of classes, like the N of standard incidence, and have a known positive value."""
+    denominators = []
+    for own in terms.values():
+        for term in own:
+            denominators += [base for base, power in term.shape if power < 0]
     sums = {}
-    for base in dict.fromkeys(base for own in terms.values() for t in own for base, power in t.shape if power < 0):
+    for base in dict.fromkeys(denominators):
         if base.is_Add and all(x in terms for x in base.args):
-            shapes = by_shape(term for x in base.args for term in terms[x])
-            change = {shape: scope.cleaned(total(t.coefficient for t in alike)) for shape, alike in shapes.items()}
-            rates = [-change.pop(linear_shape(x), ZERO) for x in base.args]
-            inflow, rate = change.pop(NO_CLASS, ZERO), refactored(rates[0], scope)
-            if any(change.values()) or not all(scope.is_zero(other - rate) for other in rates):
-                continue
-            if sign(inflow, scope) == sign(rate, scope) == 1:
-                sums[base] = inflow / rate
-            elif dict.fromkeys(base.args, ONE) in steady.laws.values():
-                sums[base] = total(steady.start[x] for x in base.args)
-    return {base: value for base, value in sums.items() if sign(value, scope) == 1}
+            value = _value_of_sum(base.args, steady, terms, scope)
+            if value is not None and sign(value, scope) == 1:
+                sums[base] = value
+    return sums
+
+
+def _value_of_sum(
+    members: tuple[Symbol, ...], steady: EquilibriumEquations, terms: Field, scope: Scope
+) -> RationalFunction | None:
+    """The value of their sum N at every equilibrium: A/m if N' = A - m N, and its initial value if it is conserved."""
+    all_terms: list[Term] = []
+    for x in members:
+        all_terms += terms[x]
+    change = {}
+    for shape, alike in by_shape(all_terms).items():
+        change[shape] = scope.cleaned(total(term.coefficient for term in alike))
+    rates = [-change.pop(linear_shape(x), ZERO) for x in members]
+    inflow = change.pop(NO_CLASS, ZERO)
+    rate = refactored(rates[0], scope)
+    if any(change.values()) or not all(scope.is_zero(other - rate) for other in rates):
+        return None
+    if sign(inflow, scope) == sign(rate, scope) == 1:
+        return inflow / rate
+    if dict.fromkeys(members, ONE) in steady.laws.values():
+        return total(steady.start[x] for x in members)
+    return None
 
 
 def _with_sums(term: Term, sums: Mapping[Expr, RationalFunction]) -> Term:
+    """The term with the value of each fixed sum moved into its coefficient."""
     size = product([term.size, *(sums[base] ** power for base, power in term.shape if base in sums)])
     return Term(term.direction, size, frozenset(factor for factor in term.shape if factor[0] not in sums))
 
@@ -101,7 +172,9 @@ def _separated(steady: EquilibriumEquations, terms: Field) -> tuple[dict[Symbol,
     system = steady.system
     equations = dict.fromkeys(terms, ZERO)
     pressures: _Pressures = {}
-    arriving = {term.shape for own in terms.values() for term in own if term.direction > 0}
+    arriving: set[Shape] = set()
+    for own in terms.values():
+        arriving.update(term.shape for term in own if term.direction > 0)
     for x, own in terms.items():
         for term in own:
             host = _host(system, terms, x, term, steady.infected)
@@ -109,9 +182,12 @@ def _separated(steady: EquilibriumEquations, terms: Field) -> tuple[dict[Symbol,
                 equations[x] += system.rate([term])
             else:
                 shape = multiply(term.shape, linear_shape(host), -1)
-                key = x, host, frozenset(factor for factor in shape if factor[1] < 0), term.shape in arriving
+                denominator = frozenset((base, power) for base, power in shape if power < 0)
+                key = _Contact(x, host, denominator, moves_people=term.shape in arriving)
                 pressures[key] = pressures.get(key, ZERO) + term.coefficient * system.shape(shape)
-    order = sorted(pressures, key=lambda key: (key[1] not in steady.hosts, not key[3], key[0] != key[1]))
+    order = sorted(
+        pressures, key=lambda key: (key.host not in steady.hosts, not key.moves_people, key.equation != key.host)
+    )
     return equations, {key: pressures[key] for key in order if pressures[key]}
 
 

@@ -35,25 +35,42 @@ class Linearisation:
 def linearise(
     steady: EquilibriumEquations, face: Face, populations: Sequence[Sequence[Symbol]], scope: Scope
 ) -> Linearisation:
+    """The Jacobian at a state on this face, with one class less for each total whose deviation decays on its own."""
     system, classes = steady.system, steady.classes
     if len(classes) > CHARACTERISTIC_DEGREE:
         raise TooLarge
-    matrix = system.jacobian(system.terms, classes, {x: ZERO for x in classes if x not in face}).map(scope.cleaned)
-    waiting = [(law, ZERO) for law in steady.laws.values()] + list(_closed(matrix, populations, steady, scope))
+    empty = {x: ZERO for x in classes if x not in face}
+    matrix = system.jacobian(system.terms, classes, empty).map(scope.cleaned)
+    waiting = [(law, ZERO) for law in steady.laws.values()]
+    waiting += _closed(matrix, populations, steady, scope)
     totals = []
     while waiting:
         weights, rate = waiting.pop(0)
-        options = {x: _holding(matrix, weights, x) for x in reversed(matrix.labels) if x in weights}
-        x = min(options, key=lambda y: sum(entry.size for _, _, entry in options[y].entries()))
-        matrix, waiting = options[x], [(_restricted(other, weights, x), r) for other, r in waiting]
+        x, matrix = _shortest_holding(matrix, weights)
+        waiting = [(_restricted(other, weights, x), other_rate) for other, other_rate in waiting]
         totals.append(Total(weights, rate, x))
-    terms, rows = steady.terms(face), {x: dict(row) for x, row in matrix.rows.items()}
-    for x in (x for x in face if x in rows):
-        # The class's own equation holds, so it may be taken from the diagonal: beta*S - gamma is then 0.
-        reduced = matrix[x, x] - system.rate(terms[x]) / scope.variable(x)
-        if not sign(matrix[x, x], scope) and (sign(reduced, scope) is not None or reduced.size < matrix[x, x].size):
+    return Linearisation(face, _with_simpler_diagonal(matrix, steady, face, scope), tuple(totals))
+
+
+def _shortest_holding(matrix: Matrix, weights: Row) -> tuple[Symbol, Matrix]:
+    """The class of a total whose removal leaves the shortest matrix, and that matrix."""
+    options = {x: _holding(matrix, weights, x) for x in reversed(matrix.labels) if x in weights}
+    best = min(options, key=lambda x: sum(entry.size for _, _, entry in options[x].entries()))
+    return best, options[best]
+
+
+def _with_simpler_diagonal(matrix: Matrix, steady: EquilibriumEquations, face: Face, scope: Scope) -> Matrix:
+    """At the state x'/x = 0, so it may be taken from the diagonal where that helps: beta*S - gamma is then 0."""
+    terms = steady.terms(face)
+    rows = {x: dict(row) for x, row in matrix.rows.items()}
+    for x in face:
+        if x not in rows:
+            continue
+        entry = matrix[x, x]
+        reduced = entry - steady.system.rate(terms[x]) / scope.variable(x)
+        if not sign(entry, scope) and (sign(reduced, scope) is not None or reduced.size < entry.size):
             rows[x][x] = reduced
-    return Linearisation(face, Matrix(rows).map(scope.cleaned), tuple(totals))
+    return Matrix(rows).map(scope.cleaned)
 
 
 def _closed(
@@ -77,6 +94,7 @@ def _holding(matrix: Matrix, weights: Row, x: Symbol) -> Matrix:
 
 
 def _restricted(form: Row, weights: Row, x: Symbol) -> Row:
+    """A linear form, with x eliminated by the condition that the total does not change."""
     share = form.get(x, ZERO) / weights[x]
     entries = {y: form.get(y, ZERO) - share * weights.get(y, ZERO) for y in {**form, **weights}}
     return {y: entry for y, entry in entries.items() if entry}

@@ -3,7 +3,7 @@
 By Descartes' rule, the number of positive roots is the number of sign changes, or less by an even number.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations, pairwise, product
@@ -22,6 +22,8 @@ Signs: TypeAlias = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class SignPattern:
+    """One row of the table, with values that give these signs, or a proof that none do."""
+
     above_threshold: bool
     signs: tuple[int, ...]
     """Highest power first."""
@@ -40,33 +42,45 @@ class SignProver:
     """Proves that coefficients cannot have given signs, and remembers what it has tried."""
 
     def __init__(self, branch: Branch, scope: Scope) -> None:
-        self.rising, self.scope, self._constant = branch.coefficients[::-1], scope, branch.constant
+        self.rising = branch.coefficients[::-1]
+        """The coefficients, by power."""
+        self.scope = scope
+        self._constant = branch.constant
         self.occurring: list[tuple[R0Hypothesis, Signs]] = []
         """Signs that some parameter values are known to give. No proof against them need be tried."""
         self._tried: dict[tuple[str, Signs], ProvedSign | None] = {}
 
     def excluded(self, hypothesis: R0Hypothesis, signs: Signs) -> ProvedSign | None:
         """A proof that one of the coefficients has the other sign if at most one more has its own."""
-        parts = (part for size in (1, 2) for part in combinations(signs, size))
-        return next(filter(None, (self._contradiction(hypothesis, part) for part in parts)), None)
+        for size in (1, 2):
+            for part in combinations(signs, size):
+                key = hypothesis.name, part
+                if key not in self._tried:
+                    self._tried[key] = self._contradiction(hypothesis, part)
+                if self._tried[key]:
+                    return self._tried[key]
+        return None
 
     def _contradiction(self, hypothesis: R0Hypothesis, signs: Signs) -> ProvedSign | None:
-        if (hypothesis.name, signs) not in self._tried:
-            self._tried[hypothesis.name, signs] = next(self._proofs(hypothesis, signs), None)
-        return self._tried[hypothesis.name, signs]
-
-    def _proofs(self, hypothesis: R0Hypothesis, signs: Signs) -> Iterator[ProvedSign]:
-        own = hypothesis  # between two coefficients, the constant term itself says most shortly on which side R0 is
-        if all(power for power, _ in signs):
-            facts, laws = ((self._constant * hypothesis.margin,), ()) if hypothesis.margin else ((), (self._constant,))
-            own = R0Hypothesis(hypothesis.name, hypothesis.margin, facts, laws)
-        hypotheses = [known for known, found in self.occurring if set(signs) <= set(found)]
-        for power, direction in () if hypothesis in hypotheses else signs:
+        """A proof that one of these signs is wrong, given the others."""
+        occurs_under = [known for known, found in self.occurring if set(signs) <= set(found)]
+        if hypothesis in occurs_under:
+            return None
+        if all(power > 0 for power, _ in signs):
+            hypothesis = self._by_constant_term(hypothesis)
+        for power, direction in signs:
             given = {Sign(f"c{other}", s): self.rising[other] for other, s in signs if other != power}
-            if found := own.prove(
-                Sign(f"c{power}", -direction), self.rising[power], self.scope, given, is_needed=bool(hypotheses)
-            ):
-                yield found
+            opposite = Sign(f"c{power}", -direction)
+            proof = hypothesis.prove(opposite, self.rising[power], self.scope, given, is_needed=bool(occurs_under))
+            if proof:
+                return proof
+        return None
+
+    def _by_constant_term(self, hypothesis: R0Hypothesis) -> R0Hypothesis:
+        """The hypothesis as the sign of the constant term, which says most shortly on which side of 1 R0 is."""
+        if hypothesis.margin:
+            return R0Hypothesis(hypothesis.name, hypothesis.margin, (self._constant * hypothesis.margin,), ())
+        return R0Hypothesis(hypothesis.name, hypothesis.margin, (), (self._constant,))
 
 
 def sign_table(
@@ -76,20 +90,23 @@ def sign_table(
     known = {power: sign(patterns.rising[power], patterns.scope) for power in range(len(patterns.rising) - 1, 0, -1)}
     powers = [power for power, found in known.items() if found is None]
     choices = [tuple(zip(powers, signs, strict=True)) for signs in product((1, -1), repeat=len(powers))]
-    examples = {
-        (hypothesis, choice): search.where_positive(
-            [*hypothesis.facts, *(patterns.rising[power] * s for power, s in choice)]
-        )
-        for hypothesis in hypotheses
-        for choice in choices
-    }
+
+    # All examples come first, since each one spares the attempts at a proof against its signs.
+    examples = {}
+    for hypothesis in hypotheses:
+        for choice in choices:
+            signed = [patterns.rising[power] * s for power, s in choice]
+            examples[hypothesis, choice] = search.where_positive([*hypothesis.facts, *signed])
     patterns.occurring += [case for case, values in examples.items() if values]
 
-    def row(hypothesis: R0Hypothesis, choice: Signs) -> SignPattern:
-        case = hypothesis.margin < 0, (*(s or 0 for s in (known | dict(choice)).values()), hypothesis.margin)
-        if values := examples[hypothesis, choice]:
-            return SignPattern(*case, "occurs", search.named(values))
-        proof = patterns.excluded(hypothesis, choice)
-        return SignPattern(*case, "impossible" if proof else "undecided", proof=proof)
-
-    return tuple(row(*case) for case in examples)
+    rows = []
+    for (hypothesis, choice), values in examples.items():
+        is_above = hypothesis.margin < 0
+        leading = [s or 0 for s in (known | dict(choice)).values()]
+        signs = (*leading, hypothesis.margin)
+        if values:
+            rows.append(SignPattern(is_above, signs, "occurs", example=search.named(values)))
+        else:
+            proof = patterns.excluded(hypothesis, choice)
+            rows.append(SignPattern(is_above, signs, "impossible" if proof else "undecided", proof=proof))
+    return tuple(rows)

@@ -71,37 +71,62 @@ class LyapunovSearch:
                     yield candidate
 
     def _proved(self, candidate: Candidate) -> Lyapunov | None:
-        setting, scope = self.setting, self.scope
-        summands = (
-            s if s.size in candidate.granted else s._replace(size=self._in_r0(s.size))
-            for s in candidate.lyapunov.summands
-        )
-        candidate = replace(candidate, lyapunov=(lyapunov := replace(candidate.lyapunov, summands=tuple(summands))))
-        limits = [bound - RationalFunction.of(x) for x, bound in candidate.bounds.items()]
-        limits += [] if self.is_endemic else [1 - scope.variable(c.symbol) ** c.power for c in self._cycles()]
-        proofs, assumed = [], []
-        for goal in (goal for goal in lyapunov.obligations() if goal not in candidate.granted):
-            facts = [limit for limit in limits if limit.symbols & goal.symbols & {*setting.classes, *scope.thresholds}]
-            certificate = try_to_prove(goal, scope, facts)
-            if certificate is None and setting.provisos:
-                certificate = try_to_prove(goal, scope, [*facts, *setting.provisos])
-            if certificate:
-                hypothesis = "R0 < 1" if goal.symbols & scope.thresholds else None
-                proofs.append(ProvedSign(Sign(show(goal, scope)), certificate, hypothesis=hypothesis))
+        """The function with a proof of each sign that it needs. A short one in the parameters may be assumed."""
+        candidate = self._with_r0(candidate)
+        lyapunov = candidate.lyapunov
+        limits = self._limits(candidate)
+        proofs = []
+        assumed = []
+        for goal in lyapunov.obligations():
+            if goal in candidate.granted:
+                continue
+            proof = self._proof(goal, limits)
+            if proof:
+                proofs.append(proof)
             elif self._is_condition(goal):
                 assumed.append(goal)
             else:
                 return None
+
         certificates = [proof.certificate for proof in proofs]
-        if lyapunov.parts and not verify_lyapunov(
-            lyapunov, certificates, [*assumed, *candidate.granted], scope.is_zero
-        ):
+        unproved = [*assumed, *candidate.granted]
+        if lyapunov.parts and not verify_lyapunov(lyapunov, certificates, unproved, self.scope.is_zero):
             return None
-        conditions = tuple(dict.fromkeys([*setting.provisos, *map(self._condition, assumed)]))
+        conditions = tuple(dict.fromkeys([*self.setting.provisos, *map(self._condition, assumed)]))
         if not self._can_hold(conditions):
             return None
         worked = tuple(proof for proof in proofs if proof.certificate.changes)
-        return presented(candidate, conditions, worked, self.state, scope)
+        return presented(candidate, conditions, worked, self.state, self.scope)
+
+    def _with_r0(self, candidate: Candidate) -> Candidate:
+        """The candidate with the coefficients of its derivative written in R0."""
+        summands = []
+        for summand in candidate.lyapunov.summands:
+            if summand.size in candidate.granted:
+                summands.append(summand)
+            else:
+                summands.append(summand._replace(size=self._in_r0(summand.size)))
+        return replace(candidate, lyapunov=replace(candidate.lyapunov, summands=tuple(summands)))
+
+    def _limits(self, candidate: Candidate) -> list[RationalFunction]:
+        """What the region makes positive, and for the disease-free state, what R0 < 1 does."""
+        limits = [bound - RationalFunction.of(x) for x, bound in candidate.bounds.items()]
+        if not self.is_endemic:
+            limits += [1 - self.scope.variable(cycle.symbol) ** cycle.power for cycle in self._cycles()]
+        return limits
+
+    def _proof(self, goal: RationalFunction, limits: list[RationalFunction]) -> ProvedSign | None:
+        """From the limits on the goal's own classes and thresholds, and if need be from the provisos too."""
+        setting, scope = self.setting, self.scope
+        limited = goal.symbols & {*setting.classes, *scope.thresholds}
+        facts = [limit for limit in limits if limit.symbols & limited]
+        certificate = try_to_prove(goal, scope, facts)
+        if certificate is None and setting.provisos:
+            certificate = try_to_prove(goal, scope, [*facts, *setting.provisos])
+        if not certificate:
+            return None
+        hypothesis = "R0 < 1" if goal.symbols & scope.thresholds else None
+        return ProvedSign(Sign(show(goal, scope)), certificate, hypothesis=hypothesis)
 
     def _cycles(self) -> Sequence[Cycle]:
         return [cycle for cycle in self.setting.r0.cycles if cycle.form == "linear"]
@@ -111,8 +136,9 @@ class LyapunovSearch:
         scope, free = self.scope, self.setting.free
         if size.coefficient_sign or size.symbols & scope.thresholds:
             return size
-        for cycle in (cycle for cycle in self._cycles() if cycle.margin and not self.is_endemic):
-            assert cycle.margin
+        for cycle in self._cycles():
+            if self.is_endemic or not cycle.margin:
+                continue
             ratio = free.explicit(size, scope) / cycle.margin
             ratio = shortest([tidy(ratio, scope), refactored(ratio, scope)], scope)
             if sign(ratio, scope) == 1:
@@ -125,10 +151,10 @@ class LyapunovSearch:
     def _is_condition(self, goal: RationalFunction) -> bool:
         """A short inequality in the parameters alone."""
         condition = self._condition(goal)
-        unknown = {
-            *self.setting.classes,
-            *(x for value in self.state.values() if self.is_endemic for x in value.symbols),
-        }
+        unknown = set(self.setting.classes)
+        if self.is_endemic:
+            for value in self.state.values():
+                unknown.update(value.symbols)
         return (
             len(condition.generators) > 0
             and condition.size <= CONDITION_TERMS
@@ -138,5 +164,10 @@ class LyapunovSearch:
     def _can_hold(self, conditions: Sequence[RationalFunction]) -> bool:
         """A theorem is not worth stating unless some values meet its conditions."""
         scope = self.scope
-        sampled = (all((scope.sample(c, draw) or 0) > 0 for c in conditions) for draw in range(_DRAWS))
-        return all((scope.value(c) or 0) > 0 for c in conditions) or any(sampled)
+        if all((scope.value(condition) or 0) > 0 for condition in conditions):
+            return True
+        for draw in range(_DRAWS):
+            samples = (scope.sample(condition, draw) or 0 for condition in conditions)
+            if all(sample > 0 for sample in samples):
+                return True
+        return False

@@ -1,7 +1,7 @@
 """The equations that a Lyapunov function has to deal with: without totals that settle, and classes that only follow."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy
@@ -22,6 +22,8 @@ from symepi.model.terms import Term, collect, split, supports
 
 @dataclass(frozen=True)
 class Reduction:
+    """The model at zero delay, in the variables in which a function is looked for."""
+
     setting: GlobalSetting
     equations: Field
     held: tuple[Population, ...] = ()
@@ -60,9 +62,14 @@ class Reduction:
 
     def fills(self, seeds: list[Symbol]) -> set[Symbol]:
         """The classes that are positive at once, if these are."""
-        plain = (x for x, terms in self.terms.items() if all(t.direction > 0 or self._vanishes(x, t) for t in terms))
-        gains = ((x, term) for x in plain for term in self.terms[x] if term.direction > 0)
-        return filling(Inflow(x, t, needs) for x, t in gains for needs in supports(t.shape, self.terms))(seeds)
+        inflows = []
+        for x, terms in self.terms.items():
+            if not all(term.direction > 0 or self._vanishes(x, term) for term in terms):
+                continue  # an outflow that runs while x is empty could keep it so
+            for term in terms:
+                if term.direction > 0:
+                    inflows += [Inflow(x, term, needs) for needs in supports(term.shape, self.terms)]
+        return filling(inflows)(seeds)
 
     @cached_property
     def _inputs(self) -> dict[Symbol, set[Symbol]]:
@@ -91,17 +98,23 @@ def in_totals(setting: GlobalSetting) -> Iterator[Reduction]:
         hosts = [x for x in population.classes if setting.free.state[x]]
         if not hosts or len(population.classes) == 1:
             continue
-        rights, scope, value = _rights(setting), setting.scope.fork(), setting.totals.get(population)
-        whole = scope.fresh("N", "Ntotal") if value is None else show(value, scope)
-        if value is None:
+        host = hosts[0]
+        rights = _rights(setting)
+        scope = setting.scope.fork()
+        value = setting.totals.get(population)
+        if value is None:  # the total is a variable, with an equation of its own
+            whole = scope.fresh("N", "Ntotal")
             rights[whole] = population.derivative
-        rest = whole - (population.total - hosts[0])
-        del rights[hosts[0]]
-        equations = _split(
-            {x: f.xreplace({population.total: whole, hosts[0]: rest}) for x, f in rights.items()}, setting
-        )
-        reduction = Reduction(setting, equations, replaced={hosts[0]: rest})
-        yield replace(reduction, sums={whole: population}) if value is None else replace(reduction, held=(population,))
+        else:
+            whole = show(value, scope)
+        del rights[host]
+        rest = whole - (population.total - host)
+        replacements = {population.total: whole, host: rest}
+        equations = _split({x: right.xreplace(replacements) for x, right in rights.items()}, setting)
+        if value is None:
+            yield Reduction(setting, equations, replaced={host: rest}, sums={whole: population})
+        else:
+            yield Reduction(setting, equations, replaced={host: rest}, held=(population,))
 
 
 def state_of(reduction: Reduction, values: Mapping[Symbol, RationalFunction]) -> dict[Symbol, RationalFunction]:
