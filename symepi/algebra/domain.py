@@ -19,6 +19,7 @@ class Interval:
     high: Fraction | None = None
 
     def closure_contains(self, value: Fraction) -> bool:
+        """Whether the value lies in the interval or at one of its ends."""
         return self.low <= value and (self.high is None or value <= self.high)
 
 
@@ -33,12 +34,17 @@ class Domain:
     simplices: tuple[tuple[Symbol, ...], ...] = ()
 
     def interval(self, symbol: Symbol) -> Interval:
+        """The symbol's own bounds, whatever simplex it is in."""
         return self.intervals.get(symbol, POSITIVE)
 
     def contains(self, point: Mapping[Symbol, Fraction]) -> bool:
         """Whether some point of the domain has these coordinates."""
-        within = (self.interval(p).low < x < (self.interval(p).high or 2 * x) for p, x in point.items())
-        return all(within) and all(sum(point.get(p, 0) for p in simplex) < 1 for simplex in self.simplices)
+        for p, x in point.items():
+            interval = self.interval(p)
+            if x <= interval.low or (interval.high and x >= interval.high):
+                return False
+        sums = [sum(point.get(p, 0) for p in simplex) for simplex in self.simplices]
+        return all(total < 1 for total in sums)
 
     def sample(self, symbol: Symbol, draw: int) -> Fraction:
         """One coordinate of the domain's point number `draw`, the same on every machine."""
@@ -46,7 +52,8 @@ class Domain:
         share = Fraction(noise % 9973 + 1, 9974)
         interval = self.interval(symbol)
         if interval.high is None:
-            return interval.low + share * Fraction(10) ** ((noise >> 20) % 5 - 2 if draw else 0)
+            decade = (noise >> 20) % 5 - 2 if draw else 0  # the first point is mild; the others span five decades
+            return interval.low + share * Fraction(10) ** decade
         high = interval.high
         for group in self.simplices:
             if symbol in group:

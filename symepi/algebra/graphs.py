@@ -45,6 +45,9 @@ def closure(rules: Mapping[Node, Collection[tuple[Set[Node], Node]]], start: Ite
 
 
 def _numbered(graph: Mapping[Node, Collection[Node]]) -> tuple[list[Node], tuple[list[int], list[tuple[int, int]]]]:
+    """The nodes, and the graph on their positions in SymPy's form. Edges that leave the graph are dropped."""
     index = {node: i for i, node in enumerate(graph)}
-    edges = sorted((index[node], index[other]) for node in graph for other in graph[node] if other in index)
-    return list(graph), (list(range(len(index))), edges)
+    edges = []
+    for node, successors in graph.items():
+        edges += [(index[node], index[other]) for other in successors if other in index]
+    return list(graph), (list(range(len(index))), sorted(edges))

@@ -35,7 +35,10 @@ class Point:
         """None when a symbol has no value. Raises Undefined where the function is not a real number."""
         values = []
         for generator in function.generators:
-            if (value := self._known.get(generator)) is None and (value := self._generator(generator)) is None:
+            value = self._known.get(generator)
+            if value is None:
+                value = self._generator(generator)
+            if value is None:
                 return None
             values.append(value)
         if function.size < _LONG:
@@ -51,10 +54,12 @@ class Point:
     def _generator(self, generator: Expr) -> Fraction | None:
         if generator in self._unknown:
             return None
-        if (definition := self._definitions.get(generator)) is not None:
-            value = self(definition)
+        if generator in self._definitions:
+            value = self(self._definitions[generator])
+        elif generator.is_Symbol:
+            value = self._coordinate(generator)
         else:
-            value = (self._coordinate if generator.is_Symbol else self._atom)(generator)
+            value = self._atom(generator)
         if value is None:
             self._unknown.add(generator)
         else:
@@ -114,13 +119,16 @@ def _short(number: Expr) -> Expr:
 
 
 def rounded(number: float | Fraction, digits: int) -> Fraction:
+    """The nearest decimal with this many significant digits."""
     return Fraction(f"{float(number):.{digits}g}")
 
 
 def _power(base: Expr, exponent: Expr) -> Fraction:
     # SymPy would factor the base into primes in order to simplify the root.
+    """A rational power of a rational number: exact for an exact root, else rounded."""
     if base.p >= 0 and exponent.p == 1 and exponent.q < _LARGEST_ARGUMENT:
-        (top, top_exact), (bottom, bottom_exact) = (sympy.integer_nthroot(n, exponent.q) for n in (base.p, base.q))
+        top, top_exact = sympy.integer_nthroot(base.p, exponent.q)
+        bottom, bottom_exact = sympy.integer_nthroot(base.q, exponent.q)
         if top_exact and bottom_exact:
             return Fraction(int(top), int(bottom))
     if base.p > 0 and exponent == sympy.S.Half:

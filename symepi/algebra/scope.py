@@ -33,7 +33,9 @@ class Scope:
     """
 
     def __init__(self, domain: Domain, values: Mapping[Symbol, Fraction], names: Collection[str], ring: Ring) -> None:
-        self.domain, self.values, self.ring = domain, values, ring
+        self.domain = domain
+        self.values = values
+        self.ring = ring
         self.definitions: dict[Symbol, RationalFunction] = {}
         self.folds: dict[RationalFunction, RationalFunction] = {}
         """Irreducible polynomials in the free symbols that have a name, each as a multiple of that name."""
@@ -44,7 +46,8 @@ class Scope:
         """Of abbreviations, once they are expanded."""
         self.shown: dict[RationalFunction, Expr] = {}
         self.lemmas: dict[Symbol, Certificate | None] = {}
-        self._stems, self._taken = set(map(_stem_of, names)), set(map(_printed, names))
+        self._stems = set(map(_stem_of, names))
+        self._taken = set(map(_printed, names))
         self.point = Point(values.get, self.definitions)
         self._probes: dict[int, Point] = {}
         self._positive: dict[Expr, bool] = {}
@@ -60,10 +63,15 @@ class Scope:
         """A copy, which may have other values."""
         other = Scope(self.domain, self.values if values is None else values, (), self.ring)
         other.definitions.update(self.definitions)
-        other.folds, other.signs, other.lemmas = dict(self.folds), dict(self.signs), dict(self.lemmas)
-        other.shown, other.thresholds = dict(self.shown), set(self.thresholds)
-        other._stems, other._taken = self._stems, set(self._taken)
-        other._names, other._ranks = dict(self._names), dict(self._ranks)
+        other.folds = dict(self.folds)
+        other.signs = dict(self.signs)
+        other.lemmas = dict(self.lemmas)
+        other.shown = dict(self.shown)
+        other.thresholds = set(self.thresholds)
+        other._stems = self._stems
+        other._taken = set(self._taken)
+        other._names = dict(self._names)
+        other._ranks = dict(self._ranks)
         other._last_numbers = dict(self._last_numbers)
         if values is None:
             other.point.learn(self.point)
@@ -86,7 +94,7 @@ class Scope:
     def fresh(self, *names: str) -> Symbol:
         """A new symbol: the first name that does not print like one in use, else the first one with a suffix."""
         spare = (f"{names[0]}_{'x' * n}" for n in count(1))
-        name = next(name for options in (names, spare) for name in options if _printed(name) not in self._taken)
+        name = next(name for name in chain(names, spare) if _printed(name) not in self._taken)
         self._taken.add(_printed(name))
         return expressions.symbol(name)
 
@@ -95,6 +103,7 @@ class Scope:
         return next((stem for stem in stems if stem not in self._stems), stems[0])
 
     def numbered(self, stems: Sequence[str]) -> Symbol:
+        """A new symbol with the next free number on the first free stem: k1, k2, ..."""
         stem = self.stem(stems)
         numbers = count(self._last_numbers.get(stem, 0) + 1)
         self._last_numbers[stem] = next(n for n in numbers if _printed(f"{stem}{n}") not in self._taken)
@@ -105,11 +114,14 @@ class Scope:
         self.ring = self.ring.including(symbols)
 
     def variable(self, symbol: Symbol) -> RationalFunction:
+        """The symbol as a function, in the scope's ring, which grows to hold it."""
         variable = RationalFunction.of(symbol, self.ring)
-        self.ring = variable.ring if self.ring.members <= variable.ring.members else self.ring
+        if self.ring.members <= variable.ring.members:
+            self.ring = variable.ring
         return variable
 
     def define(self, symbol: Symbol, value: RationalFunction) -> RationalFunction:
+        """Make the symbol an abbreviation of the value, and give it as a function."""
         self._record(symbol, value)
         return self.variable(symbol)
 
@@ -129,6 +141,7 @@ class Scope:
         return name
 
     def abbreviations_in(self, function: RationalFunction) -> list[Symbol]:
+        """Those that the function shows, without those behind them."""
         return sorted(function.symbols & self.definitions.keys(), key=sort_key)
 
     def abbreviations_behind(self, symbols: Iterable[Symbol], keep: Collection[Symbol] = ()) -> list[Symbol]:
@@ -155,10 +168,13 @@ class Scope:
         return self._unfolded(function, symbols.__contains__)
 
     def _unfolded(self, function: RationalFunction, is_wanted: Callable[[Symbol], bool]) -> RationalFunction:
-        while wanted := [x for x in function.symbols if x in self.definitions and is_wanted(x)]:
+        """The latest abbreviation goes first, so that none has to be put back twice."""
+        while True:
+            wanted = [x for x in function.symbols if x in self.definitions and is_wanted(x)]
+            if not wanted:
+                return function
             outermost = max(wanted, key=self._ranks.__getitem__)
             function = function.substitute({outermost: self.definitions[outermost]})
-        return function
 
     def exposing(self, function: RationalFunction, symbol: Symbol) -> RationalFunction:
         """Put back the abbreviations that hide a free symbol."""
@@ -181,15 +197,27 @@ class Scope:
         return function.derivative(symbol) + rest
 
     def gradient(self, weighted: Iterable[tuple[float, RationalFunction]]) -> dict[Symbol, float] | None:
-        """The derivatives of a weighted sum by all free symbols, in numbers. Each abbreviation is passed once."""
+        """The derivatives of a weighted sum by all free symbols, in numbers; None if one has no value.
+
+        This is the chain rule in reverse mode: each abbreviation, latest first, hands its slope on to its definition.
+        """
         slopes: dict[Symbol, float] = {}
-        names = ((slopes.pop(name), value) for name, value in reversed(self.definitions.items()) if name in slopes)
-        for weight, function in chain(weighted, names):
-            for symbol in function.symbols:
-                if (slope := self.value(function.derivative(symbol))) is None:
-                    return None
-                slopes[symbol] = slopes.get(symbol, 0.0) + weight * float(slope)
+        for weight, function in weighted:
+            if not self._add_slopes(slopes, weight, function):
+                return None
+        for name, definition in reversed(self.definitions.items()):
+            if name in slopes and not self._add_slopes(slopes, slopes.pop(name), definition):
+                return None
         return slopes
+
+    def _add_slopes(self, slopes: dict[Symbol, float], weight: float, function: RationalFunction) -> bool:
+        """Add the weighted partial derivatives to `slopes`. False if one has no value."""
+        for symbol in function.symbols:
+            slope = self.value(function.derivative(symbol))
+            if slope is None:
+                return False
+            slopes[symbol] = slopes.get(symbol, 0.0) + weight * float(slope)
+        return True
 
     def is_zero(self, function: RationalFunction) -> bool:
         """Whether the function vanishes identically. One value other than zero proves that it does not."""
@@ -201,6 +229,7 @@ class Scope:
         return (value is None or abs(value) < _ROUNDING) and not self.expand(function.numerator)
 
     def cleaned(self, function: RationalFunction) -> RationalFunction:
+        """The function, or a plain zero if it vanishes identically."""
         return ZERO if self.is_zero(function) else function
 
     def probe(self, draw: int) -> Point:
@@ -210,21 +239,24 @@ class Scope:
         return self._probes[draw]
 
     def sample(self, function: RationalFunction, draw: int) -> Fraction | None:
+        """The value at the domain's point number `draw`; None if it is undefined there."""
         try:
             return self.probe(draw)(function)
         except Undefined:
             return None
 
     def has_values(self, function: RationalFunction) -> bool:
+        """Whether every free symbol behind the function has a value."""
         return self.leaves(function) <= self.values.keys()
 
     def value(self, function: RationalFunction) -> Fraction | None:
         """The value at the scope's values; None if one is missing, or if the function is undefined there."""
         try:
-            if (found := self.point(function)) is not None:
-                return found
+            found = self.point(function)
         except Undefined:
-            pass
+            found = None
+        if found is not None:
+            return found
         # Expansion can cancel a 0/0, or a symbol without a value, that the abbreviations keep apart.
         if self.values and function.size <= _FOLDED_TERMS and self.abbreviations_in(function):
             with suppress(Undefined, TooLarge):
@@ -242,8 +274,9 @@ class Scope:
         if self.has_values(function):
             return constant(function)
         function = self._unfolded(function, lambda name: not self._leaves_of(name) <= self.values.keys())
-        for atom in (g for g in function.generators if not g.is_Symbol and self.has_values(RationalFunction.of(g))):
-            function = function.replace(atom, constant(RationalFunction.of(atom)))
+        for generator in function.generators:
+            if not generator.is_Symbol and self.has_values(RationalFunction.of(generator)):
+                function = function.replace(generator, constant(RationalFunction.of(generator)))
         known = (x for x in function.symbols if x in self.values or x in self.definitions)
         return function.substitute({x: constant(RationalFunction.of(x)) for x in known})
 
@@ -279,8 +312,10 @@ class Scope:
 
 
 def _stem_of(name: str) -> str:
+    """The name without its subscript: beta for beta_1 and for beta2."""
     return _SUBSCRIPT.split(name, 1)[0]
 
 
 def _printed(name: str) -> str:
+    """k_1 and k1 print alike."""
     return name.replace("_", "")

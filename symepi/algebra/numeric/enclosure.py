@@ -36,6 +36,7 @@ def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]
     try:
         slopes = np.array([[float(entry.mid) for entry in _values(row, point)] for row in jacobian])
         inverse = _INTERVALS.matrix(np.linalg.inv(slopes).tolist())
+        # Newton's method with the fixed matrix C, until the step C f(x) is far smaller than the box.
         for _ in range(_STEPS):
             step = inverse * _INTERVALS.matrix(_values(equations, point))
             if all(abs(step[n]).b < (point[x] * _RADIUS / 100).a for n, x in enumerate(unknowns)):
@@ -43,6 +44,7 @@ def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]
             point = {x: (point[x] - step[n]).mid for n, x in enumerate(unknowns)}
         else:
             return None
+        # The Krawczyk image of the box, measured from its centre.
         offsets = [point[x] * _RADIUS * _INTERVALS.mpf([-1, 1]) for x in unknowns]
         box = {x: point[x] + offset for x, offset in zip(unknowns, offsets, strict=True)}
         contraction = _INTERVALS.eye(len(unknowns)) - inverse * _INTERVALS.matrix([_values(r, box) for r in jacobian])
@@ -65,8 +67,10 @@ def _value(node: Expr, known: Box) -> Any:
         parts = [_value(argument, known) for argument in node.args]
         if node.is_Rational:
             known[node] = _INTERVALS.mpf(node.p) / node.q
-        elif node.is_Add or node.is_Mul:
-            known[node] = _INTERVALS.fsum(parts) if node.is_Add else _INTERVALS.fprod(parts)
+        elif node.is_Add:
+            known[node] = _INTERVALS.fsum(parts)
+        elif node.is_Mul:
+            known[node] = _INTERVALS.fprod(parts)
         elif node.is_Pow and node.exp.is_Integer:
             known[node] = parts[0] ** int(node.exp)
         elif node.is_Pow:

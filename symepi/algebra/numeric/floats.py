@@ -53,9 +53,11 @@ class Batch:
         return result
 
     def including(self, columns: Mapping[Symbol, Array]) -> "Batch":
+        """The same points with further columns, or with others in place of some."""
         return Batch({**self.columns, **columns}, self._definitions)
 
     def expression(self, node: Expr) -> Array:
+        """The column of a SymPy expression. Each of its parts is computed once."""
         if node not in self._known:
             if node in self._definitions:
                 self._known[node] = self(self._definitions[node])
@@ -67,6 +69,7 @@ class Batch:
         return self._known[node]
 
     def matrices(self, matrix: Matrix) -> Array:
+        """For each point, the dense matrix of values."""
         index = {label: n for n, label in enumerate(matrix.labels)}
         dense = np.zeros((self.size, len(index), len(index)))
         for i, j, entry in matrix.entries():
@@ -82,11 +85,13 @@ class Batch:
         return eigenvalues(companion)
 
     def _polynomial(self, polynomial: RationalFunction) -> Array:
+        """All monomials at once, as exp(exponents . log|x|), with their signs from the parities."""
         generators, exponents, coefficients = _table(polynomial)
         if not generators:
             return np.full(self.size, coefficients.sum())
         values = np.array([self.expression(g) for g in generators])
-        logarithms, result = np.log(np.maximum(abs(values), _TINY)), np.zeros(self.size)
+        logarithms = np.log(np.maximum(abs(values), _TINY))
+        result = np.zeros(self.size)
         for start in range(0, len(coefficients), _CHUNK):
             part = exponents[start : start + _CHUNK]
             signs = 1 - 2 * (part @ (values < 0) % 2) if (values < 0).any() else 1
@@ -114,6 +119,7 @@ def _parts(function: RationalFunction) -> tuple[RationalFunction, ...]:
 
 @lru_cache(maxsize=512)
 def _table(polynomial: RationalFunction) -> tuple[tuple[Expr, ...], Array, Array]:
+    """The generators, a row of exponents for each term, and the coefficients."""
     generators, terms = polynomial.generators, list(polynomial.terms())
     exponents = [[monomial.get(g, 0) for g in generators] for _, monomial in terms]
     return generators, np.array(exponents, dtype=float), np.array([float(c) for c, _ in terms])

@@ -31,11 +31,13 @@ def numerical_solutions(
     equations: Sequence[Equation], sizes: Mapping[Symbol, float], hints: Sequence[Mapping[Symbol, float]] = ()
 ) -> list[dict[Symbol, float]]:
     """The regular solutions that are reached from the hints, or from seeded starts below the given sizes."""
-    unknowns, n = list(sizes), len(sizes)
+    unknowns = list(sizes)
+    n = len(unknowns)
     generator = np.random.RandomState(0)
     depths = generator.uniform(0, _DECADES, (max(8, min(64, NEWTON_EFFORT // n)), 1))
     starts = np.log(list(sizes.values())) - np.log(10) * depths * generator.uniform(-0.2, 1, (len(depths), n))
-    places = np.vstack([np.log([[hint[x] for x in unknowns] for hint in hints]).reshape(-1, n), starts])
+    hinted = [np.log([hint[x] for x in unknowns]) for hint in hints]
+    places = np.vstack([*hinted, starts])
     search = _all_at_once if n <= EXACT_CLASSES else _one_by_one
     found: list[Array] = []
     with np.errstate(all="ignore"):
@@ -47,11 +49,15 @@ def numerical_solutions(
 
 def _all_at_once(equations: Sequence[Equation], unknowns: list[Symbol], places: Array) -> Iterator[Array]:
     """For few unknowns: all starts take each step together, with dense difference quotients."""
-    index = {shape: n for n, shape in enumerate(dict.fromkeys(shape for terms in equations for _, shape in terms))}
+    index: dict[frozenset[tuple[Expr, int]], int] = {}
+    for terms in equations:
+        for _, shape in terms:
+            index.setdefault(shape, len(index))
     gains, losses = np.zeros((2, len(equations), len(index)))
     for row, terms in enumerate(equations):
         for coefficient, shape in terms:
-            (gains if coefficient > 0 else losses)[row, index[shape]] += abs(coefficient)
+            side = gains if coefficient > 0 else losses
+            side[row, index[shape]] += abs(coefficient)
     formulas = [Mul(*(base**exponent for base, exponent in shape)) for shape in index]
 
     def residuals(places: Array) -> Array:
@@ -61,6 +67,7 @@ def _all_at_once(equations: Sequence[Equation], unknowns: list[Symbol], places: 
 
     n = len(unknowns)
     for _ in range(NEWTON_STEPS):
+        # Each place, followed by its n neighbours along the axes.
         nudged = places[:, None, :] + _DIFFERENCE * np.eye(n + 1, n, -1)
         values = residuals(nudged.reshape(-1, n)).reshape(len(places), n + 1, -1)
         is_finite = np.isfinite(values).all(axis=(1, 2))
@@ -73,7 +80,8 @@ def _all_at_once(equations: Sequence[Equation], unknowns: list[Symbol], places: 
         if is_solved.all():
             return
         steps = (np.linalg.pinv(slopes[~is_solved]) @ here[~is_solved, :, None])[:, :, 0]
-        places = places[~is_solved] - steps / np.maximum(1, abs(steps).max(axis=1) / _LONGEST_STEP)[:, None]
+        damping = np.maximum(1, abs(steps).max(axis=1) / _LONGEST_STEP)
+        places = places[~is_solved] - steps / damping[:, None]
 
 
 def _one_by_one(equations: Sequence[Equation], unknowns: list[Symbol], places: Array) -> Iterator[Array]:

@@ -7,6 +7,7 @@ _SIMPLE_ROOT = 1e-9
 
 
 def perron_root(matrix: Sequence[Sequence[Fraction]]) -> float:
+    """The spectral radius, which for such a matrix is its rightmost eigenvalue."""
     import numpy as np
 
     return float(np.linalg.eigvals(np.array(matrix, dtype=float)).real.max())
@@ -17,10 +18,12 @@ def perron_gradient(matrix: Sequence[Sequence[Fraction]]) -> list[list[float]] |
     import numpy as np
 
     dense = np.array(matrix, dtype=float)
-    (values, right), (transposed, left) = np.linalg.eig(dense), np.linalg.eig(dense.T)
+    values, right = np.linalg.eig(dense)
+    transposed, left = np.linalg.eig(dense.T)
     root = values.real.max()
     if np.sum(abs(values - root) <= _SIMPLE_ROOT * root) != 1:
         return None
-    u, v = left[:, transposed.real.argmax()].real, right[:, values.real.argmax()].real
+    u = left[:, transposed.real.argmax()].real
+    v = right[:, values.real.argmax()].real
     gradient: list[list[float]] = (np.outer(u, v) / (u @ v)).tolist()
     return gradient

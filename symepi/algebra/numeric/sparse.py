@@ -22,7 +22,8 @@ def in_floats(matrix: Matrix, value: Callable[[RationalFunction], Fraction | Non
     position = matrix.labels.position
     rows, columns, numbers = [], [], []
     for i, j, entry in matrix.entries():
-        if (number := value(entry)) is None:
+        number = value(entry)
+        if number is None:
             return None
         rows.append(position[i])
         columns.append(position[j])
@@ -32,7 +33,10 @@ def in_floats(matrix: Matrix, value: Callable[[RationalFunction], Fraction | Non
 
 def eigenvalues(matrix: csc_array) -> list[complex]:
     """From the irreducible diagonal blocks, each on its own."""
-    return [complex(z) for block in _blocks(matrix) for z in _eigenvalues(block)]
+    found: list[complex] = []
+    for block in _blocks(matrix):
+        found += map(complex, _eigenvalues(block))
+    return found
 
 
 def half_plane(matrix: csc_array, neutral: int = 0) -> int:
@@ -64,17 +68,27 @@ def _metzler_side(block: csc_array) -> int | None:
         return None
     shift = ROUNDING * abs(block).max() * eye_array(block.shape[0], format="csc")
     try:
-        verdicts = {bool((splu(block + s).solve(-np.ones(block.shape[0])) > 0).all()) for s in (shift, -shift)}
+        stable_when_raised = _has_positive_solution(block + shift)
+        stable_when_lowered = _has_positive_solution(block - shift)
     except RuntimeError:  # exactly singular
         return None
-    return -1 if verdicts == {True} else 1 if verdicts == {False} else None
+    if stable_when_raised != stable_when_lowered:
+        return None
+    return -1 if stable_when_raised else 1
+
+
+def _has_positive_solution(matrix: csc_array) -> bool:
+    """Whether the solution of A x = -1 is positive."""
+    solution = splu(matrix).solve(-np.ones(matrix.shape[0]))
+    return bool((solution > 0).all())
 
 
 def _blocks(matrix: csc_array) -> Iterator[csc_array]:
     """The irreducible diagonal blocks. Those of one entry come together, as a diagonal matrix."""
     count, block_of = connected_components(matrix, connection="strong")
     sizes = np.bincount(block_of, minlength=count)
-    if (alone := sizes[block_of] == 1).any():
+    alone = sizes[block_of] == 1
+    if alone.any():
         yield diags_array(matrix.diagonal()[alone], format="csc")
     for block in np.flatnonzero(sizes > 1):
         members = np.flatnonzero(block_of == block)

@@ -21,6 +21,8 @@ _STEP = 1e-6
 
 
 class TermSums:
+    """The sums are `weights` times the products, the products are in the bases, and those are in the unknowns."""
+
     def __init__(self, sums: Sequence[Sum], unknowns: Sequence[Symbol]) -> None:
         self._unknowns = {x: n for n, x in enumerate(unknowns)}
         self._bases: dict[Expr, int] = {}
@@ -42,17 +44,25 @@ class TermSums:
                 value, slopes = _with_slopes(base, self._unknowns, point)
                 values.append(np.float64(value))
                 inner |= {(n, x): slope for x, slope in slopes.items()}
-            products, outer = np.ones(len(self._products)), {}
-            for n, powers in enumerate(self._products):
-                for base, exponent in powers:
-                    products[n] *= values[base] ** exponent
-                    slope = exponent * values[base] ** (exponent - 1)
-                    for other, power in powers:
-                        slope *= values[other] ** power if other != base else 1
-                    outer[n, base] = slope
-        return products, _sparse(outer, len(products), len(values)), _sparse(inner, len(values), len(point))
+            products, outer = self._multiplied(values)
+        return products, outer, _sparse(inner, len(values), len(point))
+
+    def _multiplied(self, values: Sequence[np.float64]) -> tuple[Array, csr_array]:
+        """The products and their derivatives by the bases, from the values of the bases, which may be 0."""
+        products = np.ones(len(self._products))
+        slopes = {}
+        for n, powers in enumerate(self._products):
+            for base, exponent in powers:
+                products[n] *= values[base] ** exponent
+                slope = exponent * values[base] ** (exponent - 1)
+                for other, power in powers:
+                    if other != base:
+                        slope *= values[other] ** power
+                slopes[n, base] = float(slope)
+        return products, _sparse(slopes, len(products), len(values))
 
     def jacobian(self, point: Array) -> csc_array:
+        """The derivatives of the sums by the unknowns."""
         _, outer, inner = self.products(point)
         jacobian = csc_array((self.weights @ outer) @ inner)
         jacobian.eliminate_zeros()

@@ -34,20 +34,26 @@ def show(function: RationalFunction, scope: Scope) -> Expr:
 
 
 def _factored(function: RationalFunction, scope: Scope) -> Expr:
+    """A minus sign that is left over goes into a factor of unknown sign, by preference one of the numerator."""
     constant, factors = function.factors()
-    factors = _joined(factors, scope)
     turned: list[tuple[RationalFunction, int]] = []
     undecided = None
-    for factor, exponent in factors:
+    for factor, exponent in _joined(factors, scope):
         direction = factor.coefficient_sign or sign(factor, scope)
+        is_odd = exponent % 2 == 1
         if direction == -1:
-            factor, constant = -factor, -constant if exponent % 2 else constant
-        elif direction is None and exponent % 2 and (undecided is None or exponent > 0):
+            factor = -factor
+            if is_odd:
+                constant = -constant
+        elif direction is None and is_odd and (undecided is None or exponent > 0):
             undecided = len(turned)
         turned.append((factor, exponent))
     if constant < 0 and undecided is not None:
-        constant, turned[undecided] = -constant, (-turned[undecided][0], turned[undecided][1])
-    return times([number(constant), *(power(_polynomial(factor, scope), exponent) for factor, exponent in turned)])
+        factor, exponent = turned[undecided]
+        turned[undecided] = (-factor, exponent)
+        constant = -constant
+    powers = [power(_polynomial(factor, scope), exponent) for factor, exponent in turned]
+    return times([number(constant), *powers])
 
 
 def written_out(formula: Expr, scope: Scope) -> Expr:
@@ -71,7 +77,9 @@ def written_out(formula: Expr, scope: Scope) -> Expr:
 
 def definitions_for(formulas: Iterable[Expr], scope: Scope, keep: Collection[Symbol] = ()) -> dict[Symbol, Expr]:
     """The abbreviations that the formulas need, each after those that it uses, without looking into those to `keep`."""
-    symbols = {symbol for formula in formulas for symbol in formula.free_symbols}
+    symbols: set[Symbol] = set()
+    for formula in formulas:
+        symbols |= formula.free_symbols
     return {name: show(scope.definitions[name], scope) for name in scope.abbreviations_behind(symbols, keep)}
 
 
@@ -92,22 +100,35 @@ def _joined(factors: list[tuple[RationalFunction, int]], scope: Scope) -> list[t
 
 
 def _polynomial(polynomial: RationalFunction, scope: Scope) -> Expr:
+    """One factor: around a threshold if it has one, else the shorter of gains minus losses and a nested form."""
     if polynomial.size == 1:
         return polynomial.to_sympy()
-    for threshold in (g for g in polynomial.generators if g in scope.thresholds):
-        slope, *between, constant = polynomial.coefficients(threshold)
-        at_one = slope + constant
-        if polynomial.size > 2 and constant and not any(between) and sign(at_one, scope) is not None:
-            excess = minus(power(threshold, len(between) + 1), sympy.S.One)
-            if (direction := sign(slope, scope)) and sign(constant, scope) != direction:
-                rise = times([show(slope * direction, scope), times([sympy.Integer(direction), excess])])
-                return plus([show(at_one, scope), rise])
+    for generator in polynomial.generators:
+        if generator in scope.thresholds:
+            formula = _around_threshold(polynomial, generator, scope)
+            if formula is not None:
+                return formula
     terms = list(polynomial.terms())
     nested = _nest(_pair_complements(terms, polynomial.generators))
     if polynomial.coefficient_sign or not 4 <= len(terms) <= _SPLIT_TERMS:
         return nested
     gain = polynomial.positive_part
-    return min(minus(show(gain, scope), show(gain - polynomial, scope)), nested, key=length)
+    difference = minus(show(gain, scope), show(gain - polynomial, scope))
+    return min(difference, nested, key=length)
+
+
+def _around_threshold(polynomial: RationalFunction, threshold: Symbol, scope: Scope) -> Expr | None:
+    """a R^n + b as (a + b) + a (R^n - 1), where that shows a sign which the first form hides."""
+    slope, *between, constant = polynomial.coefficients(threshold)
+    at_one = slope + constant
+    if polynomial.size <= 2 or not constant or any(between) or sign(at_one, scope) is None:
+        return None
+    direction = sign(slope, scope)
+    if not direction or sign(constant, scope) == direction:
+        return None
+    excess = minus(power(threshold, len(between) + 1), sympy.S.One)
+    rise = times([show(slope * direction, scope), times([sympy.Integer(direction), excess])])
+    return plus([show(at_one, scope), rise])
 
 
 def _pair_complements(terms: list[_Term], generators: Iterable[Expr]) -> list[_Term]:
@@ -128,16 +149,32 @@ def _nest(terms: list[_Term], depth: int = 0) -> Expr:
     """A greedy Horner form: take out the generator that most terms share, and whatever else those terms share."""
     summands = []
     while terms:
-        counts = Counter(generator for _, monomial in terms for generator in monomial)
+        counts: Counter[Expr] = Counter()
+        for _, monomial in terms:
+            counts.update(monomial.keys())
         most = max(counts.values(), default=0)
         if most < 2 or counts.total() > _NESTED_SYMBOLS or depth == _DEEPEST:
             summands.append(expressions.polynomial(terms))
             break
         best = min((g for g, n in counts.items() if n == most), key=sort_key)
-        group = [term for term in terms if best in term[1]]
-        terms = [term for term in terms if best not in term[1]]
-        shared = {g: e for g in group[0][1] if (e := min(monomial.get(g, 0) for _, monomial in group))}
+        group = [(c, monomial) for c, monomial in terms if best in monomial]
+        terms = [(c, monomial) for c, monomial in terms if best not in monomial]
+        shared = _common_divisor([monomial for _, monomial in group])
         direction = -1 if all(c < 0 for c, _ in group) else 1
-        inner = [(c * direction, {g: r for g, e in m.items() if (r := e - shared.get(g, 0))}) for c, m in group]
+        inner = [(c * direction, _divided(monomial, shared)) for c, monomial in group]
         summands.append(times([sympy.Integer(direction), _nest(inner, depth + 1), *starmap(power, shared.items())]))
     return plus(summands)
+
+
+def _common_divisor(monomials: list[Monomial]) -> Monomial:
+    shared = {}
+    for generator in monomials[0]:
+        exponent = min(monomial.get(generator, 0) for monomial in monomials)
+        if exponent:
+            shared[generator] = exponent
+    return shared
+
+
+def _divided(monomial: Monomial, divisor: Monomial) -> Monomial:
+    exponents = {g: exponent - divisor.get(g, 0) for g, exponent in monomial.items()}
+    return {g: exponent for g, exponent in exponents.items() if exponent}

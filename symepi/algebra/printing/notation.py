@@ -41,10 +41,10 @@ class Notation:
             return self.root(formula.base, formula.exp.q) if _is_root(formula) else self.power(*formula.args)
         if formula is sympy.E:
             return self.call("exp", [sympy.S.One])
-        unordered = isinstance(formula, sympy.Max | sympy.Min)
-        return self.call(
-            type(formula).__name__.lower(), sorted(formula.args, key=self._key) if unordered else formula.args
-        )
+        arguments = formula.args
+        if isinstance(formula, sympy.Max | sympy.Min):
+            arguments = sorted(arguments, key=self._key)
+        return self.call(type(formula).__name__.lower(), arguments)
 
     def symbol(self, symbol: Symbol) -> str:
         """A name in brackets is kept apart from a user's name that prints alike."""
@@ -57,7 +57,9 @@ class Notation:
         return "*".join(self.bracket(factor) if factor.is_Add else self(factor) for factor in factors)
 
     def quotient(self, above: Sequence[Expr], below: Sequence[Expr]) -> str:
-        return f"{self.product(above)}/{self.product(below) if len(below) == 1 else f'({self.product(below)})'}"
+        if len(below) == 1:
+            return f"{self.product(above)}/{self.product(below)}"
+        return f"{self.product(above)}/({self.product(below)})"
 
     def power(self, base: Expr, exponent: Expr) -> str:
         return "^".join(
@@ -79,7 +81,8 @@ class Notation:
             return self.quotient([sympy.Add(*(c * shared * rest for c, rest in terms))], [shared])
         terms.sort(key=lambda term: (-_degree(term[1]), bool(term[0] < 0), self._key(term[1])))
         first, *others = self.summands(terms)
-        return " ".join([first.removeprefix("+ ").replace("- ", "-", first[0] == "-"), *others])
+        first = "-" + first.removeprefix("- ") if first.startswith("- ") else first.removeprefix("+ ")
+        return " ".join([first, *others])
 
     def summands(self, terms: Sequence[tuple[Expr, Expr]]) -> list[str]:
         """Each coefficient and rest, after its sign."""
@@ -90,17 +93,19 @@ class Notation:
         return ("-" if c < 0 else "") + self.fraction(abs(c), rest)
 
     def fraction(self, number: Expr, rest: Expr) -> str:
+        """A positive number times the rest, with the negative powers below the line."""
         above, below = [sympy.Integer(number.p)], [sympy.Integer(number.q)]
         for factor in sorted(sympy.Mul.make_args(rest), key=self._factor_key):
             if factor.is_Pow and factor.exp.could_extract_minus_sign():
                 below.append(factor.base ** (-factor.exp))
             else:
                 above.append(factor)
-        above, below = ([factor for factor in part if factor != 1] for part in (above, below))
-        above = above or [sympy.S.One]
+        above = [factor for factor in above if factor != 1] or [sympy.S.One]
+        below = [factor for factor in below if factor != 1]
         return self.quotient(above, below) if below else self.product(above)
 
     def _key(self, formula: Expr) -> tuple[object, ...]:
+        """The place of a term: roots last, and otherwise by its variables, then by its other symbols."""
         ranks = sorted(
             (*self._rank.get(s, (1, 0)), s.name[0].isupper(), len(s.name), s.name) for s in formula.free_symbols
         )
@@ -108,6 +113,7 @@ class Notation:
         return bool(formula.is_Pow and _is_root(formula)), len(variables), variables, ranks
 
     def _factor_key(self, factor: Expr) -> tuple[object, ...]:
+        """The place of a factor: parameters, then variables, then the powers of an indeterminate."""
         base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
         key = self._key(base)
         return bool(base.atoms(Indeterminate)) and not base.is_Add, bool(key[1]), not base.is_Symbol, key
@@ -123,6 +129,7 @@ def _coefficient_and_rest(term: Expr) -> tuple[Expr, Expr]:
 
 
 def _degree(term: Expr) -> int:
+    """The term's degree in the indeterminates."""
     powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
     return sum(int(n) for base, n in powers if isinstance(base, Indeterminate) and n.is_Integer)
 

@@ -31,13 +31,20 @@ def tidy(function: RationalFunction, scope: Scope) -> RationalFunction:
     if function.size <= 1:
         return function
     for factor, exponent in function.factors()[1]:
-        if 1 < factor.size <= _EXPANDED_TERMS and (other := refactored(factor, scope)) != factor:
-            splits = len(other.factors()[1]) != 1 or other.size <= 1
-            cancels = not factor.coefficient_sign and (other.coefficient_sign or other.size <= factor.size)
-            saving = weight(factor, scope) - weight(other, scope)
-            if (splits and saving >= 0) or (cancels and saving > 0):
-                function *= (other / factor) ** exponent
+        if not 1 < factor.size <= _EXPANDED_TERMS:
+            continue
+        other = refactored(factor, scope)
+        if other != factor and _reads_better(other, factor, scope):
+            function *= (other / factor) ** exponent
     return fold(function, scope)
+
+
+def _reads_better(new: RationalFunction, old: RationalFunction, scope: Scope) -> bool:
+    """Whether the new form splits into factors and is no longer, or cancels a difference and is shorter."""
+    splits = len(new.factors()[1]) != 1 or new.size <= 1
+    cancels = not old.coefficient_sign and (bool(new.coefficient_sign) or new.size <= old.size)
+    saving = weight(old, scope) - weight(new, scope)
+    return (splits and saving >= 0) or (cancels and saving > 0)
 
 
 def refactored(function: RationalFunction, scope: Scope) -> RationalFunction:
@@ -54,13 +61,19 @@ def _expanded_terms(function: RationalFunction, scope: Scope, known: dict[Expr, 
     for name in scope.abbreviations_in(function):
         if name not in known and name not in scope.thresholds:
             known[name] = _expanded_terms(scope.definitions[name], scope, known)
-    return max(
-        sum(prod(comb(known.get(g, 1) + e - 1, e) for g, e in monomial.items()) for monomial in part.monomials())
-        for part in (function.numerator, function.denominator)
-    )
+
+    def bound(polynomial: RationalFunction) -> int:
+        terms = 0
+        for monomial in polynomial.monomials():
+            # The e-th power of a sum of n terms has at most C(n + e - 1, e).
+            terms += prod(comb(known.get(g, 1) + e - 1, e) for g, e in monomial.items())
+        return terms
+
+    return max(bound(function.numerator), bound(function.denominator))
 
 
 def shortest(forms: Iterable[RationalFunction], scope: Scope) -> RationalFunction:
+    """Of equal functions, the one that takes the fewest symbols, with an abbreviation counted as one."""
     return min(forms, key=lambda form: weight(form, scope, written_out=False))
 
 
@@ -74,12 +87,10 @@ def name_factors(
     named = []
     for factor, exponent in factors:
         hides_sign = not factor.coefficient_sign and bool(scope.abbreviations_in(factor))
-        if (
-            (factor.size >= terms or hides_sign)
-            and factor.symbols.isdisjoint(keep)
-            and (direction := sign(factor, scope))
-        ):
-            factor = scope.abbreviate(factor * direction, stems) * direction
+        if (factor.size >= terms or hides_sign) and factor.symbols.isdisjoint(keep):
+            direction = sign(factor, scope)
+            if direction:
+                factor = scope.abbreviate(factor * direction, stems) * direction
         named.append(factor**exponent)
     return product(named) * constant
 
@@ -105,4 +116,8 @@ def weight(function: RationalFunction, scope: Scope, written_out: bool = True) -
         hides = written_out and generator in scope.definitions and generator not in scope.thresholds
         return scope.definitions[generator].size + 1 if hides else 1
 
-    return sum(max(1, sum(map(of, monomial))) for f, _ in function.factors()[1] for monomial in f.monomials())
+    symbols = 0
+    for factor, _ in function.factors()[1]:
+        for monomial in factor.monomials():
+            symbols += max(1, sum(map(of, monomial)))
+    return symbols

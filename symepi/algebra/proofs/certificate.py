@@ -54,7 +54,9 @@ class Certificate:
 
     @property
     def uses_hypotheses(self) -> bool:
+        """False if the goal is positive on the whole domain, by this same proof."""
         return bool(self.changes_from("hypothesis"))
 
     def changes_from(self, origin: str) -> list[Change]:
+        """The changes that solve a premise of this origin."""
         return [change for change in self.changes if self.claim.premises[change.source].origin == origin]

@@ -18,6 +18,7 @@ class Rejected(Exception):
 
 
 def verify(certificate: Certificate) -> bool:
+    """Whether the lemmas hold, each change is allowed, and the changes lead to a goal that is evidently positive."""
     claim = certificate.claim
     try:
         for lemma in certificate.lemmas:
@@ -33,8 +34,12 @@ def verify(certificate: Certificate) -> bool:
 def evident_sign(function: RationalFunction, positive: Set[Expr]) -> int | None:
     """The sign that the coefficients show, if all generators are positive."""
     above = function.coefficient_sign
-    below = above and function.denominator.coefficient_sign
-    return above * below if above and below and positive >= set(function.generators) else None
+    if not above:
+        return None
+    below = function.denominator.coefficient_sign
+    if not below or not positive >= set(function.generators):
+        return None
+    return above * below
 
 
 def assuming(claim: Inequality, lemma: Inequality) -> Inequality:
@@ -46,18 +51,28 @@ def assuming(claim: Inequality, lemma: Inequality) -> Inequality:
 
 
 def after(claim: Inequality, change: Change) -> Inequality:
-    """A claim that implies this one."""
+    """A claim that implies this one. Raises Rejected unless the change follows from its premise."""
     _require(0 <= change.source < len(claim.premises))
-    source, positive = claim.premises[change.source], claim.positive
+    source = claim.premises[change.source]
+    positive = claim.positive
     law = source.function
+
+    # A fact f > 0 is the law slack = scale * f, for a new positive slack.
     if not source.is_law:
         used = positive.union(claim.goal.generators, *(premise.function.generators for premise in claim.premises))
         _require(change.slack is not None and change.slack not in used)
         _require(evident_sign(change.scale, positive) == 1)
-        law, positive = RationalFunction.of(change.slack) - change.scale * law, positive | {change.slack}
-    parts = law.numerator.coefficients(change.symbol)
-    _require(len(parts) == 2 and evident_sign(parts[0], positive) is not None and change.value == -parts[1] / parts[0])
+        law = RationalFunction.of(change.slack) - change.scale * law
+        positive = positive | {change.slack}
 
+    # The law is linear in the symbol, with a slope that cannot vanish, and the value is its solution.
+    parts = law.numerator.coefficients(change.symbol)
+    _require(len(parts) == 2)
+    slope, rest = parts
+    _require(evident_sign(slope, positive) is not None)
+    _require(change.value == -rest / slope)
+
+    # All that is left of the premise is that a positive symbol has a positive value.
     premises = list(claim.premises)
     premises[change.source] = Premise(change.value if change.symbol in positive else ONE)
     changed = (Premise(premise.function.replace(change.symbol, change.value), premise.is_law) for premise in premises)

@@ -21,14 +21,18 @@ _LARGEST_PRIME = 10**4
 
 def is_identity(function: RationalFunction, scope: Scope) -> bool:
     """Whether the function is proved to be zero wherever it is defined. Raises TooLarge past the budget."""
-    if not function or abs(scope.sample(function, 0) or Fraction(0)) > _ROUNDING:
-        return not function
+    if not function:
+        return True
+    value = scope.sample(function, 0)
+    if value is not None and abs(value) > _ROUNDING:
+        return False
     return not _Atoms(scope).normal(scope.unfold(function, scope.definitions))
 
 
 def remainder(function: RationalFunction, divisor: RationalFunction, x: Symbol, scope: Scope) -> list[RationalFunction]:
     """The coefficients of the numerator modulo a polynomial in x, times a power of its leading coefficient."""
-    rest, (leading, *others) = function.numerator.coefficients(x), without_leading_zeros(divisor.numerator, x, scope)
+    rest = function.numerator.coefficients(x)
+    leading, *others = without_leading_zeros(divisor.numerator, x, scope)
     while len(rest) > len(others):
         first, *later = rest
         padded = [*others, *[ZERO] * (len(later) - len(others))]
@@ -39,10 +43,15 @@ def remainder(function: RationalFunction, divisor: RationalFunction, x: Symbol, 
 def without_leading_zeros(polynomial: RationalFunction, x: Symbol, scope: Scope) -> Sequence[RationalFunction]:
     """Its coefficients, from the first that is not zero once the abbreviations are put back."""
     coefficients = polynomial.coefficients(x)
-    return coefficients[next((n for n, c in enumerate(coefficients) if not scope.is_zero(c)), -1) :]
+    for n, coefficient in enumerate(coefficients):
+        if not scope.is_zero(coefficient):
+            return coefficients[n:]
+    return coefficients[-1:]
 
 
 class _Atoms:
+    """Gives equal atoms equal symbols, and remembers what each root is the root of."""
+
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
         self._symbols: dict[Hashable, Symbol] = {}
@@ -50,13 +59,13 @@ class _Atoms:
         self._signless: set[Symbol] = set()
 
     def normal(self, function: RationalFunction) -> RationalFunction:
+        """The function in those symbols, with each root's powers reduced below its index."""
         for atom in [g for g in function.generators if not g.is_Symbol]:
             function = function.replace(atom, self._atom(atom))
         for root, (radicand, index) in reversed(self._roots.items()):
             if root in function.generators:
-                top, bottom = (
-                    _lowered(part, root, radicand, index) for part in (function.numerator, function.denominator)
-                )
+                top = _lowered(function.numerator, root, radicand, index)
+                bottom = _lowered(function.denominator, root, radicand, index)
                 function = top / bottom
         return function
 
@@ -90,15 +99,19 @@ class _Atoms:
         return result
 
     def _root(self, radicand: RationalFunction, index: int) -> RationalFunction:
+        """The product of the roots of the primes and of the factors of known sign, and one root of all the rest."""
         if index == 1 or not radicand:
             return radicand
         constant, factors = radicand.factors()
-        size, rest, result = abs(constant), RationalFunction.constant(1 if constant > 0 else -1), ONE
+        size = abs(constant)
+        rest = RationalFunction.constant(1 if constant > 0 else -1)
+        result = ONE
         for number, direction in ((size.numerator, 1), (size.denominator, -1)):
             for prime, exponent in sympy.factorint(number, limit=_LARGEST_PRIME).items():
                 result *= self._radical(RationalFunction.constant(int(prime)), index) ** (int(exponent) * direction)
         for factor, exponent in factors:
-            if factor.symbols.isdisjoint(self._signless) and (known := sign(factor, self._scope)):
+            known = sign(factor, self._scope) if factor.symbols.isdisjoint(self._signless) else None
+            if known:
                 result *= self._radical(factor * known, index) ** exponent
                 rest *= known ** abs(exponent)
             else:

@@ -34,6 +34,8 @@ class Part(NamedTuple):
 
 
 class Summand(NamedTuple):
+    """One size * bracket of -V'."""
+
     size: RationalFunction
     kind: Literal["volterra", "saturation", "square", "plain"]
     argument: Powers
@@ -42,6 +44,8 @@ class Summand(NamedTuple):
 
 @dataclass(frozen=True)
 class LyapunovCertificate:
+    """That V' + sum(size * bracket) equals the sum of the multipliers times the field at the state."""
+
     field: Mapping[Symbol, RationalFunction]
     state: Mapping[Symbol, RationalFunction]
     parts: Mapping[Symbol, Part]
@@ -49,6 +53,7 @@ class LyapunovCertificate:
     multipliers: Mapping[Symbol, RationalFunction]
 
     def ratio(self, powers: Powers) -> RationalFunction:
+        """The product of the powers of f(x)/f(x*)."""
         return product((f / f.substitute(self.state)) ** n for f, n in powers)
 
     def obligations(self) -> list[RationalFunction]:
@@ -56,7 +61,9 @@ class LyapunovCertificate:
         found = [part.weight for part in self.parts.values()]
         found += (self.state[x] for x, part in self.parts.items() if part.kind == "volterra")
         for size, kind, argument in self.summands:
-            found += [size, *(f for f, _ in argument if kind != "square")]
+            found.append(size)
+            if kind != "square":
+                found += [f for f, _ in argument]
             if kind == "saturation":
                 (u, _), (f, _) = argument
                 (x,) = u.generators
@@ -86,17 +93,26 @@ def verify_lyapunov(
 
 
 def _slope(lyapunov: LyapunovCertificate, symbol: Symbol, part: Part) -> RationalFunction:
-    x, star = RationalFunction.of(symbol), lyapunov.state.get(symbol, ZERO)
-    return part.weight * (1 if part.kind == "linear" else x - star if part.kind == "quadratic" else 1 - star / x)
+    """The derivative of one part of V by its variable."""
+    if part.kind == "linear":
+        return part.weight
+    x = RationalFunction.of(symbol)
+    star = lyapunov.state.get(symbol, ZERO)
+    if part.kind == "quadratic":
+        return part.weight * (x - star)
+    return part.weight * (1 - star / x)
 
 
 def _bracket(lyapunov: LyapunovCertificate, summand: Summand) -> RationalFunction:
+    """The bracket as a function, with a symbol for each logarithm."""
+
     def g(powers: Powers) -> RationalFunction:
         return lyapunov.ratio(powers) - 1 - total(logarithm(f) * n for f, n in powers)
 
     if summand.kind == "volterra":
         return g(summand.argument)
     if summand.kind == "saturation":
-        return g(((summand.argument[0][0], 1),)) - g(((summand.argument[1][0], 1),))
+        (x, _), (f, _) = summand.argument
+        return g(((x, 1),)) - g(((f, 1),))
     ((function, _),) = summand.argument
     return function * function if summand.kind == "square" else function

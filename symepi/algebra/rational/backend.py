@@ -31,6 +31,7 @@ _PRECISION = Lock()
 
 @cache
 def context(size: int) -> Context:
+    """FLINT's ring of polynomials in so many variables, in lexicographic order."""
     return Context.get(("x", max(size, 1)), "lex")
 
 
@@ -54,6 +55,7 @@ def to_fraction(number: Coefficient) -> Fraction:
 
 
 def numeric_determinant(matrix: Sequence[Sequence[Fraction]]) -> Fraction:
+    """The exact determinant of a matrix of numbers."""
     return to_fraction(_matrix(matrix).det())
 
 
@@ -85,8 +87,13 @@ def real_roots(coefficients: Sequence[Fraction]) -> list[Fraction]:
 
 def complex_roots(coefficients: Sequence[Fraction]) -> list[complex]:
     """With their multiplicities, from certified enclosures. A part whose enclosure touches 0 is 0."""
-    parts = ((root.real, root.imag) for root in _enclosures(_univariate(coefficients)))
-    return [complex(*(float(x) if x > 0 or x < 0 else 0 for x in pair)) for pair in parts]
+    roots = _enclosures(_univariate(coefficients))
+    return [complex(_float_or_zero(root.real), _float_or_zero(root.imag)) for root in roots]
+
+
+def _float_or_zero(ball: Any) -> float:
+    """A ball that touches 0 is neither above nor below it."""
+    return float(ball) if ball > 0 or ball < 0 else 0.0
 
 
 def half_plane(coefficients: Sequence[Fraction]) -> int:
@@ -138,9 +145,13 @@ def _univariate(coefficients: Sequence[Fraction]) -> flint.fmpq_poly:
 
 
 def _enclosures(polynomial: flint.fmpq_poly) -> list[Any]:
+    """A complex ball around each root, repeated by its multiplicity."""
     with _PRECISION, flint.ctx.workdps(DIGITS):
         with_multiplicities: list[Any] = polynomial.complex_roots()
-    return [root for root, multiplicity in with_multiplicities for _ in range(multiplicity)]
+    roots = []
+    for root, multiplicity in with_multiplicities:
+        roots += [root] * multiplicity
+    return roots
 
 
 def _midpoint(ball: Any) -> Fraction:

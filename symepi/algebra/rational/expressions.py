@@ -32,8 +32,11 @@ _ONE, _MINUS_ONE = sympy.S.One, sympy.S.NegativeOne
 
 
 def power(base: Expr, exponent: Expr | int) -> Expr:
+    """Like `base**exponent`, except that a fitted root of a number is not simplified."""
     if isinstance(exponent, int):
-        exponent = _ONE if exponent == 1 else _MINUS_ONE if exponent == -1 else sympy.Integer(exponent)
+        if exponent == 1:
+            return base
+        exponent = _MINUS_ONE if exponent == -1 else sympy.Integer(exponent)
     if exponent is _ONE:
         return base
     if exponent is _MINUS_ONE and base.is_Rational:
@@ -42,8 +45,10 @@ def power(base: Expr, exponent: Expr | int) -> Expr:
         return times(power(factor, exponent) for factor in base.args)
     if exponent.is_Integer and base.is_Pow and base.exp.is_Integer:
         return power(base.base, base.exp * exponent)
-    if exponent.is_Rational and not exponent.is_Integer and (fitted := _fitted_power(base, exponent)) is not None:
-        return fitted
+    if exponent.is_Rational and not exponent.is_Integer:
+        fitted = _fitted_power(base, exponent)
+        if fitted is not None:
+            return fitted
     is_inert = base.is_Symbol or (base.is_Add and not base.is_number)
     if exponent is sympy.S.Half and base.is_Mul:
         is_inert = all(_is_plain(factor) and factor.as_base_exp()[1].is_Integer for factor in base.args)
@@ -68,6 +73,7 @@ def _fitted_power(base: Expr, exponent: Expr) -> Expr | None:
 
 
 def times(factors: Iterable[Expr]) -> Expr:
+    """Like `Mul`. Distinct plain factors are only sorted."""
     given = list(factors)
     if len(given) == 1:
         return given[0]
@@ -94,19 +100,35 @@ def times(factors: Iterable[Expr]) -> Expr:
 
 
 def plus(summands: Iterable[Expr]) -> Expr:
+    """Like `Add`. Distinct plain terms are only sorted."""
     given = list(summands)
     if len(given) == 1:
         return given[0]
-    parts = [part for summand in given for part in (summand.args if summand.is_Add else (summand,))]
+    parts: list[Expr] = []
+    for summand in given:
+        parts += summand.args if summand.is_Add else (summand,)
     others = [part for part in parts if not part.is_Rational]
     numbers = [part for part in parts if part.is_Rational] if len(others) < len(parts) else [sympy.S.Zero]
     if _are_distinct_symbols(others):
         return _built(Add, reduce(add, numbers), sorted(others, key=BY_NAME))
-    kinds = {part.args[part.args[0].is_Rational :] if part.is_Mul else (part,) for part in others}
-    is_plain = all(_is_factor(factor) for kind in kinds for factor in kind if not factor.is_Symbol)
-    if not is_plain or len(kinds) < len(others) or any(len(kind) == 1 and kind[0].is_Add for kind in kinds):
+    if _may_combine(others):
         return Add(*given)
     return _built(Add, reduce(add, numbers), _in_order(others))
+
+
+def _may_combine(terms: list[Expr]) -> bool:
+    """Whether SymPy might change these terms of a sum: two differ by a number alone, or one is not plain."""
+    kinds = set()
+    for term in terms:
+        factors = term.args if term.is_Mul else (term,)
+        if factors[0].is_Rational:
+            factors = factors[1:]
+        if len(factors) == 1 and factors[0].is_Add:
+            return True
+        if not all(factor.is_Symbol or _is_factor(factor) for factor in factors):
+            return True
+        kinds.add(factors)
+    return len(kinds) < len(terms)
 
 
 def negated(formula: Expr) -> Expr:
@@ -122,7 +144,14 @@ def over(top: Expr, bottom: Expr) -> Expr:
 
 
 def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
-    return plus([times([*([] if c == 1 else [number(c)]), *starmap(power, powers.items())]) for c, powers in terms])
+    """The sum of terms, each a coefficient and the exponents of its generators."""
+    summands = []
+    for coefficient, powers in terms:
+        factors = list(starmap(power, powers.items()))
+        if coefficient != 1:
+            factors.insert(0, number(coefficient))
+        summands.append(times(factors))
+    return plus(summands)
 
 
 def number(value: Fraction) -> Expr:
@@ -137,17 +166,23 @@ def ratio(top: int, bottom: int) -> Expr:
 
 def replaced(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Like `xreplace`."""
-    if (value := values.get(formula)) is not None:
+    value = values.get(formula)
+    if value is not None:
         return value
     parts = [values.get(part, part) if part.is_Atom else replaced(part, values) for part in formula.args]
     if all(map(is_, parts, formula.args)):
         return formula
     if formula.is_Add:
         return plus(parts)
-    return times(parts) if formula.is_Mul else power(*parts) if formula.is_Pow else formula.func(*parts)
+    if formula.is_Mul:
+        return times(parts)
+    if formula.is_Pow:
+        return power(*parts)
+    return formula.func(*parts)
 
 
 def _merged(coefficient: Expr, factors: Iterable[Expr]) -> Expr:
+    """The product, with the whole powers of each base joined."""
     exponents: Counter[Expr] = Counter()
     for factor in factors:
         exponents[factor.base if factor.is_Pow else factor] += int(factor.exp) if factor.is_Pow else 1

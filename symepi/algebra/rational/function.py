@@ -1,4 +1,9 @@
-"""Rational functions in lowest terms: the exact domain of every derivation."""
+"""Rational functions in lowest terms: the exact domain of every derivation.
+
+The form is canonical, so equality of functions of the generators is equality of polynomials. Most operands are a
+constant, one symbol or a short polynomial. The early returns for these spare a greatest common divisor or a change of
+ring, and what is derived from a function is kept with it.
+"""
 
 from __future__ import annotations
 
@@ -54,6 +59,7 @@ class RationalFunction:
 
     @classmethod
     def constant(cls, number: Fraction | int, ring: Ring | None = None) -> RationalFunction:
+        """The number as a function."""
         ring = ring or ring_of(frozenset())
         return cls(ring, ring.context.constant(to_coefficient(number)), ring.one, ())
 
@@ -65,7 +71,8 @@ class RationalFunction:
         """
         if ring is None or ring.is_wide:
             return _convert(expression, ring_of(frozenset(generators_of(expression))))
-        if (position := ring.index.get(expression)) is not None:
+        position = ring.index.get(expression)
+        if position is not None:
             return _generator(ring, position)
         return _convert(expression, ring.including(generators_of(expression)))
 
@@ -113,9 +120,10 @@ class RationalFunction:
     @property
     def symbols(self) -> set[Symbol]:
         """The symbols that occur, inside atoms too."""
-        if not (generators := self.generators) or generators[-1].is_Symbol:  # atoms come last
+        generators = self.generators
+        if not generators or generators[-1].is_Symbol:  # atoms come last
             return set(generators)
-        return {symbol for g in generators for symbol in g.free_symbols}
+        return set().union(*(g.free_symbols for g in generators))
 
     @property
     def coefficient_sign(self) -> int | None:
@@ -140,20 +148,23 @@ class RationalFunction:
 
     def monomials(self) -> Iterator[Monomial]:
         """Those of the numerator."""
-        if generator := self.generator:
+        generator = self.generator
+        if generator:
             return iter([{generator: 1}])
         used = list(zip(self.generators, self._positions, strict=True))
         return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
 
     def degree(self, generator: Expr) -> int:
         """Its highest power above or below the line."""
-        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+        i = self.ring.index.get(generator, -1)
+        if i not in self._positions:
             return 0
         return int(max(self._top.degrees()[i], self._bottom.degrees()[i]))
 
     def coefficients(self, generator: Expr) -> list[RationalFunction]:
         """The coefficients in a generator that the denominator lacks, highest power first."""
-        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+        i = self.ring.index.get(generator, -1)
+        if i not in self._positions:
             return [self]
         return [self._quotient(part, self._bottom) for part in polynomials.coefficients_in(self._top, i)]
 
@@ -166,7 +177,8 @@ class RationalFunction:
     @lru_cache(maxsize=512)  # noqa: B019 (the same function turns up again and again, as another object)
     def _factored(self) -> tuple[Fraction, list[tuple[RationalFunction, int]]]:
         own = self._narrowed()
-        constant, found = Coefficient(1), []
+        constant = Coefficient(1)
+        found = []
         for polynomial, power in ((own._top, 1), (own._bottom, -1)):
             if polynomial.is_one():
                 continue
@@ -190,7 +202,8 @@ class RationalFunction:
 
     def partial(self, generator: Expr) -> RationalFunction:
         """The derivative by one generator, with all others held fixed."""
-        if (i := self.ring.index.get(generator, -1)) not in self._positions:
+        i = self.ring.index.get(generator, -1)
+        if i not in self._positions:
             return ZERO
         top, bottom = self._top, self._bottom
         if self.is_polynomial:
@@ -220,19 +233,22 @@ class RationalFunction:
         """Put values for symbols, inside atoms too. No value may contain a symbol that is being replaced."""
         images = {}
         for g in self.generators:
-            if (image := values.get(g)) is not None:
-                images[g] = image
-            elif not g.is_Symbol and (inner := {s: values[s].to_sympy() for s in g.free_symbols if s in values}):
-                images[g] = RationalFunction.of(expressions.replaced(g, inner), self.ring)
+            if g in values:
+                images[g] = values[g]
+            elif not g.is_Symbol:
+                inner = {s: values[s].to_sympy() for s in g.free_symbols if s in values}
+                if inner:
+                    images[g] = RationalFunction.of(expressions.replaced(g, inner), self.ring)
         if not images:
             return self
         result = self
         # All zeros go in at once, so that 0/0 is an error and not a limit along some axis.
-        if zeros := [self.ring.index[g] for g, image in images.items() if not image]:
-            nothing: dict[str | int, int] = dict.fromkeys(zeros, 0)
-            result = self._quotient(self._top.subs(nothing), self._bottom.subs(nothing))
+        zeros: dict[str | int, int] = {self.ring.index[g]: 0 for g, image in images.items() if not image}
+        if zeros:
+            result = self._quotient(self._top.subs(zeros), self._bottom.subs(zeros))
         for g, image in images.items():
-            result = result.replace(g, image) if image else result
+            if image:
+                result = result.replace(g, image)
         return result
 
     def evaluate(self, values: Mapping[Expr, Fraction]) -> Fraction:
@@ -300,7 +316,8 @@ class RationalFunction:
             raise TooLarge
         if exponent < 0 and not self:
             raise Undefined("division by zero")
-        return product([self if exponent >= 0 else self._monic(self._bottom, self._top)] * abs(exponent))
+        base = self if exponent >= 0 else self._monic(self._bottom, self._top)
+        return product([base] * abs(exponent))
 
     def __neg__(self) -> RationalFunction:
         return RationalFunction(self.ring, -self._top, self._bottom, self._used)
@@ -322,9 +339,9 @@ class RationalFunction:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, RationalFunction):
-            if len(other._top) != len(self._top) or (
-                other.ring is not self.ring and other.generators != self.generators
-            ):
+            if len(other._top) != len(self._top):
+                return False
+            if other.ring is not self.ring and other.generators != self.generators:
                 return False
         elif not isinstance(other, Fraction | int):
             return NotImplemented
@@ -357,9 +374,11 @@ class RationalFunction:
         return self if factor == 1 else RationalFunction(self.ring, self._top * factor, self._bottom, self._used)
 
     def _lift(self, polynomial: Polynomial) -> RationalFunction:
+        """A polynomial of this ring as a function."""
         return RationalFunction(self.ring, polynomial, self.ring.one)
 
     def _quotient(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        """Any two polynomials of this ring, cancelled."""
         return self._lift(top) if bottom.is_one() else self._monic(*cancelled(top, bottom))
 
     def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
@@ -367,20 +386,27 @@ class RationalFunction:
         return self._monic(*polynomials.product((self._top, self._bottom), (top, bottom)))
 
     def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+        """Two coprime polynomials of this ring, scaled so that the bottom has leading coefficient 1."""
         if bottom.is_one() or top.is_zero():
             return self._lift(top)
         leading = bottom.leading_coefficient()
-        return RationalFunction(self.ring, *((top, bottom) if leading == 1 else (top / leading, bottom / leading)))
+        if leading == 1:
+            return RationalFunction(self.ring, top, bottom)
+        return RationalFunction(self.ring, top / leading, bottom / leading)
 
     def _align(self, other: Operand) -> tuple[RationalFunction, RationalFunction]:
+        """Both functions in one ring."""
         if not isinstance(other, RationalFunction):
             return self, RationalFunction.constant(other, self.ring)
         if other.ring is self.ring:
             return self, other
         ring = union(self.ring, other.ring)
         if ring is not self.ring and ring is not other.ring:
-            hosts = (a.ring for a, b in ((self, other), (other, self)) if a.ring.members.issuperset(b.generators))
-            ring = next(hosts, ring)
+            # If one ring holds all that the other function uses, only one of them has to move.
+            if self.ring.members.issuperset(other.generators):
+                ring = self.ring
+            elif other.ring.members.issuperset(self.generators):
+                ring = other.ring
         return self._moved(ring), other._moved(ring)
 
     def _narrowed(self) -> RationalFunction:
@@ -390,13 +416,17 @@ class RationalFunction:
         return self._moved(ring_of(frozenset(self.generators)))
 
     def _moved(self, ring: Ring) -> RationalFunction:
+        """The same function in another ring, which holds all its generators."""
         if ring is self.ring:
             return self
         if self._top.is_constant() and self.is_polynomial:  # not kept, since ONE lives for ever
             return RationalFunction(ring, ring.adopt(self._top, self.ring), ring.one)
-        if generator := self.generator:
+        generator = self.generator
+        if generator:
             return _generator(ring, ring.index[generator])
-        copies = self._copies = self._copies or {}
+        if self._copies is None:
+            self._copies = {}
+        copies = self._copies
         if ring not in copies:
             bottom = ring.one if self.is_polynomial else ring.adopt(self._bottom, self.ring)
             copies[ring] = RationalFunction(ring, ring.adopt(self._top, self.ring), bottom)
@@ -417,6 +447,7 @@ def total(summands: Iterable[RationalFunction]) -> RationalFunction:
 
 
 def product(factors: Iterable[RationalFunction]) -> RationalFunction:
+    """1 if there are no factors."""
     first, *others = list(factors) or [ONE]
     return reduce(mul, others, first)
 
@@ -427,13 +458,15 @@ def polynomial_in(x: RationalFunction, coefficients: Iterable[RationalFunction])
 
 
 def _convert(expression: Expr, ring: Ring) -> RationalFunction:
+    """From SymPy, into a ring that holds all the expression's generators."""
     if expression.is_Symbol:
         return _generator(ring, ring.index[expression])
     if expression.is_Rational:
         return RationalFunction(ring, ring.context.constant(Coefficient(expression.p, expression.q)), ring.one, ())
     if expression.is_Add or expression.is_Mul:
         return reduce(add if expression.is_Add else mul, [_convert(part, ring) for part in expression.args])
-    if powers := as_powers(expression):
+    powers = as_powers(expression)
+    if powers:
         return product(_convert(base, ring) ** exponent for base, exponent in powers)
     if expression.is_Pow and expression.base == 0 and expression.exp.is_Symbol:
         return ZERO  # symbols are positive

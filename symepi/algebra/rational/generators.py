@@ -13,6 +13,7 @@ BY_NAME = attrgetter("name")
 
 
 def sort_key(generator: Expr) -> str:
+    """Symbols by name, and atoms after them."""
     return str(generator.name) if generator.is_Symbol else f"~{generator}"
 
 
@@ -20,7 +21,9 @@ def in_order(generators: Collection[Expr]) -> tuple[Expr, ...]:
     """Sorted by `sort_key`, without printing an atom that has no rival."""
     symbols = sorted([g for g in generators if g.is_Symbol], key=BY_NAME)
     atoms = [g for g in generators if not g.is_Symbol] if len(symbols) < len(generators) else []
-    return (*symbols, *(sorted(atoms, key=sort_key) if atoms[1:] else atoms))
+    if len(atoms) > 1:
+        atoms.sort(key=sort_key)
+    return (*symbols, *atoms)
 
 
 def as_powers(expression: Expr) -> list[tuple[Expr, int]]:
@@ -42,7 +45,8 @@ def as_powers(expression: Expr) -> list[tuple[Expr, int]]:
 
 def generators_of(expression: Expr) -> set[Expr]:
     """Raises Undefined if a part of the expression is not finite."""
-    found, waiting = set(), [expression]
+    found = set()
+    waiting = [expression]
     while waiting:
         part = waiting.pop()
         if part.is_Symbol:

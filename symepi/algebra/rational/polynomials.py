@@ -26,15 +26,18 @@ _FEW = 50
 
 
 def times(a: Polynomial, b: Polynomial) -> Polynomial:
+    """The product. Raises TooLarge past the budget."""
     pairs = len(a) * len(b)
     if pairs > _SHORT and (pairs > MAX_PRODUCT or pairs * a.context().nvars() > MAX_EXPONENTS):
         raise TooLarge
-    if len(result := a * b) > MAX_TERMS:
+    result = a * b
+    if len(result) > MAX_TERMS:
         raise TooLarge
     return result
 
 
 def variables(polynomial: Polynomial) -> tuple[int, ...]:
+    """The positions of those that occur."""
     return () if polynomial.is_constant() else tuple(compress(count(), polynomial.degrees()))
 
 
@@ -42,13 +45,17 @@ def shared_sign(polynomial: Polynomial) -> int | None:
     """That of all the coefficients."""
     if polynomial.is_zero():
         return None
-    sign, agrees = (1, NOUGHT.__lt__) if polynomial.leading_coefficient() > NOUGHT else (-1, NOUGHT.__gt__)
-    return sign if all(map(agrees, map(polynomial.coefficient, range(1, len(polynomial))))) else None
+    # Read lazily, and compared without a Python call: most polynomials of mixed sign show it in their first terms.
+    others = map(polynomial.coefficient, range(1, len(polynomial)))
+    if polynomial.leading_coefficient() > NOUGHT:
+        return 1 if all(map(NOUGHT.__lt__, others)) else None
+    return -1 if all(map(NOUGHT.__gt__, others)) else None
 
 
 def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
     """Highest power first."""
-    x, parts = polynomial.context().gen(variable), []
+    x = polynomial.context().gen(variable)
+    parts = []
     while True:
         polynomial, rest = divmod(polynomial, x)
         parts.append(rest)
@@ -78,7 +85,8 @@ def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotien
 
 def product(first: Quotient, second: Quotient) -> Quotient:
     """Of two quotients in lowest terms. To cancel before multiplying is much the quicker."""
-    (a, d), (c, b) = cancelled(first[0], second[1]), cancelled(second[0], first[1])
+    a, d = cancelled(first[0], second[1])
+    c, b = cancelled(second[0], first[1])
     return times(a, c), times(b, d)
 
 
@@ -103,6 +111,7 @@ def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
 
 
 def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
+    """The resultant by one variable. Raises TooLarge past the budget."""
     work = len(a) * len(b) * a.degrees()[variable] * b.degrees()[variable]
     is_wide = len({*variables(a), *variables(b)}) > 2
     if a.total_degree() * b.total_degree() > MAX_DEGREE or (is_wide and work > MAX_TERMS):
@@ -111,6 +120,7 @@ def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
 
 
 def is_too_long_to_factor(polynomial: Polynomial, width: int) -> bool:
+    """Whether factoring is past the budget, for a polynomial in `width` variables."""
     return len(polynomial) > 1 and (len(polynomial) * width > MAX_FACTORED or _is_too_steep(polynomial))
 
 
@@ -137,8 +147,9 @@ def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomia
         if rest.total_degree() == 1:
             return content, [*found, (rest, 1)]
         degrees = rest.degrees()
-        if (linear := next((n for n in compress(count(), degrees) if degrees[n] == 1), None)) is None:
+        if 1 not in degrees:
             return content, found + rest.factor()[1]
+        linear = degrees.index(1)
         slope = rest.derivative(linear)
         if len(slope) in (1, len(rest) - 1):  # a or b is one term, and no monomial divides them both
             return content, [*found, (rest, 1)]

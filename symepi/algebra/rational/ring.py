@@ -29,6 +29,7 @@ class Ring:
         return ring_of, (self.members,)
 
     def including(self, generators: Iterable[Expr]) -> "Ring":
+        """The smallest ring that holds this one and these generators."""
         added = frozenset(generators)
         return self if added <= self.members else ring_of(self.members | added)
 
@@ -51,11 +52,13 @@ class Ring:
 
 @lru_cache(maxsize=4096)
 def ring_of(members: frozenset[Expr]) -> Ring:
+    """The ring on these generators. Rings are shared, so that most operands are seen at once to have the same."""
     return Ring(members)
 
 
 @lru_cache(maxsize=4096)
 def union(first: Ring, second: Ring) -> Ring:
+    """The smallest ring that holds both."""
     return second if first.members < second.members else first.including(second.members)
 
 

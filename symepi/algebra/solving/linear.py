@@ -66,7 +66,8 @@ class Matrix:
         index = self.labels.position
         dense = [[Fraction(0)] * len(index) for _ in index]
         for i, j, entry in self.entries():
-            if (number := value(entry)) is None:
+            number = value(entry)
+            if number is None:
                 return None
             dense[index[i]][index[j]] = number
         return dense

@@ -25,6 +25,7 @@ def hurwitz_matrix(coefficients: Sequence[Entry], order: int, zero: Entry) -> li
 
 
 def hurwitz_determinant(coefficients: Sequence[RationalFunction], order: int) -> RationalFunction:
+    """Delta of this order, for coefficients that are functions."""
     dense = hurwitz_matrix(coefficients, order, ZERO)
     return determinant(Matrix({i: {j: e for j, e in enumerate(row) if e} for i, row in enumerate(dense)}))
 
@@ -35,6 +36,7 @@ def generic_determinant(symbols: Sequence[Expr], order: int) -> Expr:
 
 
 def hurwitz_value(coefficients: Sequence[Fraction], order: int) -> Fraction:
+    """Delta of this order, for coefficients that are numbers."""
     return numeric_determinant(hurwitz_matrix(coefficients, order, Fraction(0)))
 
 

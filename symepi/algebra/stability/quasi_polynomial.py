@@ -40,18 +40,22 @@ def frequency_polynomial(P: Sequence[T], Q: Sequence[T]) -> list[T]:
 
 
 def crossings(P: Sequence[Fraction], Q: Sequence[Fraction]) -> list[Crossing]:
-    p, q, difference = P[::-1], Q[::-1], frequency_polynomial(P, Q)[::-1]
-    squares = [root for root in real_roots(difference[::-1]) if root > 0]
+    """One for each positive root w^2 of the frequency polynomial. There exp(i w tau) = -Q(iw)/P(iw)."""
+    difference = frequency_polynomial(P, Q)
+    squares = [root for root in real_roots(difference) if root > 0]
     edges = [Fraction(0), *squares, 2 * max(squares, default=Fraction(1))]
-    above = [_value(difference, (low + high) / 2) > 0 for low, high in pairwise(edges)]
+    is_positive = [_value(difference[::-1], (low + high) / 2) > 0 for low, high in pairwise(edges)]
+    found = []
+    for square, (before, after) in zip(squares, pairwise(is_positive), strict=True):
+        angle = cmath.phase(-_on_axis(Q, square) / _on_axis(P, square)) % math.tau
+        found.append(Crossing(frequency=math.sqrt(square), angle=angle, direction=after - before))
+    return found
 
-    def on_axis(coefficients: Sequence[Fraction], square: Fraction) -> complex:
-        return complex(_value(coefficients[::2], -square), math.sqrt(square) * _value(coefficients[1::2], -square))
 
-    return [
-        Crossing(math.sqrt(square), cmath.phase(-on_axis(q, square) / on_axis(p, square)) % math.tau, later - earlier)
-        for square, (earlier, later) in zip(squares, pairwise(above), strict=True)
-    ]
+def _on_axis(polynomial: Sequence[Fraction], square: Fraction) -> complex:
+    """The value at iw, given w^2. The even powers make its real part, and the odd ones its imaginary part."""
+    rising = polynomial[::-1]
+    return complex(_value(rising[::2], -square), math.sqrt(square) * _value(rising[1::2], -square))
 
 
 def roots_gained(P: Sequence[Fraction], Q: Sequence[Fraction], delay: Fraction) -> int | None:

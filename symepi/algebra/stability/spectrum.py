@@ -49,7 +49,8 @@ def rightmost_side(
     """
     order = len(matrix.labels)
     if order <= EXACT_EIGENVALUES:
-        if not (numbers := matrix.numbers(value)):
+        numbers = matrix.numbers(value)
+        if not numbers:
             return None
         with suppress(TooLarge):
             return half_plane(numeric_characteristic(numbers)[: order + 1 - neutral])
@@ -60,6 +61,7 @@ def rightmost_side(
 
 
 def without_zero_roots(coefficients: list[T]) -> list[T]:
+    """The polynomial divided by the highest power of x that divides it."""
     return coefficients[: 1 + max(n for n, coefficient in enumerate(coefficients) if coefficient)]
 
 
