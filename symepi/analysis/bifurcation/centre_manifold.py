@@ -36,14 +36,25 @@ class Centre:
 
     def null_vectors(self, scope: Scope) -> dict[Symbol, RationalFunction]:
         """The entries on the infected classes. They solve all equations but one, and that one holds at R0 = 1."""
-        block, r = self.jacobian.restricted(self.infected), self.receiver
-        columns = {j: {i: block[i, j] for i in self.left if block[i, j]} for j in self.left}
-        on_cycle = [x for x in self.left if x in self.right]
-        p = next((x for x in on_cycle if x != r and block[r, x]), r)
-        v = _normalised([column for j, column in columns.items() if j != p], list(self.left), r, scope)
+        block = self.jacobian.restricted(self.infected)
+        receiver = self.receiver
+        sources = [x for x in self.left if x in self.right and x != receiver and block[receiver, x]]
+        source = sources[0] if sources else receiver
+
+        # v J = 0 without the column of the source, and with v = 1 at the receiver.
+        columns = []
+        for j in self.left:
+            if j != source:
+                columns.append({i: block[i, j] for i in self.left if block[i, j]})
+        v = _normalised(columns, list(self.left), receiver, scope)
+
+        # J w = 0 without the row of the receiver, and with w = 1 at the source.
         reached = [x for x in self.infected if x in self.right]
-        rows = [{j: e for j, e in block.rows[i].items() if j in reached} for i in reached if i != r]
-        w = _normalised(rows, reached, p, scope)
+        rows = []
+        for i in reached:
+            if i != receiver:
+                rows.append({j: entry for j, entry in block.rows[i].items() if j in reached})
+        w = _normalised(rows, reached, source, scope)
         return {self.left[x]: value for x, value in v.items()} | {self.right[x]: value for x, value in w.items()}
 
 
@@ -79,26 +90,39 @@ def centre(
         return total(function.derivative(x) * scope.variable(right[x]) for x in right if x in function.symbols)
 
     def curvature(k: Symbol) -> RationalFunction:
+        """The sum of w_i w_j d^2 f_k / dx_i dx_j."""
         second = ((term, along_w(along_w(system.shape(term.shape)))) for term in system.terms[k])
         return total(put(term.coefficient * bend.substitute(point)) for term, bend in second if bend)
 
     def response(k: Symbol, p: Symbol) -> RationalFunction:
+        """The sum of w_j d^2 f_k / dx_j dp."""
         entries = ((j, entry) for j, entry in general.rows[k].items() if j in right and j in infected)
         return total(put(scope.derivative(entry, p)) * scope.variable(right[j]) for j, entry in entries)
 
     a = total(scope.variable(v) * curvature(k) for k, v in left.items())
-    b = parameter and total(scope.variable(v) * response(k, parameter) for k, v in left.items())
+    b = None
+    if parameter:
+        b = total(scope.variable(v) * response(k, parameter) for k, v in left.items())
     uninfected = {right[x]: value for x, value in responses.items() if value}
     return Centre(
-        left, {x: right[x] for x in steady.classes if x in right}, a, b, jacobian, infected, uninfected, receiver
+        left=left,
+        right={x: right[x] for x in steady.classes if x in right},
+        a=a,
+        b=b,
+        jacobian=jacobian,
+        infected=infected,
+        uninfected=uninfected,
+        receiver=receiver,
     )
 
 
 def _normalised(rows: list[Row], unknowns: list[Symbol], unit: Symbol, scope: Scope) -> dict[Symbol, RationalFunction]:
+    """The solution of these homogeneous equations in which `unit` is 1."""
     others = [x for x in unknowns if x != unit]
-    solved = eliminate(
-        ({CONSTANT if x == unit else x: e for x, e in row.items()} for row in rows), others, scope
-    ).solved
+    equations = []
+    for row in rows:
+        equations.append({CONSTANT if x == unit else x: entry for x, entry in row.items()})
+    solved = eliminate(equations, others, scope).solved
     if len(solved) < len(others):
         raise AnalysisError.because("the eigenvalue 0 is not simple at R0 = 1", "move a value")
     return {x: ONE if x == unit else solved[x].get(CONSTANT, ZERO) for x in unknowns}

@@ -36,7 +36,8 @@ def hopf(
     if stable.status == "proved" or (not open_ and stability.is_whole):
         return None
     conditions = tuple(condition.formula for condition in open_)
-    if not (parameter := search.parameter):
+    parameter = search.parameter
+    if not parameter:
         return Hopf(conditions, None)
 
     def points_at(values: Values) -> tuple[HopfPoint, ...] | None:
@@ -48,7 +49,10 @@ def hopf(
         except (NotRational, NotIsolated, TooLarge, Undefined):
             return None
 
-    points, counterexample = points_at(search.scope.values), stable.counterexample
-    if not points and counterexample and (found := points_at({Symbol(p): x for p, x in counterexample.items()})):
-        return Hopf(conditions, found, {p: value for p, value in counterexample.items() if p != parameter.name})
+    points = points_at(search.scope.values)
+    if not points and stable.counterexample:
+        found = points_at({Symbol(p): value for p, value in stable.counterexample.items()})
+        if found:
+            others = {p: value for p, value in stable.counterexample.items() if p != parameter.name}
+            return Hopf(conditions, found, at=others)
     return Hopf(conditions, points)

@@ -28,4 +28,7 @@ def bifurcation_parameter(system: System, transmission: Transmission, r0: Reprod
 
     ranked = sorted((p.symbol for p in model.parameters if p.symbol in r0.parameters), key=unsuitability)
     tried = [p for p in ranked[:_TRIED] if p not in elsewhere] if len(ranked) <= _FEW_PARAMETERS else []
-    return next((p for p in tried if critical_value(p, r0).values != ()), ranked[0] if ranked else None)
+    for p in tried:
+        if critical_value(p, r0).values != ():
+            return p
+    return ranked[0] if ranked else None

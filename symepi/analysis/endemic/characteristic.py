@@ -157,14 +157,16 @@ def _hypotheses(
     yield _Hypotheses(infected)
     yield _Hypotheses([*infected, *(law for x, law in reversed(laws.items()) if x not in steady.infected)])
     branches = [branch for branch in endemic.branches if branch.loop.face == face]
-    if not endemic.gap and len(branches) == 1 and (branch := branches[0]).in_terms_of_root and facts:
-        u = branch.variable
-        polynomial = polynomial_in(RationalFunction.of(u), branch.coefficients)
-        state = [RationalFunction.of(x) - value for x, value in branch.state.items() if x != u]
-        if len(branch.coefficients) == 2:
-            yield _Hypotheses([*state, polynomial], facts)
-        elif is_unique:  # the only positive root is simple, so the polynomial rises there
-            yield _Hypotheses([*state, polynomial], [polynomial.partial(u)], (Sign("P'"),))
+    if endemic.gap or len(branches) != 1 or not branches[0].in_terms_of_root or not facts:
+        return
+    branch = branches[0]
+    u = branch.variable
+    polynomial = polynomial_in(RationalFunction.of(u), branch.coefficients)
+    state = [RationalFunction.of(x) - value for x, value in branch.state.items() if x != u]
+    if len(branch.coefficients) == 2:
+        yield _Hypotheses([*state, polynomial], facts)
+    elif is_unique:  # the only positive root is simple, so the polynomial rises there
+        yield _Hypotheses([*state, polynomial], [polynomial.partial(u)], (Sign("P'"),))
 
 
 def _characteristic(
@@ -173,6 +175,8 @@ def _characteristic(
     outer: Scope,
     scope: Scope,
 ) -> EndemicCharacteristic:
+    """One linear factor for each total that decays, and one factor for each diagonal block of the Jacobian."""
+
     def named(entry: RationalFunction) -> RationalFunction:
         if entry.size == 1 or entry.symbols.isdisjoint(linear.face):
             return entry
@@ -190,14 +194,10 @@ def _characteristic(
         try:
             if len(classes) > HURWITZ_DEGREE + 2:
                 raise TooLarge
-            factors.append(
-                _factor(
-                    classes,
-                    characteristic(block, scope)[1:],
-                    list(hypotheses([*block.labels, *(t.replaced for t in linear.totals)], len(classes))),
-                    scope,
-                )
-            )
+            coefficients = characteristic(block, scope)[1:]
+            involved = [*block.labels, *(closed.replaced for closed in linear.totals)]
+            attempts = list(hypotheses(involved, len(classes)))
+            factors.append(_factor(classes, coefficients, attempts, scope))
         except TooLarge:
             factors.append(EndemicFactor(classes, len(classes), None, ()))
     formulas = [coefficient for factor in factors for coefficient in factor.coefficients or ()]
@@ -209,6 +209,7 @@ def _characteristic(
 def _factor(
     classes: tuple[str, ...], coefficients: list[RationalFunction], attempts: list[_Hypotheses], scope: Scope
 ) -> EndemicFactor:
+    """The monic polynomial with these further coefficients, and its Liénard-Chipart conditions."""
     degree = len(coefficients)
     if degree > 1:
         coefficients = [scope.define(scope.numbered(stems.CHARACTERISTIC_COEFFICIENTS), c) for c in coefficients]
@@ -220,6 +221,7 @@ def _factor(
 
 
 def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypotheses], scope: Scope) -> Condition:
+    """That the goal is positive, with the proof from the first set of hypotheses that gives one."""
     formula = goal.to_sympy() if order else show(goal, scope)
     claim = Sign(f"Delta_{order}" if order and order > 1 else formula)
     over_budget = not attempts
@@ -227,7 +229,8 @@ def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypoth
         if over_budget and not facts:  # more equations would only make it longer
             continue
         try:
-            if certificate := prove(goal, scope, facts, laws):
+            certificate = prove(goal, scope, facts, laws)
+            if certificate:
                 return Condition(formula, order, ProvedSign(claim, certificate, given, "R0 > 1" if facts else None))
         except TooLarge:
             over_budget = True

@@ -23,19 +23,24 @@ _SHORT = 10
 
 
 def named(function: RationalFunction, scope: Scope) -> Expr:
+    """The function, with names for its long factors."""
     return show(name_factors(function, scope, stems.ENDEMIC_PARTS, _NAMED_TERMS, keep=scope.thresholds), scope)
 
 
 def in_powers_of(u: Symbol, function: RationalFunction, scope: Scope) -> Expr:
     """Factored, with each factor that holds u as a polynomial in it."""
-    rest, polynomials = function, []
-    for factor, exponent in function.factors()[1] if function else ():
-        if u in factor.generators:
-            factor *= sign(factor, scope) or 1
-            rest /= factor**exponent
-            coefficients = reversed(factor.coefficients(u))
-            terms = (times([named(tidy(c, scope), scope), power(u, n)]) for n, c in enumerate(coefficients))
-            polynomials.append(power(plus(terms), exponent))
+    factors = function.factors()[1] if function else []
+    rest = function
+    polynomials = []
+    for factor, exponent in factors:
+        if u not in factor.generators:
+            continue
+        factor *= sign(factor, scope) or 1
+        rest /= factor**exponent
+        terms = []
+        for n, coefficient in enumerate(reversed(factor.coefficients(u))):
+            terms.append(times([named(tidy(coefficient, scope), scope), power(u, n)]))
+        polynomials.append(power(plus(terms), exponent))
     return times([named(tidy(rest, scope), scope), *polynomials])
 
 
@@ -49,16 +54,25 @@ def in_terms_of_r0(
     scope: Scope,
 ) -> dict[str, Expr]:
     """The state at the root of a linear polynomial, which is given with the symbol of R0 and without."""
-    forms = {
-        x: shortest(_forms(value.replace(u, roots[0]), value.replace(u, roots[1]), free[x], cycle, scope), scope)
-        for x, value in state.items()
-    }
+    written_root, exact_root = roots
+    forms = {}
+    for x, value in state.items():
+        options = _forms(value.replace(u, written_root), value.replace(u, exact_root), free[x], cycle, scope)
+        forms[x] = shortest(options, scope)
+
+    inputs: dict[Symbol, set[Symbol]] = {x: set() for x in state}
+    for x in state:
+        for term in system.terms[x]:
+            inputs[x].update(system.involved(term.shape))
     formulas = {}
-    for block in blocks({x: {y for term in system.terms[x] for y in system.involved(term.shape)} for x in state}):
+    for block in blocks(inputs):
         for x in block:
-            parts = _contributions(x, system, forms) if len(block) == 1 and forms[x] else []
-            is_better = len(parts) > 1 and _length(parts, scope) < _length([forms[x]], scope)
-            formulas[x] = plus(named(part, scope) for part in (parts if is_better else [forms[x]]))
+            parts = [forms[x]]
+            if len(block) == 1 and forms[x]:  # a class that only follows may be shorter as the sum over its inflows
+                contributions = _contributions(x, system, forms)
+                if len(contributions) > 1 and _length(contributions, scope) < _length(parts, scope):
+                    parts = contributions
+            formulas[x] = plus(named(part, scope) for part in parts)
     return {x.name: formulas[x] for x in state}
 
 
@@ -73,9 +87,13 @@ def _forms(
         yield refactored(mixed / free, scope) * free
     yield from (tidy(mixed, scope), refactored(mixed, scope))
     if cycle and cycle.form == "linear" and cycle.trace and mixed.size > 1:
-        x = scope.variable(cycle.symbol) ** cycle.power
-        unit, value = (free / x, free / cycle.trace) if free else (x - 1, cycle.trace - 1)
-        if (ratio := refactored(plain / value, scope)).size <= _SHORT:
+        r0_power = scope.variable(cycle.symbol) ** cycle.power
+        if free:
+            unit, value = free / r0_power, free / cycle.trace
+        else:
+            unit, value = r0_power - 1, cycle.trace - 1
+        ratio = refactored(plain / value, scope)
+        if ratio.size <= _SHORT:
             yield ratio * unit
 
 

@@ -52,6 +52,7 @@ class EndemicPoints:
 
 
 def list_endemic_points(steady: EquilibriumEquations) -> EndemicPoints:
+    """At the model's own values, with a warning for each thing that is numerical or out of reach."""
     scope = steady.system.scope
     if not steady.has_values(scope):
         return EndemicPoints()
@@ -86,11 +87,17 @@ def equilibria(
     try:
         if is_large:
             raise TooLarge
-        states, is_complete = [state for face in numeric.faces for state in _isolated(numeric, face)], True
+        states: list[Values] = []
+        for face in numeric.faces:
+            states += _isolated(numeric, face)
+        is_complete = True
     except (NotRational, TooLarge):
         if not may_search:
             raise TooLarge from None
-        states, is_complete = [state for face in numeric.faces for state in _searched(numeric, face, hints)], False
+        states = []
+        for face in numeric.faces:
+            states += _searched(numeric, face, hints)
+        is_complete = False
     except NotIsolated:
         raise AnalysisError.because("the equilibria with infection may form a continuum", "move a value") from None
     states.sort(key=lambda state: sum(state.get(x, 0) for x in steady.infected))
@@ -112,14 +119,17 @@ def certain_equilibria(steady: EquilibriumEquations, scope: Scope) -> Equilibria
         if any(terms for x, terms in equations.items() if x not in face):
             continue  # an empty class must stay empty as well, which no enclosure can show
         formulas = [sympy.Add(*(sympy.Rational(c) * shape_expression(s) for c, s in equations[x])) for x in face]
-        enclosed = (enclosed_solution(formulas, near) for near in _searched(numeric, face, ()))
-        states += filter(None, enclosed)
+        for near in _searched(numeric, face, ()):
+            enclosed = enclosed_solution(formulas, near)
+            if enclosed:
+                states.append(enclosed)
     return Equilibria(tuple(states), False, len(numeric.laws))
 
 
 def endemic_points(
     steady: EquilibriumEquations, found: Equilibria, scope: Scope, is_delayed: bool = True
 ) -> tuple[EndemicPoint, ...]:
+    """Each state with its eigenvalues and its stability."""
     points = []
     for occupied in found.states:
         state = {x: occupied.get(x, Fraction(0)) for x in steady.classes}
@@ -133,6 +143,7 @@ def endemic_points(
 
 
 def _isolated(steady: EquilibriumEquations, face: Face) -> list[Values]:
+    """All equilibria on the face, by elimination and exact root isolation."""
     solutions = close_loop(steady, face, steady.system.scope.fork()).solutions
     if not solutions.is_complete:
         raise TooLarge
@@ -150,6 +161,7 @@ def _equations(steady: EquilibriumEquations, face: Face) -> dict[sympy.Symbol, l
 
 
 def _searched(steady: EquilibriumEquations, face: Face, hints: Sequence[Values]) -> list[Values]:
+    """The equilibria on the face that Newton's method finds. It may miss some."""
     from symepi.algebra.numeric.newton import numerical_solutions
 
     equations = [[(float(c), shape) for c, shape in terms] for terms in _equations(steady, face).values() if terms]

@@ -34,6 +34,8 @@ _CLEAR = Fraction(1, 10**9)
 
 @dataclass(frozen=True)
 class ExampleSearch:
+    """Floating point proposes values, and an exact test confirms them. To find none proves nothing."""
+
     scope: Scope
     steady: EquilibriumEquations
     r0: ReproductionNumber
@@ -78,7 +80,8 @@ class ExampleSearch:
         """Values at which the model is undefined, or the exact work is past its budget, are passed over."""
         for values in offers:
             with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
-                if (found := confirm(values)) is not None:
+                found = confirm(values)
+                if found is not None:
                     return found
         return None
 
@@ -92,12 +95,16 @@ class ExampleSearch:
         return self.find(confirm, self.all_positive(functions))
 
     def all_positive(self, functions: Sequence[RationalFunction]) -> "Score":
+        """A score that is positive where the functions and the provisos all are."""
         return lambda batch: batch.least([*functions, *self.provisos])
 
     def r0_at(self, values: Values) -> Fraction | None:
+        """R0 at these values; None where a proviso fails, since it has no meaning there."""
         scope = self.scope.fork(values)
         provisos = scope.all_values(self.provisos)
-        return self.r0.exactly(scope.point) if provisos is not None and min(provisos, default=1) > 0 else None
+        if provisos is None or any(value <= 0 for value in provisos):
+            return None
+        return self.r0.exactly(scope.point)
 
     def is_above_threshold(self, values: Values) -> bool:
         """Whether R0 > 1, by more than its rounding could explain."""
@@ -122,6 +129,7 @@ class ExampleSearch:
         return self._states[key]
 
     def named(self, values: Values) -> dict[str, Fraction]:
+        """The values by name, as a reader gets them."""
         return {p.name: values[p] for p in self.symbols}
 
     def given_values(self, fixed: Values | None = None) -> Iterator[Values]:
