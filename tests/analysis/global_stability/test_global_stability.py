@@ -104,18 +104,23 @@ def test_a_condition_on_the_parameters_is_stated():
     assert endemic.globally_stable_above_threshold.status == "undecided"
 
 
+LIMIT_CYCLE = "S' = r*S*(1 - S/K) - b*S*I/(1 + a*S); I' = b*S*I/(1 + a*S) - g*I"
+GROWING_FOLLOWER = "S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I + (c - m)*R"
+BACKWARD = "S' = L - b*S*I*(1 + a*I) - m*S; I' = b*S*I*(1 + a*I) - (g + m)*I"
+
+
 @pytest.mark.parametrize(
-    "equations",
+    ("equations", "part", "statement"),
     [
-        "S' = r*S*(1 - S/K) - b*S*I/(1 + a*S); I' = b*S*I/(1 + a*S) - g*I",  # a limit cycle
-        "S' = L - b*S*I - m*S; I' = b*S*I - (g + m)*I; R' = g*I + (c - m)*R",  # a follower that may grow
-        "S' = L - b*S*I*(1 + a*I) - m*S; I' = b*S*I*(1 + a*I) - (g + m)*I",  # a backward bifurcation
+        (LIMIT_CYCLE, "endemic", "globally_stable_above_threshold"),
+        (GROWING_FOLLOWER, "dfe", "globally_stable_below_threshold"),
+        (GROWING_FOLLOWER, "endemic", "globally_stable_above_threshold"),
+        (BACKWARD, "dfe", "globally_stable_below_threshold"),
     ],
 )
-def test_what_is_false_is_not_proved(equations):
-    results = analysed(equations)
-    both = results.dfe.globally_stable_below_threshold, results.endemic.globally_stable_above_threshold
-    assert {statement.status for statement in both} != {"proved"}
+def test_what_is_false_is_not_proved(equations, part, statement):
+    result = getattr(analysed(equations), part)
+    assert getattr(result, statement).status in ("refuted", "undecided")
 
 
 def test_the_checker_rejects_a_wrong_identity_or_a_missing_sign():

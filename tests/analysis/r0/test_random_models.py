@@ -122,6 +122,7 @@ def test_indices_and_their_proved_signs(seed):
         low, high = (truth.r0(values | {p: values[p] * (1 + step)}) for step in (-1e-5, 1e-5))
         return np.log(high / low) / 2e-5
 
+    assert data["sensitivity"].keys() == truth.values.keys()
     for p, found in data["sensitivity"].items():
         assert found["value"] == approx(index(p, truth.values), abs=1e-7)
         if found["formula"]:
@@ -138,10 +139,13 @@ def test_critical_values_give_r0_one(seed):
 
 
 def test_endemic_points_are_equilibria_with_the_stated_stability():
-    checked = 0
+    checked = unique = 0
     for truth, results in map(case, SEEDS):
-        if results.endemic.unique_above_threshold.status == "proved":
+        # Only the proofs matter here. A verdict would also search for a counterexample, which takes far longer.
+        verdicts = results.derivation.verdicts
+        if verdicts.proof("unique_above_threshold") or verdicts.proof("globally_stable_above_threshold"):
             assert len(results.endemic.points) == (results.r0.value > 1)
+            unique += 1
         for point in results.endemic.points:
             state = truth.values | dict(point.values)
             assert [evaluate(right, state) for right in truth.rights.values()] == approx(
@@ -149,4 +153,4 @@ def test_endemic_points_are_equilibria_with_the_stated_stability():
             )
             assert point.stable == (np.linalg.eigvals(jacobian(truth.rights, list(truth.rights), state)).real.max() < 0)
             checked += 1
-    assert checked >= 5
+    assert checked >= 5 and unique >= 25
