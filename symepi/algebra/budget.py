@@ -147,6 +147,8 @@ ENDEMIC_CLAIM_DRAWS = 8
 """The same, for a formula that needs an endemic state."""
 EQUIVALENT_CYCLES = 4
 """The terms of a maximum that a printed R0 is compared with."""
+EDITED_GATES = 2_000
+"""The size of the largest formula in which a slip is looked for."""
 INEQUALITY_DRAWS = 600
 """The points at which printed conditions are tried."""
 

@@ -71,7 +71,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Assessment:
     findings: Sequence[Finding]
     whole: Expr | None = None
     """The correct polynomial, or the correct matrix as a tuple of rows."""

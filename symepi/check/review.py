@@ -11,13 +11,13 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
 from symepi.check.cases import Case, Cases
-from symepi.check.findings import Finding, Judgement, Outcome, Review
+from symepi.check.findings import Assessment, Finding, Judgement, Review
 from symepi.check.sheet import Sheet, without_shorthand
 from symepi.check.slips.mending import Mender
 from symepi.check.verdicts.formulas import Pair, judge_formulas
 from symepi.check.verdicts.inequalities import judge_criterion, judge_inequality
 from symepi.check.verdicts.matrices import judge_matrix
-from symepi.check.verdicts.numbers import Number, NumberFinding, judge_numbers
+from symepi.check.verdicts.numbers import NumberClaim, NumberFinding, judge_numbers
 from symepi.check.verdicts.polynomials import judge_polynomial
 from symepi.check.verdicts.theorems import judge_theorem
 from symepi.diagnostics import AnalysisError, all_of, listing
@@ -65,14 +65,14 @@ class _Reviewer:
         self._sheets: dict[tuple[object, ...], Sheet] = {}
 
     def judge(self, claim: Claim, reading: Expr | None = None) -> Judgement:
-        outcomes = [self._outcome(claim, assertion, reading) for assertion in claim.assertions]
-        pairs = zip(claim.assertions, outcomes, strict=True)
-        parts = tuple(replace(part, setting=a.setting) for a, outcome in pairs for part in outcome.findings)
+        assessments = [self._assessment(claim, assertion, reading) for assertion in claim.assertions]
+        pairs = zip(claim.assertions, assessments, strict=True)
+        parts = tuple(replace(part, setting=a.setting) for a, assessment in pairs for part in assessment.findings)
         return Judgement(
-            claim.id, claim.where, parts, claim.shorthand, outcomes[0].whole if len(outcomes) == 1 else None
+            claim.id, claim.where, parts, claim.shorthand, assessments[0].whole if len(assessments) == 1 else None
         )
 
-    def _outcome(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Outcome:
+    def _assessment(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Assessment:
         def sheet(at: StateName) -> Sheet:
             key = id(claim.shorthand), assertion.setting, at, reading
             if key not in self._sheets:
@@ -90,23 +90,23 @@ class _Reviewer:
                 else [(_name(assertion), None)]
             )
             reason = f"It cannot be checked, since {why.message}; {why.hint}."
-            return Outcome([Finding(label, "undecided", reason, printed) for label, printed in labels])
+            return Assessment([Finding(label, "undecided", reason, printed) for label, printed in labels])
 
-    def _dispatch(self, claim: Claim, assertion: Assertion, sheet: Callable[[StateName], Sheet]) -> Outcome:
+    def _dispatch(self, claim: Claim, assertion: Assertion, sheet: Callable[[StateName], Sheet]) -> Assessment:
         match assertion:
             case Equalities():
-                return Outcome(self._equalities(sheet(assertion.at), assertion))
+                return Assessment(self._equalities(sheet(assertion.at), assertion))
             case Polynomial():
                 judge = partial(judge_polynomial, sheet(assertion.at), assertion, self._mender)
                 return _either_way(judge, self.cases(assertion.setting))
             case Grid():
                 return self._matrix(claim, assertion, sheet)
             case Theorem():
-                return Outcome([judge_theorem(self.cases(assertion.setting), assertion.wording)])
+                return Assessment([judge_theorem(self.cases(assertion.setting), assertion.wording)])
             case Inequality():
-                return Outcome([judge_inequality(sheet(assertion.at), assertion)])
+                return Assessment([judge_inequality(sheet(assertion.at), assertion)])
             case Criterion():
-                return Outcome([judge_criterion(sheet(None), assertion, claim.symbols)])
+                return Assessment([judge_criterion(sheet(None), assertion, claim.symbols)])
             case _:
                 assert_never(assertion)
 
@@ -117,14 +117,14 @@ class _Reviewer:
             function, unit = sheet.function(pair.left), pair.right.unit
             has_values = bool(sheet.case.values) or not sheet.scope.leaves(function).isdisjoint(sheet.opaque)
             if unit or (unit is not None and has_values):
-                numbers.append(Number(pair.label, function, pair.right, pair.left))
+                numbers.append(NumberClaim(pair.label, function, pair.right, pair.left))
             else:
                 pairs.append(Pair(pair.label, function, pair.right.formula, pair.left))
         found = [*(judge_numbers(sheet, numbers) if numbers else ()), *judge_formulas(sheet, pairs, self._mender)]
         order = [pair.label for pair in assertion.pairs]
         return sorted(found, key=lambda finding: order.index(finding.label))
 
-    def _matrix(self, claim: Claim, grid: Grid, sheet: Callable[[StateName], Sheet]) -> Outcome:
+    def _matrix(self, claim: Claim, grid: Grid, sheet: Callable[[StateName], Sheet]) -> Assessment:
         """A Jacobian without any class in it is one at an equilibrium, even if the claim does not say so."""
         partners = [
             [[without_shorthand(entry.formula, other.shorthand) for entry in row] for row in partner.rows]
@@ -139,19 +139,21 @@ class _Reviewer:
             own.scope.leaves(own.function(e.formula)).isdisjoint(own.model.classes) for row in grid.rows for e in row
         ):
             states = ["dfe", "endemic"]
-        outcomes = []
+        assessments = []
         for at in states:
             judge = partial(judge_matrix, sheet(at), replace(grid, at=at), self._mender, partners)
-            outcomes.append(_either_way(judge, own.case))
-            if outcomes[-1].holds:
-                return outcomes[-1]
-        return min(outcomes, key=lambda outcome: sum(finding.verdict != "holds" for finding in outcome.findings))
+            assessments.append(_either_way(judge, own.case))
+            if assessments[-1].holds:
+                return assessments[-1]
+        return min(
+            assessments, key=lambda assessment: sum(finding.verdict != "holds" for finding in assessment.findings)
+        )
 
 
-def _either_way(judge: Callable[[Collection[Symbol]], Outcome], case: Case) -> Outcome:
+def _either_way(judge: Callable[[Collection[Symbol]], Assessment], case: Case) -> Assessment:
     """A paper may differentiate a conserved N, or treat it as the constant that it is."""
-    if (outcome := judge(())).holds or not case.constant_totals or not (other := judge(case.constant_totals)).holds:
-        return outcome
+    if (assessment := judge(())).holds or not case.constant_totals or not (other := judge(case.constant_totals)).holds:
+        return assessment
     note = f"This is with {listing(case.constant_totals)} held constant."
     return replace(other, findings=[replace(finding, reason=note) for finding in other.findings])
 

@@ -5,6 +5,7 @@ digits that the search was free to choose, and it is reported only if a clear su
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +13,11 @@ from functools import cached_property
 import numpy as np
 from sympy import Symbol
 
-from symepi.algebra.numeric.floats import Array, Batch, eigenvalues
+from symepi.algebra.numeric.floats import Array, Batch, spectral_radii
 from symepi.analysis.statements.search_scores import states_of
 from symepi.check.findings import Diagnosis
 from symepi.check.sheet import Sheet
-from symepi.check.verdicts.numbers import TOLERANCE, Number
+from symepi.check.verdicts.numbers import TOLERANCE, NumberClaim
 from symepi.diagnostics import AnalysisError
 from symepi.model.claims import R0
 
@@ -34,37 +35,45 @@ class Fact:
     claim: int
     part: int
     sheet: Sheet
-    number: Number
+    number: NumberClaim
     true: float | None
     holds: bool
 
     @cached_property
     def value(self) -> float:
+        """The number as printed."""
         return float(self.number.printed.formula)
 
     @cached_property
     def unit(self) -> float:
+        """The place of its last digit: 0.01 for 2.35, and 0 for an exact number."""
         return float(self.number.printed.unit or 0)
 
     @cached_property
     def values(self) -> dict[Symbol, float]:
+        """The parameter values at which the claim is made."""
         return {p: float(value) for p, value in self.sheet.case.values.items()}
 
     def fits(self, predicted: Array) -> Array:
-        """`Number.matches`, in floating point."""
-        excess, error = abs(predicted) - abs(self.value), abs(predicted - self.value)
+        """`NumberClaim.matches`, in floating point."""
+        excess = abs(predicted) - abs(self.value)
         is_cut = (predicted * self.value >= 0) & (excess >= 0) & (excess < self.unit)
-        return np.asarray(
-            is_cut | (error <= np.maximum(self.unit / 2, float(TOLERANCE) * abs(predicted)) + _NOISE * (not self.value))
-        )
+        allowed = np.maximum(self.unit / 2, float(TOLERANCE) * abs(predicted))
+        if self.value == 0:
+            allowed = allowed + _NOISE
+        is_rounded = abs(predicted - self.value) <= allowed
+        return np.asarray(is_cut | is_rounded)
 
     def digits(self, predicted: float | None = None) -> float:
         """Those that a right prediction explains. The ones that the true value shares need no explaining."""
         if not self.unit:
             return 1.0 if self.value else 0.0
-        scale = abs(self.value) if self.true is None else min(abs(self.value), _REACH * abs(self.value - self.true))
+        scale = abs(self.value)
+        if self.true is not None:
+            scale = min(scale, _REACH * abs(self.value - self.true))
         error = 0 if predicted is None else abs(predicted - self.value)
-        return max(0.0, math.log10(max(scale, self.unit) / max(1.5 * self.unit, 2 * error, _NOISE * abs(self.value))))
+        resolution = max(1.5 * self.unit, 2 * error, _NOISE * abs(self.value))
+        return max(0.0, math.log10(max(scale, self.unit) / resolution))
 
     @cached_property
     def is_predictable(self) -> bool:
@@ -79,32 +88,42 @@ class Fact:
 
     def predict(self, changes: Mapping[Symbol, Array]) -> Array:
         """From columns for some parameters, where NaN is the claim's own value, at the nearest endemic state."""
-        sheet, size = self.sheet, len(next(iter(changes.values())))
+        sheet = self.sheet
+        size = len(next(iter(changes.values())))
         if not self.is_predictable:
             return np.full(size, np.nan)
         columns = {p: np.full(size, value) for p, value in self.values.items()}
-        columns |= {p: np.where(np.isnan(x), self.values.get(p, np.nan), x) for p, x in changes.items()}
+        for p, column in changes.items():
+            columns[p] = np.where(np.isnan(column), self.values.get(p, np.nan), column)
         with np.errstate(all="ignore"):
             if R0 in sheet.opaque:
                 r0 = sheet.case.steps.r0
-                columns[R0] = abs(eigenvalues(Batch(columns, r0.scope.definitions).matrices(r0.matrices.K))).max(axis=1)
-            if not sheet.varies(self.number.function):
-                return Batch(columns, sheet.scope.definitions)(self.number.function)
-            endemic, found = sheet.case.endemic, np.full(size, np.nan)
-            for branch in (branch for branch in endemic.branches if branch.in_terms_of_root):
-                for batch, is_state in states_of(branch, Batch(columns, endemic.scope.definitions)):
-                    state = {x: batch.columns[x] if x in branch.state else np.zeros(size) for x in sheet.model.classes}
-                    value = np.where(
-                        is_state, Batch(columns | state, sheet.scope.definitions)(self.number.function), np.nan
-                    )
-                    found = np.where(
-                        np.isnan(found) | (abs(value - self.value) < abs(found - self.value)), value, found
-                    )
-            return found
+                columns[R0] = spectral_radii(Batch(columns, r0.scope.definitions).matrices(r0.matrices.K))
+            if sheet.varies(self.number.function):
+                return self._at_nearest_state(columns, size)
+            return Batch(columns, sheet.scope.definitions)(self.number.function)
+
+    def _at_nearest_state(self, columns: dict[Symbol, Array], size: int) -> Array:
+        """In each row, of the values at the endemic states, the one nearest to the printed number. NaN if none."""
+        sheet = self.sheet
+        endemic = sheet.case.endemic
+        nearest = np.full(size, np.nan)
+        for branch in endemic.branches:
+            if not branch.in_terms_of_root:
+                continue
+            for batch, is_state in states_of(branch, Batch(columns, endemic.scope.definitions)):
+                state = {x: batch.columns[x] if x in branch.state else np.zeros(size) for x in sheet.model.classes}
+                values = Batch(columns | state, sheet.scope.definitions)(self.number.function)
+                values = np.where(is_state, values, np.nan)
+                is_nearer = np.isnan(nearest) | (abs(values - self.value) < abs(nearest - self.value))
+                nearest = np.where(is_nearer, values, nearest)
+        return nearest
 
 
 @dataclass(frozen=True)
 class Guess:
+    """A slip, the failing numbers that it explains, and the digits by which it beats chance."""
+
     diagnosis: Diagnosis
     explained: tuple[Fact, ...]
     surplus: float
@@ -121,14 +140,21 @@ def weigh(facts: Sequence[Fact], predicted: Array, freedom: float) -> tuple[tupl
     A claim counts for nothing if the guess would break more of its numbers than it explains. A number that is printed
     twice counts once.
     """
-    pairs = [(fact, x, bool(fact.fits(np.array(x)))) for fact, x in zip(facts, predicted, strict=True)]
-    steady: dict[int, int] = {}
-    for fact, x, fits in pairs:
-        steady[fact.claim] = (
-            steady.get(fact.claim, 0) + (fits and not fact.holds) - (fact.holds and not fits and not math.isnan(x))
-        )
-    explained = [(fact, x) for fact, x, fits in pairs if fits and not fact.holds and steady[fact.claim] > 0]
+    mended = []
+    balance: Counter[int] = Counter()
+    for fact, value in zip(facts, predicted, strict=True):
+        fits = bool(fact.fits(np.array(value)))
+        if fits and not fact.holds:
+            mended.append((fact, value))
+            balance[fact.claim] += 1
+        elif fact.holds and not fits and not math.isnan(value):
+            balance[fact.claim] -= 1
+
+    explained = []
     digits: dict[str, float] = {}
-    for fact, x in explained:
-        digits[f"{x:.9g}"] = max(digits.get(f"{x:.9g}", 0), fact.digits(x))
-    return tuple(fact for fact, _ in explained), round(sum(digits.values()) - freedom, 3)
+    for fact, value in mended:
+        if balance[fact.claim] > 0:
+            explained.append(fact)
+            key = f"{value:.9g}"
+            digits[key] = max(digits.get(key, 0), fact.digits(value))
+    return tuple(explained), round(sum(digits.values()) - freedom, 3)

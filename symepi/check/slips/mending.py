@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import reachable
+from symepi.algebra.point import Point
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
@@ -17,6 +19,10 @@ from symepi.check.comparison import is_zero, search
 from symepi.check.findings import Diagnosis
 from symepi.check.sheet import Sheet
 from symepi.diagnostics import AnalysisError
+
+if TYPE_CHECKING:
+    from symepi.check.slips.circuit import Circuit
+    from symepi.check.slips.edits import Edit
 
 _TRIALS = 2
 _CLOSE = 1e-9
@@ -26,6 +32,8 @@ _MOST_SYMBOLS = 80
 
 @dataclass(frozen=True)
 class Task:
+    """A printed formula to mend, and the function that it should equal on this face."""
+
     sheet: Sheet
     correct: RationalFunction
     printed: Expr
@@ -43,65 +51,125 @@ class Mender:
     known: dict[tuple[Symbol, Expr], tuple[Expr, str]] = field(default_factory=dict)
 
     def mend(self, task: Task) -> tuple[Diagnosis, ...]:
-        sheet, shorthand = task.sheet, task.sheet.shorthand
-        used = reachable({name: value.free_symbols for name, value in shorthand.items()}, task.printed.free_symbols)
-        inherited = {
-            x: self.known[x, value] for x, value in shorthand.items() if x in used and (x, value) in self.known
-        }
-        mended = {name: value for name, (value, _) in inherited.items()}
-        earlier = [words for _, words in inherited.values()]
+        """The slips that together explain the formula: at most one new one, then the inherited ones."""
+        mended = {}
+        earlier = []
+        for name, (definition, words) in self._inherited(task).items():
+            mended[name] = definition
+            earlier.append(words)
+
         with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
-            formula = _with(task.printed, sheet, mended)
-            if inherited and is_zero(sheet, task.correct - sheet.function(formula), task.face):
-                return tuple(Diagnosis("formula", words, formula=formula) for words in earlier)
-            for assumed in (mended, {}) if inherited else (mended,):
-                if found := self._search(task, assumed):
-                    slips = [found[0], *(earlier if assumed else ())]
-                    return tuple(Diagnosis("formula", words, formula=found[1]) for words in slips)
+            if mended:
+                formula = _with(task.printed, task.sheet, mended)
+                if _is_right(task, task.correct, formula):
+                    return _diagnoses(earlier, formula)
+                found = self._search(task, mended)
+                if found:
+                    words, formula = found
+                    return _diagnoses([words, *earlier], formula)
+            found = self._search(task, {})
+            if found:
+                words, formula = found
+                return _diagnoses([words], formula)
         return ()
 
+    def _inherited(self, task: Task) -> dict[Symbol, tuple[Expr, str]]:
+        """The mended definition and the slip, for each name that the formula uses and that is known to be wrong."""
+        shorthand = task.sheet.shorthand
+        uses = {name: value.free_symbols for name, value in shorthand.items()}
+        used = reachable(uses, task.printed.free_symbols)
+        inherited = {}
+        for name, value in shorthand.items():
+            if name in used and (name, value) in self.known:
+                inherited[name] = self.known[name, value]
+        return inherited
+
     def _search(self, task: Task, assumed: Mapping[Symbol, Expr]) -> tuple[str, Expr] | None:
-        import numpy as np
+        """The slip in words and the mended formula, given the `assumed` mends of the shorthand."""
+        # These load NumPy, which a check without a wrong formula does not need.
+        from symepi.check.slips.edits import applied
+        from symepi.check.slips.wording import describe
 
-        from symepi.check.slips.edits import KINDS, Circuit
-
-        sheet, correct, printed, face = task.sheet, task.correct, task.printed, task.face
-        tried = islice(search(sheet, (correct, sheet.function(printed)), face), _TRIALS)
-        points = [trial.points[-1] for trial in tried]
-        if not points or not (printed.args or printed in sheet.shorthand):
+        sheet = task.sheet
+        trials = search(sheet, (task.correct, sheet.function(task.printed)), task.face)
+        points = [trial.points[-1] for trial in islice(trials, _TRIALS)]
+        has_parts = task.printed.args or task.printed in sheet.shorthand
+        if not points or not has_parts:
             return None
 
-        @cache
-        def leaf(x: Expr) -> np.ndarray:
-            with suppress(AnalysisError, Undefined):
-                return np.array([float(point(sheet.function(x)) or 0) for point in points])
-            return np.full(len(points), np.nan)
-
-        symbols = [p.symbol for p in sheet.model.parameters][:_MOST_SYMBOLS]
-        if sheet.at is None or sheet.varies(sheet.function(printed)):
-            symbols += [x for x in sheet.model.classes[:_MOST_SYMBOLS] if correct != sheet.function(x)]
-        symbols += [x for x in sheet.scope.leaves(correct) if sheet.at is None and x.name[0] != "("]
-        symbols += [x for x, value in sheet.shorthand.items() if value.free_symbols <= set(symbols)]
-        target = np.array([float(point(correct) or 0) for point in points])
-        with np.errstate(all="ignore"):
-            circuit = Circuit(printed, {**sheet.shorthand, **assumed}, leaf)
-            near = _CLOSE * (abs(target) + abs(circuit.value))
-            edits = [
-                family.edit(int(row))
-                for family in circuit.families(symbols, [] if task.hint is None else [task.hint])
-                for row in np.flatnonzero((abs(family.values - target) <= near).all(axis=1))
-            ]
-        edits.sort(key=lambda edit: (KINDS.index(edit.kind), circuit.depth(edit), len(edit.operand.free_symbols)))
+        circuit, edits = _fitting_edits(task, assumed, points)
         for edit in edits[:_CONFIRMED]:
-            formula, owner, definition = circuit.applied(edit)
-            formula, changes = _with(formula, sheet, assumed), {**assumed, **({owner: definition} if owner else {})}
-            touched = [(a, other) for a, b in task.siblings if (other := _with(b, sheet, changes)) != b]
-            if all(is_zero(sheet, a - sheet.function(b), face) for a, b in ((correct, formula), *touched)):
-                words = circuit.words(edit, sheet.model.text, is_slip=False)
+            formula, owner, definition = applied(circuit, edit)
+            formula = _with(formula, sheet, assumed)
+            changes = dict(assumed)
+            if owner:
+                changes[owner] = definition
+            if _is_right(task, task.correct, formula) and _spares_siblings(task, changes):
+                words = describe(circuit, edit, sheet.model.text, is_slip=False)
                 if owner:
                     self.known.setdefault((owner, sheet.shorthand[owner]), (definition, words))
                 return words, formula
         return None
+
+
+def _fitting_edits(
+    task: Task, assumed: Mapping[Symbol, Expr], points: Sequence[Point]
+) -> tuple["Circuit", list["Edit"]]:
+    """The printed formula's circuit, and the edits that give it the correct value at each point, plainest first."""
+    import numpy as np
+
+    from symepi.check.slips.circuit import Circuit
+    from symepi.check.slips.edits import families, plainness
+
+    sheet = task.sheet
+
+    @cache
+    def leaf(x: Expr) -> np.ndarray:
+        with suppress(AnalysisError, Undefined):
+            return np.array([float(point(sheet.function(x)) or 0) for point in points])
+        return np.full(len(points), np.nan)
+
+    symbols = _symbols_to_bring_in(task)
+    hints = [] if task.hint is None else [task.hint]
+    target = np.array([float(point(task.correct) or 0) for point in points])
+    edits = []
+    with np.errstate(all="ignore"):
+        circuit = Circuit(task.printed, {**sheet.shorthand, **assumed}, leaf)
+        tolerance = _CLOSE * (abs(target) + abs(circuit.value))
+        for family in families(circuit, symbols, hints):
+            fits = (abs(family.values - target) <= tolerance).all(axis=1)
+            edits += [family.edit(int(row)) for row in np.flatnonzero(fits)]
+    return circuit, sorted(edits, key=lambda edit: plainness(circuit, edit))
+
+
+def _symbols_to_bring_in(task: Task) -> list[Symbol]:
+    """The parameters, the classes where they may occur, and the shorthand that is made of these."""
+    sheet = task.sheet
+    symbols = [p.symbol for p in sheet.model.parameters][:_MOST_SYMBOLS]
+    if sheet.at is None or sheet.varies(sheet.function(task.printed)):
+        symbols += [x for x in sheet.model.classes[:_MOST_SYMBOLS] if task.correct != sheet.function(x)]
+    if sheet.at is None:
+        symbols += [x for x in sheet.scope.leaves(task.correct) if not x.name.startswith("(")]
+    plain = set(symbols)
+    return symbols + [name for name, value in sheet.shorthand.items() if value.free_symbols <= plain]
+
+
+def _is_right(task: Task, correct: RationalFunction, formula: Expr) -> bool:
+    """The exact comparison."""
+    return is_zero(task.sheet, correct - task.sheet.function(formula), task.face)
+
+
+def _spares_siblings(task: Task, changes: Mapping[Symbol, Expr]) -> bool:
+    """Whether the formulas that hold still do, with these changes to the shorthand."""
+    for correct, printed in task.siblings:
+        changed = _with(printed, task.sheet, changes)
+        if changed != printed and not _is_right(task, correct, changed):
+            return False
+    return True
+
+
+def _diagnoses(slips: Sequence[str], formula: Expr) -> tuple[Diagnosis, ...]:
+    return tuple(Diagnosis("formula", words, formula=formula) for words in slips)
 
 
 def _with(formula: Expr, sheet: Sheet, changes: Mapping[Symbol, Expr]) -> Expr:

@@ -28,60 +28,89 @@ _MOST_DIGITS = 8
 def other_scenarios(facts: Sequence[Fact], cases: Cases, known: Sequence[Guess]) -> Iterator[Guess]:
     """Each scenario, alone and on top of each parameter's slip that is already known."""
     model = cases.model
-    options = [(name, guess) for guess in (None, *(g for g in known if g.changes)) for name in model.scenarios]
     tables = {name: replace(model, scenario=name).values for name in model.scenarios}
-    freedom = math.log10(len({(frozenset(tables[name].items()), id(guess)) for name, guess in options}))
+    earlier_slips = [guess for guess in known if guess.changes]
+    options: list[tuple[str, Guess | None]] = []
+    for earlier in (None, *earlier_slips):
+        options += [(name, earlier) for name in model.scenarios]
+    distinct = {(frozenset(tables[name].items()), id(earlier)) for name, earlier in options}
+    freedom = math.log10(len(distinct))
+
     rows = []
     for fact in facts:
-        own = dict(fact.sheet.case.setting.values)
-        values = [{**tables[name], **own, **dict(guess.changes if guess else ())} for name, guess in options]
         if fact.is_predictable and fact.values:
-            rows.append(fact.predict({p: np.array([float(v.get(p, np.nan)) for v in values]) for p in fact.values}))
-        else:
-            is_worth = not fact.holds and fact.digits() - freedom >= MARGIN
-            rows.append(
-                np.array([_exactly(fact, name, cases) if is_worth and not g else np.nan for name, g in options])
-            )
-    for (name, guess), predicted in zip(options, np.transpose(rows), strict=True):
+            own = dict(fact.sheet.case.setting.values)
+            settings = [{**tables[name], **own, **dict(slip.changes if slip else ())} for name, slip in options]
+            columns = {}
+            for p in fact.values:
+                columns[p] = np.array([float(setting.get(p, np.nan)) for setting in settings])
+            rows.append(fact.predict(columns))
+            continue
+        # Without formulas each scenario needs an analysis of its own, so only a number that could convince gets one.
+        row = np.full(len(options), np.nan)
+        if not fact.holds and fact.digits() - freedom >= MARGIN:
+            for n, (name, earlier) in enumerate(options):
+                if earlier is None:
+                    row[n] = _exactly(fact, name, cases)
+        rows.append(row)
+
+    for (name, earlier), predicted in zip(options, np.transpose(rows), strict=True):
         words = f"the values are those of the scenario `{name}`"
-        yield Guess(Diagnosis("scenario", words, name), *weigh(facts, predicted, freedom), given=guess)
+        yield Guess(Diagnosis("scenario", words, name), *weigh(facts, predicted, freedom), given=earlier)
 
 
 def _exactly(fact: Fact, scenario: str, cases: Cases) -> float:
+    """The fact's true value in another scenario, at the nearest endemic state; NaN if there is none."""
     old = fact.sheet
+    if fact.number.left is None:
+        return np.nan
     with suppress(AnalysisError), explained():
         sheet = Sheet(cases(replace(old.case.setting, scenario=scenario)), old.shorthand, old.at)
-        for function in [] if fact.number.left is None else [sheet.function(fact.number.left)]:
-            found = (float(x) for point in given_points(sheet, [function]) if (x := point(function)) is not None)
-            return min(found, key=lambda x: abs(x - fact.value), default=np.nan)
+        function = sheet.function(fact.number.left)
+        values = [point(function) for point in given_points(sheet, [function])]
+        defined = [float(value) for value in values if value is not None]
+        return min(defined, key=lambda value: abs(value - fact.value), default=np.nan)
     return np.nan
 
 
 def other_values(facts: Sequence[Fact]) -> Iterator[Guess]:
     """Solve one number for each parameter, round the solution in each way, and try that on all the numbers."""
-    failing = sorted((f for f in facts if not f.holds and f.is_predictable and f.values), key=lambda f: -f.digits())
-    by_kind = {(fact.claim, fact.number.label): fact for fact in reversed(failing)}
-    anchors = [fact for fact in failing if fact is by_kind[fact.claim, fact.number.label]][:_ANCHORS]
-    options: dict[tuple[Symbol, float], tuple[str, float]] = {}
-    for anchor in anchors:
-        for p, root in _roots(anchor):
-            for text, value, digits in _roundings(root):
-                if anchor.sheet.scope.domain.interval(p).closure_contains(value):  # type: ignore[arg-type]
-                    cost = (
-                        math.log10(len(anchor.values))
-                        + digits
-                        + abs(math.log10(value / (anchor.values[p] or value))) / 100
-                    )
-                    options.setdefault((p, value), (text, cost))
+    options = _changes_to_try(_anchors(facts))
     if not options:
         return
     columns = _columns([p for p, _ in options], np.array([value for _, value in options]))
     predictions = np.transpose([fact.predict(columns) for fact in facts])
-    for ((p, value), (text, freedom)), predicted in zip(options.items(), predictions, strict=True):
+    for (p, value), predicted in zip(options, predictions, strict=True):
+        text, freedom = options[p, value]
         found, surplus = weigh(facts, predicted, freedom)
+        words = f"`{p}` is {text}"
         stated = {fact.values.get(p) for fact in found}
-        instead = f", not {stated.pop():.10g}" if len(stated) == 1 and None not in stated else ""
-        yield Guess(Diagnosis("parameter", f"`{p}` is {text}{instead}", p.name, value), found, surplus, ((p, value),))
+        if len(stated) == 1 and None not in stated:
+            words += f", not {stated.pop():.10g}"
+        yield Guess(Diagnosis("parameter", words, p.name, value), found, surplus, changes=((p, value),))
+
+
+def _anchors(facts: Sequence[Fact]) -> list[Fact]:
+    """The failing numbers to solve: those with most digits, and only one for each result of a claim."""
+    failing = [fact for fact in facts if not fact.holds and fact.is_predictable and fact.values]
+    anchors: dict[tuple[int, str], Fact] = {}
+    for fact in sorted(failing, key=lambda fact: -fact.digits()):
+        anchors.setdefault((fact.claim, fact.number.label), fact)
+    return list(anchors.values())[:_ANCHORS]
+
+
+def _changes_to_try(anchors: Sequence[Fact]) -> dict[tuple[Symbol, float], tuple[str, float]]:
+    """For a parameter and a value within its bounds: how it is written, and the digits that it takes to choose both."""
+    options: dict[tuple[Symbol, float], tuple[str, float]] = {}
+    for anchor in anchors:
+        for p, root in _roots(anchor):
+            bounds = anchor.sheet.scope.domain.interval(p)
+            for text, value, digits in _roundings(root):
+                if bounds.closure_contains(value):  # type: ignore[arg-type]
+                    decades_away = abs(math.log10(value / (anchor.values[p] or value)))
+                    freedom = math.log10(len(anchor.values)) + digits + decades_away / 100
+                    options.setdefault((p, value), (text, freedom))
+    return options
 
 
 def _columns(owners: Sequence[Symbol], values: Array) -> dict[Symbol, Array]:
@@ -92,18 +121,23 @@ def _columns(owners: Sequence[Symbol], values: Array) -> dict[Symbol, Array]:
 
 
 def _roots(fact: Fact) -> list[tuple[Symbol, float]]:
-    """The values of one parameter that give the printed number."""
+    """The values of one parameter that give the printed number.
+
+    Each row of the grid moves one parameter. A cell in which the error changes sign becomes a row of the next grid.
+    """
     owners = list(fact.values)[:_MOST_PARAMETERS]
     grid = np.outer([fact.values[p] or 1 for p in owners], _GRID)
     for _ in range(_REFINEMENTS):
         errors = fact.predict(_columns(owners, grid.ravel())).reshape(grid.shape) - fact.value
-        rows, starts = np.nonzero((errors[:, :-1] * errors[:, 1:] <= 0) & (errors[:, :-1] != errors[:, 1:]))
+        left, right = errors[:, :-1], errors[:, 1:]
+        rows, starts = np.nonzero((left * right <= 0) & (left != right))
         if grid.shape[1] == len(_PARTS):  # rounding noise can cross more than once
             rows, first = np.unique(rows, return_index=True)
             starts = starts[first]
         if not len(rows) or len(rows) > 4 * _MOST_PARAMETERS:
             return []
-        low, high, owners = grid[rows, starts], grid[rows, starts + 1], [owners[row] for row in rows]
+        low, high = grid[rows, starts], grid[rows, starts + 1]
+        owners = [owners[row] for row in rows]
         grid = low[:, None] + np.outer(high - low, _PARTS)
     return list(zip(owners, map(float, grid[:, 0]), strict=True))
 
@@ -111,6 +145,12 @@ def _roots(fact: Fact) -> list[tuple[Symbol, float]]:
 def _roundings(value: float) -> Iterator[tuple[str, float, float]]:
     """As a decimal and as one over a decimal, with the digits that it takes to choose each. One is for the size."""
     for digits in range(1, _MOST_DIGITS + 1):
-        yield (text := f"{float(f'{value:.{digits}g}'):.10g}"), float(text), digits + 0.5
+        text = f"{_rounded(value, digits):.10g}"
+        yield text, float(text), digits + 0.5
         if digits <= 3 and value < 1:
-            yield f"1/{(period := float(f'{1 / value:.{digits}g}')):.10g}", 1 / period, digits + 1
+            period = _rounded(1 / value, digits)
+            yield f"1/{period:.10g}", 1 / period, digits + 1
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

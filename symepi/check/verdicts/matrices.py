@@ -16,18 +16,18 @@ from symepi.algebra.solving.linear import Matrix, eliminate
 from symepi.algebra.stability.spectrum import prove_stable
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.results import Results
-from symepi.check.findings import Finding, Outcome
+from symepi.check.findings import Assessment, Finding
 from symepi.check.sheet import Sheet
 from symepi.check.slips.mending import Mender
 from symepi.check.verdicts.formulas import Pair, judge_formulas
-from symepi.check.verdicts.numbers import Number, judge_numbers
+from symepi.check.verdicts.numbers import NumberClaim, judge_numbers
 from symepi.diagnostics import Diagnostic, InputError, listing
 from symepi.model.claims import Grid
 
 
 def judge_matrix(
     sheet: Sheet, claim: Grid, mender: Mender, partners: Sequence[Sequence[Sequence[Expr]]], held: Collection[Symbol]
-) -> Outcome:
+) -> Assessment:
     """`partners` are the printed matrices that could go with this one as F and V."""
     true = _derived(sheet, claim, held)
     name = claim.kind if claim.kind != "jacobian" or not claim.at else f"{claim.at}.jacobian"
@@ -37,19 +37,19 @@ def judge_matrix(
         for j, printed in zip(true.labels, row, strict=True)
     ]
     if claim.rows[0][0].unit is not None:
-        return Outcome(judge_numbers(sheet, [Number(*cell) for cell in cells]))
+        return Assessment(judge_numbers(sheet, [NumberClaim(*cell) for cell in cells]))
     findings = judge_formulas(sheet, [Pair(label, f, printed.formula) for label, f, printed in cells], mender)
     size, entries = len(claim.rows), [finding.correct for finding in findings]
     whole = None
     if all(entry is not None for entry in entries):
         whole = sympy.Tuple(*(sympy.Tuple(*entries[n : n + size]) for n in range(0, len(entries), size)))
     if not (open_ := [finding for finding in findings if finding.verdict != "holds"]):
-        return Outcome([Finding(name, "holds")], whole)
+        return Assessment([Finding(name, "holds")], whole)
     for partner in partners:
         with suppress(TooLarge, Undefined):
             if finding := _other_split(sheet, claim, true.labels, partner):
-                return Outcome([finding], whole)
-    return Outcome(open_, whole)
+                return Assessment([finding], whole)
+    return Assessment(open_, whole)
 
 
 def _derived(sheet: Sheet, claim: Grid, held: Collection[Symbol] = ()) -> Matrix:

@@ -21,7 +21,7 @@ _ROUNDING = Fraction(1, 10**40)
 
 
 @dataclass(frozen=True)
-class Number:
+class NumberClaim:
     label: str
     function: RationalFunction
     printed: Printed
@@ -38,7 +38,7 @@ class Number:
 class NumberFinding(Finding):
     """With what the search for a slip needs."""
 
-    source: tuple[Sheet, Number] | None = field(default=None, repr=False, compare=False)
+    source: tuple[Sheet, NumberClaim] | None = field(default=None, repr=False, compare=False)
 
 
 def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
@@ -57,7 +57,7 @@ def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Po
     return [sheet.point({**case.values, **empty, **state}) for state in found.states]
 
 
-def judge_numbers(sheet: Sheet, numbers: Sequence[Number]) -> list[Finding]:
+def judge_numbers(sheet: Sheet, numbers: Sequence[NumberClaim]) -> list[Finding]:
     """Of several endemic states, they speak of the one that most of them match."""
     points = given_points(sheet, [number.function for number in numbers])
     rows = [[_value(point, number.function) for number in numbers] for point in points] or [[None] * len(numbers)]
@@ -86,7 +86,7 @@ def _value(point: Point, function: RationalFunction) -> Fraction | None:
     return None
 
 
-def _caveat(sheet: Sheet, number: Number, states: int) -> str:
+def _caveat(sheet: Sheet, number: NumberClaim, states: int) -> str:
     case, leaves = sheet.case, sheet.scope.leaves(number.function)
     is_numerical = sheet.varies(number.function) and not case.states(case.values).is_complete
     if any(x.name.startswith("delay.") for x in leaves):
@@ -95,7 +95,7 @@ def _caveat(sheet: Sheet, number: Number, states: int) -> str:
     return " ".join([*notes, *(["The derived value is numerical."] if is_numerical else [])])
 
 
-def _absence(sheet: Sheet, number: Number) -> tuple[str, str]:
+def _absence(sheet: Sheet, number: NumberClaim) -> tuple[str, str]:
     """Why a result has no value."""
     results, used = sheet.case.results, {x.name.partition(".")[0] for x in sheet.scope.leaves(number.function)}
     if "delay" in used and results.delay is None:

@@ -17,12 +17,12 @@ from symepi.algebra.rational.function import ZERO, RationalFunction, product, to
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
 from symepi.check.comparison import compare, is_zero, search
-from symepi.check.findings import VERDICTS, Finding, Outcome
+from symepi.check.findings import VERDICTS, Assessment, Finding
 from symepi.check.sheet import Sheet
 from symepi.check.slips.mending import Mender, Task
 from symepi.check.verdicts.derived_polynomials import characteristic_factors, endemic_factors, with_marks
 from symepi.check.verdicts.formulas import Pair, judge_formulas
-from symepi.check.verdicts.numbers import Number, judge_numbers
+from symepi.check.verdicts.numbers import NumberClaim, judge_numbers
 from symepi.model.claims import Polynomial, Printed
 
 Terms: TypeAlias = dict[Expr, RationalFunction]
@@ -32,13 +32,15 @@ _PRODUCTS = 200
 _SAME = Fraction(1, 10**6)
 
 
-def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender, held: Collection[Symbol]) -> Outcome:
+def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender, held: Collection[Symbol]) -> Assessment:
     """If the model has several kinds of endemic state, it speaks of the one that suits it best."""
     faces: Sequence[Face | None] = sheet.case.faces if claim.at == "endemic" else [None]
     if not faces:
-        return Outcome([Finding(claim.kind, "fails", "The model has no endemic state.", Printed(claim.printed))])
-    outcomes = (_Judge(sheet, claim, face, mender, held).outcome() for face in faces)
-    return max(outcomes, key=lambda outcome: min(VERDICTS.index(finding.verdict) for finding in outcome.findings))
+        return Assessment([Finding(claim.kind, "fails", "The model has no endemic state.", Printed(claim.printed))])
+    assessments = (_Judge(sheet, claim, face, mender, held).assessment() for face in faces)
+    return max(
+        assessments, key=lambda assessment: min(VERDICTS.index(finding.verdict) for finding in assessment.findings)
+    )
 
 
 @dataclass
@@ -62,10 +64,10 @@ class _Judge:
         self.printed = marked.numerator if is_cleared else marked
         self.degree = len(self.printed.coefficients(self.x)) - 1
 
-    def outcome(self) -> Outcome:
+    def assessment(self) -> Assessment:
         sheet, x = self.sheet, self.x
         if any(not g.is_Symbol and x in g.free_symbols for g in self.printed.generators):
-            return Outcome([replace(self.base, reason="It is not a polynomial in its variable and in exp(-x*tau).")])
+            return Assessment([replace(self.base, reason="It is not a polynomial in its variable and in exp(-x*tau).")])
         if self.is_endemic:
             factors = endemic_factors(sheet, x, self.face)
         else:
@@ -76,10 +78,10 @@ class _Judge:
         candidates = [self._terms(candidate) for candidate in islice(self._products(factors), _PRODUCTS)]
         if self.claim.units and candidates:
             return self._numeric(printed, candidates)
-        outcome = self._by_coefficients(printed, candidates) if candidates and self.degree else None
-        if outcome and outcome.holds:
-            return Outcome([replace(self.base, verdict="holds", correct=self.claim.printed)])
-        return self._otherwise(factors, outcome)
+        assessment = self._by_coefficients(printed, candidates) if candidates and self.degree else None
+        if assessment and assessment.holds:
+            return Assessment([replace(self.base, verdict="holds", correct=self.claim.printed)])
+        return self._otherwise(factors, assessment)
 
     def _products(self, factors: Sequence[RationalFunction]) -> Iterator[RationalFunction]:
         """Of the printed degree."""
@@ -100,7 +102,7 @@ class _Judge:
             return "the constant term"
         return f"the coefficient of `{self.sheet.model.text(monomial.xreplace(self.marks))}`"
 
-    def _by_coefficients(self, printed: Terms, candidates: list[Terms]) -> Outcome | None:
+    def _by_coefficients(self, printed: Terms, candidates: list[Terms]) -> Assessment | None:
         sheet = self.sheet
         functions = [*printed.values(), *(c for terms in candidates for c in terms.values())]
         tried = list(islice(search(sheet, functions, self.face), 2))
@@ -113,7 +115,7 @@ class _Judge:
         scale = printed[anchor] / true[anchor]
         gaps = (true.get(key, ZERO) * scale - printed.get(key, ZERO) for key in {**printed, **true})
         if agreeing == len(true) and all(is_zero(sheet, gap, self.face) for gap in gaps):
-            return Outcome([])
+            return Assessment([])
         pairs = {
             key: Pair(self._label(key), true.get(key, ZERO) * scale, show(printed.get(key, ZERO), sheet.scope))
             for key in {**printed, **true}
@@ -130,51 +132,53 @@ class _Judge:
             correct = total(c * scale * RationalFunction.of(key) for key, c in true.items())
             if len(causes := self.mender.mend(Task(sheet, correct, self.claim.printed, self.face, whole))) == 1:
                 one = replace(self.base, verdict="fails", correct=causes[0].formula, causes=causes)
-                return Outcome([replace(one, witness=replace(failing[0].witness, printed=None, correct=None))])  # type: ignore[type-var]
-        return Outcome([finding for finding in findings if finding.verdict != "holds"], whole)
+                return Assessment([replace(one, witness=replace(failing[0].witness, printed=None, correct=None))])  # type: ignore[type-var]
+        return Assessment([finding for finding in findings if finding.verdict != "holds"], whole)
 
-    def _otherwise(self, factors: Sequence[RationalFunction], outcome: Outcome | None) -> Outcome:
+    def _otherwise(self, factors: Sequence[RationalFunction], assessment: Assessment | None) -> Assessment:
         """It is no product of the factors that were found. But the derived polynomial may split further."""
         sheet, x = self.sheet, self.x
         degree = sum(len(factor.coefficients(x)) - 1 for factor in factors)
-        if outcome and (self.is_endemic or self.degree == degree):
-            return outcome
+        if assessment and (self.is_endemic or self.degree == degree):
+            return assessment
         base = replace(self.base, correct=_product_of(list(map(sheet.written, factors))) if factors else None)
         if not self.degree:
-            return Outcome([replace(base, verdict="fails", reason="Its variable does not occur in it.")])
+            return Assessment([replace(base, verdict="fails", reason="Its variable does not occur in it.")])
         if self.is_endemic:
             found = compare(sheet, ZERO, self.function, self.face)
             reason = "It is not zero at the endemic state."
             if found.is_equal and factors and self.degree > degree:
                 reason = f"It is zero at the endemic state, but has a further factor: the degree is {degree}."
-                return Outcome([replace(base, verdict="fails", reason=reason)])
+                return Assessment([replace(base, verdict="fails", reason=reason)])
         else:
             rest = remainder(product(factors), self.printed, x, sheet.scope)
             found = compare(sheet, ZERO, total(c * RationalFunction.of(x) ** n for n, c in enumerate(rest)), self.face)
             reason = "It does not divide the characteristic polynomial."
         if found.is_equal:
-            return Outcome([replace(base, verdict="holds", correct=self.claim.printed)])
+            return Assessment([replace(base, verdict="holds", correct=self.claim.printed)])
         if found.is_equal is None or found.trial is None:
-            return Outcome([replace(base, reason="It was neither proved right nor found wrong at any values.")])
+            return Assessment([replace(base, reason="It was neither proved right nor found wrong at any values.")])
         witness = replace(found.trial.witness(ZERO, self.function), printed=None, correct=None)
-        return outcome or Outcome([replace(base, verdict="fails", reason=reason, witness=witness)])
+        return assessment or Assessment([replace(base, verdict="fails", reason=reason, witness=witness)])
 
-    def _numeric(self, printed: Terms, candidates: list[Terms]) -> Outcome:
+    def _numeric(self, printed: Terms, candidates: list[Terms]) -> Assessment:
         leading = self.x**self.degree
         values = {key: c.to_sympy() for key, c in printed.items()}
         if leading not in values or any(not c.is_Integer and abs(c) not in self.claim.units for c in values.values()):
             reason = "The digits of its coefficients are not known; write it out, with one number for each power."
-            return Outcome([replace(self.base, reason=reason)])
+            return Assessment([replace(self.base, reason=reason)])
 
         def judged(true: Terms) -> list[Finding]:
             numbers = []
             for key in (key for key in {**printed, **true} if key != leading):
                 value = values.get(key, sympy.S.Zero)
                 number = Printed(value, self.claim.units.get(abs(value), Fraction(0)))
-                numbers.append(Number(self._label(key), true.get(key, ZERO) * printed[leading] / true[leading], number))
+                numbers.append(
+                    NumberClaim(self._label(key), true.get(key, ZERO) * printed[leading] / true[leading], number)
+                )
             return judge_numbers(self.sheet, numbers)
 
-        return Outcome(max(map(judged, candidates), key=lambda found: sum(f.verdict == "holds" for f in found)))
+        return Assessment(max(map(judged, candidates), key=lambda found: sum(f.verdict == "holds" for f in found)))
 
 
 def _anchor(point: Point, printed: Terms, true: Terms) -> tuple[int, Expr | None]:
