@@ -21,6 +21,7 @@ from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.claims import Setting
+from symepi.model.model import Model
 
 _PUSHES = 24
 
@@ -37,17 +38,27 @@ class Cases:
         if setting not in self._cases:
             changes = replace(self.model.changes, values={**self.model.changes.values, **dict(setting.values)})
             model = replace(self.model, scenario=setting.scenario or self.model.scenario, changes=changes)
-            same = (r for r in self._analyses if (r.model.values, r.model.initial) == (model.values, model.initial))
-            if (results := next(same, None)) is None:
-                self._analyses.append(results := Results(model))
-            self._cases[setting] = Case(results, setting, self._analyses)
+            self._cases[setting] = Case(self._analysis(model), setting, self._analyses)
         return self._cases[setting]
+
+    def _analysis(self, model: Model) -> Results:
+        for results in self._analyses:
+            if results.model.values == model.values and results.model.initial == model.initial:
+                return results
+        results = Results(model)
+        self._analyses.append(results)
+        return results
 
 
 class Case:
+    """The model in one setting, with its analysis."""
+
     def __init__(self, results: Results, setting: Setting, others: Sequence[Results]) -> None:
+        self.results = results
+        self.setting = setting
+        self.model = results.model
+        self.steps = results.derivation
         self._others = others
-        self.results, self.setting, self.model, self.steps = results, setting, results.model, results.derivation
         self._states: dict[frozenset[tuple[Symbol, Fraction]], Equilibria] = {}
 
     @cached_property
@@ -71,10 +82,10 @@ class Case:
         def outline(steps: Derivation) -> tuple[object, ...]:
             return steps.system.zeros, steps.free.scope.domain, steps.free.state, steps.free.scope.definitions
 
-        alike = (
-            r.derivation for r in self._others if not r.failure("r0") and outline(r.derivation) == outline(self.steps)
-        )
-        return next(alike, self.steps).endemic
+        for other in self._others:
+            if not other.failure("r0") and outline(other.derivation) == outline(self.steps):
+                return other.derivation.endemic
+        return self.steps.endemic
 
     @property
     def faces(self) -> tuple[Face, ...]:
@@ -88,7 +99,8 @@ class Case:
 
     def states(self, values: Values) -> Equilibria:
         """The endemic ones. Raises AnalysisError where they cannot be listed."""
-        if (key := frozenset(values.items())) not in self._states:
+        key = frozenset(values.items())
+        if key not in self._states:
             scope = self.steady.system.scope.fork(values)
             if not self.steady.has_values(scope):
                 raise AnalysisError.because("some parameters have no value", "give them in [parameters]")
@@ -118,8 +130,11 @@ class Case:
     def endemic_points(self) -> Iterator[tuple[Values, Equilibria]]:
         """Values that have an endemic state."""
         for values in map(self._above_threshold, self.points(ENDEMIC_CLAIM_DRAWS)):
+            if not values:
+                continue
             with suppress(AnalysisError, TooLarge, Undefined, OverflowError):
-                if values and (found := self.states(values)).states:
+                found = self.states(values)
+                if found.states:
                     yield values, found
 
     @cached_property
@@ -135,10 +150,15 @@ class Case:
         return {p: rounded(domain.sample(p, draw), 2) for p in self._symbols} | fixed
 
     def _above_threshold(self, values: Values) -> Values | None:
+        """Raise the bifurcation parameter until R0 > 1, each time aiming at 2. None if that leaves the domain."""
         for _ in range(_PUSHES):
-            if not self.allows(values) or (r0 := self.r0_at(values)) is None:
+            r0 = self.r0_at(values) if self.allows(values) else None
+            if r0 is None:
                 return None
-            if r0 > 1 or (p := self.steps.parameter) is None or p in self.fixed:
+            if r0 > 1:
+                return values
+            p = self.steps.parameter
+            if p is None or p in self.fixed:
                 return values
             values = {**values, p: rounded(values[p] * 2 / max(r0, Fraction(1, 1000)), 2)}
         return None

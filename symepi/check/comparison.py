@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain
 
 from sympy import Symbol
 
@@ -37,10 +37,12 @@ class Trial:
     is_numerical: bool = False
 
     def agree(self, a: Fraction, b: Fraction) -> bool:
+        """Whether they are equal within the precision of these points."""
         tolerance = _NUMERICAL if self.is_numerical else _EXACT
         return abs(a - b) <= tolerance * max(abs(a), abs(b), tolerance)
 
     def witness(self, correct: RationalFunction, printed: RationalFunction) -> Witness:
+        """The values and both sides at the first point, for the reader."""
         sheet, point = self.sheet, self.points[0]
         leaves = sorted((sheet.scope.leaves(correct) | sheet.scope.leaves(printed)) - sheet.opaque, key=str)
         is_endemic = sheet.varies(correct) or sheet.varies(printed)
@@ -55,6 +57,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Comparison:
+    """`is_equal` is None if neither a proof nor a counterexample was found."""
+
     is_equal: bool | None
     trial: Trial | None = None
     """Where they differ; or, when nothing is decided, where they agree."""
@@ -63,53 +67,71 @@ class Comparison:
 
 
 def search(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | None) -> Iterator[Trial]:
-    """Those at which all the functions are defined."""
-    listed, case = list(functions), sheet.case
-    leaves = {x for function in listed for x in sheet.scope.leaves(function)}
-    is_numerical = not leaves.isdisjoint(sheet.opaque)
-    found: Iterator[Trial]
+    """The trials at which all the functions are defined, made only as they are asked for."""
+    listed = list(functions)
+    is_numerical = any(not sheet.scope.leaves(function).isdisjoint(sheet.opaque) for function in listed)
     if any(map(sheet.varies, listed)):
-        empty = dict.fromkeys(sheet.model.classes, Fraction(0))
-        found = (
-            Trial(
-                sheet,
-                values,
-                tuple(sheet.point({**values, **empty, **x}, n) for x in states.states if set(x) == set(face or x)),
-                is_numerical or not states.is_complete,
-            )
-            for n, (values, states) in enumerate(case.endemic_points())
-        )
+        trials = _endemic_trials(sheet, face, is_numerical)
     else:
-        meaningful = (v for v in case.points() if not sheet.at or case.results.failure("r0") or _is_in_force(sheet, v))
-        found = (Trial(sheet, values, (sheet.point(values, n),), is_numerical) for n, values in enumerate(meaningful))
-    for trial in found:
+        trials = _parameter_trials(sheet, is_numerical)
+    for trial in trials:
         with suppress(Undefined):
-            if trial.points and all(point(f) is not None for point in trial.points for f in listed):
+            if trial.points and all(_are_defined(listed, point) for point in trial.points):
                 yield trial
 
 
-def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, face: Face | None) -> Comparison:
-    def differs(trial: Trial) -> bool:
-        return not any(
-            trial.agree(point(correct) or Fraction(0), point(printed) or Fraction(0)) for point in trial.points
-        )
+def _endemic_trials(sheet: Sheet, face: Face | None, is_numerical: bool) -> Iterator[Trial]:
+    """Values above the threshold, with their endemic states on the face; with all of them if there is no face."""
+    empty = dict.fromkeys(sheet.model.classes, Fraction(0))
+    for draw, (values, found) in enumerate(sheet.case.endemic_points()):
+        states = [state for state in found.states if not face or set(state) == set(face)]
+        points = tuple(sheet.point({**values, **empty, **state}, draw) for state in states)
+        yield Trial(sheet, values, points, is_numerical or not found.is_complete)
 
-    difference, offers = _difference(correct, printed), search(sheet, (correct, printed), face)
+
+def _parameter_trials(sheet: Sheet, is_numerical: bool) -> Iterator[Trial]:
+    """For functions that need no endemic state."""
+    draw = 0
+    for values in sheet.case.points():
+        if not sheet.at or sheet.case.results.failure("r0") or _is_in_force(sheet, values):
+            yield Trial(sheet, values, (sheet.point(values, draw),), is_numerical)
+            draw += 1
+
+
+def _are_defined(functions: Iterable[RationalFunction], point: Point) -> bool:
+    return all(point(function) is not None for function in functions)
+
+
+def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, face: Face | None) -> Comparison:
+    """One trial comes before the proof, since it is cheap and refutes nearly every wrong formula."""
+
+    def agrees(trial: Trial) -> bool:
+        return any(trial.agree(point(correct) or Fraction(0), point(printed) or Fraction(0)) for point in trial.points)
+
+    difference = _difference(correct, printed)
     if difference is not None and not difference:
         return Comparison(True)
-    first = list(islice(offers, 1))
-    if not any(map(differs, first)) and difference is not None and is_zero(sheet, difference, face):
+    trials = search(sheet, (correct, printed), face)
+    first = next(trials, None)
+    if first is not None:
+        trials = chain([first], trials)
+    is_plausible = first is None or agrees(first)
+    if is_plausible and difference is not None and is_zero(sheet, difference, face):
         return Comparison(True)
-    tried = chain(first, offers)
+
     if difference is not None and face and _is_root(sheet, difference, face):
-        agreeing = next((trial for trial in tried if not differs(trial)), None)
-        is_single = sheet.case.steps.verdicts.proof("none_below_threshold") is not None
-        return Comparison(
-            True if agreeing else False if is_single and first else None, agreeing or next(iter(first), None), True
-        )
-    if trial := next(filter(differs, tried), None):
-        return Comparison(False, trial)
-    return Comparison(None, first[0] if first else None)
+        # It solves the endemic polynomial. What is left to find is whether that root is ever the endemic one.
+        for trial in trials:
+            if agrees(trial):
+                return Comparison(True, trial, is_root=True)
+        if first is not None and sheet.case.steps.verdicts.proof("none_below_threshold") is not None:
+            return Comparison(False, first, is_root=True)
+        return Comparison(None, first, is_root=True)
+
+    for trial in trials:
+        if not agrees(trial):
+            return Comparison(False, trial)
+    return Comparison(None, first)
 
 
 def is_zero(sheet: Sheet, function: RationalFunction, face: Face | None) -> bool:
@@ -126,6 +148,7 @@ def is_zero(sheet: Sheet, function: RationalFunction, face: Face | None) -> bool
 
 
 def branches_on(sheet: Sheet, face: Face | None) -> list[Branch]:
+    """The solutions of the equilibrium equations in which just the classes of the face are occupied."""
     return [branch for branch in sheet.case.endemic.branches if branch.loop.face == face]
 
 
@@ -137,6 +160,7 @@ def along(sheet: Sheet, function: RationalFunction, branch: Branch) -> RationalF
 
 
 def equations_of(sheet: Sheet, branch: Branch) -> tuple[list[RationalFunction], list[Symbol]]:
+    """The equations that the branch leaves, and their unknowns, in the sheet's names."""
     source = sheet.case.endemic.scope
     equations = [sheet.adopt(equation, source) for equation in branch.chain.equations.values()]
     return equations, [sheet.name(u, source) for u in branch.chain.unknowns]
@@ -191,17 +215,20 @@ def _solved(equation: RationalFunction, x: Symbol) -> RationalFunction:
 
 
 def _vanishes_along(sheet: Sheet, function: RationalFunction, branch: Branch) -> bool:
-    scope, function, (equations, unknowns) = sheet.scope, along(sheet, function, branch), equations_of(sheet, branch)
+    """Whether its numerator is a multiple of one of the branch's equations, and its denominator is not zero."""
+    scope = sheet.scope
+    function = along(sheet, function, branch)
+    equations, unknowns = equations_of(sheet, branch)
     if scope.is_zero(function.denominator):
         return False
     if len(equations) == 1 and (function.numerator / equations[0]).denominator.symbols.isdisjoint(unknowns):
         return not scope.is_zero(equations[0])
-    return any(
-        all(is_identity(c, scope) for c in remainder(function, equation, u, scope))
-        for equation in equations
-        for u in unknowns
-        if len(without_leading_zeros(equation.numerator, u, scope)) > 1
-    )
+    for equation in equations:
+        for u in unknowns:
+            has_unknown = len(without_leading_zeros(equation.numerator, u, scope)) > 1
+            if has_unknown and all(is_identity(c, scope) for c in remainder(function, equation, u, scope)):
+                return True
+    return False
 
 
 def _is_root(sheet: Sheet, difference: RationalFunction, face: Face) -> bool:
@@ -210,7 +237,8 @@ def _is_root(sheet: Sheet, difference: RationalFunction, face: Face) -> bool:
     if len(branches) != 1 or len(branches[0].chain.unknowns) != 1 or len(branches[0].coefficients) < 3:
         return False
     with suppress(TooLarge, Undefined):
-        ((equation,), (u,)), function = equations_of(sheet, branches[0]), along(sheet, difference, branches[0])
+        (equation,), (u,) = equations_of(sheet, branches[0])
+        function = along(sheet, difference, branches[0])
         parts = function.numerator.coefficients(u)
         if len(parts) == 2 and all(u not in part.symbols for part in parts):
             return is_identity(equation.replace(u, _solved(function, u)), sheet.scope)

@@ -72,6 +72,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Assessment:
+    """The findings on one assertion of a claim."""
+
     findings: Sequence[Finding]
     whole: Expr | None = None
     """The correct polynomial, or the correct matrix as a tuple of rows."""
@@ -83,6 +85,8 @@ class Assessment:
 
 @dataclass(frozen=True)
 class Judgement:
+    """The verdict on one claim. Its reason, counterexample and diagnosis come from its worst parts."""
+
     id: str
     where: str
     parts: tuple[Finding, ...]
@@ -125,6 +129,8 @@ class Slip:
 
 @dataclass(frozen=True)
 class Review:
+    """The judgements on a paper's claims, in their order."""
+
     model: Model = field(repr=False)
     claims: tuple[Judgement, ...]
 
@@ -133,13 +139,15 @@ class Review:
         """The one that explains most comes first."""
         touched: dict[Diagnosis, list[str]] = {}
         for claim in self.claims:
-            for diagnosis in (cause for part in claim.parts for cause in part.causes):
-                touched.setdefault(diagnosis, []).append(claim.id)
-        found = (Slip(diagnosis, tuple(dict.fromkeys(ids)), len(ids)) for diagnosis, ids in touched.items())
+            for part in claim.parts:
+                for diagnosis in part.causes:
+                    touched.setdefault(diagnosis, []).append(claim.id)
+        found = [Slip(diagnosis, tuple(dict.fromkeys(ids)), len(ids)) for diagnosis, ids in touched.items()]
         return tuple(sorted(found, key=lambda slip: -slip.count))
 
     def _repr_html_(self) -> object:
         return shown(self, "html")
 
     def count(self, verdict: Verdict) -> int:
+        """How many claims have this verdict."""
         return sum(claim.verdict == verdict for claim in self.claims)

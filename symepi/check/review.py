@@ -1,4 +1,8 @@
-"""From claims to verdicts."""
+"""From claims to verdicts.
+
+Each assertion goes to the judge of its kind in `verdicts`. Then `slips` looks for the causes of the failing numbers,
+among all the claims at once, since one slip often spoils several.
+"""
 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -44,33 +48,53 @@ def check_claims(model: Model | Results, claims: str | os.PathLike[str] | None =
 
 
 def review(results: Results, claims: Sequence[Claim]) -> Review:
+    """Judge claims that have been read."""
     reviewer = _Reviewer(Cases(results), claims)
     judgements = all_of(reviewer.judge, claims)
-    # A paper that has its own R0 means that one when it writes R0 on a right side.
-    for claim, reading in _formulas(claims, judgements, "threshold-equivalent"):
-        for n in (n for n, judgement in enumerate(judgements) if judgement.verdict == "fails" and _uses_r0(claims[n])):
-            if (again := reviewer.judge(claims[n], reading)).verdict == "holds":
-                note = f"Here R0 is taken to be the formula of `{claim}`."
-                judgements[n] = replace(again, parts=tuple(replace(part, reason=note) for part in again.parts))
-    if any(isinstance(part, NumberFinding) and part.verdict == "fails" for j in judgements for part in j.parts):
+    for source, reading in _equivalent_formulas(claims, judgements):
+        for n, claim in enumerate(claims):
+            judgements[n] = _with_own_r0(reviewer, claim, judgements[n], source, reading)
+    if any(map(_has_wrong_number, judgements)):
         from symepi.check.slips.search import diagnosed
 
         judgements = diagnosed(judgements, reviewer.cases)
-    return Review(results.model, tuple(replace(j, parts=tuple(map(_plain, j.parts))) for j in judgements))
+    return Review(results.model, tuple(map(_plain, judgements)))
+
+
+def _with_own_r0(reviewer: "_Reviewer", claim: Claim, judgement: Judgement, source: str, reading: Expr) -> Judgement:
+    """A paper that has its own R0, in the claim `source`, means that one when it writes R0 on a right side."""
+    if judgement.verdict != "fails" or not _uses_r0(claim):
+        return judgement
+    again = reviewer.judge(claim, reading)
+    if again.verdict != "holds":
+        return judgement
+    note = f"Here R0 is taken to be the formula of `{source}`."
+    return replace(again, parts=tuple(replace(part, reason=note) for part in again.parts))
+
+
+def _has_wrong_number(judgement: Judgement) -> bool:
+    return any(isinstance(part, NumberFinding) and part.verdict == "fails" for part in judgement.parts)
 
 
 class _Reviewer:
+    """Keeps what the claims share: their sheets, and the slips that were found in the shorthand."""
+
     def __init__(self, cases: Cases, claims: Sequence[Claim]) -> None:
-        self.cases, self._claims, self._mender = cases, claims, Mender()
+        self.cases = cases
+        self._claims = claims
+        self._mender = Mender()
         self._sheets: dict[tuple[object, ...], Sheet] = {}
 
     def judge(self, claim: Claim, reading: Expr | None = None) -> Judgement:
-        assessments = [self._assessment(claim, assertion, reading) for assertion in claim.assertions]
-        pairs = zip(claim.assertions, assessments, strict=True)
-        parts = tuple(replace(part, setting=a.setting) for a, assessment in pairs for part in assessment.findings)
-        return Judgement(
-            claim.id, claim.where, parts, claim.shorthand, assessments[0].whole if len(assessments) == 1 else None
-        )
+        """With a `reading`, R0 stands for that formula."""
+        parts = []
+        whole = None
+        for assertion in claim.assertions:
+            assessment = self._assessment(claim, assertion, reading)
+            parts += [replace(part, setting=assertion.setting) for part in assessment.findings]
+            if len(claim.assertions) == 1:
+                whole = assessment.whole
+        return Judgement(claim.id, claim.where, tuple(parts), claim.shorthand, whole)
 
     def _assessment(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Assessment:
         def sheet(at: StateName) -> Sheet:
@@ -84,13 +108,10 @@ class _Reviewer:
                 return self._dispatch(claim, assertion, sheet)
         except AnalysisError as error:
             why = error.diagnostics[0]
-            labels = (
-                [(p.label, p.right) for p in assertion.pairs]
-                if isinstance(assertion, Equalities)
-                else [(_name(assertion), None)]
-            )
             reason = f"It cannot be checked, since {why.message}; {why.hint}."
-            return Assessment([Finding(label, "undecided", reason, printed) for label, printed in labels])
+            if isinstance(assertion, Equalities):
+                return Assessment([Finding(pair.label, "undecided", reason, pair.right) for pair in assertion.pairs])
+            return Assessment([Finding(_name(assertion), "undecided", reason)])
 
     def _dispatch(self, claim: Claim, assertion: Assertion, sheet: Callable[[StateName], Sheet]) -> Assessment:
         match assertion:
@@ -120,61 +141,98 @@ class _Reviewer:
                 numbers.append(NumberClaim(pair.label, function, pair.right, pair.left))
             else:
                 pairs.append(Pair(pair.label, function, pair.right.formula, pair.left))
-        found = [*(judge_numbers(sheet, numbers) if numbers else ()), *judge_formulas(sheet, pairs, self._mender)]
+        found = judge_numbers(sheet, numbers) if numbers else []
+        found += judge_formulas(sheet, pairs, self._mender)
         order = [pair.label for pair in assertion.pairs]
         return sorted(found, key=lambda finding: order.index(finding.label))
 
     def _matrix(self, claim: Claim, grid: Grid, sheet: Callable[[StateName], Sheet]) -> Assessment:
         """A Jacobian without any class in it is one at an equilibrium, even if the claim does not say so."""
-        partners = [
-            [[without_shorthand(entry.formula, other.shorthand) for entry in row] for row in partner.rows]
-            for other in self._claims
-            for partner in other.assertions
-            if isinstance(partner, Grid)
-            and {grid.kind, partner.kind} == {"F", "V"}
-            and len(partner.rows) == len(grid.rows)
-        ]
-        own, states = sheet(grid.at), [grid.at]
-        if not grid.at and all(
-            own.scope.leaves(own.function(e.formula)).isdisjoint(own.model.classes) for row in grid.rows for e in row
-        ):
+        partners = self._partners(grid)
+        own = sheet(grid.at)
+        states = [grid.at]
+        if not grid.at and not _has_class(own, grid):
             states = ["dfe", "endemic"]
         assessments = []
         for at in states:
             judge = partial(judge_matrix, sheet(at), replace(grid, at=at), self._mender, partners)
-            assessments.append(_either_way(judge, own.case))
-            if assessments[-1].holds:
-                return assessments[-1]
-        return min(
-            assessments, key=lambda assessment: sum(finding.verdict != "holds" for finding in assessment.findings)
-        )
+            assessment = _either_way(judge, own.case)
+            if assessment.holds:
+                return assessment
+            assessments.append(assessment)
+        return min(assessments, key=_open_findings)
+
+    def _partners(self, grid: Grid) -> list[list[list[Expr]]]:
+        """For a printed F, each printed V of its size, without shorthand; and the other way round."""
+        partners = []
+        for claim in self._claims:
+            for other in claim.assertions:
+                if not isinstance(other, Grid) or {grid.kind, other.kind} != {"F", "V"}:
+                    continue
+                if len(other.rows) == len(grid.rows):
+                    partners.append(_written_out(other, claim))
+        return partners
+
+
+def _written_out(grid: Grid, claim: Claim) -> list[list[Expr]]:
+    rows = []
+    for row in grid.rows:
+        rows.append([without_shorthand(entry.formula, claim.shorthand) for entry in row])
+    return rows
+
+
+def _has_class(sheet: Sheet, grid: Grid) -> bool:
+    for row in grid.rows:
+        for entry in row:
+            if not sheet.scope.leaves(sheet.function(entry.formula)).isdisjoint(sheet.model.classes):
+                return True
+    return False
+
+
+def _open_findings(assessment: Assessment) -> int:
+    return sum(finding.verdict != "holds" for finding in assessment.findings)
 
 
 def _either_way(judge: Callable[[Collection[Symbol]], Assessment], case: Case) -> Assessment:
     """A paper may differentiate a conserved N, or treat it as the constant that it is."""
-    if (assessment := judge(())).holds or not case.constant_totals or not (other := judge(case.constant_totals)).holds:
-        return assessment
+    differentiated = judge(())
+    if differentiated.holds or not case.constant_totals:
+        return differentiated
+    held = judge(case.constant_totals)
+    if not held.holds:
+        return differentiated
     note = f"This is with {listing(case.constant_totals)} held constant."
-    return replace(other, findings=[replace(finding, reason=note) for finding in other.findings])
+    return replace(held, findings=[replace(finding, reason=note) for finding in held.findings])
 
 
 def _name(assertion: Assertion) -> str:
     return getattr(assertion, "wording", None) or getattr(assertion, "kind", "the inequality")
 
 
-def _formulas(claims: Sequence[Claim], judgements: Sequence[Judgement], verdict: str) -> Iterator[tuple[str, Expr]]:
+def _equivalent_formulas(claims: Sequence[Claim], judgements: Sequence[Judgement]) -> Iterator[tuple[str, Expr]]:
+    """Each printed formula that is not R0 but crosses 1 with it, and the id of its claim."""
     for claim, judgement in zip(claims, judgements, strict=True):
         for part in judgement.parts:
-            if part.verdict == verdict and part.printed:
+            if part.verdict == "threshold-equivalent" and part.printed:
                 yield claim.id, without_shorthand(part.printed.formula, claim.shorthand)
 
 
 def _uses_r0(claim: Claim) -> bool:
-    rights = [a.printed for a in claim.assertions if isinstance(a, Polynomial)]
-    rights += [pair.right.formula for a in claim.assertions if isinstance(a, Equalities) for pair in a.pairs]
-    rights += [p.left for a in claim.assertions if isinstance(a, Equalities) for p in a.pairs if not p.left.is_Symbol]
-    return any(R0 in without_shorthand(right, claim.shorthand).free_symbols for right in rights)
+    """Whether R0 occurs in one of its formulas, other than as a whole left side."""
+    formulas = []
+    for assertion in claim.assertions:
+        if isinstance(assertion, Polynomial):
+            formulas.append(assertion.printed)
+        elif isinstance(assertion, Equalities):
+            formulas += [pair.right.formula for pair in assertion.pairs]
+            formulas += [pair.left for pair in assertion.pairs if not pair.left.is_Symbol]
+    return any(R0 in without_shorthand(formula, claim.shorthand).free_symbols for formula in formulas)
 
 
-def _plain(part: Finding) -> Finding:
-    return Finding(**{field.name: getattr(part, field.name) for field in fields(Finding)})
+def _plain(judgement: Judgement) -> Judgement:
+    """Without the sheets that only the search for slips needs."""
+    parts = []
+    for part in judgement.parts:
+        values = {field.name: getattr(part, field.name) for field in fields(Finding)}
+        parts.append(Finding(**values))
+    return replace(judgement, parts=tuple(parts))

@@ -20,6 +20,8 @@ _LONGEST = 5_000
 
 
 class Rewriter:
+    """Tries the function with less and less shorthand, then with the shorthand folded back, and keeps the shortest."""
+
     def __init__(self, scope: Scope, shorthand: Collection[Symbol], constants: Collection[Symbol]) -> None:
         """The `constants` are the part of the shorthand that is in the parameters alone. They must be in the scope."""
         self._scope, self._shorthand, self._constants = scope, shorthand, constants
@@ -56,9 +58,13 @@ class Rewriter:
                     function = function.substitute({name: value})
             yield function
             outer = (x for x in reversed(scope.definitions) if x in function.symbols and x not in keep)
-            if not (names := [x for x in outer if not _is_root(scope.definitions[x])]):
+            names = [x for x in outer if not _is_root(scope.definitions[x])]
+            if not names:
                 return
-            stay -= {x for x in names if not any(x in scope.definitions[y].symbols for y in names)}
+            inner: set[Symbol] = set()
+            for name in names:
+                inner |= scope.definitions[name].symbols
+            stay -= set(names) - inner
 
     def _folded(self, function: RationalFunction, avoid: Collection[Symbol]) -> RationalFunction:
         """Solve each definition for one of its symbols, and put that into each factor that gets shorter by it."""
@@ -76,14 +82,19 @@ class Rewriter:
         return product(parts) * constant
 
     def _solutions(self, name: Symbol) -> Iterator[tuple[Symbol, RationalFunction]]:
+        """Each symbol in which the name's definition is linear, solved for. From k = a + b come k - b and k - a."""
         scope, value = self._scope, self._scope.definitions[name]
         if _is_root(value):
             law = scope.variable(name) ** 2 - scope.expand(RationalFunction.of(value.generators[0].base))
         else:
             law = scope.variable(name) - scope.expand(value)
-        for p in law.generators if law.size > 2 else ():
-            if p != name and p.is_Symbol and len(parts := law.numerator.coefficients(p)) == 2:
-                yield p, -parts[1] / parts[0]
+        if law.size <= 2:
+            return
+        for p in law.generators:
+            if p != name and p.is_Symbol:
+                parts = law.numerator.coefficients(p)
+                if len(parts) == 2:
+                    yield p, -parts[1] / parts[0]
 
     def _inlined(self, function: RationalFunction, stay: Collection[Symbol]) -> Expr:
         """Each abbreviation written out in its place, which keeps the structure that the derivation gave it."""
@@ -95,14 +106,23 @@ class Rewriter:
         inlined: dict[Symbol, Expr] = {}
         lengths: dict[Symbol, int] = {}
         for name, value in [*reversed(needed.items()), (Symbol(""), function)]:
-            if value.size > _SHOWN_TERMS or (size := length(formula := show(value, scope), lengths)) > _LONGEST:
+            if value.size > _SHOWN_TERMS:
                 raise TooLarge
-            inlined[name], lengths[name] = formula.xreplace(inlined), size
+            formula = show(value, scope)
+            size = length(formula, lengths)
+            if size > _LONGEST:
+                raise TooLarge
+            inlined[name] = formula.xreplace(inlined)
+            lengths[name] = size
         return inlined[Symbol("")]
 
 
 def _symbols(function: RationalFunction) -> int:
-    return sum(max(1, len(m)) for part in (function.numerator, function.denominator) for _, m in part.terms())
+    """How many it takes to write it; a constant term counts as one."""
+    count = 0
+    for part in (function.numerator, function.denominator):
+        count += sum(max(1, len(monomial)) for _, monomial in part.terms())
+    return count
 
 
 def _is_root(value: RationalFunction) -> bool:

@@ -29,11 +29,17 @@ from symepi.model.lag import without_lags
 
 
 class Sheet:
+    """The names of one claim: at its values, with its shorthand, and with the classes at the state `at`."""
+
     def __init__(
         self, case: Case, shorthand: Mapping[Symbol, Expr], at: StateName, reading: Expr | None = None
     ) -> None:
         """With a `reading`, R0 stands for that formula."""
-        self.case, self.model, self.shorthand, self.at, self._reading = case, case.model, shorthand, at, reading
+        self.case = case
+        self.model = case.model
+        self.shorthand = shorthand
+        self.at = at
+        self._reading = reading
         origin = case.steps.system.scope
         self.scope = Scope(origin.domain, origin.values, [*self.model.names, *map(str, shorthand)], origin.ring)
         self.opaque: set[Symbol] = set()
@@ -55,7 +61,8 @@ class Sheet:
         """What a symbol of the derivation is called here."""
         if symbol in self._own:
             return symbol
-        if (private := Symbol(f"(({symbol}))")) not in self._seen and symbol in source.definitions:
+        private = Symbol(f"(({symbol}))")
+        if private not in self._seen and symbol in source.definitions:
             self.scope.define(private, self._in_shorthand(self.adopt(source.definitions[symbol], source)))
         self._seen.add(private)
         return private
@@ -66,11 +73,13 @@ class Sheet:
         if not held:
             matrix = system.jacobian(system.terms, labels, dict.fromkeys(empty, ZERO))
             return matrix.map(lambda entry: self.adopt(entry, system.scope))
-        rights = replace(
-            model, definitions={x: value for x, value in model.definitions.items() if x not in held}
-        ).equations
+        definitions = {name: value for name, value in model.definitions.items() if name not in held}
+        rights = replace(model, definitions=definitions).equations
         zeros = dict.fromkeys(empty, sympy.S.Zero)
-        rows = {i: {j: self.function(system.frozen(rights[i]).diff(j).xreplace(zeros)) for j in labels} for i in labels}
+        rows = {}
+        for i in labels:
+            right = system.frozen(rights[i])
+            rows[i] = {j: self.function(right.diff(j).xreplace(zeros)) for j in labels}
         return Matrix(rows).map(self.scope.cleaned)
 
     def varies(self, function: RationalFunction) -> bool:
@@ -98,6 +107,7 @@ class Sheet:
     def written(
         self, function: RationalFunction, keep: Collection[Symbol] = (), avoid: Collection[Symbol] = ()
     ) -> Expr | None:
+        """As a short formula for the reader, in the paper's shorthand. None if it is too long."""
         return Rewriter(self.scope, self.shorthand, self._constants)(function, keep, avoid)
 
     @cached_property
@@ -114,9 +124,13 @@ class Sheet:
     def _in_shorthand(self, value: RationalFunction) -> RationalFunction:
         """Where the paper has a name for the same thing, the two cancel without being expanded."""
         sample = self.scope.sample(value, 0) if self._constants and value.size > 1 else None
-        signed = ((name, s) for name, x in self._constants.items() for s in (1, -1) if x and x * s == sample)
-        options = (self.scope.variable(name) * direction for name, direction in signed)
-        return next((other for other in options if self.scope.is_zero(value - other)), value)
+        for name, own_sample in self._constants.items():
+            for direction in (1, -1):
+                if own_sample and own_sample * direction == sample:
+                    candidate = self.scope.variable(name) * direction
+                    if self.scope.is_zero(value - candidate):
+                        return candidate
+        return value
 
     def _foreign(self, function: RationalFunction) -> list[Symbol]:
         for symbol in sorted(function.symbols & self._own - self._seen, key=str):
@@ -125,11 +139,13 @@ class Sheet:
 
     def _define(self, symbol: Symbol) -> None:
         if symbol not in self._seen:
-            if (value := self._meaning(symbol)) is not None:
+            value = self._meaning(symbol)
+            if value is not None:
                 self.scope.define(symbol, value)
             self._seen.add(symbol)
 
     def _meaning(self, symbol: Symbol) -> RationalFunction | None:
+        """What a name stands for. None for a parameter, a free class, or a result without a formula."""
         case, model = self.case, self.model
         result, _, member = symbol.name.rpartition(".")
         if symbol in case.fixed or symbol in self.shorthand:
@@ -176,6 +192,7 @@ class Sheet:
 
 
 def without_shorthand(formula: Expr, shorthand: Mapping[Symbol, Expr]) -> Expr:
+    """Each name written out. A name's definition uses only earlier names, so the last goes first."""
     for name in reversed(list(shorthand)):
         formula = formula.xreplace({name: shorthand[name]})
     return formula

@@ -89,10 +89,8 @@ class Circuit:
         else:
             children = [self._add(argument, owner) for argument in formula.args]
 
-        if children:
-            value = _apply(formula, [self.gates[child].value for child in children])
-        else:
-            value = self.evaluate(formula)
+        arguments = [self.gates[child].value for child in children]
+        value = _apply(formula, arguments) if children else self.evaluate(formula)
 
         position = len(self.gates)
         self.gates.append(Gate(formula, children, owner, value))

@@ -77,7 +77,8 @@ def _guesses(label: str, facts: list[Fact], printed: list[PrintedFormula], cases
     def leaf(x: Expr) -> Array:
         """The value for each fact. An index is a derivative, which a tiny imaginary step gives exactly."""
         steps = np.array([_STEP if x == _index(fact) else 0 for fact in facts])
-        return np.array([_value(fact, x) for fact in facts]) * (1 + 1j * steps)
+        values = np.array([_value(fact, x) for fact in facts])
+        return np.asarray(values * (1 + 1j * steps))
 
     own = {p.claim: _in_parameters(sheet, p.formula) for p in printed}
     for p in printed:

@@ -28,10 +28,12 @@ def with_marks(sheet: Sheet, function: RationalFunction, x: Symbol) -> tuple[Rat
         if mark not in sheet.scope.definitions:
             sheet.scope.define(mark, sheet.function(exponential))
         is_zero = not delay.xreplace(sheet.case.fixed)
-        marks |= {} if is_zero else {mark: exponential}
+        if not is_zero:
+            marks[mark] = exponential
         for atom in [g for g in function.generators if isinstance(g, sympy.exp) and x in g.free_symbols]:
             exponent = sympy.expand(atom.args[0])
-            if (power := sympy.expand(-exponent.coeff(x) / delay)).is_Integer:
+            power = sympy.expand(-exponent.coeff(x) / delay)
+            if power.is_Integer:
                 rest = sheet.function(sympy.exp(sympy.expand(exponent + power * x * delay)))
                 function = function.replace(atom, rest * (1 if is_zero else RationalFunction.of(mark) ** int(power)))
     return function, marks
@@ -41,7 +43,8 @@ def endemic_factors(sheet: Sheet, y: Symbol, face: Face | None) -> list[Rational
     """For each branch, the polynomial in a class or a force of infection."""
     found, scope = [], sheet.scope
     for branch in branches_on(sheet, face):
-        (equations, unknowns), value = equations_of(sheet, branch), along(sheet, sheet.function(y), branch)
+        equations, unknowns = equations_of(sheet, branch)
+        value = along(sheet, sheet.function(y), branch)
         if len(unknowns) == 1:
             u, polynomial = unknowns[0], equations[0]
         else:
@@ -52,12 +55,22 @@ def endemic_factors(sheet: Sheet, y: Symbol, face: Face | None) -> list[Rational
             continue
         polynomial = polynomial_in(RationalFunction.of(u), without_leading_zeros(polynomial, u, scope))
         if value != RationalFunction.of(u) or u != y:
-            parts = (tie := value - RationalFunction.of(_UNKNOWN)).numerator.coefficients(u)
-            moved = polynomial.replace(u, -parts[1] / parts[0]) if len(parts) == 2 else polynomial.resultant(tie, u)
-            kept = (f for f, _ in moved.numerator.factors()[1] if _UNKNOWN in f.symbols and not sign(f, scope))
-            polynomial = product(kept).replace(_UNKNOWN, RationalFunction.of(y))
+            polynomial = _in_other_variable(sheet, polynomial, u, y, value)
         found.append(polynomial)
     return found
+
+
+def _in_other_variable(
+    sheet: Sheet, polynomial: RationalFunction, u: Symbol, y: Symbol, value: RationalFunction
+) -> RationalFunction:
+    """Eliminate u between polynomial(u) = 0 and y = value(u). Factors that cannot vanish are left out."""
+    tie = value - RationalFunction.of(_UNKNOWN)
+    parts = tie.numerator.coefficients(u)
+    is_linear = len(parts) == 2
+    eliminated = polynomial.replace(u, -parts[1] / parts[0]) if is_linear else polynomial.resultant(tie, u)
+    _, factors = eliminated.numerator.factors()
+    kept = [factor for factor, _ in factors if _UNKNOWN in factor.symbols and not sign(factor, sheet.scope)]
+    return product(kept).replace(_UNKNOWN, RationalFunction.of(y))
 
 
 def characteristic_factors(
@@ -74,29 +87,49 @@ def characteristic_factors(
     state = {y: RationalFunction.of(y) if y in occupied else ZERO for y in system.classes}
     steady = sheet.jacobian(system.classes, [y for y in state if y not in occupied], held)
     by_delay = system.delayed_jacobians(state)
-    parts = {mark: by_delay[delay] for mark in marks for delay in by_delay if marks[mark] == sympy.exp(-x * delay)}
+    parts = {}
+    for mark, exponential in marks.items():
+        for delay, matrix in by_delay.items():
+            if exponential == sympy.exp(-x * delay):
+                parts[mark] = matrix
 
     def entry(i: Symbol, j: Symbol) -> RationalFunction:
+        """The steady Jacobian counts each delayed part with weight 1, and here that weight is its mark."""
         delayed = total(
             sheet.adopt(m[i, j], system.scope) * (RationalFunction.of(mark) - 1) for mark, m in parts.items()
         )
         return steady[i, j] + delayed
 
+    rows = {}
+    for i in state:
+        rows[i] = {j: entry(i, j) for j in state}
     found = []
-    for block in Matrix({i: {j: entry(i, j) for j in state} for i in state}).map(scope.cleaned).blocks():
+    for block in Matrix(rows).map(scope.cleaned).blocks():
         polynomial = determinant(shifted(block, RationalFunction.of(x)))
         forms = [polynomial]
         if len(block.labels) > 1 and polynomial.size <= _REFACTORED_TERMS and not marks:
             forms.append(refactored(polynomial, scope))
-        options = [[f for f, power in form.factors()[1] if x in f.symbols for _ in range(power)] for form in forms]
-        found += [factor / factor.coefficients(x)[0] for factor in max(options, key=len)]
-    return found if frequency is None else [_on_axis(factor, x, list(marks), frequency) for factor in found]
+        finest = max((_factors_in(form, x) for form in forms), key=len)
+        found += [factor / factor.coefficients(x)[0] for factor in finest]
+    if frequency is None:
+        return found
+    return [_on_axis(factor, x, list(marks), frequency) for factor in found]
+
+
+def _factors_in(polynomial: RationalFunction, x: Symbol) -> list[RationalFunction]:
+    """The irreducible factors that hold x, each as often as it divides."""
+    found = []
+    for factor, power in polynomial.factors()[1]:
+        if x in factor.symbols:
+            found += [factor] * power
+    return found
 
 
 def _on_axis(factor: RationalFunction, x: Symbol, marks: list[Symbol], power: int) -> RationalFunction:
+    """For P + Q exp(-x tau), the polynomial |P(iw)|^2 - |Q(iw)|^2, with x**power for w^2."""
     split = [[ZERO, *c.coefficients(marks[0])] for c in factor.coefficients(x)] if len(marks) == 1 else []
     if not split or max(map(len, split)) > 3:
         raise AnalysisError.because("the characteristic equation is not P(x) + Q(x) exp(-x tau) = 0", "check that")
-    return polynomial_in(
-        RationalFunction.of(x) ** power, frequency_polynomial([c[-1] for c in split], [c[-2] for c in split])
-    )
+    P = [parts[-1] for parts in split]
+    Q = [parts[-2] for parts in split]
+    return polynomial_in(RationalFunction.of(x) ** power, frequency_polynomial(P, Q))

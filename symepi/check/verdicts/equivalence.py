@@ -4,7 +4,7 @@ A power of R0 does. So does any P for which (P - 1)/(R0 - 1) is positive; once t
 the sign of one rational function.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice, permutations
@@ -43,13 +43,20 @@ def relation(sheet: Sheet, formula: Expr) -> str | None:
         if len(cycles) == 1:
             return _with_cycle(sheet, sheet.function(formula), cycles[0])
         whole = without_shorthand(formula, sheet.shorthand)
-        if isinstance(whole, sympy.Max) and len(whole.args) == len(cycles) <= EQUIVALENT_CYCLES:
-            pairs = {
-                (a, n) for a in whole.args for n, c in enumerate(cycles) if _with_cycle(sheet, sheet.function(a), c)
-            }
-            if any(pairs >= set(zip(order, range(len(cycles)), strict=True)) for order in permutations(whole.args)):
-                return "Each term of the maximum crosses 1 together with one block of the next-generation matrix."
+        has_term_per_block = isinstance(whole, sympy.Max) and len(whole.args) == len(cycles) <= EQUIVALENT_CYCLES
+        if has_term_per_block and _pair_off(sheet, whole.args, cycles):
+            return "Each term of the maximum crosses 1 together with one block of the next-generation matrix."
     return None
+
+
+def _pair_off(sheet: Sheet, terms: Sequence[Expr], cycles: Sequence[Cycle]) -> bool:
+    """Whether, in some order, each term is equivalent to its own block."""
+    equivalent = set()
+    for term in terms:
+        for n, cycle in enumerate(cycles):
+            if _with_cycle(sheet, sheet.function(term), cycle):
+                equivalent.add((n, term))
+    return any(equivalent.issuperset(enumerate(order)) for order in permutations(terms))
 
 
 def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -> Trial | None:
@@ -71,6 +78,7 @@ def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -
 
 
 def _near_threshold(sheet: Sheet, values: Values) -> Iterator[Values]:
+    """The values themselves, and then with one parameter ever nearer to its critical value, on both sides."""
     yield values
     steps = sheet.case.steps
     movable = [
@@ -78,12 +86,16 @@ def _near_threshold(sheet: Sheet, values: Values) -> Iterator[Values]:
     ]
     for p in movable[:_MOVED]:
         others = {q: value for q, value in values.items() if q != p}
-        if roots := [root for root in critical_roots(p, steps.r0, steps.r0.scope.fork(others)) or () if root]:
-            yield from ({**values, p: rounded(roots[0] * (1 + x), 2 + n // 3)} for n, x in enumerate(_OFFSETS))
+        roots = critical_roots(p, steps.r0, steps.r0.scope.fork(others)) or ()
+        nonzero = [root for root in roots if root]
+        if nonzero:
+            for n, offset in enumerate(_OFFSETS):
+                yield {**values, p: rounded(nonzero[0] * (1 + offset), 2 + n // 3)}
             return
 
 
 def _with_cycle(sheet: Sheet, printed: RationalFunction, cycle: Cycle) -> str | None:
+    """Why the printed formula crosses 1 together with the spectral radius of one block, if that is proved."""
     scope, source = sheet.scope, sheet.case.steps.r0.scope
     if cycle.margin is None:
         return None
@@ -97,17 +109,19 @@ def _with_cycle(sheet: Sheet, printed: RationalFunction, cycle: Cycle) -> str | 
             return f"It is the {_ROOTS[power]} of R0."
     if cycle.determinant is not None and sign(cycle.determinant, source) != -1:
         return None  # with two positive eigenvalues, the margin does not have the sign of 1 - R0
-    if not (cleared := _cleared(sheet, printed)):
+    cleared = _cleared(sheet, printed)
+    if cleared is None:
         return None
     excess, power = cleared
     ratio = scope.expand(excess / -sheet.adopt(cycle.margin, source))
     facts = [sheet.adopt(proviso, sheet.case.steps.threshold.scope) for proviso in sheet.case.provisos]
     is_plain = try_to_prove(ratio, scope, facts) is not None
-    if not is_plain and not try_to_prove(
-        essential(ratio, scope), scope, [*facts, essential(scope.expand(printed), scope)]
-    ):
-        return None
-    proviso = "" if is_plain else " wherever the printed formula is positive"
+    proviso = ""
+    if not is_plain:
+        goal = essential(ratio, scope)
+        if not try_to_prove(goal, scope, [*facts, essential(scope.expand(printed), scope)]):
+            return None
+        proviso = " wherever the printed formula is positive"
     factor = sheet.written(ratio) if power and cycle.determinant is None else None
     if factor is None:
         return f"It is above 1 exactly when R0 is{proviso}."
@@ -134,8 +148,7 @@ def _cleared(sheet: Sheet, printed: RationalFunction) -> tuple[RationalFunction,
     # P - 1 times its conjugate has no root. The conjugate of P is the other eigenvalue, which is often negative.
     other = (a - b * RationalFunction.of(roots[0])) / excess.denominator
     conjugate = -1 if sign(other + 1, scope) == -1 else sign(other, scope)
-    return (
-        ((a * a - b * b * RationalFunction.of(roots[0].base)) * conjugate / excess.denominator**2, 0)
-        if conjugate
-        else None
-    )
+    if not conjugate:
+        return None
+    norm = a * a - b * b * RationalFunction.of(roots[0].base)
+    return norm * conjugate / excess.denominator**2, 0

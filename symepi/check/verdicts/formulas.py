@@ -24,6 +24,8 @@ _PREFERRED = 3
 
 @dataclass(frozen=True)
 class Pair:
+    """A printed formula, and the function that it should equal."""
+
     label: str
     correct: RationalFunction
     printed: Expr
@@ -39,21 +41,35 @@ def judge_formulas(sheet: Sheet, pairs: Sequence[Pair], mender: Mender, face: Fa
         faces = sheet.case.faces
     if not faces:
         return [Finding(p.label, "fails", "The model has no endemic state.", Printed(p.printed)) for p in pairs]
-    options = {f: [compare(sheet, p.correct, right, f) for p, right in zip(pairs, printed, strict=True)] for f in faces}
-    face, found = max(options.items(), key=lambda option: _merit(option[1]))
-    holding = [(pair.correct, pair.printed) for pair, c in zip(pairs, found, strict=True) if c.is_equal]
-    tasks = (Task(sheet, pair.correct, pair.printed, face, None, holding) for pair in pairs)
-    findings = [_finding(*each, mender) for each in zip(pairs, found, tasks, strict=True)]
+
+    comparisons = {}
+    for option in faces:
+        comparisons[option] = [
+            compare(sheet, pair.correct, right, option) for pair, right in zip(pairs, printed, strict=True)
+        ]
+    face = max(comparisons, key=lambda option: _merit(comparisons[option]))
+    compared = list(zip(pairs, comparisons[face], strict=True))
+
+    holding = [(pair.correct, pair.printed) for pair, comparison in compared if comparison.is_equal]
     note = f"This is for the endemic state with {listing(face or ())}." if len(faces) > 1 else ""
-    return [replace(finding, reason=f"{finding.reason} {note}".strip()) for finding in findings]
+    findings = []
+    for pair, comparison in compared:
+        task = Task(sheet, pair.correct, pair.printed, face, hint=None, siblings=holding)
+        finding = _finding(pair, comparison, task, mender)
+        findings.append(replace(finding, reason=f"{finding.reason} {note}".strip()))
+    return findings
 
 
 def _merit(found: Sequence[Comparison]) -> tuple[int, ...]:
+    """How many formulas are proved, how many agree without a proof, and how many are refuted."""
+    proved = sum(c.is_equal is True for c in found)
     agreeing = sum(c.is_equal is None and c.trial is not None for c in found)
-    return sum(c.is_equal is True for c in found), agreeing, sum(c.is_equal is False for c in found)
+    refuted = sum(c.is_equal is False for c in found)
+    return proved, agreeing, refuted
 
 
 def _finding(pair: Pair, comparison: Comparison, task: Task, mender: Mender) -> Finding:
+    """A formula for R0 fails only if it also gives another threshold. Any other fails as soon as it differs."""
     sheet, trial = task.sheet, comparison.trial
     base = Finding(pair.label, "undecided", printed=Printed(pair.printed))
     if comparison.is_equal:
@@ -61,29 +77,37 @@ def _finding(pair: Pair, comparison: Comparison, task: Task, mender: Mender) -> 
         return replace(base, verdict="holds", reason=reason, correct=pair.printed)
     if comparison.is_equal is None or trial is None:
         return replace(base, reason=_why_undecided(comparison), correct=_correct(pair, task))
+
     printed = sheet.function(pair.printed)
+    reason = ""
     if pair.left == R0:
         # A quick look beside the threshold spares the proof for nearly every wrong formula.
-        if not (opposite := opposite_sides(sheet, printed, is_thorough=False)) and (
-            related := relation(sheet, pair.printed)
-        ):
-            return replace(base, verdict="threshold-equivalent", reason=related, correct=_correct(pair, task))
-        if not (opposite := opposite or opposite_sides(sheet, printed, is_thorough=True)):
+        opposite = opposite_sides(sheet, printed, is_thorough=False)
+        if opposite is None:
+            related = relation(sheet, pair.printed)
+            if related:
+                return replace(base, verdict="threshold-equivalent", reason=related, correct=_correct(pair, task))
+            opposite = opposite_sides(sheet, printed, is_thorough=True)
+        if opposite is None:
             reason = "It is not R0. Whether it crosses 1 together with R0 was neither proved nor refuted."
             witness = trial.witness(pair.correct, printed)
             return replace(base, reason=reason, correct=_correct(pair, task), witness=witness)
-        base, trial = replace(base, reason="It is not R0, and does not cross 1 together with it."), opposite
+        reason = "It is not R0, and does not cross 1 together with it."
+        trial = opposite
     elif comparison.is_root:
-        base = replace(base, reason="It is a root of the endemic polynomial, but not the endemic one.")
+        reason = "It is a root of the endemic polynomial, but not the endemic one."
     if trial.is_numerical:
-        base = replace(base, reason=f"{base.reason} The values that differ are numerical.".strip())
-    return _corrected(replace(base, verdict="fails", witness=trial.witness(pair.correct, printed)), pair, task, mender)
+        reason = f"{reason} The values that differ are numerical.".strip()
+    failing = replace(base, verdict="fails", reason=reason, witness=trial.witness(pair.correct, printed))
+    return _corrected(failing, pair, task, mender)
 
 
 def _corrected(finding: Finding, pair: Pair, task: Task, mender: Mender) -> Finding:
     """A reader would rather see the printed formula mended than another one, unless that is far shorter."""
-    causes, sheet = mender.mend(task), task.sheet
-    correct = None if causes and (pair.left is None or pair.left.is_Symbol) else _correct(pair, task)
+    sheet = task.sheet
+    causes = mender.mend(task)
+    is_mended = bool(causes) and (pair.left is None or pair.left.is_Symbol)
+    correct = None if is_mended else _correct(pair, task)
     if not causes and correct is not None:
         causes = mender.mend(replace(task, hint=correct))
     if causes and (correct is None or length(causes[0].formula) <= _PREFERRED * length(correct)):
@@ -93,7 +117,8 @@ def _corrected(finding: Finding, pair: Pair, task: Task, mender: Mender) -> Find
         if correct is not None:
             right, wrong = sheet.function(correct), sheet.function(pair.printed)
             difference = sheet.written(right - wrong, _kept(pair))
-            factor = sheet.written(right / wrong, _kept(pair)) if right and not causes[1:] else None
+            if right and len(causes) <= 1:
+                factor = sheet.written(right / wrong, _kept(pair))
     is_telling = factor is not None and all(x is None or length(factor) < length(x) for x in (correct, difference))
     return replace(
         finding, correct=correct, difference=difference, factor=factor if is_telling else None, causes=causes
@@ -106,6 +131,7 @@ def _kept(pair: Pair) -> list[Expr]:
 
 
 def _correct(pair: Pair, task: Task) -> Expr | None:
+    """The correct side in the paper's shorthand, without the left side's own names."""
     true = explicit(task.sheet, pair, task.face)
     avoid = set() if pair.left is None else pair.left.free_symbols - pair.printed.free_symbols
     return None if true is None else task.sheet.written(true, _kept(pair), avoid)

@@ -23,65 +23,94 @@ from symepi.model.claims import Criterion, Inequality
 
 
 def judge_inequality(sheet: Sheet, claim: Inequality) -> Finding:
+    """At the given values; or, if it is claimed always, by a proof or a counterexample."""
     text = sheet.model.text
     label = f"`{text(claim.larger)} > {text(claim.smaller)}`"
     larger, smaller = sheet.function(claim.larger), sheet.function(claim.smaller)
+    if claim.always:
+        return _for_all_values(sheet, label, larger, smaller)
+    return _at_given_values(sheet, label, larger, smaller)
+
+
+def _at_given_values(sheet: Sheet, label: str, larger: RationalFunction, smaller: RationalFunction) -> Finding:
+    """Of several endemic states, it speaks of the one that suits it best."""
     gap = larger - smaller
-    if not claim.always:
-        if not (points := given_points(sheet, [gap])):
-            return Finding(label, "fails", "There is no endemic state at these values.")
-        point = max(points, key=lambda point: point(gap) or 0)
-        a, b = point(larger), point(smaller)
-        if a is None or b is None:
-            return Finding(label, "undecided", "A side has no value here.")
-        return Finding(label, "holds" if a > b else "fails", f"The sides are {float(a):.6g} and {float(b):.6g}.")
-    is_known = sheet.scope.leaves(gap).isdisjoint(sheet.opaque) and (
-        not sheet.varies(gap) or sheet.case.faces == (sheet.case.steady.classes,)
-    )
-    if is_known and (sign(gap, sheet.scope) == 1 or try_to_prove(gap, sheet.scope)):
+    points = given_points(sheet, [gap])
+    if not points:
+        return Finding(label, "fails", "There is no endemic state at these values.")
+    point = max(points, key=lambda point: point(gap) or 0)
+    a, b = point(larger), point(smaller)
+    if a is None or b is None:
+        return Finding(label, "undecided", "A side has no value here.")
+    return Finding(label, "holds" if a > b else "fails", f"The sides are {float(a):.6g} and {float(b):.6g}.")
+
+
+def _for_all_values(sheet: Sheet, label: str, larger: RationalFunction, smaller: RationalFunction) -> Finding:
+    """A proof takes each class to be positive, so it needs every endemic state to have all the classes."""
+    gap = larger - smaller
+    has_formula = sheet.scope.leaves(gap).isdisjoint(sheet.opaque)
+    is_provable = has_formula and (not sheet.varies(gap) or sheet.case.faces == (sheet.case.steady.classes,))
+    if is_provable and (sign(gap, sheet.scope) == 1 or try_to_prove(gap, sheet.scope)):
         return Finding(label, "holds", "It is proved for all parameter values.")
     for trial in search(sheet, (larger, smaller), None):
         if (trial.points[0](gap) or 0) <= 0:
-            return Finding(
-                label,
-                "fails",
-                "It does not hold at these values.",
-                witness=Witness(trial.witness(larger, smaller).values),
-            )
+            witness = Witness(trial.witness(larger, smaller).values)
+            return Finding(label, "fails", "It does not hold at these values.", witness=witness)
     return Finding(label, "undecided", "It was neither proved nor found false at any values.")
 
 
 def judge_criterion(sheet: Sheet, claim: Criterion, symbols: Sequence[Symbol]) -> Finding:
-    """The claim's own `symbols` may have either sign here."""
+    """Whether the conditions put all roots in the left half-plane. The claim's `symbols` may have either sign."""
     scope, label = sheet.scope, "the conditions for stability"
     polynomial = scope.expand(sheet.function(claim.polynomial))
     conditions = [scope.expand(sheet.function(condition)) for condition in claim.conditions]
     x = claim.variable
     if x in polynomial.denominator.symbols or any(x in g.free_symbols for g in polynomial.generators if g != x):
         return Finding(label, "undecided", "It is not a polynomial in its variable.")
-    coefficients = polynomial.coefficients(x)
-    signs = _Signs(sheet, conditions, symbols)
-    with suppress(TooLarge):
-        if (leading := signs.of(coefficients[0])) and len(coefficients) > 1:
-            turned = [c * leading for c in coefficients]
-            if any(all(signs.is_positive(goal) for goal in goals) for goals in _criteria(turned)):
-                return Finding(label, "holds", "They imply the conditions of Routh and Hurwitz.")
-    if not any(scope.leaves(f).intersection(sheet.model.classes) for f in (polynomial, *conditions)):
-        generator = random.Random(0)
-        for n in range(INEQUALITY_DRAWS):
-            values = {symbol: Fraction(generator.randint(-3 - n // 60, 3 + n // 20)) for symbol in symbols}
-            values |= {
-                p: scope.domain.sample(p, n) for f in (polynomial, *conditions) for p in f.symbols - {x, *symbols}
-            }
-            with suppress(Undefined):
-                point = sheet.point(values)
-                numbers = [point(c) or Fraction(0) for c in coefficients]
-                if numbers[0] and all((point(c) or 0) > 0 for c in conditions) and half_plane(numbers) > 0:
-                    reason = "At these values the conditions are met, and a root has a positive real part."
-                    return Finding(
-                        label, "fails", reason, witness=Witness({str(s): values[s] for s in sorted(values, key=str)})
-                    )
+    if _implies_stability(_Signs(sheet, conditions, symbols), polynomial.coefficients(x)):
+        return Finding(label, "holds", "They imply the conditions of Routh and Hurwitz.")
+    witness = _unstable_example(sheet, polynomial, x, conditions, symbols)
+    if witness:
+        reason = "At these values the conditions are met, and a root has a positive real part."
+        return Finding(label, "fails", reason, witness=witness)
     return Finding(label, "undecided", "They were not shown to imply those of Routh and Hurwitz, nor found too weak.")
+
+
+def _implies_stability(signs: "_Signs", coefficients: Sequence[RationalFunction]) -> bool:
+    """Whether the conditions are proved to meet one criterion, once the leading coefficient is made positive."""
+    with suppress(TooLarge):
+        leading = signs.of(coefficients[0])
+        if leading and len(coefficients) > 1:
+            for goals in _criteria([c * leading for c in coefficients]):
+                if all(signs.is_positive(goal) for goal in goals):
+                    return True
+    return False
+
+
+def _unstable_example(
+    sheet: Sheet,
+    polynomial: RationalFunction,
+    x: Symbol,
+    conditions: Sequence[RationalFunction],
+    symbols: Sequence[Symbol],
+) -> Witness | None:
+    """Values that meet the conditions and give an unstable root. The `symbols` get integers from a growing range."""
+    functions = (polynomial, *conditions)
+    if any(sheet.scope.leaves(function).intersection(sheet.model.classes) for function in functions):
+        return None  # an equilibrium cannot be drawn freely
+    coefficients = polynomial.coefficients(x)
+    generator = random.Random(0)
+    for n in range(INEQUALITY_DRAWS):
+        values = {symbol: Fraction(generator.randint(-3 - n // 60, 3 + n // 20)) for symbol in symbols}
+        for function in functions:
+            for p in function.symbols - {x, *symbols}:
+                values[p] = sheet.scope.domain.sample(p, n)
+        with suppress(Undefined):
+            point = sheet.point(values)
+            numbers = [point(c) or Fraction(0) for c in coefficients]
+            if numbers[0] and all((point(c) or 0) > 0 for c in conditions) and half_plane(numbers) > 0:
+                return Witness({str(symbol): values[symbol] for symbol in sorted(values, key=str)})
+    return None
 
 
 def _criteria(coefficients: list[RationalFunction]) -> Iterator[list[RationalFunction]]:
@@ -98,12 +127,25 @@ class _Signs:
     """What the conditions say about irreducible factors. One with a single open factor decides that one."""
 
     def __init__(self, sheet: Sheet, conditions: Sequence[RationalFunction], symbols: Sequence[Symbol]) -> None:
-        self._scope, self._conditions, self._symbols = sheet.scope, conditions, symbols
+        self._scope = sheet.scope
+        self._conditions = conditions
+        self._symbols = symbols
         self._known: dict[RationalFunction, int] = {}
-        for condition in list(conditions) * len(conditions):
-            open_ = [(factor, power) for factor, power in condition.factors()[1] if not self._factor(factor)]
-            if len(open_) == 1 and open_[0][1] % 2 and (rest := self.of(condition / open_[0][0] ** open_[0][1])):
-                self._known[open_[0][0]] = rest
+        for _ in conditions:  # a sign that one round finds may decide another in the next
+            for condition in conditions:
+                self._learn_from(condition)
+
+    def _learn_from(self, condition: RationalFunction) -> None:
+        """If rest * factor**odd is positive, the factor has the sign of the rest."""
+        _, factors = condition.factors()
+        unknown = [(factor, power) for factor, power in factors if not self._factor(factor)]
+        if len(unknown) != 1:
+            return
+        factor, power = unknown[0]
+        if power % 2:
+            rest = self.of(condition / factor**power)
+            if rest:
+                self._known[factor] = rest
 
     def of(self, function: RationalFunction) -> int:
         """0 if it is not known."""
@@ -119,7 +161,11 @@ class _Signs:
         return self._are_positive(used) and try_to_prove(goal, self._scope, self._conditions) is not None
 
     def _factor(self, factor: RationalFunction) -> int:
-        return self._known.get(factor) or (self._are_positive(factor.symbols) and sign(factor, self._scope)) or 0
+        if factor in self._known:
+            return self._known[factor]
+        if self._are_positive(factor.symbols):
+            return sign(factor, self._scope) or 0
+        return 0
 
     def _are_positive(self, used: set[Expr]) -> bool:
         return all(self._known.get(RationalFunction.of(x)) == 1 for x in used.intersection(self._symbols))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from operator import neg
 
 import sympy
@@ -31,28 +32,39 @@ def judge_matrix(
     """`partners` are the printed matrices that could go with this one as F and V."""
     true = _derived(sheet, claim, held)
     name = claim.kind if claim.kind != "jacobian" or not claim.at else f"{claim.at}.jacobian"
-    cells = [
-        (f"entry (`{i}`, `{j}`) of {name}", true[i, j], printed)
-        for i, row in zip(true.labels, claim.rows, strict=True)
-        for j, printed in zip(true.labels, row, strict=True)
-    ]
-    if claim.rows[0][0].unit is not None:
+    cells = []
+    for i, row in zip(true.labels, claim.rows, strict=True):
+        for j, printed in zip(true.labels, row, strict=True):
+            cells.append((f"entry (`{i}`, `{j}`) of {name}", true[i, j], printed))
+    is_in_numbers = claim.rows[0][0].unit is not None
+    if is_in_numbers:
         return Assessment(judge_numbers(sheet, [NumberClaim(*cell) for cell in cells]))
-    findings = judge_formulas(sheet, [Pair(label, f, printed.formula) for label, f, printed in cells], mender)
-    size, entries = len(claim.rows), [finding.correct for finding in findings]
-    whole = None
-    if all(entry is not None for entry in entries):
-        whole = sympy.Tuple(*(sympy.Tuple(*entries[n : n + size]) for n in range(0, len(entries), size)))
-    if not (open_ := [finding for finding in findings if finding.verdict != "holds"]):
+
+    pairs = [Pair(label, correct, printed.formula) for label, correct, printed in cells]
+    findings = judge_formulas(sheet, pairs, mender)
+    whole = _corrected_rows(findings, len(claim.rows))
+    open_ = [finding for finding in findings if finding.verdict != "holds"]
+    if not open_:
         return Assessment([Finding(name, "holds")], whole)
     for partner in partners:
         with suppress(TooLarge, Undefined):
-            if finding := _other_split(sheet, claim, true.labels, partner):
+            finding = _other_split(sheet, claim, true.labels, partner)
+            if finding:
                 return Assessment([finding], whole)
     return Assessment(open_, whole)
 
 
+def _corrected_rows(findings: Sequence[Finding], size: int) -> Expr | None:
+    """The correct matrix, if each of its entries can be written."""
+    entries = [finding.correct for finding in findings]
+    if any(entry is None for entry in entries):
+        return None
+    rows = [sympy.Tuple(*entries[start : start + size]) for start in range(0, len(entries), size)]
+    return sympy.Tuple(*rows)
+
+
 def _derived(sheet: Sheet, claim: Grid, held: Collection[Symbol] = ()) -> Matrix:
+    """The true matrix, on the classes that the printed one is about. They may be another choice of infected ones."""
     steps, size = sheet.case.steps, len(claim.rows)
     if claim.kind == "jacobian":
         system = steps.system
@@ -63,22 +75,39 @@ def _derived(sheet: Sheet, claim: Grid, held: Collection[Symbol] = ()) -> Matrix
     if not set(labels) <= set(matrices.F.labels):
         infected = tuple(x for x in sheet.model.classes if x in labels)
         matrices = Results(replace(sheet.model, infected=infected)).derivation.r0.matrices
-        expanded = (m.map(matrices.scope.expand) for m in (matrices.F, matrices.V))  # its names are not ours
-        matrices = replace(matrices, **dict(zip("FV", expanded, strict=True)))  # type: ignore[arg-type]
-    F, V = (m.restricted(labels).map(lambda e: sheet.adopt(e, matrices.scope)) for m in (matrices.F, matrices.V))
-    if claim.kind != "K":
-        return F if claim.kind == "F" else V
+        expand = matrices.scope.expand  # the abbreviations of that derivation are not ours
+        matrices = replace(matrices, F=matrices.F.map(expand), V=matrices.V.map(expand))
+
+    def adopted(matrix: Matrix) -> Matrix:
+        return matrix.restricted(labels).map(lambda entry: sheet.adopt(entry, matrices.scope))
+
+    F, V = adopted(matrices.F), adopted(matrices.V)
+    if claim.kind == "K":
+        return _next_generation_matrix(sheet, F, V, labels)
+    return F if claim.kind == "F" else V
+
+
+def _next_generation_matrix(sheet: Sheet, F: Matrix, V: Matrix, labels: Sequence[Symbol]) -> Matrix:
+    """F V^-1. The inverse comes from solving V y = b, where each entry of b is keyed by the name of its class."""
     inverse = eliminate((V.rows[x] | {x.name: -ONE} for x in labels), labels, sheet.scope).solved
-    if len(inverse) < size:
+    if len(inverse) < len(labels):
         raise Undefined("V is singular")
-    rows = {i: {j: total(F[i, k] * inverse[k].get(j.name, ZERO) for k in labels) for j in labels} for i in labels}
+    rows = {}
+    for i in labels:
+        row = {}
+        for j in labels:
+            row[j] = total(F[i, k] * inverse[k].get(j.name, ZERO) for k in labels)
+        rows[i] = row
     return Matrix(rows)
 
 
 def _labels(claim: Grid, size: int, *options: Sequence[Symbol]) -> Sequence[Symbol]:
-    options = (claim.classes,) if claim.classes else options
-    if found := next((option for option in options if len(option) == size), None):
-        return found
+    """The classes that the claim names, or else the first of the options that has its size."""
+    if claim.classes:
+        options = (claim.classes,)
+    for option in options:
+        if len(option) == size:
+            return option
     message = f"this matrix has {size} rows, and the classes are {listing(options[0])}"
     raise InputError(
         Diagnostic(message, f"name those that it is about, in its order: {claim.kind}(A, B) = ...", claim.place)
@@ -91,17 +120,24 @@ def _other_split(
     """Any F - V with F non-negative and V a non-singular M-matrix gives the same threshold."""
 
     def matrix(rows: Sequence[Sequence[Expr]]) -> Matrix:
-        dense = {
-            i: dict(zip(labels, map(sheet.function, row), strict=True)) for i, row in zip(labels, rows, strict=True)
-        }
+        dense = {}
+        for i, row in zip(labels, rows, strict=True):
+            dense[i] = dict(zip(labels, map(sheet.function, row), strict=True))
         return Matrix(dense).map(scope.cleaned)
 
-    scope, true_f, true_v = sheet.scope, *(_derived(sheet, replace(claim, kind=k)) for k in ("F", "V"))
-    pair = matrix([[entry.formula for entry in row] for row in claim.rows]), matrix(partner)
-    F, V = pair if claim.kind == "F" else pair[::-1]
-    cells = [(i, j) for i in labels for j in labels]
-    if not all(is_identity(F[c] - V[c] - true_f[c] + true_v[c], scope) for c in cells):
-        return None
+    scope = sheet.scope
+    true_f = _derived(sheet, replace(claim, kind="F"))
+    true_v = _derived(sheet, replace(claim, kind="V"))
+    own_rows = []
+    for row in claim.rows:
+        own_rows.append([entry.formula for entry in row])
+    own, other = matrix(own_rows), matrix(partner)
+    F, V = (own, other) if claim.kind == "F" else (other, own)
+    for cell in product(labels, labels):
+        if not is_identity(F[cell] - V[cell] - true_f[cell] + true_v[cell], scope):
+            return None
+
+    # V is a non-singular M-matrix if it has no positive entry off the diagonal, and -V is stable.
     signed = [*(e for _, _, e in F.entries()), *(-e for i, j, e in V.entries() if i != j)]
     proofs = [prove_stable(block, scope) for block in V.map(neg).blocks()]
     opening = "With the printed F and V, F - V is right, so this is another split."

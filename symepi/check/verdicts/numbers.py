@@ -10,7 +10,7 @@ from sympy import Expr
 from symepi.algebra.point import Point, approximate
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.undefined import Undefined
-from symepi.check.findings import Finding
+from symepi.check.findings import Finding, Verdict
 from symepi.check.sheet import Sheet
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.claims import Printed
@@ -22,6 +22,8 @@ _ROUNDING = Fraction(1, 10**40)
 
 @dataclass(frozen=True)
 class NumberClaim:
+    """A printed number, and the function whose value it should be."""
+
     label: str
     function: RationalFunction
     printed: Printed
@@ -29,7 +31,8 @@ class NumberClaim:
 
     def matches(self, true: Fraction) -> bool:
         """Whether it is the true value, rounded or cut at its last digit, or very near it."""
-        value, unit = approximate(self.printed.formula), self.printed.unit or 0
+        value = approximate(self.printed.formula)
+        unit = self.printed.unit or 0
         is_cut = value * true >= 0 and 0 <= abs(true) - abs(value) < unit
         return is_cut or abs(true - value) <= max(Fraction(unit) / 2, TOLERANCE * abs(true), _ROUNDING)
 
@@ -43,41 +46,62 @@ class NumberFinding(Finding):
 
 def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
     """At the claim's values, one for each endemic state if that matters. Raises AnalysisError if one is missing."""
-    case, classes = sheet.case, sheet.model.classes
+    case = sheet.case
     is_endemic = any(map(sheet.varies, functions))
-    known = {*case.values, *sheet.opaque, *(classes if is_endemic else ())}
-    if missing := sorted({x.name.strip("()") for f in functions for x in sheet.scope.leaves(f) - known}):
+    known = {*case.values, *sheet.opaque}
+    if is_endemic:
+        known.update(sheet.model.classes)
+    missing: set[str] = set()
+    for function in functions:
+        missing.update(x.name.strip("()") for x in sheet.scope.leaves(function) - known)
+    if missing:
         hint = 'give it in [parameters] or in `set`; for a class, add at = "dfe" or at = "endemic"'
-        raise AnalysisError.because(f"there is no value for {listing(missing[:8])}", hint)
+        raise AnalysisError.because(f"there is no value for {listing(sorted(missing)[:8])}", hint)
     if not is_endemic:
         return [sheet.point(case.values)]
-    found, empty = case.states(case.values), dict.fromkeys(case.steady.classes, Fraction(0))
+
+    found = case.states(case.values)
     if not found.states and not found.is_complete:
         raise AnalysisError.because("a numerical search found no endemic state", "check the values")
+    empty = dict.fromkeys(case.steady.classes, Fraction(0))
     return [sheet.point({**case.values, **empty, **state}) for state in found.states]
 
 
 def judge_numbers(sheet: Sheet, numbers: Sequence[NumberClaim]) -> list[Finding]:
     """Of several endemic states, they speak of the one that most of them match."""
     points = given_points(sheet, [number.function for number in numbers])
-    rows = [[_value(point, number.function) for number in numbers] for point in points] or [[None] * len(numbers)]
-
-    def merit(row: list[Fraction | None]) -> tuple[int, Fraction]:
-        pairs = [(n, true) for n, true in zip(numbers, row, strict=True) if true is not None]
-        errors = (abs(approximate(n.printed.formula) - true) / (abs(true) or 1) for n, true in pairs)
-        return sum(n.matches(true) for n, true in pairs), -sum(errors, Fraction(0))
+    rows = []
+    for point in points:
+        rows.append([_value(point, number.function) for number in numbers])
+    nothing: list[Fraction | None] = [None] * len(numbers)
+    best = max(rows, key=lambda row: _merit(numbers, row), default=nothing)
 
     findings: list[Finding] = []
-    for number, true in zip(numbers, max(rows, key=merit), strict=True):
-        if true is not None:
-            verdict, reason = "holds" if number.matches(true) else "fails", _caveat(sheet, number, len(points))
-        else:
-            verdict, reason = (
-                _absence(sheet, number) if points else ("fails", "There is no endemic state at these values.")
-            )
+    for number, true in zip(numbers, best, strict=True):
+        verdict, reason = _verdict(sheet, number, true, len(points))
         correct = None if true is None else float(true)
-        findings.append(NumberFinding(number.label, verdict, reason, number.printed, correct, source=(sheet, number)))  # type: ignore[arg-type]
+        findings.append(NumberFinding(number.label, verdict, reason, number.printed, correct, source=(sheet, number)))
     return findings
+
+
+def _merit(numbers: Sequence[NumberClaim], values: Sequence[Fraction | None]) -> tuple[int, Fraction]:
+    """Greatest for the values that match most numbers, and then for the least sum of relative errors."""
+    matching = 0
+    error = Fraction(0)
+    for number, true in zip(numbers, values, strict=True):
+        if true is not None:
+            matching += number.matches(true)
+            error += abs(approximate(number.printed.formula) - true) / (abs(true) or 1)
+    return matching, -error
+
+
+def _verdict(sheet: Sheet, number: NumberClaim, true: Fraction | None, states: int) -> tuple[Verdict, str]:
+    if not states:
+        return "fails", "There is no endemic state at these values."
+    if true is None:
+        return _absence(sheet, number)
+    verdict: Verdict = "holds" if number.matches(true) else "fails"
+    return verdict, _caveat(sheet, number, states)
 
 
 def _value(point: Point, function: RationalFunction) -> Fraction | None:
@@ -87,28 +111,30 @@ def _value(point: Point, function: RationalFunction) -> Fraction | None:
 
 
 def _caveat(sheet: Sheet, number: NumberClaim, states: int) -> str:
-    case, leaves = sheet.case, sheet.scope.leaves(number.function)
+    """What the reader should know about the value that the number was compared with."""
+    case = sheet.case
     is_numerical = sheet.varies(number.function) and not case.states(case.values).is_complete
-    if any(x.name.startswith("delay.") for x in leaves):
+    if any(x.name.startswith("delay.") for x in sheet.scope.leaves(number.function)):
         is_numerical = bool(case.results.delay and case.results.delay.searched_to)
-    notes = [f"It is compared with the nearest of {states} endemic states."] if states > 1 else []
-    return " ".join([*notes, *(["The derived value is numerical."] if is_numerical else [])])
+    notes = []
+    if states > 1:
+        notes.append(f"It is compared with the nearest of {states} endemic states.")
+    if is_numerical:
+        notes.append("The derived value is numerical.")
+    return " ".join(notes)
 
 
-def _absence(sheet: Sheet, number: NumberClaim) -> tuple[str, str]:
+def _absence(sheet: Sheet, number: NumberClaim) -> tuple[Verdict, str]:
     """Why a result has no value."""
-    results, used = sheet.case.results, {x.name.partition(".")[0] for x in sheet.scope.leaves(number.function)}
-    if "delay" in used and results.delay is None:
-        return "fails", "The model has no delay."
-    if "delay" in used and results.delay and results.delay.crossings == ():
-        return "fails", "At these values no delay puts a root on the imaginary axis."
-    if (
-        "delay" in used
-        and results.endemic.points == ()
-        and results.endemic.is_complete
-        and not results.model.delays[1:]
-    ):
-        return "undecided", "There is no endemic state at these values."
+    results = sheet.case.results
+    used = {x.name.partition(".")[0] for x in sheet.scope.leaves(number.function)}
+    if "delay" in used:
+        if results.delay is None:
+            return "fails", "The model has no delay."
+        if results.delay.crossings == ():
+            return "fails", "At these values no delay puts a root on the imaginary axis."
+        if results.endemic.points == () and results.endemic.is_complete and len(results.model.delays) <= 1:
+            return "undecided", "There is no endemic state at these values."
     if "bifurcation" in used and results.bifurcation.direction == "forward":
         return "fails", "At these values the bifurcation is forward, so there is no critical R0."
     return "undecided", "The derived side has no value here."

@@ -1,4 +1,8 @@
-"""The verdict on a printed endemic or characteristic polynomial, coefficient by coefficient."""
+"""The verdict on a printed endemic or characteristic polynomial, coefficient by coefficient.
+
+A paper may print any multiple of the true polynomial, and only some of its factors. So the printed one is compared
+with each product of true factors that has its degree, scaled so that the two agree in one term, the anchor.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
@@ -38,13 +42,18 @@ def judge_polynomial(sheet: Sheet, claim: Polynomial, mender: Mender, held: Coll
     if not faces:
         return Assessment([Finding(claim.kind, "fails", "The model has no endemic state.", Printed(claim.printed))])
     assessments = (_Judge(sheet, claim, face, mender, held).assessment() for face in faces)
-    return max(
-        assessments, key=lambda assessment: min(VERDICTS.index(finding.verdict) for finding in assessment.findings)
-    )
+    return max(assessments, key=_worst_verdict)
+
+
+def _worst_verdict(assessment: Assessment) -> int:
+    """Greater is better."""
+    return min(VERDICTS.index(finding.verdict) for finding in assessment.findings)
 
 
 @dataclass
 class _Judge:
+    """One printed polynomial in x, at one kind of state. Each exp(-x tau) in it is a symbol, called a mark."""
+
     sheet: Sheet
     claim: Polynomial
     face: Face | None
@@ -53,12 +62,14 @@ class _Judge:
 
     def __post_init__(self) -> None:
         sheet, claim = self.sheet, self.claim
-        self.x, self.is_endemic = claim.variable, claim.kind == "endemic.polynomial"
+        self.x = claim.variable
+        self.is_endemic = claim.kind == "endemic.polynomial"
         self.base = Finding(claim.kind, "undecided", printed=Printed(claim.printed))
         self.function = sheet.function(claim.printed)
         hiding = {self.x}
         for name, value in sheet.scope.definitions.items():
-            hiding |= {name} if not value.symbols.isdisjoint(hiding) else set()
+            if not value.symbols.isdisjoint(hiding):
+                hiding.add(name)
         marked, self.marks = with_marks(sheet, sheet.scope.unfold(self.function, hiding - {self.x}), self.x)
         is_cleared = not marked.denominator.symbols.isdisjoint({self.x, *self.marks})
         self.printed = marked.numerator if is_cleared else marked
@@ -71,9 +82,7 @@ class _Judge:
         if self.is_endemic:
             factors = endemic_factors(sheet, x, self.face)
         else:
-            is_even = not any(self.printed.coefficients(x)[::-1][1::2])
-            power = None if self.claim.kind != "delay.polynomial" else 2 if is_even else 1
-            factors = characteristic_factors(sheet, x, self.face, self.marks, power, self.held)
+            factors = characteristic_factors(sheet, x, self.face, self.marks, self._frequency_power(), self.held)
         printed = self._terms(self.printed)
         candidates = [self._terms(candidate) for candidate in islice(self._products(factors), _PRODUCTS)]
         if self.claim.units and candidates:
@@ -82,6 +91,13 @@ class _Judge:
         if assessment and assessment.holds:
             return Assessment([replace(self.base, verdict="holds", correct=self.claim.printed)])
         return self._otherwise(factors, assessment)
+
+    def _frequency_power(self) -> int | None:
+        """A polynomial for the crossings is in the frequency (2) if it is even, and else in its square (1)."""
+        if self.claim.kind != "delay.polynomial":
+            return None
+        rising = self.printed.coefficients(self.x)[::-1]
+        return 1 if any(rising[1::2]) else 2
 
     def _products(self, factors: Sequence[RationalFunction]) -> Iterator[RationalFunction]:
         """Of the printed degree."""
@@ -93,8 +109,14 @@ class _Judge:
     def _terms(self, polynomial: RationalFunction) -> Terms:
         terms = {sympy.S.One: polynomial}
         for symbol in (self.x, *self.marks):
-            split = ((key, c.coefficients(symbol)) for key, c in terms.items())
-            terms = {key * symbol ** (len(cs) - 1 - n): c for key, cs in split for n, c in enumerate(cs) if c}
+            split = {}
+            for monomial, function in terms.items():
+                coefficients = function.coefficients(symbol)
+                degree = len(coefficients) - 1
+                for n, coefficient in enumerate(coefficients):
+                    if coefficient:
+                        split[monomial * symbol ** (degree - n)] = coefficient
+            terms = split
         return terms
 
     def _label(self, monomial: Expr) -> str:
@@ -103,37 +125,54 @@ class _Judge:
         return f"the coefficient of `{self.sheet.model.text(monomial.xreplace(self.marks))}`"
 
     def _by_coefficients(self, printed: Terms, candidates: list[Terms]) -> Assessment | None:
+        """The coefficients that do not hold, against the nearest candidate. None if the two share no term."""
         sheet = self.sheet
-        functions = [*printed.values(), *(c for terms in candidates for c in terms.values())]
-        tried = list(islice(search(sheet, functions, self.face), 2))
-        point = tried[-1].points[-1] if tried else sheet.point({}, 0)
-        agreeing, anchor, true = max(
-            ((*_anchor(point, printed, terms), terms) for terms in candidates), key=lambda o: o[0]
-        )
+        true, anchor, agreeing = self._nearest(printed, candidates)
         if anchor is None:
             return None
         scale = printed[anchor] / true[anchor]
-        gaps = (true.get(key, ZERO) * scale - printed.get(key, ZERO) for key in {**printed, **true})
+        monomials = list({**printed, **true})
+        gaps = (true.get(key, ZERO) * scale - printed.get(key, ZERO) for key in monomials)
         if agreeing == len(true) and all(is_zero(sheet, gap, self.face) for gap in gaps):
             return Assessment([])
-        pairs = {
-            key: Pair(self._label(key), true.get(key, ZERO) * scale, show(printed.get(key, ZERO), sheet.scope))
-            for key in {**printed, **true}
-            if key != anchor
-        }
-        findings = judge_formulas(sheet, list(pairs.values()), self.mender, self.face)
-        coefficients = {anchor: show(printed[anchor], sheet.scope)} | {
-            key: f.correct for key, f in zip(pairs, findings, strict=True)
-        }
-        is_known = all(c is not None for c in coefficients.values())
-        whole = sympy.Add(*(c * key.xreplace(self.marks) for key, c in coefficients.items())) if is_known else None
+
+        others = [key for key in monomials if key != anchor]
+        pairs = [
+            Pair(self._label(key), true.get(key, ZERO) * scale, show(printed.get(key, ZERO), sheet.scope))
+            for key in others
+        ]
+        findings = judge_formulas(sheet, pairs, self.mender, self.face)
+        coefficients = {anchor: show(printed[anchor], sheet.scope)}
+        for key, finding in zip(others, findings, strict=True):
+            coefficients[key] = finding.correct
+        whole = None
+        if all(c is not None for c in coefficients.values()):
+            whole = sympy.Add(*(c * key.xreplace(self.marks) for key, c in coefficients.items()))
+
         failing = [finding for finding in findings if finding.verdict == "fails"]
         if len(failing) > 1 and not all(finding.causes for finding in failing):
+            # One slip in a factored polynomial spoils several coefficients, and is better named once.
             correct = total(c * scale * RationalFunction.of(key) for key, c in true.items())
-            if len(causes := self.mender.mend(Task(sheet, correct, self.claim.printed, self.face, whole))) == 1:
-                one = replace(self.base, verdict="fails", correct=causes[0].formula, causes=causes)
-                return Assessment([replace(one, witness=replace(failing[0].witness, printed=None, correct=None))])  # type: ignore[type-var]
+            causes = self.mender.mend(Task(sheet, correct, self.claim.printed, self.face, whole))
+            if len(causes) == 1:
+                assert failing[0].witness is not None
+                witness = replace(failing[0].witness, printed=None, correct=None)
+                one = replace(self.base, verdict="fails", correct=causes[0].formula, causes=causes, witness=witness)
+                return Assessment([one])
         return Assessment([finding for finding in findings if finding.verdict != "holds"], whole)
+
+    def _nearest(self, printed: Terms, candidates: list[Terms]) -> tuple[Terms, Expr | None, int]:
+        """The candidate that agrees in most terms at one point, its anchor, and the number of those terms."""
+        functions = list(printed.values())
+        for candidate in candidates:
+            functions += candidate.values()
+        tried = list(islice(search(self.sheet, functions, self.face), 2))
+        point = tried[-1].points[-1] if tried else self.sheet.point({}, 0)
+        options = []
+        for candidate in candidates:
+            agreeing, anchor = _anchor(point, printed, candidate)
+            options.append((candidate, anchor, agreeing))
+        return max(options, key=lambda option: option[2])
 
     def _otherwise(self, factors: Sequence[RationalFunction], assessment: Assessment | None) -> Assessment:
         """It is no product of the factors that were found. But the derived polynomial may split further."""
@@ -162,6 +201,7 @@ class _Judge:
         return assessment or Assessment([replace(base, verdict="fails", reason=reason, witness=witness)])
 
     def _numeric(self, printed: Terms, candidates: list[Terms]) -> Assessment:
+        """For a polynomial printed in decimals: each coefficient as a number, after scaling by the leading one."""
         leading = self.x**self.degree
         values = {key: c.to_sympy() for key, c in printed.items()}
         if leading not in values or any(not c.is_Integer and abs(c) not in self.claim.units for c in values.values()):
@@ -170,12 +210,13 @@ class _Judge:
 
         def judged(true: Terms) -> list[Finding]:
             numbers = []
-            for key in (key for key in {**printed, **true} if key != leading):
+            for key in {**printed, **true}:
+                if key == leading:
+                    continue
                 value = values.get(key, sympy.S.Zero)
                 number = Printed(value, self.claim.units.get(abs(value), Fraction(0)))
-                numbers.append(
-                    NumberClaim(self._label(key), true.get(key, ZERO) * printed[leading] / true[leading], number)
-                )
+                scaled = true.get(key, ZERO) * printed[leading] / true[leading]
+                numbers.append(NumberClaim(self._label(key), scaled, number))
             return judge_numbers(self.sheet, numbers)
 
         return Assessment(max(map(judged, candidates), key=lambda found: sum(f.verdict == "holds" for f in found)))
@@ -184,11 +225,16 @@ class _Judge:
 def _anchor(point: Point, printed: Terms, true: Terms) -> tuple[int, Expr | None]:
     """The term whose ratio most others share, and how many do. The polynomials are scaled so as to agree in it."""
     ratios: dict[Expr, Fraction] = {}
-    for key in (key for key in printed if key in true):
+    for key in printed:
+        if key not in true:
+            continue
         with suppress(Undefined):
-            if (a := point(printed[key])) and (b := point(true[key])):
-                ratios[key] = a / b
-    counts = {key: sum(abs(other / ratio - 1) < _SAME for other in ratios.values()) for key, ratio in ratios.items()}
+            above, below = point(printed[key]), point(true[key])
+            if above and below:
+                ratios[key] = above / below
+    counts = {}
+    for key, ratio in ratios.items():
+        counts[key] = sum(abs(other / ratio - 1) < _SAME for other in ratios.values())
     anchor = max(counts, key=counts.__getitem__, default=None)
     return counts.get(anchor, 0), anchor
 

@@ -17,6 +17,7 @@ _SENTENCES = {sentence: topic for topic in TABLE.values() for sentence in topic.
 
 
 def judge_theorem(case: Case, wording: str) -> Finding:
+    """A claim of stability is about the given values. Any other is about all values that it does not set."""
     if wording.endswith("stable"):
         return _at_values(case, wording)
     if wording.endswith("delay"):
@@ -38,30 +39,32 @@ def _statement(results: Results, wording: str) -> Statement:
 
 
 def _at_values(case: Case, wording: str) -> Finding:
+    """For "dfe stable", "endemic unstable" and the like. Of several endemic states, one is enough."""
     state, wanted = wording.split()
     if state == "dfe":
-        found, name = [case.results.dfe.stable], "the disease-free state"
+        stabilities = [case.results.dfe.stable]
+        name = "the disease-free state"
+        denial = "the disease-free state is not"
     else:
-        points = endemic_points(case.steady, states := case.states(case.values), case.steady.system.scope)
+        states = case.states(case.values)
+        points = endemic_points(case.steady, states, case.steady.system.scope)
         if not (points or states.is_complete):
             raise AnalysisError.because("a numerical search found no endemic state", "check the values")
-        found, name = (
-            [point.stable for point in points],
-            "the endemic state" if len(points) == 1 else "an endemic state",
-        )
-    if (wanted == "stable") in found:
+        stabilities = [point.stable for point in points]
+        name = "the endemic state" if len(points) == 1 else "an endemic state"
+        denial = "no endemic state is"
+
+    if (wanted == "stable") in stabilities:
         return Finding(wording, "holds", f"At these values {name} is {wanted}.")
-    if None in found:
+    if None in stabilities:
         return Finding(wording, "undecided", "The linearisation does not decide, or values are missing.")
-    return Finding(
-        wording,
-        "fails",
-        f"At these values {'no endemic state is' if state == 'endemic' else f'{name} is not'} {wanted}.",
-    )
+    return Finding(wording, "fails", f"At these values {denial} {wanted}.")
 
 
 def _for_every_delay(case: Case, wording: str) -> Finding:
-    now, delays = replace(_at_values(case, "endemic stable"), label=wording), case.model.delays
+    """A stable state stays so as the delay changes, unless a root crosses the imaginary axis."""
+    now = replace(_at_values(case, "endemic stable"), label=wording)
+    delays = case.model.delays
     if now.verdict != "holds" or not delays:
         return now
     search = ExampleSearch(case.steps.r0.scope, case.steady, case.steps.r0, case.provisos, None)
