@@ -1,9 +1,10 @@
 """The numbers behind the figures."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import count, islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 import sympy
@@ -40,22 +41,48 @@ class Stop:
 
 def settling(results: Results) -> Trajectory:
     """A simulation that is long enough to come to rest, or to show that it oscillates."""
-    system, goals = results.derivation.system, results.stable_states()
-    exits = (system.scope.value(t.size) for x, own in system.terms.items() for t in own if t.shape == linear_shape(x))
-    shortest = 5 / float(max(filter(None, exits), default=1))
-    rounded = (digit * 10.0**power for power in count(math.floor(math.log10(shortest))) for digit in (1, 2, 5))
-    horizons = list(islice((time for time in rounded if time >= shortest), _HORIZONS))
+    goals = results.stable_states()
     watched = _watched(results.model)
-    for trajectory in courses(results, horizons, _TOLERANCE):
+    for trajectory in courses(results, _horizons(results), _TOLERANCE):
         curves = np.array([trajectory.values[x.name] for x in watched])
-        spans = np.maximum(np.ptp(curves, axis=1), 1e-6 * abs(curves).max())
-        moves = np.diff(curves[spans.argmax()])
-        swings = np.count_nonzero(np.diff(np.sign(moves[abs(moves) > 1e-6 * spans.max()])))
-        is_still = (np.ptp(curves[:, -len(trajectory.times) // 3 :], axis=1) <= _SETTLED * spans).all()
-        gaps = (max(abs(trajectory.values[x][-1] - size) for x, size in goal.items()) for goal in goals)
-        if (is_still and min(gaps, default=0) <= _SETTLED * abs(curves).max()) or swings >= _SWINGS:
+        size = abs(curves).max()
+        spans = np.maximum(np.ptp(curves, axis=1), 1e-6 * size)
+        last_third = curves[:, -len(trajectory.times) // 3 :]
+        is_still = (np.ptp(last_third, axis=1) <= _SETTLED * spans).all()
+        distance = min((_final_distance(trajectory, goal) for goal in goals), default=0)
+        if is_still and distance <= _SETTLED * size:
+            break
+        if _swings(curves[spans.argmax()], spans.max()) >= _SWINGS:
             break
     return trajectory
+
+
+def _horizons(results: Results) -> list[float]:
+    """Round times, such as 10, 20, 50, 100, from five times the shortest stay in a class."""
+    system = results.derivation.system
+    rates = []
+    for x, terms in system.terms.items():
+        rates += [system.scope.value(term.size) for term in terms if term.shape == linear_shape(x)]
+    fastest = max((rate for rate in rates if rate), default=1)
+    shortest = 5 / float(fastest)
+    horizons: list[float] = []
+    power = math.floor(math.log10(shortest))
+    while len(horizons) < _HORIZONS:
+        decade = [digit * 10.0**power for digit in (1, 2, 5)]
+        horizons += [time for time in decade if time >= shortest]
+        power += 1
+    return horizons[:_HORIZONS]
+
+
+def _final_distance(trajectory: Trajectory, state: Mapping[str, float]) -> float:
+    return float(max(abs(trajectory.values[x][-1] - size) for x, size in state.items()))
+
+
+def _swings(curve: Array, span: float) -> int:
+    """How often it turns, apart from moves that are rounding noise beside its span."""
+    moves = np.diff(curve)
+    directions = np.sign(moves[abs(moves) > 1e-6 * span])
+    return int(np.count_nonzero(np.diff(directions)))
 
 
 def _watched(model: Model) -> list[Symbol]:
@@ -66,27 +93,44 @@ def _watched(model: Model) -> list[Symbol]:
 
 def bifurcation_curves(results: Results) -> list[list[Stop]]:
     """The disease-free branch, then the endemic ones, each in the order in which it is drawn."""
-    found, search = results.derivation.bifurcation, results.derivation.search
-    p, steady, threshold = search.parameter, search.steady, found.critical.value if found.critical else 0
+    search = results.derivation.search
+    p, steady = search.parameter, search.steady
     assert p is not None
-    hopf = results.bifurcation.hopf
-    marks = [threshold, *([found.fold.value] if found.fold else [])]
-    marks += [Fraction(point.value) for point in (hopf.points if hopf and not hopf.at else None) or ()]
-    end = max(2 * threshold, search.scope.values.get(p, 0) * 6 / 5, *(mark * 6 / 5 for mark in marks))
-    values = {end * n / _STOPS for n in range(1, _STOPS + 1)}
-    values |= {mark * (1 + side * Fraction(1, step)) for mark in marks for side in (1, -1) for step in (10**6, 400, 60)}
     free: list[Stop] = []
     branches: dict[frozenset[Symbol], list[tuple[Stop, Values]]] = {}
-    for value in sorted(Fraction(f"{float(value):.10g}") for value in values.difference(marks)):
+    for value in _diagram_values(results, p):
         scope = search.scope.fork({**search.scope.values, p: value})
-        if scope.domain.contains({p: value}) and (r0 := search.r0_at(scope.values)) is not None:
-            states = equilibria(steady, scope)
-            rest = {x: RationalFunction.constant(scope.value(size) or 0) for x, size in steady.start.items()}
-            free.append(Stop(float(r0), 0, spectrum_at(steady.system, rest, scope, states.neutral).stable))
-            for state, point in zip(states.states, endemic_points(steady, states, scope), strict=True):
-                infected = float(sum(state.get(x, 0) for x in steady.infected))
-                branches.setdefault(frozenset(state), []).append((Stop(float(r0), infected, point.stable), state))
+        r0 = search.r0_at(scope.values) if scope.domain.contains({p: value}) else None
+        if r0 is None:
+            continue
+        states = equilibria(steady, scope)
+        rest = {x: RationalFunction.constant(scope.value(size) or 0) for x, size in steady.start.items()}
+        free.append(Stop(float(r0), 0, spectrum_at(steady.system, rest, scope, states.neutral).stable))
+        for state, point in zip(states.states, endemic_points(steady, states, scope), strict=True):
+            infected = float(sum(state.get(x, 0) for x in steady.infected))
+            stop = Stop(float(r0), infected, point.stable)
+            branches.setdefault(frozenset(state), []).append((stop, state))
     return [free, *map(_along, branches.values())]
+
+
+def _diagram_values(results: Results, p: Symbol) -> list[Fraction]:
+    """An even grid past the given value and each bifurcation, and values close to each bifurcation on both sides."""
+    found = results.derivation.bifurcation
+    threshold = found.critical.value if found.critical else 0
+    marks = [threshold]
+    if found.fold:
+        marks.append(found.fold.value)
+    hopf = results.bifurcation.hopf
+    if hopf and not hopf.at:
+        marks += [Fraction(point.value) for point in hopf.points or ()]
+
+    given = results.derivation.search.scope.values.get(p, 0)
+    end = max(2 * threshold, max(given, *marks) * 6 / 5)
+    values = {end * n / _STOPS for n in range(1, _STOPS + 1)}
+    for mark in marks:
+        for offset in (Fraction(1, 10**6), Fraction(1, 400), Fraction(1, 60)):
+            values |= {mark * (1 + offset), mark * (1 - offset)}
+    return sorted(Fraction(f"{float(value):.10g}") for value in values.difference(marks))
 
 
 def _along(branch: list[tuple[Stop, Values]]) -> list[Stop]:
@@ -105,8 +149,12 @@ def map_parameters(results: Results) -> list[Symbol]:
     ranked = [
         p for p in map(Symbol, indices.ranked) if scope.values.get(p) and indices[p.name].value and p not in shared
     ]
-    first = sorted(ranked, key=lambda p: p != results.derivation.parameter)[:1]
-    return [*first, *sorted((p for p in ranked if p not in first), key=lambda p: (indices[p.name].value or 0) > 0)[:1]]
+    if not ranked:
+        return []
+    first = results.derivation.parameter if results.derivation.parameter in ranked else ranked[0]
+    others = [p for p in ranked if p != first]
+    lowering = [p for p in others if (indices[p.name].value or 0) < 0]
+    return [first, *(lowering or others)[:1]]
 
 
 def r0_map(results: Results, parameters: list[Symbol]) -> tuple[Array, Array, Array]:

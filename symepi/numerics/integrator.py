@@ -36,6 +36,8 @@ _KINKS = 3
 
 @dataclass(frozen=True)
 class Step:
+    """One step of the solver: the time at which it ends, and the state there."""
+
     end: float
     state: Array
     interpolant: Callable[[], Callable[[Any], Array]]
@@ -67,9 +69,9 @@ def steps(
     past: list[Callable[[Any], Array]] = []
 
     def slope(t: float, x: Array) -> Any:
-        return field(
-            t, np.where((x > -_LOST) & (x < 0), 0, x) if min(x.tolist()) < 0 else x, earlier(t) if lags else ()
-        )
+        if min(x.tolist()) < 0:  # on a short vector this is faster than x.min()
+            x = np.where((x > -_LOST) & (x < 0), 0, x)
+        return field(t, x, earlier(t) if lags else ())
 
     def looking_back(t: float, delay: float) -> Array:
         """The history may end in a jump. Each delay ends a stretch, so a whole stretch sees one side of that."""
@@ -83,11 +85,11 @@ def steps(
         states = {delay: looking_back(t, delay) for delay in delays}
         return [states[delay][index] for index, delay in sources]
 
-    kinks = {sum(some) for n in range(1, _KINKS + 1) for some in combinations_with_replacement(delays, n)}
-    kinks.add(horizon * _OPENING)  # by then, a class that starts empty has a size to be relative to
     is_positive = np.array([x in positive for x in classes])
-    scale, state, count = float(abs(start).max()) or 1.0, start, 0
-    for low, high in pairwise([0.0, *sorted({float(f"{t:.12g}") for t in kinks if t < until * (1 - 1e-9)}), until]):
+    scale = float(abs(start).max()) or 1.0
+    state = start
+    count = 0
+    for low, high in pairwise([0.0, *_restarts(delays, horizon, until), until]):
         solver = LSODA(
             slope,
             low,
@@ -108,6 +110,14 @@ def steps(
                 ends.append(solver.t)
                 past.append(solver.dense_output())
             yield Step(solver.t, state, solver.dense_output)
+
+
+def _restarts(delays: list[float], horizon: float, until: float) -> list[float]:
+    """The times before `until` at which the solver starts afresh: each kink, and once just after 0."""
+    times = {horizon * _OPENING}  # by then, a class that starts empty has a size to be relative to
+    for n in range(1, _KINKS + 1):
+        times.update(map(sum, combinations_with_replacement(delays, n)))
+    return sorted({float(f"{t:.12g}") for t in times if t < until * (1 - 1e-9)})
 
 
 @lru_cache(maxsize=4)
@@ -151,6 +161,7 @@ def _unnested(field: list[Expr]) -> tuple[list[tuple[Symbol, Expr]], list[Expr]]
 
 
 def _check(solver: Any, before: float, last: Array, classes: list[Symbol], scale: float, count: int) -> None:
+    """Raises AnalysisError if the solution blows up, ends, or takes too many steps. The first test is the fast path."""
     if (
         before < solver.t
         and solver.status != "failed"

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from symepi.algebra.numeric.floats import Array, Batch, eigenvalues
+from symepi.algebra.numeric.floats import Array, Batch, spectral_radii
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.model.model import Model
@@ -22,6 +22,7 @@ _ENTRIES = 2_000_000
 
 
 def results_at(model: Model, columns: Columns, row: int) -> Results:
+    """The analysis of the model with the values of one row."""
     values = {p: sympy.Rational(Fraction(column[row])) for p, column in columns.items()}
     return Results(replace(model, changes=replace(model.changes, values={**model.changes.values, **values})))
 
@@ -43,14 +44,18 @@ def r0_values(model: Model, columns: Columns, progress: Progress = iter) -> Arra
 
 
 def require_values(results: Results) -> None:
-    if missing := sorted(results.r0.parameters - results.r0.scope.values.keys(), key=str):
+    """Raises InputError if a parameter of R0 has no value."""
+    missing = sorted(results.r0.parameters - results.r0.scope.values.keys(), key=str)
+    if missing:
         hint = "give it in [parameters] or with --set; a conserved total comes from [initial]"
         raise InputError(Diagnostic(f"R0 needs a value for {listing(missing)}", hint))
 
 
 def _by_formula(results: Results, columns: Mapping[Symbol, Array], size: int) -> Array:
     """NaN outside the open domain, and where a condition of the threshold theorem fails."""
-    scope, K, provisos = results.r0.scope, results.r0.matrices.K, results.derivation.threshold.provisos
+    scope = results.r0.scope
+    K = results.r0.matrices.K
+    provisos = results.derivation.threshold.provisos
     values = np.full(size, np.nan)
     known = {p: np.broadcast_to(float(value), size) for p, value in scope.values.items()} | dict(columns)
     if provisos is None or results.derivation.system.zeros or not all(map(scope.has_values, provisos)):
@@ -62,9 +67,10 @@ def _by_formula(results: Results, columns: Mapping[Symbol, Array], size: int) ->
     for simplex in scope.domain.simplices:
         is_inside &= sum(known.get(p, 0) for p in simplex) <= 1
     step = max(1, _ENTRIES // max(len(K.labels) ** 2, len(known)))
-    for part in (slice(start, start + step) for start in range(0, size, step)):
+    for start in range(0, size, step):  # in parts, to bound the memory
+        part = slice(start, start + step)
         batch = Batch({p: column[part] for p, column in known.items()}, scope.definitions)
         with np.errstate(all="ignore"):
-            radii = abs(eigenvalues(batch.matrices(K))).max(axis=1, initial=0)
+            radii = spectral_radii(batch.matrices(K))
             values[part] = np.where(is_inside[part] & (batch.least(provisos) > 0), radii, np.nan)
     return values

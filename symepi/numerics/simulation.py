@@ -27,6 +27,8 @@ _NEGATIVE = 1e-9
 
 @dataclass(frozen=True)
 class Trajectory:
+    """The size of each class, by name, at each of the times."""
+
     times: Array
     values: Mapping[str, Array]
     warnings: tuple[str, ...]
@@ -75,6 +77,7 @@ def courses(
 
 
 def _with_values(model: Model) -> dict[Symbol, Expr]:
+    """The right sides with numbers for the parameters. Raises if one is missing, or makes a side undefined."""
     formulas = [*model.equations.values(), *model.initial.values(), *map(model.resolve, (model.history or {}).values())]
     used = {symbol for formula in formulas for symbol in formula.free_symbols}
     if missing := [p.symbol for p in model.parameters if p.symbol in used and p.symbol not in model.values]:
@@ -85,10 +88,15 @@ def _with_values(model: Model) -> dict[Symbol, Expr]:
             message = f"the delay `{model.text(delay)}` is {_number(delay, model):g} at these values"
             raise InputError(Diagnostic(message, "a delay is a constant, and not negative"))
     rights = {x: _in_numbers(right, model) for x, right in model.equations.items()}
-    if broken := [x for x, right in rights.items() if any(not a.is_real for a in right.atoms() if not a.is_Symbol)]:
+    broken = [x for x, right in rights.items() if not _has_real_numbers(right)]
+    if broken:
         message = f"the equation of {listing(broken)} is undefined at these values"
         raise AnalysisError.because(message, "check the parameters that are 0, and those under a root or a logarithm")
     return rights
+
+
+def _has_real_numbers(formula: Expr) -> bool:
+    return all(atom.is_Symbol or atom.is_real for atom in formula.atoms())
 
 
 def _history(model: Model, start: Array) -> Callable[[float], Array]:
@@ -128,14 +136,10 @@ def _start(results: Results) -> tuple[Array, list[str]]:
     model = results.model
     state, warnings = dict.fromkeys(model.classes, 0.0), []
     if not any(model.scenarios[name].initial for name in (DEFAULT_SCENARIO, model.scenario)):
-        if not results.failure("dfe") and (free := results.dfe.values):
+        free = None if results.failure("dfe") else results.dfe.values
+        if free:
             state |= {Symbol(x): value for x, value in free.items()}
-            donor = max(state, key=state.__getitem__)
-            infected = [x for x in map(Symbol, results.infected) if x not in model.initial]
-            is_seeded = len(infected) == len(results.infected)
-            size = _SEED * (state[donor] or 1) * is_seeded
-            state |= {donor: max(state[donor] - size, 0), **dict.fromkeys(infected, size / len(results.infected))}
-            seeded = f", with {size:.3g} moved into {listing(infected)}" if is_seeded else ""
+            seeded = _seed(state, results)
             warnings.append(f"The spec has no [initial], so the simulation starts at the disease-free state{seeded}.")
         elif not model.initial:
             message = "there are no initial values, and no disease-free state in numbers to start next to"
@@ -144,6 +148,19 @@ def _start(results: Results) -> tuple[Array, list[str]]:
     if broken := [x for x, value in state.items() if not math.isfinite(value)]:
         raise AnalysisError.because(f"the initial value of {listing(broken)} is undefined", "check [initial]")
     return np.array(list(state.values())), warnings
+
+
+def _seed(state: dict[Symbol, float], results: Results) -> str:
+    """Move a little of the largest class into the infected ones, and say so; unless one of those was given a value."""
+    infected = [Symbol(x) for x in results.infected]
+    if any(x in results.model.initial for x in infected):
+        return ""
+    donor = max(state, key=state.__getitem__)
+    size = _SEED * (state[donor] or 1)
+    state[donor] = max(state[donor] - size, 0)
+    for x in infected:
+        state[x] = size / len(infected)
+    return f", with {size:.3g} moved into {listing(infected)}"
 
 
 def _number(formula: Expr, model: Model) -> float:

@@ -16,6 +16,8 @@ from symepi.readers.spec.sweeps import read_settings
 
 @dataclass(frozen=True)
 class SweepRow:
+    """The results at one point. Those that are unknown, or were not asked for, are None."""
+
     values: Mapping[str, float]
     r0: float | None
     dfe: DiseaseFree | None = None
@@ -24,6 +26,8 @@ class SweepRow:
 
 @dataclass(frozen=True)
 class Sweep:
+    """A row for each point, in the order given."""
+
     rows: Sequence[SweepRow]
     has_equilibria: bool
     warnings: tuple[str, ...]
@@ -48,7 +52,8 @@ def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Pr
         pairs = zip(settings, r0_values(model, columns, progress).tolist(), strict=True)
         rows = [SweepRow(values, None if math.isnan(r0) else r0) for values, r0 in pairs]
     failed = [n for n, row in enumerate(rows) if row.r0 is None]
-    if failed and (error := results_at(model, columns, failed[0]).failure("r0")):
+    error = results_at(model, columns, failed[0]).failure("r0") if failed else None
+    if error:
         if len(failed) == len(rows):
             raise error
         warnings[f"There is no R0 at {len(failed)} of the points. At the first, {error.diagnostics[0].message}."] = None

@@ -18,6 +18,8 @@ MOST_NUMBERS = 100_000_000
 
 @dataclass(frozen=True)
 class Influence:
+    """A parameter's partial rank correlation with R0, and its share of R0's variance alone and with the others."""
+
     range: tuple[float, float]
     prcc: float
     first_order: float
@@ -61,10 +63,11 @@ def uncertainty(
         raise AnalysisError.because("R0 does not change over these ranges", "give a range to another parameter")
     uniform = [stats.uniform(low, high - low) for low, high in ranges.values()]
     sobol = stats.sobol_indices(func=lambda points: r0(points)[None], n=size, dists=uniform, rng=seed)
-    columns = zip(
-        ranges.items(), _prcc(cube, values), np.ravel(sobol.first_order), np.ravel(sobol.total_order), strict=True
-    )
-    found = {p.name: Influence(limits, *map(float, indices)) for (p, limits), *indices in columns}
+    prcc = _prcc(cube, values)
+    first_order, total_order = np.ravel(sobol.first_order), np.ravel(sobol.total_order)
+    found = {}
+    for n, (p, limits) in enumerate(ranges.items()):
+        found[p.name] = Influence(limits, prcc[n], float(first_order[n]), float(total_order[n]))
     low, median, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
     ranked = dict(sorted(found.items(), key=lambda item: -item[1].total_order))
     return Uncertainty(size, (low, median, high), float(np.mean(values > 1)), ranked)
@@ -74,11 +77,17 @@ def _ranges(model: Model, share: float) -> dict[Symbol, tuple[float, float]]:
     results = Results(model)
     require_values(results)
     ranges: dict[Symbol, tuple[float, float]] = {}
-    for p in (p for p in model.parameters if p.symbol in results.r0.parameters):
-        value, bounds = float(model.values[p.symbol]), results.r0.scope.domain.interval(p.symbol)
-        around = max(value * (1 - share), float(bounds.low)), min(value * (1 + share), float(bounds.high or np.inf))
-        low, high = map(float, p.range or around)
-        ranges |= {p.symbol: (low, high)} if low < high else {}
+    for p in model.parameters:
+        if p.symbol not in results.r0.parameters:
+            continue
+        value = float(model.values[p.symbol])
+        bounds = results.r0.scope.domain.interval(p.symbol)
+        low = max(value * (1 - share), float(bounds.low))
+        high = min(value * (1 + share), float(bounds.high or np.inf))
+        if p.range:
+            low, high = map(float, p.range)
+        if low < high:
+            ranges[p.symbol] = (low, high)
     if not ranges:
         raise InputError(Diagnostic("no parameter of R0 has a range", "use --spread, or give a parameter a `range`"))
     return ranges
