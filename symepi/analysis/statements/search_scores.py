@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from symepi.algebra.numeric.floats import Array, Batch, eigenvalues
+from symepi.algebra.numeric.floats import Array, Batch, eigenvalues, spectral_radii
 from symepi.algebra.numeric.parameter_search import Score
 from symepi.algebra.solving.linear import Matrix
 from symepi.analysis.endemic.branches import Branch
@@ -56,6 +56,7 @@ def states_of(branch: Branch, batch: Batch) -> Iterator[tuple[Batch, Array]]:
 
 
 def _above_threshold(search: ExampleSearch, batch: Batch, score: Array) -> Array:
-    radius = abs(eigenvalues(batch.matrices(search.r0.matrices.K))).max(axis=1, initial=0)
+    """The score where R0 is clearly above 1 and the disease-free state is valid, and minus infinity elsewhere."""
+    radius = spectral_radii(batch.matrices(search.r0.matrices.K))
     occupied = [value for value in search.steady.start.values() if value]
     return np.where((radius > 1.001) & (batch.least([*occupied, *search.provisos]) > 0), score, -np.inf)
