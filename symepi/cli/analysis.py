@@ -9,10 +9,10 @@ from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of, warn
 from symepi.cli.streams import say_written
 from symepi.diagnostics import Diagnostic, InputError
-from symepi.report import terminal
 from symepi.report.files.outputs import destination
 from symepi.report.json_view import to_json
 from symepi.report.selection import select
+from symepi.report.terminal.pages import headline, summary
 
 
 def analyze(options: Namespace) -> None:
@@ -22,7 +22,7 @@ def analyze(options: Namespace) -> None:
     if options.json:
         print(json.dumps(to_json(results, only=only, critical=options.critical), indent=2))
     elif not selection.fatal:
-        print(terminal.summary(results, selection))
+        print(summary(results, selection))
     if selection.fatal:
         raise selection.fatal
     if not options.json:
@@ -61,7 +61,7 @@ def _report(options: Namespace) -> Done:
         force=options.force,
     )
     warn(select(results).warnings, results.model.notices)
-    print(terminal.headline(results))
+    print(headline(results))
     print(f"\nWrote {path}")
     return Done(0, str(path))
 

@@ -8,8 +8,9 @@ from symepi.check.review import check_claims
 from symepi.cli.many import Done, for_each
 from symepi.cli.options import model_of
 from symepi.diagnostics import Diagnostic, InputError
-from symepi.report.claims_view import review_data, review_text
+from symepi.report.claims_json import review_data
 from symepi.report.files.outputs import destination
+from symepi.report.terminal.claims import review_text
 
 
 def check(options: Namespace) -> int:

@@ -11,7 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from symepi.diagnostics import SymepiError, printable
-from symepi.report.terminal import aligned
+from symepi.report.terminal.layout import aligned
 
 
 class Done(NamedTuple):

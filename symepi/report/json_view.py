@@ -19,7 +19,7 @@ from symepi.analysis.results import Results
 from symepi.analysis.statements.proof import ProvedSign
 from symepi.analysis.statements.statement import Statement
 from symepi.check.findings import Review
-from symepi.report.claims_view import review_data
+from symepi.report.claims_json import review_data
 from symepi.report.proofs import fractions, method
 from symepi.report.selection import Selection, select
 

@@ -11,7 +11,7 @@ from symepi.numerics.sweeps import Sweep, SweepRow
 from symepi.report.json_view import point_data
 from symepi.report.latex.spellings import model_spellings
 from symepi.report.latex.text import number
-from symepi.report.terminal import aligned
+from symepi.report.terminal.layout import aligned
 from symepi.report.verdicts import STABILITY
 
 if TYPE_CHECKING:

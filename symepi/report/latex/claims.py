@@ -9,7 +9,7 @@ from symepi.algebra.graphs import reachable
 from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.check.findings import Finding, Judgement, Review
-from symepi.report.claims_view import (
+from symepi.report.claims_wording import (
     cause_numbers,
     derived_digits,
     explained_by,

@@ -15,7 +15,7 @@ from sympy import Symbol
 from symepi.algebra.stability.hurwitz import generic_determinant, lienard_chipart
 from symepi.diagnostics import Diagnostic, InputError, Place
 from symepi.model.ranges import assumed_proportions
-from symepi.report.claims_view import setting_words
+from symepi.report.claims_wording import setting_words
 from symepi.report.latex.claims import ClaimsTypesetter
 from symepi.report.latex.text import Tex, escape, number
 from symepi.report.proofs import is_printable, method

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import symepi
-from symepi.report.terminal import headline
+from symepi.report.terminal.pages import headline
 from tests.large_models import chain, groups
 from tests.oracle import evaluate, from_spec, values_of
 

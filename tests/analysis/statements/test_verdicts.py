@@ -11,7 +11,7 @@ import symepi
 from symepi.analysis.statements.table import TABLE
 from symepi.model.claims import THEOREMS
 from symepi.report.latex.document import Document
-from symepi.report.terminal import headline
+from symepi.report.terminal.pages import headline
 from tests.oracle import EXPECTED
 from tests.published import PUBLISHED, published
 

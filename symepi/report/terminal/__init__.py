@@ -1,0 +1,1 @@
+"""Results and reviews of claims as text for a terminal."""

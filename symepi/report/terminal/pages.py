@@ -1,0 +1,84 @@
+"""The two pages of results: the summary of the sections asked for, and the headline that goes with a report."""
+
+from collections.abc import Iterable, Sequence
+
+from symepi.algebra.budget import explained
+from symepi.algebra.printing.formulas import definitions_for
+from symepi.analysis.results import SECTIONS, Results
+from symepi.diagnostics import printable
+from symepi.report.selection import Selection
+from symepi.report.terminal.layout import GLANCE, aligned, indented, shortened
+from symepi.report.terminal.phrases import STABILITY, coordinates, number
+from symepi.report.terminal.sections import Sections
+
+_ORDER = (
+    "r0",
+    "verdicts",
+    "dfe",
+    "endemic",
+    "bifurcation",
+    "delay",
+    "critical",
+    "sensitivity",
+    "checks",
+    "assumptions",
+)
+
+
+@explained()
+def summary(results: Results, selection: Selection) -> str:
+    """The selected sections in full. The table of verdicts is shown only if all were asked for."""
+    sections = Sections(results, selection.critical)
+    shown = set(selection.done)
+    if len(selection.asked) == len(SECTIONS):
+        shown.add("verdicts")
+    blocks = [getattr(sections, name)() for name in _ORDER if name in shown]
+    return _page(sections, blocks, selection.done)
+
+
+def headline(results: Results) -> str:
+    """The main results. What is too long to take in at a glance is left to the report."""
+    sections = Sections(results, critical=())
+    at_values = _at_given_values(sections)
+    return _page(sections, [_brief_r0(sections), sections.verdicts(), at_values], ["r0"])
+
+
+def _brief_r0(sections: Sections) -> Iterable[str]:
+    """R0 without its routes, and without its formula if that is long, counting its abbreviations."""
+    r0, model = sections.results.r0, sections.results.model
+    formulas = [] if r0.formula is None else [r0.formula]
+    formulas += definitions_for(formulas, r0.scope).values()
+    if sum(len(model.text(formula)) for formula in formulas) <= 2 * GLANCE:
+        return sections.r0(routes=False)
+    if r0.value is None:
+        return [f"{r0.symbol} = a long formula"]
+    return [f"{r0.symbol} = {number(r0.value)}, by a long formula"]
+
+
+def _at_given_values(sections: Sections) -> list[str]:
+    results, dfe = sections.results, sections.results.dfe
+    lines = []
+    if dfe.values:
+        lines.append(f"Disease-free state, {STABILITY[dfe.stable]}: {coordinates(dfe.values)}")
+    if not results.failure("endemic"):
+        lines += sections.points()
+    if not results.failure("delay"):
+        lines += sections.delay()
+    if not lines:
+        return []
+    return ["At the given values", *indented(map(shortened, lines))]
+
+
+def _page(sections: Sections, blocks: Iterable[Iterable[str]], names: Sequence[str]) -> str:
+    """The title, the blocks that have lines, and the abbreviations that their formulas use."""
+    results = sections.results
+    texts = ["\n".join(block) for block in blocks]
+    title = printable(results.model.title)
+    if not results.failure("infected"):
+        title += f"\nInfected classes: {shortened(', '.join(results.infected))}"
+    defined = [results.r0.symbol] if "r0" in names else []
+    used = definitions_for(sections.formulas, results.scope_of(names), keep=defined)
+    if used:
+        rows = [(x.name, f"= {results.model.text(formula)}") for x, formula in used.items()]
+        texts.append("\n".join(["Abbreviations", *aligned(rows)]))
+    return "\n\n".join([title, *filter(None, texts)])

@@ -1,0 +1,213 @@
+"""Each section of the results as lines of text."""
+
+from collections.abc import Iterator, Sequence
+
+from sympy import Expr
+
+from symepi.analysis.endemic.branches import Branch
+from symepi.analysis.results import Results
+from symepi.report.terminal.layout import aligned, indented
+from symepi.report.terminal.phrases import STABILITY, coordinates, eigenvalue, exact_values, number, numerical, status
+from symepi.report.verdicts import verdicts
+
+_SIGNS = {1: "always +", -1: "always -", 0: "", None: ""}
+_POSSIBLE = {"proved": "possible", "refuted": "impossible", "undecided": "undecided"}
+_EIGENVALUES = 8
+_SWITCHES = 8
+
+
+class Sections:
+    """One method for each section. `critical` names the parameters whose critical values are wanted."""
+
+    def __init__(self, results: Results, critical: Sequence[str]) -> None:
+        self.results = results
+        self.formulas: list[Expr] = []
+        """Those written so far, so that the page can explain their abbreviations."""
+        self._critical = critical
+        self._undelayed = " at zero delay" if results.model.delays else ""
+
+    def r0(self, routes: bool = True) -> Iterator[str]:
+        """The formula and the value of R0, and with `routes`, its square and the share of each route of infection."""
+        r0 = self.results.r0
+        name = r0.symbol.name
+        yield f"{name} = {self._formula(r0.formula) or 'the spectral radius of F V^-1, which has no closed form'}"
+        if r0.value is not None:
+            yield f"{' ' * len(name)} = {number(r0.value)}{numerical(r0.formula is None)}"
+        if routes and r0.square is not None:
+            yield f"{name}^2 = {self._formula(r0.square)}"
+        if routes and len(r0.routes) > 1:
+            rows = []
+            for route in r0.routes:
+                targets = ", ".join(route.susceptible) or "others"
+                rows.append(
+                    (f"{route.infectious} infects {targets}", number(route.value), self._formula(route.formula))
+                )
+            yield from aligned(rows)
+
+    def verdicts(self) -> Iterator[str]:
+        """What is proved, refuted or undecided about the model as a whole."""
+        yield "For all parameter values"
+        yield from aligned((verdict.status, verdict.claim) for verdict in verdicts(self.results))
+
+    def dfe(self) -> Iterator[str]:
+        """The disease-free state and its stability."""
+        dfe = self.results.dfe
+        yield f"Disease-free state: {STABILITY[dfe.stable]} at these values" if dfe.values else "Disease-free state"
+        values = dfe.values or {}
+        occupied = {x: formula for x, formula in dfe.formulas.items() if formula != 0}
+        yield from aligned((x, number(values.get(x)), self._formula(formula)) for x, formula in occupied.items())
+        empty = [x for x in dfe.formulas if x not in occupied]
+        if empty:
+            yield f"  {' = '.join(empty)} = 0"
+        yield f"  Stable{self._undelayed} whenever R0 < 1: {status(dfe.stable_below_threshold)}"
+        yield f"  Globally stable whenever R0 < 1: {status(dfe.globally_stable_below_threshold)}"
+
+    def endemic(self) -> Iterator[str]:
+        """Each branch of endemic states, the verdicts on them all, and the states at the given values."""
+        endemic, faces = self.results.endemic, self.results.derivation.endemic.faces
+        if not faces:
+            yield "Endemic state: none, for any positive parameter values"
+            if endemic.points:
+                yield from indented(self.points())
+            return
+        for branch in endemic.branches:
+            yield f"Endemic state with {', '.join(branch.classes)}" if len(faces) > 1 else "Endemic state"
+            yield from self._branch(branch)
+        if len(faces) != 1 or len(endemic.branches) != 1:
+            yield "Endemic states"
+        yield f"  Exists and is unique whenever R0 > 1: {status(endemic.unique_above_threshold)}"
+        yield f"  Stable{self._undelayed} whenever R0 > 1: {status(endemic.stable_above_threshold)}"
+        yield f"  Globally stable whenever R0 > 1: {status(endemic.globally_stable_above_threshold)}"
+        yield from indented(self.points(eigenvalues=True))
+
+    def points(self, eigenvalues: bool = False) -> Iterator[str]:
+        """The endemic states at the given values."""
+        endemic = self.results.endemic
+        if endemic.points == ():
+            yield f"No endemic state {'' if endemic.is_complete else 'found numerically '}at these values"
+        for point in endemic.points or ():
+            yield f"Endemic state{numerical(point.numerical)}, {STABILITY[point.stable]}: {coordinates(point.values)}"
+            if eigenvalues and point.eigenvalues:
+                shown = [eigenvalue(z) for z in point.eigenvalues if z.imag >= 0]
+                if len(shown) > _EIGENVALUES:
+                    shown[_EIGENVALUES:] = ["..."]
+                yield f"  eigenvalues {', '.join(shown)}"
+
+    def bifurcation(self) -> Iterator[str]:
+        """The direction of the bifurcation at R0 = 1, the fold of a backward branch, and any Hopf bifurcations."""
+        found = self.results.bifurcation
+        p, backward, fold = found.parameter, found.backward_possible, found.fold
+        heading = "Bifurcation at R0 = 1"
+        if p:
+            heading += f", in {p}"
+        if found.direction:
+            heading += f": {found.direction}"
+        yield heading
+        if found.a.value is not None:
+            value, a, b = (number(quantity.value) for quantity in (found.threshold, found.a, found.b))
+            yield f"  {p} = {value} there; the centre-manifold coefficients (a, b) are ({a}, {b})"
+        yield f"  Backward bifurcation: {_POSSIBLE[backward.status]}. {backward.reason}{exact_values(backward.example)}"
+        if found.condition is not None:
+            place = " at R0 = 1" if found.threshold.formula is None else ""
+            yield f"  It is backward where {self._formula(found.condition)} > 0{place}"
+        if fold and found.critical_r0 is not None:
+            at = f"at {p} = {number(fold.parameter.value)}{numerical(fold.numerical)}"
+            yield f"  Critical R0 = {number(found.critical_r0)}, {at}"
+        if fold and fold.r0.formula is not None:
+            yield f"  Critical R0 = {self._formula(fold.r0.formula)}"
+        yield from self._hopf()
+
+    def delay(self) -> Iterator[str]:
+        """The delays at which the endemic state changes its stability."""
+        delay = self.results.delay
+        if delay is None or delay.switches is None:
+            return
+        yield f"As the delay {delay.parameter} grows{numerical(bool(delay.searched_to))}"
+        if delay.critical is None:
+            reach = f" up to {number(delay.searched_to)}" if delay.searched_to else ""
+            yield f"  No root crosses the imaginary axis at the endemic state{reach}"
+        else:
+            critical, frequency = number(delay.critical), number(delay.frequency)
+            yield f"  First crossing at the endemic state: {critical}, with the frequency {frequency}"
+        for switch in delay.switches[:_SWITCHES]:
+            yield f"  It becomes {STABILITY[switch.stable_after]} at {number(switch.delay)}"
+
+    def critical(self) -> Iterator[str]:
+        """The values of single parameters at which R0 = 1."""
+        yield "R0 = 1 when one parameter alone is moved to"
+        rows = []
+        for name in self._critical:
+            found = self.results.critical[name]
+            if found.values == ():
+                rows.append((name, "no allowed value" if found.is_complete else "none found", ""))
+                continue
+            values = " or ".join(map(number, found.values or ()))
+            without_formula = "(numerical)" if values else "no closed form"
+            rows.append((name, values, self._formula(found.compact) or without_formula))
+        yield from aligned(rows)
+
+    def sensitivity(self) -> Iterator[str]:
+        """The sensitivity indices of R0, the most influential first."""
+        indices = self.results.sensitivity
+        yield "Sensitivity of R0, (p/R0) dR0/dp"
+        ranked = indices.ranked
+        rows = []
+        for name in ranked:
+            index = indices[name]
+            rows.append((name, number(index.value, "+"), _SIGNS[index.sign], self._formula(index.compact)))
+        yield from aligned(rows)
+        idle = [name for name in indices if name not in ranked]
+        if idle:
+            yield f"  R0 does not depend on {', '.join(idle)}"
+
+    def checks(self) -> Iterator[str]:
+        """Positivity, boundedness and the conserved totals."""
+        checks = self.results.checks
+        yield "Model checks"
+        yield f"  Solutions stay non-negative: {status(checks.non_negative)}"
+        yield f"  Non-negative solutions are bounded: {status(checks.bounded)}"
+        for total in checks.conserved:
+            yield f"  Conserved: {self._formula(total)}"
+
+    def assumptions(self) -> Iterator[str]:
+        """A1 to A5 of van den Driessche and Watmough. Those that are proved share a line."""
+        statements = self.results.assumptions
+        proved = [name for name, statement in statements.items() if statement.status == "proved"]
+        yield "Assumptions of the next-generation method"
+        yield f"  {', '.join(proved)}: proved"
+        for name, statement in statements.items():
+            if name not in proved:
+                yield f"  {name}: {status(statement)}"
+
+    def _hopf(self) -> Iterator[str]:
+        p, hopf = self.results.bifurcation.parameter, self.results.bifurcation.hopf
+        if not hopf or not hopf.points:
+            return
+        elsewhere = f", not at these values but at{exact_values(hopf.at)}" if hopf.at else ""
+        yield f"  Hopf bifurcations{elsewhere}"
+        yield from aligned(
+            (
+                f"  {p} = {number(point.value)}",
+                f"R0 = {number(point.r0)}",
+                f"frequency {number(point.frequency)}",
+                f"stable {point.stable_side}",
+            )
+            for point in hopf.points
+        )
+
+    def _branch(self, branch: Branch) -> Iterator[str]:
+        """The state in closed form, or else in terms of a root of its polynomial."""
+        x, coefficients, force = branch.polynomial.variable, branch.polynomial.coefficients, branch.polynomial.force
+        if not branch.formulas:
+            meaning = "" if force is None else f" = {self._formula(force)}"
+            yield f"  {x}{meaning} is a positive root of the polynomial with the coefficients"
+            powers = range(len(coefficients) - 1, -1, -1)
+            yield from aligned((f"  {x}^{n}:", self._formula(c)) for n, c in zip(powers, coefficients, strict=True))
+        state = branch.formulas or {y: f for y, f in (branch.in_terms_of_root or {}).items() if y != x}
+        yield from aligned((y, f"= {self._formula(formula)}") for y, formula in state.items() if formula != 0)
+
+    def _formula(self, formula: Expr | None) -> str:
+        if formula is None:
+            return ""
+        self.formulas.append(formula)
+        return self.results.model.text(formula)
