@@ -81,7 +81,8 @@ def test_a_figure_on_its_own_is_the_same_each_time(run):
 def test_a_sweep_of_the_spec_is_in_its_report(tmp_path, pdflatex):
     model = from_spec(tmp_path, SIR + '[sweeps.both]\nabout = "50% more"\nb = [1, 8]\ng = "2:4:2"')
     text = Document(symepi.analyze(model)).whole()
-    assert r"\caption{50\% more.}" in text and "$8$ & $4$ & $2$ &" in text and r"stable: \mbox{$I = 0.125$}" in text
+    assert r"\caption{50\% more.}" in text and "$8$ & $4$ & $2$ &" in text
+    assert r"stable: \mbox{$I = 0.125$}" in " ".join(text.split())
     assert "Overfull" not in compile_pdf(text, pdflatex)[1]
 
 
