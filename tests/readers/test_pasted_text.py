@@ -3,9 +3,9 @@
 import pytest
 from pytest import approx
 from sympy import Symbol
-from tests.readers.test_plain_text import TEXT, read
 
 import symepi
+from tests.readers.spec.test_plain_text import TEXT, read
 
 
 @pytest.mark.parametrize(

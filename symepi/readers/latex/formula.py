@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError
 from symepi.readers.formulas.expression import THOUSANDS
-from symepi.readers.latex.names import Name, NameReader, is_digit
+from symepi.readers.latex.names import DecoratedName, NameReader, is_digit
 from symepi.readers.latex.tokens import FONTS, letter_of
 from symepi.readers.limits import MAX_NESTING
 from symepi.readers.source import Text
@@ -210,7 +210,7 @@ class Speller(NameReader):
         if self.next not in _ENDS and self._starts_factor():
             raise self.error(start, f"it is not clear where the argument of `{name}` ends", "put it in brackets")
 
-    def _named(self, name: Name, start: int) -> None:
+    def _named(self, name: DecoratedName, start: int) -> None:
         if name.is_upright and str(name) in (*_FUNCTIONS, "ln"):
             self._function(str(name).replace("ln", "log"), start)
             return
@@ -234,7 +234,7 @@ class Speller(NameReader):
             elif power:
                 self._write(f"^{power}")
 
-    def _is_euler(self, name: Name) -> bool:
+    def _is_euler(self, name: DecoratedName) -> bool:
         """A class or a parameter e may be squared, but nobody raises it to anything other than a digit."""
         is_plain = is_digit(self.peek(1)) or (self.peek(1) == "{" and is_digit(self.peek(2)) and self.peek(3) == "}")
         return name.is_upright or not is_plain

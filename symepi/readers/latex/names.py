@@ -13,7 +13,7 @@ _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,40}")
 
 
 @dataclass
-class Name:
+class DecoratedName:
     head: str
     accents: list[str] = field(default_factory=list)
     scripts: list[str] = field(default_factory=list)
@@ -40,7 +40,7 @@ class NameReader(Cursor):
         super().__init__(text)
         self.is_known, self.depth = is_known, 0
 
-    def name(self) -> Name | None:
+    def name(self) -> DecoratedName | None:
         """A letter or a word, with its accents and subscripts. Nothing is taken if there is none."""
         start, name = self.position, None
         if self.next in (*ACCENTS, *FONTS, "{"):
@@ -51,7 +51,7 @@ class NameReader(Cursor):
             if known := self._known_word():
                 return known
             self.position += 1
-            name = Name(letter)
+            name = DecoratedName(letter)
         if name is None:
             self.position = start
         elif self.take("_"):
@@ -80,7 +80,7 @@ class NameReader(Cursor):
             if depth <= 0 and token not in FONTS:
                 return list(filter(None, words))
 
-    def labels(self, name: Name) -> str:
+    def labels(self, name: DecoratedName) -> str:
         """Take the superscripts that belong to the name. A star may share its place with a power, which is returned."""
         power, marks = "", []
         while True:
@@ -100,18 +100,20 @@ class NameReader(Cursor):
                 name.scripts += marks
                 return power
 
-    def _wrapped(self) -> Name | None:
+    def _wrapped(self) -> DecoratedName | None:
         command = "" if self.next == "{" else self.next
         self.position += bool(command)
         is_braced = self.take("{")
         if is_braced and command in UPRIGHT and len(word := self.word()) > 1:
             self.position += len(word)
-            name = None if self._is_product(word) else Name(word, scripts=self.script() if self.take("_") else [])
+            name = (
+                None if self._is_product(word) else DecoratedName(word, scripts=self.script() if self.take("_") else [])
+            )
         elif is_braced or not (letter := letter_of(self.next)):
             name = self.name()
         else:
             self.position += 1
-            name = Name(letter)
+            name = DecoratedName(letter)
         if name is None or (is_braced and not self.take("}")):
             return None
         name.accents += [command[1:]] if command in ACCENTS else []
@@ -123,17 +125,17 @@ class NameReader(Cursor):
         capitals = word[word[0].islower() :]
         return not self.is_known(word) and capitals.isupper() and all(map(self.is_known, capitals))
 
-    def _known_word(self) -> Name | None:
+    def _known_word(self) -> DecoratedName | None:
         start, word = self.position, self.word()
         for end in range(len(word), 1, -1):
             self.position = start + end
-            name = Name(word[:end], scripts=self.script() if self.take("_") else [])
+            name = DecoratedName(word[:end], scripts=self.script() if self.take("_") else [])
             if self.is_known(str(name)):
                 return name
         self.position = start
         return None
 
-    def _label(self, name: Name) -> list[str]:
+    def _label(self, name: DecoratedName) -> list[str]:
         start, inside = self.position, self.peek(3)
         if (label := inside if is_digit(inside) else letter_of(inside)) and self.take("^", "{", "(", inside, ")", "}"):
             return [label]

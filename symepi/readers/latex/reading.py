@@ -17,9 +17,9 @@ from symepi.readers.draft import Draft
 from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.displays import displays
 from symepi.readers.latex.left_sides import has_derivative, is_fractional
-from symepi.readers.latex.rows import Row
+from symepi.readers.latex.rows import DisplayLine
 from symepi.readers.latex.side_definitions import SideDefinitions
-from symepi.readers.latex.systems import Passage, System, choose, find_systems, summands, unreadable
+from symepi.readers.latex.systems import DisplayedSystem, Passage, choose, find_systems, summands, unreadable
 from symepi.readers.latex.usage import Usage
 from symepi.readers.limits import MAX_CLASSES, MAX_EQUATIONS
 from symepi.readers.source import Text
@@ -59,7 +59,9 @@ def _has_equation(text: Text) -> bool:
 
 
 class _Reader:
-    def __init__(self, document: Text, system: System, sides: SideDefinitions, defined: Collection[str]) -> None:
+    def __init__(
+        self, document: Text, system: DisplayedSystem, sides: SideDefinitions, defined: Collection[str]
+    ) -> None:
         self.system, self.sides, self.defined = system, sides, defined
         self.fields = Fields()
         self.draft = Draft(document, is_open=True)
@@ -88,7 +90,7 @@ class _Reader:
         draft.notices += fields.notices
         return draft
 
-    def _classes(self) -> Iterator[tuple[str, Row]]:
+    def _classes(self) -> Iterator[tuple[str, DisplayLine]]:
         """Those with an equation, other than a total whose equation follows from the others."""
         equations = self.system.equations
         for name, row in equations.items():
@@ -117,7 +119,7 @@ class _Reader:
             if r"\partial" in row.sides[0].content and r"\Delta" in row.text.content:
                 self.fields.error(row.text, "this is a partial differential equation", "give a model without space")
 
-    def _check_end(self, row: Row) -> None:
+    def _check_end(self, row: DisplayLine) -> None:
         if row.stray:
             message = "it is not clear how this continues the equation before it"
             self.fields.error(row.stray, message, r"join the two with one +, - or \cdot")
@@ -138,7 +140,7 @@ class _Reader:
                 taken = value or self.draft.definitions.get(name, row.text)
                 self.fields.notice(row.text, f"`{name} = {_tidy(taken)}` is taken from the text.")
 
-    def _number(self, row: Row) -> Text | None:
+    def _number(self, row: DisplayLine) -> Text | None:
         with suppress(InputError):
             if _value(spelled := self.usage.tried(row.sides[-1])).is_number:
                 return spelled

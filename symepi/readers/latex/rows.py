@@ -38,7 +38,7 @@ _ENDING = re.compile(r"\s*\.\Z|(?<=[\w}.])\s+\(\d[\d.]*[a-z]?\)\Z")
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class DisplayLine:
     text: Text
     sides: tuple[Text, ...]
     """What stands between its equals signs. An inequality has none."""
@@ -59,7 +59,7 @@ class _Fragment:
     relations: list[re.Match[str]]
 
 
-def rows_of(display: Text) -> tuple[list[Row], list[Text]]:
+def rows_of(display: Text) -> tuple[list[DisplayLine], list[Text]]:
     """The rows, and the labels."""
     text, fragments, labels = _fragments(display)
     groups: list[_Fragment] = []
@@ -87,13 +87,13 @@ def rows_of(display: Text) -> tuple[list[Row], list[Text]]:
     return [replace(_row(text, group), stray=strays.get(n)) for n, group in enumerate(groups)], labels
 
 
-def _row(text: Text, group: _Fragment) -> Row:
+def _row(text: Text, group: _Fragment) -> DisplayLine:
     ending = _ENDING.search(text.content, max(group.start, group.end - 20), group.end)
     end = ending.start() if ending else group.end
     cuts = [group.start, *(edge for relation in group.relations for edge in relation.span()), end]
     sides = (text.part(a, max(a, b)).stripped() for a, b in zip(cuts[::2], cuts[1::2], strict=True))
     is_equation = not any(relation["other"] for relation in group.relations)
-    return Row(text.part(group.start, end), tuple(sides) if is_equation else ())
+    return DisplayLine(text.part(group.start, end), tuple(sides) if is_equation else ())
 
 
 def _fragments(display: Text) -> tuple[Text, list[_Fragment], list[Text]]:

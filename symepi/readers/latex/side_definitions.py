@@ -7,8 +7,8 @@ from dataclasses import replace
 from symepi.diagnostics import InputError
 from symepi.readers.latex.formula import respell
 from symepi.readers.latex.left_sides import has_derivative
-from symepi.readers.latex.rows import Row
-from symepi.readers.latex.systems import NEAR, Passage, System, summands
+from symepi.readers.latex.rows import DisplayLine
+from symepi.readers.latex.systems import NEAR, DisplayedSystem, Passage, summands
 
 
 class SideDefinitions:
@@ -17,7 +17,7 @@ class SideDefinitions:
     So what is not displayed with the system counts only if it stands near it, or else is in terms of its classes.
     """
 
-    def __init__(self, system: System, systems: list[System], passages: list[Passage]) -> None:
+    def __init__(self, system: DisplayedSystem, systems: list[DisplayedSystem], passages: list[Passage]) -> None:
         self._classes = system.equations.keys()
         self._own = set(system.rows)
         foreign = {row for other in systems if other is not system for row in other.rows}
@@ -26,28 +26,28 @@ class SideDefinitions:
         before = [p for p in passages if system.start - NEAR // 3 <= p.display.position < system.start]
         near = [row for p in (*after, *reversed(before)) for row in p.rows if row not in foreign]
         self._near = set(near)
-        self._candidates: dict[str, list[Row]] = {}
-        self.initial: dict[str, Row] = {}
+        self._candidates: dict[str, list[DisplayLine]] = {}
+        self.initial: dict[str, DisplayLine] = {}
         for row in self._definitions([*system.rows, *near, *(row for passage in passages for row in passage.rows)]):
             assert row.left
             if row.left.kind == "definition":
                 self._candidates.setdefault(row.left.name, []).append(row)
             elif row.left.kind == "initial" and self._is_near(row):
                 self.initial.setdefault(row.left.name, row)
-        self._chosen: dict[str, Row | None] = {}
+        self._chosen: dict[str, DisplayLine | None] = {}
 
-    def of(self, name: str) -> Row | None:
+    def of(self, name: str) -> DisplayLine | None:
         if name not in self._chosen:
             self._chosen[name] = self._choice(name)
         return self._chosen[name]
 
-    def is_displayed_with(self, row: Row) -> bool:
+    def is_displayed_with(self, row: DisplayLine) -> bool:
         return row in self._own
 
-    def _is_near(self, row: Row) -> bool:
+    def _is_near(self, row: DisplayLine) -> bool:
         return row in self._own or row in self._near
 
-    def _definitions(self, rows: list[Row]) -> Iterator[Row]:
+    def _definitions(self, rows: list[DisplayLine]) -> Iterator[DisplayLine]:
         """S + I + R = N is turned round."""
         for row in dict.fromkeys(rows):
             if row.left:
@@ -57,7 +57,7 @@ class SideDefinitions:
                     group |= {turned} if row in group else set()
                 yield turned
 
-    def _choice(self, name: str) -> Row | None:
+    def _choice(self, name: str) -> DisplayLine | None:
         rows = [row for row in self._candidates.get(name, ()) if not has_derivative(row.sides[1])]
         names = {row: self._names(row) for row in rows}
         usable = [row for row in rows if self.is_displayed_with(row) or names[row] is not None]
@@ -70,12 +70,12 @@ class SideDefinitions:
         own = [row for row in usable if self.is_displayed_with(row)]
         return next(iter(own or [row for row in varying if self._is_near(row)] or far or agreed), None)
 
-    def _is_whole(self, row: Row) -> bool:
+    def _is_whole(self, row: DisplayLine) -> bool:
         """N = S + I + R says nothing of a system that leaves out R."""
         parts = [part in self._classes for part in summands(row)]
         return all(parts) or (not any(parts) and not any(part[0].isupper() for part in summands(row)))
 
-    def _names(self, row: Row) -> set[str] | None:
+    def _names(self, row: DisplayLine) -> set[str] | None:
         with suppress(InputError):
             words = respell(row.sides[1], self._classes.__contains__).content.replace("(", " ").split()
             names = {word for word in words if word[0].isalpha()}

@@ -9,7 +9,7 @@ from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.latex.displays import Display
 from symepi.readers.latex.formula import respell
 from symepi.readers.latex.left_sides import has_derivative, is_fractional
-from symepi.readers.latex.rows import Row, rows_of
+from symepi.readers.latex.rows import DisplayLine, rows_of
 from symepi.readers.source import Text
 
 _BESIDE = 200
@@ -20,7 +20,7 @@ NEAR = 1_500
 @dataclass
 class Passage:
     display: Display
-    rows: list[Row]
+    rows: list[DisplayLine]
     labels: list[Text]
 
     @classmethod
@@ -29,9 +29,9 @@ class Passage:
 
 
 @dataclass
-class System:
-    equations: dict[str, Row] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
+class DisplayedSystem:
+    equations: dict[str, DisplayLine] = field(default_factory=dict)
+    rows: list[DisplayLine] = field(default_factory=list)
     """All that are displayed with the equations, and those too."""
     labels: list[str] = field(default_factory=list)
     start: int = 0
@@ -39,7 +39,7 @@ class System:
     """Where it stands, as a display does."""
     mentions: set[str] = field(default_factory=set)
 
-    def absorb(self, other: "System") -> None:
+    def absorb(self, other: "DisplayedSystem") -> None:
         self.equations |= other.equations
         self.rows += other.rows
         self.labels += other.labels
@@ -47,11 +47,11 @@ class System:
         self.end = other.end
 
 
-def find_systems(passages: list[Passage]) -> list[System]:
+def find_systems(passages: list[Passage]) -> list[DisplayedSystem]:
     """Displays are one system if one needs a class of the next. A lone equation counts only if there is no more."""
     totals = {row.left.name for p in passages for row in p.rows if row.left and summands(row)}
     for is_inline in (False, True):
-        systems: list[System] = []
+        systems: list[DisplayedSystem] = []
         for part in (part for p in passages if p.display.is_inline == is_inline for part in _parts(p)):
             if systems and not part.equations.keys() <= totals and _belong_together(systems[-1], part):
                 systems[-1].absorb(part)
@@ -62,7 +62,7 @@ def find_systems(passages: list[Passage]) -> list[System]:
     return []
 
 
-def summands(row: Row) -> list[str]:
+def summands(row: DisplayLine) -> list[str]:
     """The terms of a definition such as N = S + I + R."""
     if not row.left or row.left.kind != "definition" or not 0 < len(row.sides[1].content) < 2_000:
         return []
@@ -72,7 +72,9 @@ def summands(row: Row) -> list[str]:
     return []
 
 
-def choose(systems: list[System], wanted: Text | None, passages: list[Passage], document: Text) -> System:
+def choose(
+    systems: list[DisplayedSystem], wanted: Text | None, passages: list[Passage], document: Text
+) -> DisplayedSystem:
     if not systems:
         raise InputError(_none_found(passages, document))
     if wanted is None and len(systems) == 1:
@@ -89,12 +91,12 @@ def choose(systems: list[System], wanted: Text | None, passages: list[Passage], 
     raise InputError(Diagnostic(f"`{document.file}` has no system `{wanted.content}`", hint, choices=lines))
 
 
-def is_equation(row: Row) -> bool:
+def is_equation(row: DisplayLine) -> bool:
     """Whether it gives a derivative in terms of something other than derivatives."""
     return bool(row.left and row.left.kind == "derivative" and not all(map(has_derivative, row.sides[1:])))
 
 
-def unreadable(row: Row) -> Diagnostic | None:
+def unreadable(row: DisplayLine) -> Diagnostic | None:
     """For a row with a derivative on its left that is not a first derivative in time."""
     if len(row.sides) < 2 or row.left:
         return None
@@ -107,14 +109,14 @@ def unreadable(row: Row) -> Diagnostic | None:
     return row.sides[0].error("this is not the derivative of one class", hint)
 
 
-def _parts(passage: Passage) -> Iterator[System]:
+def _parts(passage: Passage) -> Iterator[DisplayedSystem]:
     """A second equation for a class starts another system."""
     position = passage.display.position
-    parts = [System(start=position, end=position)]
+    parts = [DisplayedSystem(start=position, end=position)]
     for row in passage.rows:
         if row.left and is_equation(row):
             if row.left.name in parts[-1].equations:
-                parts.append(System(start=position, end=position))
+                parts.append(DisplayedSystem(start=position, end=position))
             parts[-1].equations[row.left.name] = row
             with suppress(InputError):
                 parts[-1].mentions |= set(re.findall(r"\w+", respell(row.sides[-1], lambda _: False).content))
@@ -124,17 +126,17 @@ def _parts(passage: Passage) -> Iterator[System]:
     return (part for part in parts if part.equations)
 
 
-def _distance(system: System, offset: int) -> int:
+def _distance(system: DisplayedSystem, offset: int) -> int:
     return max(system.rows[0].text.offsets[0] - offset, offset - system.rows[-1].text.offsets[-1])
 
 
-def _belong_together(first: System, second: System) -> bool:
+def _belong_together(first: DisplayedSystem, second: DisplayedSystem) -> bool:
     gap, earlier, later = second.start - first.end, first.equations.keys(), second.equations.keys()
     is_needed, follows = gap < NEAR and later & first.mentions, gap < _BESIDE and earlier & second.mentions
     return bool(is_needed or follows) and earlier.isdisjoint(later)
 
 
-def _summary(number: str, system: System) -> str:
+def _summary(number: str, system: DisplayedSystem) -> str:
     line = next(iter(system.equations.values())).text.place.line
     labels = [label for label in system.labels if not label.isdigit()][:1]
     return f"{number}: line {line}, {listing(list(system.equations)[:12])}" + "".join(f", label {x}" for x in labels)

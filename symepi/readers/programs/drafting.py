@@ -14,7 +14,7 @@ from symepi.readers.draft import Draft
 from symepi.readers.formulas.expression import NAME, TIME
 from symepi.readers.limits import MAX_CLASSES
 from symepi.readers.programs.evaluation import CLOCK, Evaluator
-from symepi.readers.programs.program import Number, Program
+from symepi.readers.programs.program import Numeral, Program
 from symepi.readers.source import Text
 
 _MOST_NAMED = 20
@@ -124,7 +124,7 @@ def _after_first_events(program: Program, given: Mapping[str, Expr]) -> tuple[Pr
     trees = {name: tree for name, tree in program.starts.items() if tree and name not in program.rules}
     trees |= {name: tree for event in fired for name, tree in event.assignments}
     numbers = {
-        name: Number(repr(before.number(before.formula(tree), tree.place)), tree.place) for name, tree in trees.items()
+        name: Numeral(repr(before.number(before.formula(tree), tree.place)), tree.place) for name, tree in trees.items()
     }
     return replace(program, starts={**program.starts, **numbers}), [event.name for event in fired]
 

@@ -12,7 +12,7 @@ from symepi.diagnostics import InputError, suggest
 from symepi.model.lag import Lag, lags_in
 from symepi.readers.limits import MAX_DIGITS, MAX_EXPANSION, MAX_EXPONENT, is_large_power, size
 from symepi.readers.programs.operators import SMOOTH, STEPS
-from symepi.readers.programs.program import Call, Name, Number, Operation, Program, Tree
+from symepi.readers.programs.program import Call, Identifier, Numeral, Operation, Program, Tree
 from symepi.readers.source import Text
 
 CLOCK = Symbol("(time)")
@@ -64,9 +64,9 @@ class Evaluator:
         if self._budget < 0:
             raise _error(tree.place, "the functions grow too long when written out", "simplify them")
         match tree:
-            case Number(digits, place):
+            case Numeral(digits, place):
                 return _number(digits, place)
-            case Name(name, place):
+            case Identifier(name, place):
                 return bound[name] if bound and name in bound else self._symbol(name, place)
             case Call():
                 return self._call(tree, [_bounded(self.formula(x, bound), tree.place) for x in tree.arguments])

@@ -5,7 +5,7 @@ from typing import Any
 
 import libsbml
 
-from symepi.readers.programs.program import Call, Name, Number, Operation, Tree
+from symepi.readers.programs.program import Call, Identifier, Numeral, Operation, Tree
 from symepi.readers.source import Text
 
 _OPERATORS = {
@@ -30,18 +30,20 @@ _CONSTANTS = {
 def tree_of(node: Any, place: Text, renamed: Mapping[str, str] | None = None) -> Tree:
     kind = node.getType()
     if kind == libsbml.AST_NAME:
-        return Name((renamed or {}).get(node.getName(), node.getName()), place)
+        return Identifier((renamed or {}).get(node.getName(), node.getName()), place)
     if kind in _CONSTANTS:
-        return Number(_CONSTANTS[kind], place)
+        return Numeral(_CONSTANTS[kind], place)
     if kind == libsbml.AST_CONSTANT_E:
-        return Operation("exp", (Number("1", place),), place)
+        return Operation("exp", (Numeral("1", place),), place)
     if node.isNumber():
-        return Number(_digits(node), place)
+        return Numeral(_digits(node), place)
     arguments = tuple(tree_of(child, place, renamed) for child in _operands(node))
     if kind == libsbml.AST_FUNCTION:
         return Call(node.getName(), arguments, place)
     if kind == libsbml.AST_FUNCTION_ROOT and len(arguments) == 2:
-        return Operation("power", (arguments[1], Operation("divide", (Number("1", place), arguments[0]), place)), place)
+        return Operation(
+            "power", (arguments[1], Operation("divide", (Numeral("1", place), arguments[0]), place)), place
+        )
     return Operation(_OPERATORS.get(kind) or node.getName() or "?", arguments, place)
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple, TypeAlias
 from symepi.readers.source import Text
 
 
-class Number(NamedTuple):
+class Numeral(NamedTuple):
     digits: str
     place: Text
 
 
-class Name(NamedTuple):
+class Identifier(NamedTuple):
     name: str
     place: Text
 
@@ -30,7 +30,7 @@ class Call(NamedTuple):
     place: Text
 
 
-Tree: TypeAlias = Number | Name | Operation | Call
+Tree: TypeAlias = Numeral | Identifier | Operation | Call
 
 
 class Function(NamedTuple):

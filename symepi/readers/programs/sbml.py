@@ -9,7 +9,7 @@ import libsbml
 
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.readers.programs.mathml import tree_of
-from symepi.readers.programs.program import Event, Function, Name, Number, Operation, Program, Tree
+from symepi.readers.programs.program import Event, Function, Identifier, Numeral, Operation, Program, Tree
 from symepi.readers.programs.xml_guard import guarded, line_of
 from symepi.readers.source import Text
 
@@ -77,7 +77,7 @@ class _Reader:
         return tree_of(formula, self._place(element), renamed)
 
     def _number(self, element: Any, is_set: bool, value: float) -> Tree | None:
-        return Number(repr(value), self._place(element)) if is_set and not math.isnan(value) else None
+        return Numeral(repr(value), self._place(element)) if is_set and not math.isnan(value) else None
 
     def _declare(self, element: Any, start: Tree | None, name: str | None = None) -> None:
         name = name or element.getId()
@@ -92,7 +92,7 @@ class _Reader:
         compartment = self.model.getCompartment(species.getCompartment())
         if species.getHasOnlySubstanceUnits() or (compartment and compartment.getSpatialDimensionsAsDouble() == 0):
             return None
-        return Name(species.getCompartment(), self._place(species))
+        return Identifier(species.getCompartment(), self._place(species))
 
     def _initial(self, species: Any) -> Tree | None:
         place, volume = self._place(species), self._volume(species)
@@ -100,7 +100,9 @@ class _Reader:
             return Operation("divide", (amount, volume), place) if volume else amount
         level = self._number(species, species.isSetInitialConcentration(), species.getInitialConcentration())
         return (
-            Operation("times", (level, Name(species.getCompartment(), place)), place) if level and not volume else level
+            Operation("times", (level, Identifier(species.getCompartment(), place)), place)
+            if level and not volume
+            else level
         )
 
     def _rules(self) -> dict[str, Tree]:
@@ -139,7 +141,7 @@ class _Reader:
                     if self.model.getSpecies(reference.getSpecies()) is None:
                         message = f"`{reference.getSpecies()}` is not a species"
                         raise InputError(self._place(reference).error(message, "declare it"))
-                    factors = (Number(sign, place), self._stoichiometry(reference), Name(name, place))
+                    factors = (Numeral(sign, place), self._stoichiometry(reference), Identifier(name, place))
                     changes.setdefault(reference.getSpecies(), []).append(factors)
         return changes
 
@@ -151,7 +153,7 @@ class _Reader:
         if reference.isSetId() and self.model.getLevel() > 2:
             self._declare(reference, value)
             self.program.unnamed.add(reference.getId())
-            return Name(reference.getId(), place)
+            return Identifier(reference.getId(), place)
         if value is None:
             raise InputError(place.error("this reference has no stoichiometry", 'add stoichiometry="1"'))
         return value
@@ -159,14 +161,14 @@ class _Reader:
     def _rate(self, species: Any, changes: list[tuple[Tree, ...]], rates: Mapping[str, Tree]) -> Tree | None:
         """Reactions leave a boundary species alone (4.6.6). A growing compartment dilutes what is in it."""
         place, volume, terms = self._place(species), self._volume(species), []
-        scale: list[Tree] = [Operation("divide", (Number("1", place), volume), place)] if volume else []
+        scale: list[Tree] = [Operation("divide", (Numeral("1", place), volume), place)] if volume else []
         if factor := species.getConversionFactor() or self.model.getConversionFactor():
-            scale.append(Name(factor, place))
+            scale.append(Identifier(factor, place))
         if not species.getBoundaryCondition() and not species.getConstant():
             terms += [Operation("times", (*factors, *scale), place) for factors in changes]
         compartment = species.getCompartment()
         if volume and not species.getConstant() and (compartment in rates or compartment in self.program.rules):
-            dilution = (Number("-1", place), Name(species.getId(), place), Operation("rateOf", (volume,), place))
+            dilution = (Numeral("-1", place), Identifier(species.getId(), place), Operation("rateOf", (volume,), place))
             terms.append(Operation("times", (*dilution, scale[0]), place))
         return Operation("plus", tuple(terms), place) if terms else None
 

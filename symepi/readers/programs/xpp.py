@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from symepi.diagnostics import InputError
 from symepi.readers.formulas.typography import plain
 from symepi.readers.limits import MAX_BYTES, MAX_CLASSES
-from symepi.readers.programs.program import Event, Function, Number, Program, Tree
+from symepi.readers.programs.program import Event, Function, Numeral, Program, Tree
 from symepi.readers.programs.xpp_formula import NAME, parse_formula
 from symepi.readers.programs.xppaut import cut_values, other_delays, stale_quantities
 from symepi.readers.source import Text
@@ -86,11 +86,11 @@ class _Reader:
         for key in self.texts["start"].keys() - self.texts["rate"].keys():
             self.fields.error(self.texts["start"][key], f"`{key}` has an initial value, but no equation", "add one")
         rates = dict(trees("rate"))
-        starts: dict[str, Tree | None] = {x: Number("0", rate.place) for x, rate in rates.items()}
+        starts: dict[str, Tree | None] = {x: Numeral("0", rate.place) for x, rate in rates.items()}
         starts |= dict(trees("start")) | dict(trees("value"))
         functions = {key: Function(tuple(map(spelling, self.arguments[key])), body) for key, body in trees("function")}
         program = Program(self.document, rates, dict(trees("rule")), starts, functions, self.events)
-        program.histories = {x: Number("0", rate.place) for x, rate in rates.items()} | dict(trees("history"))
+        program.histories = {x: Numeral("0", rate.place) for x, rate in rates.items()} | dict(trees("history"))
         self.fields.finish()
         written = {spelling(key): text for key, text in (self.texts["value"] | self.texts["start"]).items()}
         differences = [

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 from symepi.diagnostics import InputError
 from symepi.readers.limits import MAX_NESTING
-from symepi.readers.programs.program import Call, Name, Number, Operation, Tree
+from symepi.readers.programs.program import Call, Identifier, Numeral, Operation, Tree
 from symepi.readers.source import Text
 from symepi.readers.spec.fields import Fields
 
@@ -92,7 +92,7 @@ class _Parser:
         place, factors = self._place, self._signed()
         while mark := self._take("*", "/"):
             *sign, factor = self._signed()
-            factors += [*sign, factor if mark == "*" else Operation("divide", (Number("1", place), factor), place)]
+            factors += [*sign, factor if mark == "*" else Operation("divide", (Numeral("1", place), factor), place)]
         return Operation("times", tuple(factors), place) if factors[1:] else factors[0]
 
     def _signed(self) -> list[Tree]:
@@ -102,14 +102,14 @@ class _Parser:
         value = self._primary()
         if self._take("^", "**"):
             value = Operation("power", (value, self._primary()), place)
-        return [Number("-1", place), value] if is_negative else [value]
+        return [Numeral("-1", place), value] if is_negative else [value]
 
     def _primary(self) -> Tree:
         token, place = self._tokens[-1], self._place
         if self._take("-"):
             digits = self._tokens.pop()[0] if self._tokens[-1]["number"] else None
-            return Number(f"-{digits}", place) if digits else Operation("minus", (self._atom(),), place)
-        return Number(self._tokens.pop()[0], place) if token["number"] else self._atom()
+            return Numeral(f"-{digits}", place) if digits else Operation("minus", (self._atom(),), place)
+        return Numeral(self._tokens.pop()[0], place) if token["number"] else self._atom()
 
     def _atom(self) -> Tree:
         token, place = self._tokens[-1], self._place
@@ -123,16 +123,16 @@ class _Parser:
             return Operation("piecewise", (chosen, condition, other), place)
         if self._tokens[-1][0] != "(":
             if name in ("t", "pi") and name not in self._bound:
-                return Operation("time", (), place) if name == "t" else Number("3.141592653589793", place)
-            return Name(self._spelling(name), place)
+                return Operation("time", (), place) if name == "t" else Numeral("3.141592653589793", place)
+            return Identifier(self._spelling(name), place)
         arguments = self._arguments()
         match name:
             case "sqrt":
-                return Operation("power", (*arguments, Number("1/2", place)), place)
+                return Operation("power", (*arguments, Numeral("1/2", place)), place)
             case "log10":
-                return Operation("log", (Number("10", place), *arguments), place)
+                return Operation("log", (Numeral("10", place), *arguments), place)
             case "heav":
-                return Operation("geq", (*arguments, Number("0", place)), place)
+                return Operation("geq", (*arguments, Numeral("0", place)), place)
         return Operation(_OPERATORS[name], arguments, place) if name in _OPERATORS else Call(name, arguments, place)
 
     def _after(self, word: str) -> tuple[Tree, ...]:

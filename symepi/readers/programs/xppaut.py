@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from symepi.diagnostics import InputError
 from symepi.readers.programs.evaluation import Evaluator
-from symepi.readers.programs.program import Call, Name, Operation, Program, Tree
+from symepi.readers.programs.program import Call, Identifier, Operation, Program, Tree
 from symepi.readers.programs.xpp_formula import NUMBER
 from symepi.readers.source import Text
 
@@ -43,7 +43,7 @@ def stale_quantities(program: Program, derived: Collection[str]) -> Iterator[str
         later.discard(name)
         for part in _parts(tree):
             is_time = isinstance(part, Operation) and part.operator == "time"
-            used = part.name if isinstance(part, Name) else None
+            used = part.name if isinstance(part, Identifier) else None
             if name in derived and (is_time or used in varying):
                 message = f"`{name}` follows `{used or 't'}` here, but XPPAUT computes a quantity with ! only once."
                 yield part.place.notice(message)
@@ -62,7 +62,7 @@ def other_delays(program: Program, has_memory: bool) -> Iterator[str]:
         yield delays[0].place.notice("the delays are kept, but XPPAUT ignores them without a line `@ delay=...`.")
     for delay in delays:
         subject = delay.arguments[0]
-        if isinstance(subject, Name) and subject.name in program.rules:
+        if isinstance(subject, Identifier) and subject.name in program.rules:
             yield delay.place.notice(f"`{subject.name}` is delayed here, but XPPAUT has the past of classes only.")
 
 

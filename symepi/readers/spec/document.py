@@ -23,7 +23,7 @@ _OTHER_TABLE = re.compile(r"^[ \t]*\[(?!\[claims\]\]|claims\.|shorthand\])[^\n,]
 _CHARACTER = re.compile(r"(?P<joined>\\\s+)|\\u.{4}|\\U.{8}|\\.|.", re.DOTALL)
 
 
-class Number(str):
+class WrittenNumber(str):
     """A number as it was written, so that 0.4 can become 2/5."""
 
 
@@ -74,7 +74,7 @@ def skim_document(source: str, file: str) -> Node | None:
 
 
 def _loads(text: Text) -> dict[str, object]:
-    return tomllib.loads(text.content, parse_float=lambda digits: Number(digits.replace("_", "")))
+    return tomllib.loads(text.content, parse_float=lambda digits: WrittenNumber(digits.replace("_", "")))
 
 
 def _node(value: object, path: _Path, places: Mapping[_Path, tuple[Text, Text]], parent: Text) -> Node:
@@ -98,7 +98,7 @@ def _unplaced(value: object, nowhere: Text) -> Node:
 
 
 def _scalar(value: object) -> str | None:
-    return value if isinstance(value, str) else Number(value) if type(value) is int else None
+    return value if isinstance(value, str) else WrittenNumber(value) if type(value) is int else None
 
 
 def _offsets(literal: Text, content: str) -> Sequence[int]:

@@ -40,7 +40,7 @@ _LONGEST_LEFT_SIDE = 100
 _EQUALS = re.compile("[=\N{FULLWIDTH EQUALS SIGN}\uf03d]")
 
 
-class Statement(NamedTuple):
+class EquationLine(NamedTuple):
     """The right side keeps the characters that it was written in."""
 
     left: Text
@@ -48,7 +48,7 @@ class Statement(NamedTuple):
     has_equals: bool = True
 
     @classmethod
-    def of(cls, text: Text) -> "Statement":
+    def of(cls, text: Text) -> "EquationLine":
         """Without an equals sign, all of the text is the left side."""
         equals = _EQUALS.search(text.content.partition("#")[0])
         if not equals or not equals.start():
@@ -83,7 +83,7 @@ class Statement(NamedTuple):
         return name_of(left)
 
 
-def statements_in(lines: Iterable[Text]) -> list[Statement]:
+def statements_in(lines: Iterable[Text]) -> list[EquationLine]:
     """A line without `=` continues the one before when an operator or a bracket joins them."""
     groups: list[list[Text]] = []
     previous = ""
@@ -97,7 +97,7 @@ def statements_in(lines: Iterable[Text]) -> list[Statement]:
         else:
             groups.append([line])
         previous = code
-    return [Statement.of((Text.joined(group) if group[1:] else group[0]).stripped()) for group in groups]
+    return [EquationLine.of((Text.joined(group) if group[1:] else group[0]).stripped()) for group in groups]
 
 
 def lines_of(block: Text) -> list[Text]:
@@ -120,7 +120,7 @@ def continues(previous: str, line: str) -> bool:
     return "=" not in line and (line[0] in "+-*/^)]" or previous[-1] in "+-*/^([=")
 
 
-def classes_of(statements: list[Statement], declared: Iterable[str] = ()) -> list[str | None]:
+def classes_of(statements: list[EquationLine], declared: Iterable[str] = ()) -> list[str | None]:
     """For each statement, the class whose derivative it gives.
 
     A name such as dSdt is a derivative too, unless the model uses it as a definition: S' = dSdt.
@@ -146,7 +146,7 @@ def _is_number(text: Text) -> bool:
     return re.fullmatch(r"[\d.]+", text.content) is not None
 
 
-def unsupported_derivative(statement: Statement) -> Diagnostic | None:
+def unsupported_derivative(statement: EquationLine) -> Diagnostic | None:
     """If the left side is a derivative of an order other than 1."""
     left = statement.bare_left
     if not statement.has_equals or len(left) > _LONGEST_LEFT_SIDE:
@@ -160,14 +160,14 @@ def unsupported_derivative(statement: Statement) -> Diagnostic | None:
     return None
 
 
-def bad_left_side(statement: Statement) -> Diagnostic:
+def bad_left_side(statement: EquationLine) -> Diagnostic:
     hint = "write S' = ... or dS/dt = ..., one on each line; a line goes on if it starts with + or -"
     if statement.left.content.endswith("(0)"):
         hint = "initial values go under [initial]"
     return unsupported_derivative(statement) or statement.left.error("this is not the left side of an equation", hint)
 
 
-def mistaken_derivatives(statements: list[Statement]) -> list[Diagnostic]:
+def mistaken_derivatives(statements: list[EquationLine]) -> list[Diagnostic]:
     """For a model without any derivative: the names on the left that were probably meant as one."""
     errors = []
     for statement in statements:

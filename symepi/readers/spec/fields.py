@@ -13,7 +13,7 @@ from symepi.readers.formulas.expression import NAME, Parsed, parse_expression
 from symepi.readers.formulas.letters import uses_e_as_name
 from symepi.readers.formulas.typography import name_of
 from symepi.readers.source import Text
-from symepi.readers.spec.document import Node, Number
+from symepi.readers.spec.document import Node, WrittenNumber
 
 _MOST_MESSAGES = 100
 _MOST_RUNS = 12
@@ -137,7 +137,7 @@ class Fields:
     def string(self, node: Node | None) -> Text | None:
         if node is None:
             return None
-        if not isinstance(node.value, str) or isinstance(node.value, Number):
+        if not isinstance(node.value, str) or isinstance(node.value, WrittenNumber):
             self.error(node.text, "text is expected here", "put it in quotes")
             return None
         return node.text

@@ -21,7 +21,7 @@ from symepi.readers.formulas.typography import WORD, name_of, plain
 from symepi.readers.source import Text
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.equation_lines import (
-    Statement,
+    EquationLine,
     bad_left_side,
     classes_of,
     continues,
@@ -150,7 +150,7 @@ class _Reader:
         is_sentence = re.search(r"\b[A-Za-z]{3,} [A-Za-z]{2,} \w", left) and "^" not in left
         if equals and not (is_first and is_sentence):
             return cut(body, _NEXT_STATEMENT)[0]
-        if Statement.of(body.saying(f"{left} = 0")).differentiated or re.fullmatch(r"d[A-Z]\w*\s*(\(t\))?", left):
+        if EquationLine.of(body.saying(f"{left} = 0")).differentiated or re.fullmatch(r"d[A-Z]\w*\s*(\(t\))?", left):
             return [body]  # the rest is on the next line
         listed = _LISTED_VALUE.match(plain(line).content)
         if listed and self._is_listed_name(listed[1]):
@@ -181,7 +181,7 @@ class _Reader:
         elif not is_heading and (not is_first or _MATHEMATICS.search(code)):
             self.fields.notice(line, "this line is taken as a comment.")
 
-    def _assign(self, statement: Statement, classes: dict[str, Statement]) -> None:
+    def _assign(self, statement: EquationLine, classes: dict[str, EquationLine]) -> None:
         """A line that is not a differential equation."""
         left, right = statement.left, _unquoted(statement.right)
         name, initial = statement.defined, _INITIAL.fullmatch(left.content)
@@ -196,7 +196,7 @@ class _Reader:
         elif reciprocal := _RECIPROCAL.fullmatch(left.content):
             value = self._without_remarks(right)
             inverse = Text.joined([value.saying("1/("), value, value.saying(")")])
-            self._assign(Statement(left.part(*reciprocal.span(1)), inverse), classes)
+            self._assign(EquationLine(left.part(*reciprocal.span(1)), inverse), classes)
         elif name is None:
             self.fields.record([bad_left_side(statement)])
         else:
@@ -264,7 +264,7 @@ class _Reader:
             hint = "leave a unit out, write a power of ten as 2.5e-5, or put * before a factor"
             self.fields.error(place, f"`{place.content}` may belong to the number, or hold a parameter", hint)
 
-    def _explain_missing_equations(self, statements: list[Statement]) -> None:
+    def _explain_missing_equations(self, statements: list[EquationLine]) -> None:
         self.fields.record(mistaken_derivatives(statements))
         self.fields.finish()
         hint = "write one on each line, as in dS/dt = -beta*S*I"
@@ -301,10 +301,10 @@ class _Reader:
         return names
 
 
-def _with_total_on_the_left(statement: Statement, classes: Collection[str]) -> Statement:
+def _with_total_on_the_left(statement: EquationLine, classes: Collection[str]) -> EquationLine:
     """S + I + R = N defines N."""
     terms = [name_of(term.strip()) for term in statement.bare_left.split("+")]
-    turned = Statement(plain(statement.right), statement.left)
+    turned = EquationLine(plain(statement.right), statement.left)
     if len(terms) > 1 and all(term in classes for term in terms) and turned.defined:
         return turned
     return statement
