@@ -1,4 +1,8 @@
-"""The sentences that a claim can say."""
+"""The sentences that a claim can say, each read into assertions.
+
+A sentence is the wording of a theorem, a criterion (`P stable in x if a > 0`), or a chain of relations. The left side
+of an equation tells its kind: `dfe.characteristic(x)` is a polynomial, `F` a matrix, and `endemic(s, i)` a tuple.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -49,56 +53,88 @@ class Sentences:
     at: StateName
 
     def read(self, text: Text) -> Sequence[Assertion]:
-        if wording := theorem_in(text):
+        """What the sentence asserts. A chain such as a = b = c asserts several things."""
+        wording = theorem_in(text)
+        if wording:
             return [Theorem(wording, self.setting)]
-        if match := _CRITERION.fullmatch(text.content):
-            return [self._criterion(*(text.part(*match.span(n)) for n in (1, 2, 3)))]
+        criterion = _CRITERION.fullmatch(text.content)
+        if criterion:
+            polynomial, variable, conditions = (text.part(*criterion.span(n)) for n in (1, 2, 3))
+            return [self._criterion(polynomial, variable, conditions)]
+
         always = re.match(r"always\s", text.content)
         sides, relations = cut(text.part(always.end() if always else 0), _RELATION)
         if not relations or re.search(r"\s(if|iff|when|whenever|for)\s", text.content):
             hint = suggest(text.content, THEOREMS, "write an equation, or a statement such as `dfe stable if R0 < 1`")
             raise InputError(text.error("this is not a claim that can be checked", hint))
-        if empty := [mark for mark, *pair in zip(relations, sides, sides[1:], strict=False) if not _filled(pair)]:
-            raise InputError(empty[0].error("a side is missing here", "write a formula or a number on each side"))
-        subject = _SUBJECT.fullmatch(sides[0].content)
-        if subject and all(relation.content in _EQUAL for relation in relations):
-            name, arguments = subject["name"], subject["arguments"] and sides[0].part(*subject.span("arguments"))
-            if name in _POLYNOMIALS:
-                rights = sides[1:-1] if len(sides) > 2 and sides[-1].content == "0" else sides[1:]
-                return [self._polynomial(name, sides[0], arguments or None, right) for right in rights]
-            if name in _MATRICES and (_rows(sides[1]) or not self.names.find(name)):
-                return [self._grid(name, arguments or None, right) for right in sides[1:]]
-            if name in _TUPLES and not self.names.find(name):
-                return [self._tuple(name, arguments or None, right) for right in sides[1:]]
+        for n, relation in enumerate(relations):
+            if not _filled(sides[n : n + 2]):
+                raise InputError(relation.error("a side is missing here", "write a formula or a number on each side"))
+        if all(relation.content in _EQUAL for relation in relations):
+            compound = self._compound(sides[0], sides[1:])
+            if compound:
+                return compound
         return list(self._chain(sides, relations, bool(always)))
+
+    def _compound(self, left: Text, rights: list[Text]) -> Sequence[Assertion]:
+        """The assertions about a polynomial, a matrix or a tuple. There are none if the left side names no such."""
+        subject = _SUBJECT.fullmatch(left.content)
+        if not subject:
+            return []
+        name = subject["name"]
+        arguments = left.part(*subject.span("arguments")) if subject["arguments"] else None
+        if name in _POLYNOMIALS:
+            if len(rights) > 1 and rights[-1].content == "0":  # as in P(x) = a*x + b = 0
+                rights = rights[:-1]
+            return [self._polynomial(name, left, arguments, right) for right in rights]
+        # The model may have its own F or V.
+        if name in _MATRICES and (_rows(rights[0]) or not self.names.find(name)):
+            return [self._grid(name, arguments, right) for right in rights]
+        if name in _TUPLES and not self.names.find(name):
+            return [self._tuple(name, arguments, right) for right in rights]
+        return []
 
     def equalities(self, pairs: Sequence[tuple[Text, Text]]) -> Equalities:
         """Whole numbers are values, unless they stand among formulas or are the result of a step of algebra."""
-        lefts, rights = all_of(self._left, [left for left, _ in pairs]), all_of(self.names.read, [r for _, r in pairs])
+        lefts = all_of(self._left, [left for left, _ in pairs])
+        rights = all_of(self.names.read, [right for _, right in pairs])
         has_formulas = not all(right.value.is_number for right in rights)
         found = []
+        implied: StateName = None
         for left, right in zip(lefts, rights, strict=True):
             is_value = not has_formulas and (_result(left) or self.setting != Setting())
             is_number = right.value.is_number and bool(right.unit or is_value)
             found.append(Equality(self._label(left), left.value, right.printed(is_number)))
-        state = next(filter(None, (_STATES.get(_result(left)) for left in lefts)), None)
-        return Equalities(tuple(found), self._state(state, *lefts, *rights), self.setting)
+            if implied is None:
+                implied = _STATES.get(_result(left))
+        return Equalities(tuple(found), self._state(implied, *lefts, *rights), self.setting)
 
     def _left(self, text: Text) -> Formula:
-        is_r0 = self.names.spelled(text).content.replace("_", "") == "R0"
-        left = Formula(R0) if is_r0 else self.names.read(text)
-        is_starred = left.value in self.names.model.classes and left.marks and self.at != "dfe"
-        return replace(left, marks=frozenset({"endemic"})) if is_starred else left
+        """A left side. There R0 is always the reproduction number, and a starred class its endemic value."""
+        if self.names.spelled(text).content.replace("_", "") == "R0":
+            return Formula(R0)
+        left = self.names.read(text)
+        if left.value in self.names.model.classes and left.marks and self.at != "dfe":
+            return replace(left, marks=frozenset({"endemic"}))
+        return left
 
     def _label(self, left: Formula) -> str:
+        """What a finding calls the left side."""
         if left.value.is_Symbol:
             name = left.value.name.strip("()")
             return f"endemic.{name}" if _result(left) == "endemic" else name
         return f"`{self.names.model.text(left.value)}`"
 
     def _state(self, implied: StateName, *formulas: Formula) -> StateName:
-        marks = {mark for formula in formulas for mark in formula.marks}
-        return "endemic" if "endemic" in marks else implied or self.at or ("endemic" if marks else None)
+        """The equilibrium that these formulas speak of. If nothing else tells, a star means the endemic one."""
+        marks: set[str] = set()
+        for formula in formulas:
+            marks |= formula.marks
+        if "endemic" in marks:
+            return "endemic"
+        if implied or self.at:
+            return implied or self.at
+        return "endemic" if marks else None
 
     def _chain(self, sides: list[Text], relations: list[Text], always: bool) -> Iterator[Assertion]:
         """In a = b = c < d, each of b, c and d is compared with a."""
@@ -114,20 +150,27 @@ class Sentences:
             head = side
 
     def _tuple(self, result: str, arguments: Text | None, right: Text) -> Equalities:
+        """`endemic = (a, b)` has an entry for each class, and `endemic(s, i) = (a, b)` for those that it names."""
         model = self.names.model
-        kind = "a parameter" if result == "sensitivity" else "a class"
-        members = [p.symbol for p in model.parameters] if result == "sensitivity" else list(model.classes)
-        members = self._listed(arguments, members, kind) if arguments else members
-        if (content := inside(right)) is None:
+        if result == "sensitivity":
+            kind = "a parameter"
+            members = [p.symbol for p in model.parameters]
+        else:
+            kind = "a class"
+            members = list(model.classes)
+        if arguments:
+            members = self._listed(arguments, members, kind)
+        content = inside(right)
+        if content is None:
             raise InputError(right.error("a tuple is expected here", "write (a, b, c)"))
         # A comma without a space after it may be a decimal one.
         options = [cut(content, separator)[0] for separator in (",", r",\s", ";")]
-        if not (entries := next((option for option in options if len(option) == len(members)), None)):
-            hint = f"give one for each of {listing(members)}, or name those that you give: {result}(a, b)"
-            raise InputError(right.error(f"this tuple has {len(options[0])} entries, not {len(members)}", hint))
-        return self.equalities(
-            [(right.saying(f"{result}.{x}"), entry) for x, entry in zip(members, entries, strict=True)]
-        )
+        for entries in options:
+            if entries and len(entries) == len(members):
+                lefts = [right.saying(f"{result}.{x}") for x in members]
+                return self.equalities(list(zip(lefts, entries, strict=True)))
+        hint = f"give one for each of {listing(members)}, or name those that you give: {result}(a, b)"
+        raise InputError(right.error(f"this tuple has {len(options[0])} entries, not {len(members)}", hint))
 
     def _listed(self, arguments: Text, among: Sequence[Symbol], kind: str) -> list[Symbol]:
         members = all_of(lambda name: self.names.member(name, among, kind), cut(arguments, ",")[0])
@@ -153,6 +196,7 @@ class Sentences:
         return Polynomial(kind, variable, formula.value, units, _STATES[kind.partition(".")[0]], self.setting)
 
     def _bound(self, argument: Text) -> tuple[Vocabulary, Symbol]:
+        """The variable of a polynomial, and the vocabulary in which it hides a name of the model."""
         name = self.names.spelled(argument.stripped()).content
         if not re.fullmatch(NAME, name):
             raise InputError(argument.error("this is not the name of a variable", "write x or lambda"))
@@ -160,7 +204,9 @@ class Sentences:
         return self.names.binding(name, variable), variable
 
     def _grid(self, name: str, arguments: Text | None, right: Text) -> Grid:
-        if not (cells := _rows(right)):
+        """A square matrix. `arguments` give the order of its classes."""
+        cells = _rows(right)
+        if not cells:
             raise InputError(right.error("a matrix is expected here", r"write [[a, b], [c, d]], or \begin{pmatrix}"))
         if any(len(row) != len(cells) for row in cells):
             raise InputError(
@@ -171,9 +217,13 @@ class Sentences:
         is_numeric = all(entry.value.is_number for entry in entries) and any(entry.unit for entry in entries)
         classes = tuple(self._listed(arguments, self.names.model.classes, "a class")) if arguments else None
         state, _, kind = name.rpartition(".")
-        at = _STATES.get(state) or self.at if kind == "jacobian" else "dfe"
-        printed = tuple(tuple(entry.printed(is_numeric) for entry in row) for row in rows)
-        return Grid(kind, classes, printed, right.place, at or self._state(None, *entries), self.setting)  # type: ignore[arg-type]
+        at: StateName = "dfe"
+        if kind == "jacobian":
+            at = _STATES.get(state) or self.at or self._state(None, *entries)
+        printed = []
+        for row in rows:
+            printed.append(tuple(entry.printed(is_numeric) for entry in row))
+        return Grid(kind, classes, tuple(printed), right.place, at, self.setting)  # type: ignore[arg-type]
 
     def _criterion(self, polynomial: Text, variable: Text, conditions: Text) -> Criterion:
         names, x = self._bound(variable)
@@ -190,17 +240,26 @@ class Sentences:
 
 
 def theorem_in(text: Text) -> str | None:
+    """The wording of the theorem that the text states, whatever its case, spaces and punctuation."""
+
     def squeezed(words: str) -> str:
         return re.sub(r"[\s_.-]", "", words.lower())
 
-    return next((wording for wording in THEOREMS if squeezed(wording) == squeezed(text.content)), None)
+    for wording in THEOREMS:
+        if squeezed(wording) == squeezed(text.content):
+            return wording
+    return None
 
 
 def _result(left: Formula) -> str:
     """The kind of result that a left side names, if it names one."""
     if not left.value.is_Symbol:
         return ""
-    return "dfe" if left.value == R0 else "endemic" if "endemic" in left.marks else left.value.name.rpartition(".")[0]
+    if left.value == R0:
+        return "dfe"
+    if "endemic" in left.marks:
+        return "endemic"
+    return str(left.value.name.rpartition(".")[0])
 
 
 def _filled(sides: Sequence[Text]) -> bool:
@@ -208,9 +267,21 @@ def _filled(sides: Sequence[Text]) -> bool:
 
 
 def _rows(text: Text) -> list[list[Text]] | None:
+    """The cells of a matrix, written as a LaTeX environment or as [[a, b], [c, d]]. None if it is neither."""
     content = inside(text)
-    if match := _ENVIRONMENT.fullmatch((content or text).content):
-        lines = cut((content or text).part(*match.span(1)), r"\\\\(?:\[[\d.]+[a-z]{2}\])?")[0]
+    body = content or text
+    environment = _ENVIRONMENT.fullmatch(body.content)
+    if environment:
+        lines = cut(body.part(*environment.span(1)), r"\\\\(?:\[[\d.]+[a-z]{2}\])?")[0]
         return [cut(line, "&")[0] for line in lines if line.content]
-    rows = [inside(row) for row in cut(content, ",")[0] if row.content] if content and text.content[0] == "[" else []
-    return [cut(row, ",")[0] for row in rows if row] if rows and all(rows) else None
+    if not content or text.content[0] != "[":
+        return None
+    rows = []
+    for written in cut(content, ",")[0]:
+        if not written.content:
+            continue
+        row = inside(written)
+        if not row:
+            return None
+        rows.append(cut(row, ",")[0])
+    return rows or None

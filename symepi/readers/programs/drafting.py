@@ -14,7 +14,7 @@ from symepi.readers.draft import Draft
 from symepi.readers.formulas.expression import NAME, TIME
 from symepi.readers.limits import MAX_CLASSES
 from symepi.readers.programs.evaluation import CLOCK, Evaluator
-from symepi.readers.programs.program import Numeral, Program
+from symepi.readers.programs.program import Numeral, Program, Tree
 from symepi.readers.source import Text
 
 _MOST_NAMED = 20
@@ -22,13 +22,20 @@ _MOST_NAMED = 20
 
 def draft_of(program: Program, given: Mapping[str, Expr]) -> Draft:
     """`given` are the user's values, which may choose other branches. Raises InputError."""
-    if not 0 < len(program.rates) <= MAX_CLASSES:
-        count = f"more than {MAX_CLASSES:,} classes" if program.rates else "no differential equation"
-        raise InputError(Diagnostic(f"`{program.source.file}` has {count}", "give a compartment model"))
+    if not program.rates:
+        message = f"`{program.source.file}` has no differential equation"
+        raise InputError(Diagnostic(message, "give a compartment model"))
+    if len(program.rates) > MAX_CLASSES:
+        message = f"`{program.source.file}` has more than {MAX_CLASSES:,} classes"
+        raise InputError(Diagnostic(message, "give a compartment model"))
     program, fired = _after_first_events(program, given)
     values = Evaluator(program, given)
-    rates = dict(zip(program.rates, map(values.rate, program.rates), strict=True))
-    initial = {x: start for x in program.rates if (start := values.start(x)) is not None}
+    rates = {x: values.rate(x) for x in program.rates}
+    initial = {}
+    for x in program.rates:
+        start = values.start(x)
+        if start is not None:
+            initial[x] = start
     histories = _histories(values, rates, initial)
     meanings = _meanings(values, [*rates.values(), *initial.values(), *histories.values()])
 
@@ -41,24 +48,32 @@ def draft_of(program: Program, given: Mapping[str, Expr]) -> Draft:
     draft.equations = {names.of[x]: names.text(rate, program.rates[x].place) for x, rate in rates.items()}
     draft.initial = {names.of[x]: names.text(start, _place(program, x)) for x, start in initial.items()}
     draft.history = {names.of[x]: names.text(past, program.histories[x].place) for x, past in histories.items()}
-    if empty := [names.of[x] for x, past in histories.items() if past == 0]:
+    empty = [names.of[x] for x, past in histories.items() if past == 0]
+    if empty:
         draft.notices.append(
             f"As in XPPAUT, the history of {listing(empty[:_MOST_NAMED])} is 0: `init` gives the value at t = 0 alone. "
             f"For another history, write {empty[0]}(0)=... in its place."
         )
     for name in order:
-        value, own, place = meanings[name], names.of[name], _place(program, name)
-        if value is not None and not value.is_number:
-            draft.definitions[own] = names.text(value, place)
-        elif value is not None and value < 0:
-            opposite = names.fresh(f"minus_{own}")
-            draft.definitions[own], draft.values[opposite] = place.saying(f"-{opposite}"), names.text(-value, place)
-            draft.notices.append(place.notice(f"`{own}` is negative, so it is written as `-{opposite}`."))
-        else:
-            draft.values[own] = None if value is None else names.text(value, place)
+        _declare(draft, names, names.of[name], meanings[name], _place(program, name))
     draft.notices += (f"`{name}` is called `{own}` here." for name, own in names.of.items() if name != own)
     draft.notices += _frozen(values.frozen, [event.name for event in program.events], fired)
     return draft
+
+
+def _declare(draft: Draft, names: "_Names", name: str, value: Expr | None, place: Text) -> None:
+    """A formula becomes a definition, and a number a parameter. Parameters are positive, so -2 is `-minus_name`."""
+    if value is None:
+        draft.values[name] = None
+    elif not value.is_number:
+        draft.definitions[name] = names.text(value, place)
+    elif value < 0:
+        opposite = names.fresh(f"minus_{name}")
+        draft.definitions[name] = place.saying(f"-{opposite}")
+        draft.values[opposite] = names.text(-value, place)
+        draft.notices.append(place.notice(f"`{name}` is negative, so it is written as `-{opposite}`."))
+    else:
+        draft.values[name] = names.text(value, place)
 
 
 def _meanings(values: Evaluator, formulas: Iterable[Expr]) -> dict[str, Expr | None]:
@@ -99,10 +114,15 @@ class _Names:
         self._notation = Notation()
 
     def fresh(self, name: str) -> str:
-        stem = re.sub(r"^(?=\d|$)", "x", re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_"))
-        found = next(
-            new for n in range(len(self._taken) + 1) if (new := f"{stem}_{n}" if n else stem) not in self._taken
-        )
+        """An allowed name that is near to this one and not yet taken."""
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")
+        if not stem or stem[0].isdigit():
+            stem = f"x{stem}"
+        found = stem
+        suffix = 0
+        while found in self._taken:
+            suffix += 1
+            found = f"{stem}_{suffix}"
         self._taken.add(found)
         return found
 
@@ -118,14 +138,17 @@ class _Names:
 def _after_first_events(program: Program, given: Mapping[str, Expr]) -> tuple[Program, list[str]]:
     """An event may fire at t = 0, once the initial values are set."""
     before = Evaluator(program, given)
-    fired = [e for e in program.events if e.trigger and before.number(before.formula(e.trigger), e.trigger.place)]
+
+    def number(tree: Tree) -> float:
+        return before.number(before.formula(tree), tree.place)
+
+    fired = [event for event in program.events if event.trigger and number(event.trigger)]
     if not fired:
         return program, []
     trees = {name: tree for name, tree in program.starts.items() if tree and name not in program.rules}
-    trees |= {name: tree for event in fired for name, tree in event.assignments}
-    numbers = {
-        name: Numeral(repr(before.number(before.formula(tree), tree.place)), tree.place) for name, tree in trees.items()
-    }
+    for event in fired:
+        trees.update(event.assignments)
+    numbers = {name: Numeral(repr(number(tree)), tree.place) for name, tree in trees.items()}
     return replace(program, starts={**program.starts, **numbers}), [event.name for event in fired]
 
 
@@ -135,15 +158,20 @@ def _place(program: Program, name: str) -> Text:
 
 
 def _frozen(branching: Iterable[str], events: list[str], fired: list[str]) -> Iterable[str]:
-    def named(names: list[str]) -> str:
-        others = len(names) - _MOST_NAMED
-        return (
-            listing(names) if others <= 0 else ", ".join(f"`{x}`" for x in names[:_MOST_NAMED]) + f" and {others} more"
-        )
-
-    if names := list(branching):
-        yield f"Piecewise formulas are frozen on the branch that holds at t = 0, in a simulation too: {named(names)}."
+    """The notices about what was fixed as it is at t = 0."""
+    names = list(branching)
+    later = [name for name in events if name not in fired]
+    if names:
+        yield f"Piecewise formulas are frozen on the branch that holds at t = 0, in a simulation too: {_some(names)}."
     if fired:
-        yield f"Events that fire at t = 0 are applied once: {named(fired)}."
-    if later := [name for name in events if name not in fired]:
-        yield f"The model is frozen at t = 0, so its events are left out, in a simulation too: {named(later)}."
+        yield f"Events that fire at t = 0 are applied once: {_some(fired)}."
+    if later:
+        yield f"The model is frozen at t = 0, so its events are left out, in a simulation too: {_some(later)}."
+
+
+def _some(names: list[str]) -> str:
+    """The names as prose, cut short if there are many."""
+    if len(names) <= _MOST_NAMED:
+        return listing(names)
+    shown = ", ".join(f"`{name}`" for name in names[:_MOST_NAMED])
+    return f"{shown} and {len(names) - _MOST_NAMED} more"

@@ -34,24 +34,33 @@ def read_settings(table: Node, model: Model, is_grid: bool) -> dict[Symbol, list
 def read_columns(
     table: Node, parameters: Mapping[Symbol, Parameter], is_grid: bool, limit: int, fields: Fields
 ) -> dict[Symbol, list[Fraction]]:
-    nodes, known = fields.table(table), [p.name for p in parameters]
-    for name in (name for name in nodes if name not in known):
-        hint = suggest(name, known, f"choose from {listing(known[:20])}")
-        fields.error(nodes[name].key, f"`{name}` is not a parameter", hint)
+    """The columns of a sweep with at most `limit` points. What is wrong is recorded in `fields`."""
+    nodes = fields.table(table)
+    known = [p.name for p in parameters]
+    for name, node in nodes.items():
+        if name not in known:
+            hint = suggest(name, known, f"choose from {listing(known[:20])}")
+            fields.error(node.key, f"`{name}` is not a parameter", hint)
     columns = {Symbol(p): _values(parameters[Symbol(p)], node, fields) for p, node in nodes.items() if p in known}
-    sizes, last = [len(column) for column in columns.values() if column], [table, *nodes.values()][-1].text
     if not nodes:
-        fields.error(last, "a sweep needs a parameter", _FORMS)
-    elif not is_grid and len(set(sizes)) > 1:
+        fields.error(table.text, "a sweep needs a parameter", _FORMS)
+        return {}
+
+    last = list(nodes.values())[-1].text
+    sizes = [len(column) for column in columns.values() if column]
+    if not is_grid and len(set(sizes)) > 1:
         fields.error(last, "parameters that move together need equally many values", "a grid takes all combinations")
-    elif (prod(sizes) if is_grid else max(sizes, default=0)) > limit:
+        return {}
+    points = prod(sizes) if is_grid else max(sizes, default=0)
+    if points > limit:
         fields.error(last, f"the sweep has more than {limit} points", "take fewer values")
-    else:
-        return _grid(columns) if is_grid else columns
-    return {}
+        return {}
+    return _grid(columns) if is_grid else columns
 
 
 def _values(parameter: Parameter, node: Node, fields: Fields) -> list[Fraction]:
+    """One parameter's values, from an array, a list with commas, or a range."""
+
     def number(item: Node) -> Fraction:
         value = read_value(parameter, item, fields)
         return Fraction(0) if value is None else approximate(value)
@@ -67,27 +76,32 @@ def _values(parameter: Parameter, node: Node, fields: Fields) -> list[Fraction]:
     if ":" not in node.value:
         return [number(item) for item in _parts(node.text, ",")]
     *ends, count = _parts(node.text, ":")
-    if (
-        len(ends) != 2
-        or not re.fullmatch(r"[0-9]{1,7}", count.text.content)
-        or not 2 <= int(count.text.content) <= MOST_POINTS
-    ):
+    is_count = re.fullmatch(r"[0-9]{1,7}", count.text.content) and 2 <= int(count.text.content) <= MOST_POINTS
+    if len(ends) != 2 or not is_count:
         fields.error(node.text, f"a range has two ends, and a count from 2 to {MOST_POINTS}", _FORMS)
         return []
-    (first, last), gaps = map(number, ends), int(count.text.content) - 1
+    first, last = map(number, ends)
+    gaps = int(count.text.content) - 1
     step = (last - first) / gaps
     return [first + step * n for n in range(gaps + 1)]
 
 
 def _parts(text: Text, separator: str) -> list[Node]:
-    spans = re.finditer(rf"(?:^|(?<={separator}))[^{separator}]*", text.content)
-    return [Node(part.content, part, part) for part in (text.part(*span.span()).stripped() for span in spans)]
+    """The pieces between the separators, each with its own place."""
+    parts = []
+    for match in re.finditer(rf"(?:^|(?<={separator}))[^{separator}]*", text.content):
+        part = text.part(*match.span()).stripped()
+        parts.append(Node(part.content, part, part))
+    return parts
 
 
 def _grid(axes: Mapping[Symbol, list[Fraction]]) -> dict[Symbol, list[Fraction]]:
-    """The last parameter changes fastest."""
+    """All combinations of the values, as columns. The last parameter changes fastest."""
     sizes = [len(axis) for axis in axes.values()]
-    return {
-        p: [value for value in axis for _ in range(prod(sizes[n + 1 :]))] * prod(sizes[:n])
-        for n, (p, axis) in enumerate(axes.items())
-    }
+    columns = {}
+    for n, (parameter, axis) in enumerate(axes.items()):
+        one_round = []
+        for value in axis:
+            one_round += [value] * prod(sizes[n + 1 :])
+        columns[parameter] = one_round * prod(sizes[:n])
+    return columns
