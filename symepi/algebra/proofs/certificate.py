@@ -18,7 +18,7 @@ class Premise:
 
 
 @dataclass(frozen=True)
-class Inequality:
+class Positivity:
     """The goal is positive wherever it is defined, the premises hold, and the generators in `positive` are positive."""
 
     goal: RationalFunction
@@ -47,7 +47,7 @@ class Certificate:
     Each of the `lemmas` shows, from some of the same premises, that one more generator is positive.
     """
 
-    claim: Inequality
+    claim: Positivity
     changes: tuple[Change, ...]
     result: RationalFunction
     lemmas: tuple["Certificate", ...] = ()

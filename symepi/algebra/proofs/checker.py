@@ -8,7 +8,7 @@ from collections.abc import Set
 
 from sympy import Expr
 
-from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
+from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
 from symepi.algebra.rational.function import ONE, RationalFunction
 from symepi.algebra.undefined import Undefined
 
@@ -42,15 +42,15 @@ def evident_sign(function: RationalFunction, positive: Set[Expr]) -> int | None:
     return above * below
 
 
-def assuming(claim: Inequality, lemma: Inequality) -> Inequality:
+def assuming(claim: Positivity, lemma: Positivity) -> Positivity:
     """The claim with one more positive generator, given that the lemma is true."""
     generators = lemma.goal.generators
     _require(len(generators) == 1 and lemma.goal == RationalFunction.of(generators[0]))
     _require(lemma.positive <= claim.positive and all(premise in claim.premises for premise in lemma.premises))
-    return Inequality(claim.goal, claim.premises, claim.positive.union(generators))
+    return Positivity(claim.goal, claim.premises, claim.positive.union(generators))
 
 
-def after(claim: Inequality, change: Change) -> Inequality:
+def after(claim: Positivity, change: Change) -> Positivity:
     """A claim that implies this one. Raises Rejected unless the change follows from its premise."""
     _require(0 <= change.source < len(claim.premises))
     source = claim.premises[change.source]
@@ -76,7 +76,7 @@ def after(claim: Inequality, change: Change) -> Inequality:
     premises = list(claim.premises)
     premises[change.source] = Premise(change.value if change.symbol in positive else ONE)
     changed = (Premise(premise.function.replace(change.symbol, change.value), premise.is_law) for premise in premises)
-    return Inequality(claim.goal.replace(change.symbol, change.value), tuple(changed), positive)
+    return Positivity(claim.goal.replace(change.symbol, change.value), tuple(changed), positive)
 
 
 def _require(condition: bool) -> None:

@@ -13,7 +13,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import PROVER_CHOICES, PROVER_WORK, TooLarge
 from symepi.algebra.point import Point
-from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
+from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
 from symepi.algebra.proofs.checker import after, assuming, evident_sign, verify
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
@@ -75,7 +75,7 @@ def try_to_prove(
 class _Search:
     """The claim's premises are the hypotheses, then the definitions of `names`, outermost first, then the bounds."""
 
-    claim: Inequality
+    claim: Positivity
     hypotheses: range
     names: dict[int, Symbol]
     scope: Scope
@@ -185,11 +185,11 @@ class _Search:
         return self.then(options[0]) if options else self
 
 
-def _functions(claim: Inequality) -> list[RationalFunction]:
+def _functions(claim: Positivity) -> list[RationalFunction]:
     return [claim.goal, *(premise.function for premise in claim.premises)]
 
 
-def _lemmas(claim: Inequality, names: Sequence[Symbol], scope: Scope) -> tuple[Certificate, ...]:
+def _lemmas(claim: Positivity, names: Sequence[Symbol], scope: Scope) -> tuple[Certificate, ...]:
     """The proofs that can be found for abbreviations that are not evidently positive, innermost first."""
     lemmas = []
     for name in reversed(names):
@@ -209,7 +209,7 @@ def _lemma(name: Symbol, scope: Scope) -> Certificate | None:
     return scope.lemmas[name]
 
 
-def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) -> tuple[Inequality, list[Symbol]]:
+def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) -> tuple[Positivity, list[Symbol]]:
     """The claim with all that the scope knows about its symbols, and the abbreviations in it, outermost first."""
     used = set(goal.generators)
     for premise in hypotheses:
@@ -230,7 +230,7 @@ def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) 
     definitions = [_definition(name, scope.definitions[name]) for name in names]
     bounds = [Premise(bound, origin="bound") for bound in _bounds(free, scope)]
     premises = (*hypotheses, *definitions, *bounds)
-    return Inequality(goal, premises, frozenset(positive)), names
+    return Positivity(goal, premises, frozenset(positive)), names
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ import sympy
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.domain import Domain, Interval
-from symepi.algebra.proofs.certificate import Certificate, Change, Inequality, Premise
+from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
 from symepi.algebra.proofs.checker import verify
 from symepi.algebra.proofs.prover import prove, try_to_prove
 from symepi.algebra.rational.function import RationalFunction
@@ -107,14 +107,14 @@ def test_a_tampered_certificate_is_rejected():
 def test_forgeries_of_false_claims_are_rejected():
     positive = frozenset([a, b, c])
     # (a - 1)(b - 2) = 0 does not give b = 2, since a may be 1.
-    divided = Inequality(of(b - 1), (Premise(of((a - 1) * (b - 2)), is_law=True),), positive)
+    divided = Positivity(of(b - 1), (Premise(of((a - 1) * (b - 2)), is_law=True),), positive)
     assert not verify(Certificate(divided, (Change(0, b, of(sympy.S(2))),), of(sympy.S.One)))
     # a - b > 0 does not give a - b = c for a symbol c that is in use.
-    reused = Inequality(of(a - c), (Premise(of(a - b)),), positive)
+    reused = Positivity(of(a - c), (Premise(of(a - b)),), positive)
     assert not verify(Certificate(reused, (Change(0, a, of(b + c), c),), of(b)))
     # A lemma may not bring premises of its own.
-    lemma = Certificate(Inequality(of(z), (Premise(of(z - a), is_law=True),), positive), (Change(0, z, of(a)),), of(a))
-    assert verify(lemma) and not verify(Certificate(Inequality(of(z), (), positive), (), of(z), (lemma,)))
+    lemma = Certificate(Positivity(of(z), (Premise(of(z - a), is_law=True),), positive), (Change(0, z, of(a)),), of(a))
+    assert verify(lemma) and not verify(Certificate(Positivity(of(z), (), positive), (), of(z), (lemma,)))
 
 
 def test_what_is_proved_of_random_polynomials_holds_at_random_points():

@@ -101,7 +101,10 @@ def test_a_search_that_finds_nothing_says_what_it_tried():
 def test_a_condition_on_the_parameters_is_stated():
     endemic = analysed("S' = L - b*S*I - (m + p)*S + w*R; I' = b*S*I - (g + m)*I; R' = g*I + p*S - (m + w)*R").endemic
     assert endemic.lyapunov.conditions == (sympy.Symbol("g") - sympy.Symbol("p"),)
-    assert endemic.globally_stable_above_threshold.status == "undecided"
+    statement = endemic.globally_stable_above_threshold
+    theorems = statement.steps.verdicts.theorems(statement.key)
+    # The function with its condition settles nothing. Dulac's criterion needs none.
+    assert [(theorem.method, theorem.is_complete) for theorem in theorems] == [("dulac", True), ("quadratic", False)]
 
 
 LIMIT_CYCLE = "S' = r*S*(1 - S/K) - b*S*I/(1 + a*S); I' = b*S*I/(1 + a*S) - g*I"
