@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from sympy import Expr
 
@@ -20,11 +20,14 @@ from symepi.readers.spec.fields import Fields
 from symepi.readers.spec.plain_text import has_equations, read_plain_text
 from symepi.readers.spec.reading import Options, read_spec
 
+if TYPE_CHECKING:
+    from symepi.readers.latex.reading import Manuscript
+
 Format: TypeAlias = Literal["spec", "text", "latex", "markdown", "sbml", "xpp", "code"]
 
 _SUFFIXES: dict[str, Format] = {
     **dict.fromkeys((".tex", ".ltx", ".rnw"), "latex"),
-    **dict.fromkeys((".md", ".markdown", ".rmd", ".qmd"), "markdown"),
+    **dict.fromkeys((".md", ".markdown", ".rmd", ".qmd", ".ipynb"), "markdown"),
     **dict.fromkeys((".xml", ".sbml"), "sbml"),
     ".ode": "xpp",
 }
@@ -39,7 +42,7 @@ def read_model(path: Path, options: Options) -> Model:
     except InputError as error:
         cause = Diagnostic(f"`{path}` is not UTF-8, which may be the cause", "save it with the encoding UTF-8")
         raise InputError(*error.diagnostics, *[cause] * len(guesses)) from None
-    return replace(model, notices=(*guesses, *model.notices), files=(Path(os.path.realpath(path)),))
+    return replace(model, notices=(*guesses, *model.notices), files=model.files or (Path(os.path.realpath(path)),))
 
 
 def _model(path: Path, content: str, options: Options) -> Model:
@@ -60,7 +63,23 @@ def _model(path: Path, content: str, options: Options) -> Model:
         document, notices = read_plain_text(source)
         model = read_spec(document, path.stem, options, is_open=True)
         return replace(model, notices=(*notices, *model.notices))
-    draft = _draft(source, format, options)
+    if format in ("latex", "markdown"):
+        manuscript = manuscript_of(path, content, options)
+        return replace(model_of(manuscript.draft, path, options), files=manuscript.project.files)
+    return model_of(_program_draft(source, format, options), path, options)
+
+
+def manuscript_of(path: Path, content: str, options: Options) -> "Manuscript":
+    """The reading of a LaTeX or Markdown file: its whole text, its systems, and the draft of its model."""
+    from symepi.readers.latex.reading import read_manuscript
+
+    system = options.system.text if options.system else None
+    defined = Fields().named(options.definitions).keys()
+    return read_manuscript(path, content, format_of(path, content) == "markdown", system, defined)
+
+
+def model_of(draft: Draft, path: Path, options: Options) -> Model:
+    """Raises InputError."""
     if options.values:
         values = {name: node for name, node in Fields().named(options.values).items() if name not in draft.switches}
         options = replace(options, values=replace(options.values, value=values))
@@ -87,16 +106,10 @@ def format_of(path: Path, content: str) -> Format:
     return "markdown" if re.search(r"\$\$|\\(begin|d?frac|dot)\b", content) else "text"
 
 
-def _draft(document: Text, format: Format, options: Options) -> Draft:
-    fields = Fields()
-    if format in ("latex", "markdown"):
-        from symepi.readers.latex.reading import read_latex
-
-        system = options.system.text if options.system else None
-        return read_latex(document, format == "markdown", system, fields.named(options.definitions).keys())
-
+def _program_draft(document: Text, format: Format, options: Options) -> Draft:
     from symepi.readers.programs.drafting import draft_of
 
+    fields = Fields()
     given: dict[str, Expr] = {}
     for name, node in fields.named(options.values).items():
         if (parsed := fields.expression(node, is_number=True)) and parsed.value.is_number:

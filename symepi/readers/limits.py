@@ -6,6 +6,8 @@ import sympy
 from sympy import Expr, Symbol
 
 MAX_BYTES = 5_000_000
+MAX_FILES = 500
+"""That a manuscript brings in. MAX_BYTES holds for all of them together."""
 MAX_CLASSES = 2_000
 MAX_EQUATIONS = 20_000
 """In a LaTeX document, of any kind."""

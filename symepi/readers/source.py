@@ -1,6 +1,7 @@
 """The user's text, tied to where it came from."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,28 @@ _USUAL_BYTES = 50_000
 _STRAY = re.compile("[\udc80-\udcff]")
 """What a byte that is not UTF-8 is decoded to."""
 _SIGNATURES = {b"%PDF-": "a PDF", b"{\\rtf": "rich text", b"PK\x03\x04": "an archive, such as a Word document"}
+
+
+class Sources(str):
+    """The contents of several files, with a line end between each two, as the source of one Text."""
+
+    files: list[tuple[str, str]]
+    starts: list[int]
+
+    @classmethod
+    def of(cls, files: Sequence[tuple[str, str]]) -> "Sources":
+        """From the name and the content of each file."""
+        sources = cls("\n".join(content for _, content in files))
+        sources.files = list(files)
+        sources.starts = [0]
+        for _, content in files[:-1]:
+            sources.starts.append(sources.starts[-1] + len(content) + 1)
+        return sources
+
+    def place(self, start: int, end: int) -> Place:
+        index = bisect_right(self.starts, start) - 1
+        name, content = self.files[index]
+        return Place.at(name, content, start - self.starts[index], end - self.starts[index])
 
 
 class Text(NamedTuple):
@@ -52,7 +75,9 @@ class Text(NamedTuple):
         pieces, end = [], 0
         for match in pattern.finditer(self.content):
             if (content := replacement(match)) != match[0]:
-                pieces += [self.part(end, match.start()), self.part(*match.span()).saying(content)]
+                old = self.part(*match.span())
+                new = old._replace(content=content) if len(content) == len(match[0]) else old.saying(content)
+                pieces += [self.part(end, match.start()), new]
                 end = match.end()
         return Text.joined([*pieces, self.part(end)]) if pieces else self
 
@@ -61,6 +86,8 @@ class Text(NamedTuple):
 
     @property
     def place(self) -> Place:
+        if isinstance(self.source, Sources):
+            return self.source.place(self.offsets[0], self.offsets[-1])
         return Place.at(self.file, self.source, self.offsets[0], self.offsets[-1])
 
     def error(self, message: str, hint: str) -> Diagnostic:
@@ -69,7 +96,10 @@ class Text(NamedTuple):
 
     def notice(self, message: str) -> str:
         """For what is no error, but should be known. The message starts in lower case."""
-        return f"Line {self.place.line}: {message}"
+        place = self.place
+        if place.file != self.file:
+            return f"Line {place.line} of {place.file}: {message}"
+        return f"Line {place.line}: {message}"
 
 
 class Decoded(NamedTuple):

@@ -4,22 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from symepi.readers.latex.macros import expanded
 from symepi.readers.source import Text
 
 _ENVIRONMENTS = (
     "equation|align|aligned|alignat|alignedat|flalign|gather|gathered|multline|eqnarray|IEEEeqnarray|displaymath|dmath"
     "|split|[dr]?cases|(?:sub)?numcases|array|empheq"
-)
-_UNSEEN = re.compile(
-    r"""(?P<kept>\\[\\%]) | %[^\n]* | \\verb(?P<mark>[^A-Za-z\s])[^\n]{0,200}?(?P=mark)
-      | \\begin\{(?P<name>comment|verbatim|lstlisting|minted)\}.*?(?:\\end\{(?P=name)\}|\Z)
-      | \\iffalse\b.*?(?:\\fi\b|\Z) | \\end\{document\}.*""",
-    re.VERBOSE | re.DOTALL,
-)
-_UNSEEN_IN_MARKDOWN = re.compile(
-    r"(?P<kept>^```\s*\{?(?:math|latex|tex)\b.*?(?:^```|\Z))|^```.*?(?:^```|\Z)|<!--.*?(?:-->|\Z)",
-    re.DOTALL | re.MULTILINE,
 )
 _DISPLAY = re.compile(
     rf"""\\\\ | \\\$ | (?P<display>\$\$.*?(?:\$\$|\Z) | \\\[.*?(?:\\\]|\Z) | ```\s*\{{?math\b.*?(?:```|\Z)
@@ -40,12 +29,13 @@ class Display:
     is_inline: bool
     position: int
     """How much prose comes before it, in characters. A heading counts as a great deal."""
+    span: tuple[int, int] = (0, 0)
+    """Where it starts and ends in the text of the project."""
 
 
-def displays(document: Text, is_markdown: bool) -> list[Display]:
-    unseen = _UNSEEN_IN_MARKDOWN if is_markdown else _UNSEEN
-    text = expanded(document.replaced(unseen, lambda match: match["kept"] or " "))
-    return list(_displays(text)) or [Display(text, False, 0)]
+def displays(text: Text) -> list[Display]:
+    """Those of a project's text. A snippet without any delimiter is one display."""
+    return list(_displays(text)) or [Display(text, False, 0, (0, len(text.content)))]
 
 
 def _displays(text: Text) -> Iterator[Display]:
@@ -58,4 +48,6 @@ def _displays(text: Text) -> Iterator[Display]:
         position += len(prose) + _FAR * bool(_HEADING.search(prose))
         start = spans.pop()[0] if spans and not (prose or is_inline or spans[-1][2]) else match.start()
         spans.append((start, end := match.end(), is_inline, position))
-    return (Display(text.part(start, end), is_inline, position) for start, end, is_inline, position in spans)
+    return (
+        Display(text.part(start, end), is_inline, position, (start, end)) for start, end, is_inline, position in spans
+    )

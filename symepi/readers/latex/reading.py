@@ -1,8 +1,10 @@
 """From a LaTeX document to the draft of a spec."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 
 import sympy
 from sympy import Expr, Symbol
@@ -17,6 +19,7 @@ from symepi.readers.draft import Draft
 from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.displays import displays
 from symepi.readers.latex.left_sides import has_derivative, is_fractional
+from symepi.readers.latex.project import Project, read_as_part, read_project
 from symepi.readers.latex.rows import DisplayLine
 from symepi.readers.latex.side_definitions import SideDefinitions
 from symepi.readers.latex.systems import DisplayedSystem, Passage, choose, find_systems, summands, unreadable
@@ -29,9 +32,40 @@ _DEEPEST_DEFINITION = 4
 _LONGEST = 300
 
 
-def read_latex(document: Text, is_markdown: bool, wanted: Text | None, defined: Collection[str]) -> Draft:
-    """`defined` are the names that the user defines, whatever the document says. Raises InputError."""
-    found = [display for display in displays(document, is_markdown) if _has_equation(display.text)]
+@dataclass(frozen=True)
+class Manuscript:
+    """A project, and the model that was read from it."""
+
+    project: Project
+    draft: Draft
+    system: DisplayedSystem
+    """The one that was chosen."""
+    systems: list[DisplayedSystem]
+    """All of them, in the order of their numbers."""
+    is_known: Callable[[str], bool]
+    """For `respell`, so that another formula of the text gets the names that the model got."""
+
+
+def read_manuscript(
+    path: Path, content: str, is_markdown: bool, wanted: Text | None, defined: Collection[str]
+) -> Manuscript:
+    """`wanted` picks a system. `defined` are the names that the user defines, whatever the text says.
+
+    Raises InputError.
+    """
+    project = read_project(path, content, is_markdown)
+    try:
+        return _read(project, wanted, defined)
+    except InputError:
+        with_macros = None if is_markdown else read_as_part(path, content)
+        if with_macros is None:
+            raise
+    return _read(with_macros, wanted, defined)
+
+
+def _read(project: Project, wanted: Text | None, defined: Collection[str]) -> Manuscript:
+    document = project.text
+    found = [display for display in displays(document) if _has_equation(display.text)]
     if sum(display.text.content.count("=") for display in found) > MAX_EQUATIONS:
         raise InputError(document.error(f"the file has more than {MAX_EQUATIONS:,} equations", "copy out the model"))
     passages = list(map(Passage.of, found))
@@ -39,11 +73,13 @@ def read_latex(document: Text, is_markdown: bool, wanted: Text | None, defined: 
     system = choose(systems, wanted, passages, document)
     if len(system.equations) > MAX_CLASSES:
         raise InputError(system.rows[0].text.error(f"the model has more than {MAX_CLASSES:,} classes", "merge some"))
-    draft = _Reader(document, system, SideDefinitions(system, systems, passages), defined).read()
+    reader = _Reader(document, system, SideDefinitions(system, systems, passages), defined)
+    draft = reader.read()
+    draft.notices += project.notices
     if fractional := _first_fractional(passages):
         message = "the equations with fractional derivatives are not read; the results are for the ordinary ones."
         draft.notices.append(fractional.notice(message))
-    return draft
+    return Manuscript(project, draft, system, systems, reader.usage.is_known)
 
 
 def _first_fractional(passages: list[Passage]) -> Text | None:

@@ -37,6 +37,8 @@ class DisplayedSystem:
     start: int = 0
     end: int = 0
     """Where it stands, as a display does."""
+    span: tuple[int, int] = (0, 0)
+    """From the start of its first display to the end of its last, in the text of the project."""
     mentions: set[str] = field(default_factory=set)
 
     def absorb(self, other: "DisplayedSystem") -> None:
@@ -45,6 +47,7 @@ class DisplayedSystem:
         self.labels += other.labels
         self.mentions |= other.mentions
         self.end = other.end
+        self.span = (self.span[0], other.span[1])
 
 
 def find_systems(passages: list[Passage]) -> list[DisplayedSystem]:
@@ -112,11 +115,11 @@ def unreadable(row: DisplayLine) -> Diagnostic | None:
 def _parts(passage: Passage) -> Iterator[DisplayedSystem]:
     """A second equation for a class starts another system."""
     position = passage.display.position
-    parts = [DisplayedSystem(start=position, end=position)]
+    parts = [DisplayedSystem(start=position, end=position, span=passage.display.span)]
     for row in passage.rows:
         if row.left and is_equation(row):
             if row.left.name in parts[-1].equations:
-                parts.append(DisplayedSystem(start=position, end=position))
+                parts.append(DisplayedSystem(start=position, end=position, span=passage.display.span))
             parts[-1].equations[row.left.name] = row
             with suppress(InputError):
                 parts[-1].mentions |= set(re.findall(r"\w+", respell(row.sides[-1], lambda _: False).content))
@@ -151,6 +154,4 @@ def _none_found(passages: list[Passage], document: Text) -> Diagnostic:
         if re.fullmatch(r"[^()]{1,20}[({]\s*[tnk]\s*\+\s*1\s*[)}]", left.content):
             return left.error("this is a discrete map", "symepi analyses differential equations")
     hint = r"write each as \frac{dS}{dt} = ..., \dot S = ... or S' = ..."
-    if re.search(r"\\(input|include)\b", document.content):
-        hint = r"files that \input names are not read; give the one that holds the equations"
     return Diagnostic(f"`{document.file}` has no differential equation", hint)

@@ -189,9 +189,7 @@ def test_what_is_ambiguous_or_wrong_is_refused_at_its_place(read, row, underline
     assert words in f"{error.message} {error.hint}"
 
 
-@pytest.mark.parametrize(
-    ("text", "words"), [("$$S_{t+1} = aS_t$$", "discrete map"), (r"\input{model}", "are not read"), ("", "no diff")]
-)
+@pytest.mark.parametrize(("text", "words"), [("$$S_{t+1} = aS_t$$", "discrete map"), ("", "no diff")])
 def test_a_document_without_a_system(read, text, words):
     with pytest.raises(symepi.InputError, match=words):
         read(text)
