@@ -57,6 +57,16 @@ PROVER_WORK = 60_000
 """Terms, added up over all the substitutions that one proof tries."""
 PROVER_CHOICES = 4
 """The symbols that a hypothesis is solved for, one after another."""
+COVERED_TERMS = 400
+"""The negative terms of a polynomial that are covered by positive ones."""
+COVERING_WORK = 4_000_000
+"""Its negative terms times its positive ones."""
+COVERING_DEGREE = 80
+"""Its degree. Three times as much must fit into a byte."""
+COVERING_PAIRS = 6
+"""The pairs of positive terms that are offered to each negative one."""
+COVERING_PIVOTS = 1
+"""The steps of the linear program that shares them out, for each of its unknowns."""
 RADICAL_TERMS = 40
 """The terms of a polynomial with roots in it whose sign is looked for."""
 CHARACTERISTIC_DEGREE = 24

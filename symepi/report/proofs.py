@@ -16,6 +16,8 @@ def method(certificate: Certificate) -> str:
     steps = [f"solving the hypotheses for {listing(solved)}"] if solved else []
     steps += ["writing out the abbreviations"] if certificate.changes_from("definition") else []
     steps += [f"mapping the range of {listing(bounded)} onto the positive numbers"] if bounded else []
+    if certificate.covering:
+        steps.append("covering each negative term by pairs of positive ones")
     return ", then ".join(steps) or "reading off the coefficients"
 
 
@@ -23,7 +25,7 @@ def is_printable(certificate: Certificate) -> bool:
     """Whether a reader can follow it by hand."""
     shown = [*certificate.changes_from("hypothesis"), *certificate.changes_from("bound")]
     sizes = [certificate.result.size, *(change.value.size for change in shown)]
-    return len(shown) <= _PRINTED_CHANGES and max(sizes) <= _PRINTED_TERMS
+    return len(shown) + len(certificate.covering) <= _PRINTED_CHANGES and max(sizes) <= _PRINTED_TERMS
 
 
 def exact(value: Fraction) -> str:

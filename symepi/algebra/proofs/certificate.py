@@ -41,9 +41,24 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Cover:
+    """Positive terms with first + second >= covered, because 4 * first * second >= covered^2."""
+
+    first: RationalFunction
+    second: RationalFunction
+    covered: RationalFunction
+
+    @property
+    def surplus(self) -> RationalFunction:
+        """What is never negative."""
+        return self.first + self.second - self.covered
+
+
+@dataclass(frozen=True)
 class Certificate:
     """The changes turn the goal into `result`, a quotient of polynomials with positive coefficients.
 
+    If there is a `covering`, the numerator has positive coefficients once the surplus of each cover is taken from it.
     Each of the `lemmas` shows, from some of the same premises, that one more generator is positive.
     """
 
@@ -51,6 +66,7 @@ class Certificate:
     changes: tuple[Change, ...]
     result: RationalFunction
     lemmas: tuple["Certificate", ...] = ()
+    covering: tuple[Cover, ...] = ()
 
     @property
     def uses_hypotheses(self) -> bool:

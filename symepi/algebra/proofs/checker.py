@@ -2,19 +2,20 @@
 
 Take any point at which a claim's premises hold. Each change replaces a symbol by an expression that has the same value
 there, so the goal keeps its value, and a goal that ends with positive coefficients in positive symbols was positive.
+So was one that has such coefficients after something non-negative is taken from it, which is what a covering does.
 """
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 
 from sympy import Expr
 
-from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
-from symepi.algebra.rational.function import ONE, RationalFunction
+from symepi.algebra.proofs.certificate import Certificate, Change, Cover, Positivity, Premise
+from symepi.algebra.rational.function import ONE, RationalFunction, total
 from symepi.algebra.undefined import Undefined
 
 
 class Rejected(Exception):
-    """A change does not follow from the premises."""
+    """A step does not follow from the premises."""
 
 
 def verify(certificate: Certificate) -> bool:
@@ -26,9 +27,10 @@ def verify(certificate: Certificate) -> bool:
             claim = assuming(claim, lemma.claim)
         for change in certificate.changes:
             claim = after(claim, change)
+        rest = uncovered(claim, certificate.covering)
     except (Rejected, Undefined):
         return False
-    return claim.goal == certificate.result and evident_sign(claim.goal, claim.positive) == 1
+    return claim.goal == certificate.result and evident_sign(rest, claim.positive) == 1
 
 
 def evident_sign(function: RationalFunction, positive: Set[Expr]) -> int | None:
@@ -77,6 +79,21 @@ def after(claim: Positivity, change: Change) -> Positivity:
     premises[change.source] = Premise(change.value if change.symbol in positive else ONE)
     changed = (Premise(premise.function.replace(change.symbol, change.value), premise.is_law) for premise in premises)
     return Positivity(claim.goal.replace(change.symbol, change.value), tuple(changed), positive)
+
+
+def uncovered(claim: Positivity, covering: Sequence[Cover]) -> RationalFunction:
+    """A function whose being positive makes the goal so. Raises Rejected unless each cover is right."""
+    if not covering:
+        return claim.goal
+    _require(evident_sign(claim.goal.denominator, claim.positive) == 1)
+    for cover in covering:
+        _require(evident_sign(cover.first, claim.positive) == 1)
+        _require(evident_sign(cover.second, claim.positive) == 1)
+        _require(evident_sign(cover.covered, claim.positive) == 1)
+        # first + second >= 2 sqrt(first * second) >= covered
+        spare = 4 * cover.first * cover.second - cover.covered**2
+        _require(not spare or evident_sign(spare, claim.positive) == 1)
+    return claim.goal.numerator - total(cover.surplus for cover in covering)
 
 
 def _require(condition: bool) -> None:

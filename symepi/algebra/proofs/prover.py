@@ -2,6 +2,7 @@
 
 Each premise is solved for a symbol in which it is linear, until the goal has positive coefficients. The hypotheses go
 first, then the abbreviations, then the bounds of the domain. The choice of symbols matters, so a few are tried.
+Negative terms that are left at the end may still be covered by positive ones.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +16,7 @@ from symepi.algebra.budget import PROVER_CHOICES, PROVER_WORK, TooLarge
 from symepi.algebra.point import Point
 from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
 from symepi.algebra.proofs.checker import after, assuming, evident_sign, verify
+from symepi.algebra.proofs.covering import find_covering
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.rational.generators import sort_key
@@ -53,9 +55,11 @@ def prove(
             if not _looks_true(prepared):
                 continue
             end = _finish(prepared)
-            if end.is_proved:
-                certificate = Certificate(claim, end.changes, end.claim.goal, lemmas)
-                return certificate if verify(certificate) else None
+            covering = find_covering(end.claim.goal, end.claim.positive)
+            if end.is_proved or covering:
+                certificate = Certificate(claim, end.changes, end.claim.goal, lemmas, covering)
+                if verify(certificate):
+                    return certificate
     return None
 
 

@@ -154,6 +154,19 @@ class RationalFunction:
         used = list(zip(self.generators, self._positions, strict=True))
         return ({g: int(exponents[i]) for g, i in used if exponents[i]} for exponents in self._top.monoms())
 
+    def packed_terms(self) -> dict[int, Fraction]:
+        """The numerator's coefficients by monomial, for a degree below 256.
+
+        A monomial is an integer with one byte for each exponent, so that multiplying monomials is adding integers.
+        """
+        packed = (int.from_bytes(bytes(exponents), "big") for exponents in self._top.monoms())
+        return dict(zip(packed, map(to_fraction, self._top.coeffs()), strict=True))
+
+    def unpacked(self, monomial: int, coefficient: Fraction) -> RationalFunction:
+        """The term with this coefficient, and one of the monomials of `packed_terms`."""
+        exponents = tuple(monomial.to_bytes(self.ring.context.nvars(), "big"))
+        return self._lift(self.ring.context.from_dict({exponents: to_coefficient(coefficient)}))
+
     def degree(self, generator: Expr) -> int:
         """Its highest power above or below the line."""
         i = self.ring.index.get(generator, -1)

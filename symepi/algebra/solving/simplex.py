@@ -3,8 +3,9 @@
 Rounding would hide which inequalities are tight, and importing SciPy's solver takes longer than a whole search.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import count
 from typing import TypeAlias
 
 _ONE = "constant"
@@ -19,16 +20,33 @@ def least_solution(rows: Sequence[Mapping[Hashable, Fraction]], anchor: Hashable
 
     It gives the rows that, as equations, fix the solution; None if there is none. Bland's rule keeps it from cycling.
     """
-    basic, cost = _tableau(rows, anchor)
-    while True:
-        negative = [n for n, form in basic.items() if form.get(_ONE, 0) < 0]
+    basic, cost, _ = _tableau(rows, anchor)
+    if not _make_feasible(basic, cost, count()):
+        return None
+    return [n for n in range(len(rows)) if n not in basic]
+
+
+def least_point(
+    rows: Sequence[Mapping[Hashable, Fraction]], anchor: Hashable, pivots: int
+) -> dict[Hashable, Fraction] | None:
+    """The solution itself, without the unknowns that are 0. None also if it takes more than so many pivots."""
+    basic, cost, index = _tableau(rows, anchor)
+    if not _make_feasible(basic, cost, range(pivots + 1)):
+        return None
+    return {x: basic[n][_ONE] for x, n in index.items() if n in basic and basic[n].get(_ONE)}
+
+
+def _make_feasible(basic: dict[int, _Form], cost: _Form, turns: Iterable[int]) -> bool:
+    """Pivot in place until no basic variable is negative."""
+    for _ in turns:
+        negative = [n for n, form in basic.items() if _ONE in form and form[_ONE].numerator < 0]
         if not negative:
-            return [n for n in range(len(rows)) if n not in basic]
+            return True
         leaving = min(negative)
         form = basic.pop(leaving)
         ratios = [(cost.get(n, 0) / a, n) for n, a in form.items() if isinstance(n, int) and a > 0]
         if not ratios:
-            return None
+            return False
         _, entering = min(ratios)
         pivot = form.pop(entering)
         solved = {n: -a / pivot for n, a in form.items()}
@@ -36,20 +54,23 @@ def least_solution(rows: Sequence[Mapping[Hashable, Fraction]], anchor: Hashable
         for other in (*basic.values(), cost):
             _substitute(other, entering, solved)
         basic[entering] = solved
+    return False
 
 
-def _tableau(rows: Sequence[Mapping[Hashable, Fraction]], anchor: Hashable) -> tuple[dict[int, _Form], _Form]:
-    """The first basic variables, which are the slacks, and the cost, all as forms in the unknowns."""
-    index: dict[Hashable, int | str] = {anchor: _ONE}
+def _tableau(
+    rows: Sequence[Mapping[Hashable, Fraction]], anchor: Hashable
+) -> tuple[dict[int, _Form], _Form, dict[Hashable, int]]:
+    """The slacks, which are the first basic variables, and the cost as forms in the unknowns; and their numbers."""
+    index: dict[Hashable, int] = {}
     cost: _Form = {}
     basic = {}
     for n, row in enumerate(rows):
         for x in row:
-            if x not in index:
-                index[x] = -len(index)
+            if x != anchor and x not in index:
+                index[x] = -len(index) - 1
                 cost[index[x]] = Fraction(1)
-        basic[n] = {index[x]: -a for x, a in row.items() if a}
-    return basic, cost
+        basic[n] = {index.get(x, _ONE): -a for x, a in row.items() if a}
+    return basic, cost, index
 
 
 def _substitute(form: _Form, variable: int, value: _Form) -> None:
