@@ -1,0 +1,41 @@
+"""What a model's author takes for granted beside its equations. Every verdict is relative to that."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sympy import Expr
+
+from symepi.analysis.structure.system import System
+from symepi.model.ranges import inferred_ranges
+
+
+@dataclass(frozen=True)
+class Premises:
+    """A statement is about the parameters that lie in their ranges and satisfy `assumed`, and the states in `region`.
+
+    The formulas are in the model's own classes and parameters.
+    """
+
+    assumed: tuple[Expr, ...] = ()
+    """Positive formulas in the parameters: the spec's own, and those without which R0 does not exist."""
+    region: tuple[Expr, ...] = ()
+    """Non-negative formulas in the classes."""
+    totals: Mapping[str, Expr] = field(default_factory=dict)
+    """The parameters that stand for a conserved total, each with its sum of classes."""
+    ranges: tuple[Expr, ...] = ()
+    """Positive formulas such as 1 - p, for the parameters that the equations treat as proportions."""
+    offspring: Mapping[str, Expr] = field(default_factory=dict)
+    """A name for each offspring number that is assumed to be above 1."""
+
+    def __bool__(self) -> bool:
+        return bool(self.assumed or self.region or self.totals or self.ranges)
+
+
+def premises_of(system: System) -> Premises:
+    """The premises under which this system is analysed."""
+    model = system.model
+    return Premises(
+        assumed=tuple(map(model.resolve, model.assume)),
+        region=tuple(map(model.resolve, model.region)),
+        ranges=inferred_ranges(model, system.scope.domain),
+    )
