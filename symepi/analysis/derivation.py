@@ -35,6 +35,7 @@ from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.structure.model_warnings import model_warnings
+from symepi.analysis.structure.premises import Premises, premises_of
 from symepi.analysis.structure.system import System
 from symepi.analysis.structure.zero_values import specialised
 from symepi.diagnostics import AnalysisError, Diagnostic, listing
@@ -74,6 +75,11 @@ class Derivation:
     def system(self) -> System:
         """The equations as exact terms, with the zeros put in that change the model's structure."""
         return specialised(System.of(self.model))
+
+    @_step
+    def premises(self) -> Premises:
+        """What the verdicts take for granted beside the equations."""
+        return premises_of(self.system)
 
     @_step
     def notices(self) -> tuple[str, ...]:

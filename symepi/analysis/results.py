@@ -23,6 +23,7 @@ from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.sensitivity import Sensitivity
 from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
+from symepi.analysis.structure.premises import Premises
 from symepi.diagnostics import AnalysisError
 from symepi.display import Mathematics, shown
 from symepi.model.model import Model
@@ -137,6 +138,13 @@ class Results(Mathematics):
     @property
     def infected(self) -> tuple[str, ...]:
         return tuple(x.name for x in self.derivation.transmission.infected)
+
+    @property
+    def premises(self) -> Premises:
+        """What every verdict takes for granted. A model that cannot be analysed has none."""
+        with suppress(AnalysisError):
+            return self.derivation.premises
+        return Premises()
 
     @property
     def checks(self) -> Checks:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
+from symepi.analysis.structure.premises import Premises
 from symepi.display import shown
 from symepi.model.claims import Printed, Setting
 from symepi.model.model import Model
@@ -133,6 +134,10 @@ class Review:
 
     model: Model = field(repr=False)
     claims: tuple[Judgement, ...]
+    premises: Premises = Premises()  # noqa: RUF009
+    """A verdict on all parameter values is about those that satisfy these."""
+    warnings: tuple[str, ...] = ()
+    """How the model was taken, and what else the verdicts rest on."""
 
     @property
     def slips(self) -> tuple[Slip, ...]:

@@ -58,7 +58,18 @@ def review(results: Results, claims: Sequence[Claim]) -> Review:
         from symepi.check.slips.search import diagnosed
 
         judgements = diagnosed(judgements, reviewer.cases)
-    return Review(results.model, tuple(map(_plain, judgements)))
+    return Review(results.model, tuple(map(_plain, judgements)), results.premises, _warnings(results))
+
+
+def _warnings(results: Results) -> tuple[str, ...]:
+    """Those of the model, its disease-free state and R0, on which all else is built."""
+    warnings = list(results.warnings_of(["r0"]))
+    if results.model.delays:
+        warnings.append(
+            "The model has a delay. Jacobians, characteristic polynomials and the statements on local stability "
+            "for all parameter values are taken at zero delay."
+        )
+    return tuple(warnings)
 
 
 def _with_own_r0(reviewer: "_Reviewer", claim: Claim, judgement: Judgement, source: str, reading: Expr) -> Judgement:

@@ -118,6 +118,10 @@ class Model(Mathematics, Record):
     """Classes before t = 0, as formulas in t, for a simulation with delays. The others have their initial values."""
     files: tuple[Path, ...] = field(default=(), compare=False)
     """The absolute paths that it was read from. No output replaces them."""
+    assume: tuple[Expr, ...] = ()
+    """Formulas in the parameters that the spec takes to be positive. They may use the definitions."""
+    region: tuple[Expr, ...] = ()
+    """Formulas in the classes that the spec takes to be non-negative. They may use the definitions."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

@@ -64,6 +64,15 @@ def assumed_proportions(model: Model, domain: Domain) -> list[Symbol]:
     return [p.symbol for p in model.parameters if p.high is None and domain.interval(p.symbol).high is not None]
 
 
+def inferred_ranges(model: Model, domain: Domain) -> tuple[Expr, ...]:
+    """The bounds that the spec does not state, each as a positive formula: 1 - p - q for a simplex, else 1 - p."""
+    groups = list(domain.simplices)
+    for p in assumed_proportions(model, domain):
+        if not any(p in simplex for simplex in domain.simplices):
+            groups.append((p,))
+    return tuple(1 - sympy.Add(*group) for group in groups)
+
+
 def complements(model: Model) -> list[tuple[Expr, ...]]:
     """For each 1 - p - q*r - ... in the equations, the parts that are taken from 1."""
     parameters = {p.symbol for p in model.parameters}

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.lag import lags_in
@@ -46,6 +47,8 @@ def from_equations(
     initial: Mapping[Any, object] | None = None,
     infected: Sequence[str | Symbol] | None = None,
     name: str = "model",
+    assume: Sequence[object] | None = None,
+    region: Sequence[object] | None = None,
 ) -> Model:
     """Make a model from lines such as `S' = ...`, or from a mapping of each class to its right side.
 
@@ -54,6 +57,7 @@ def from_equations(
     if not isinstance(equations, str):
         equations = "\n".join(f"{x}' = {right}" for x, right in _as_text(equations).items())
     given = {"parameters": parameters, "definitions": definitions, "initial": initial, "infected": infected}
+    given |= {"assume": assume, "region": region}
     spec = {"name": name, "equations": equations} | {key: value for key, value in given.items() if value is not None}
     document = Node.of(_as_text(spec), "<model>")
     return read_spec(document, re.sub(r"\W+", "_", name).strip("_") or "model", Options())
@@ -79,6 +83,8 @@ def _as_text(value: Any) -> Any:
         return {_as_text(key): _as_text(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_as_text(item) for item in value]
+    if isinstance(value, Relational):
+        return f"{_as_text(value.lhs)} {value.rel_op} {_as_text(value.rhs)}"
     if not isinstance(value, Expr):
         return value
     names = [*(symbol.name for symbol in value.free_symbols), *(f.name for f in value.atoms(AppliedUndef))]

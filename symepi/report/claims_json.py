@@ -5,6 +5,7 @@ from typing import Any
 from sympy import Expr
 
 from symepi.check.findings import Diagnosis, Finding, Review
+from symepi.report.premises import premises_data
 from symepi.report.proofs import fractions
 
 
@@ -58,4 +59,5 @@ def review_data(review: Review) -> dict[str, Any]:
         for claim in review.claims
     ]
     slips = [{"diagnosis": diagnosis(s.diagnosis), "claims": list(s.claims), "count": s.count} for s in review.slips]
-    return {"claims": claims, "slips": slips}
+    premises = premises_data(review.premises, review.model)
+    return {"claims": claims, "slips": slips, "premises": premises, "warnings": list(review.warnings)}

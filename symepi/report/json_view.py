@@ -20,6 +20,7 @@ from symepi.analysis.statements.proof import ProvedSign
 from symepi.analysis.statements.statement import Statement
 from symepi.check.findings import Review
 from symepi.report.claims_json import review_data
+from symepi.report.premises import premises_data
 from symepi.report.proofs import fractions, method
 from symepi.report.selection import Selection, select
 
@@ -38,6 +39,7 @@ def to_json(
     return {
         "abbreviations": {name: view.notation(formula) for name, formula in used.items()},
         "infected": None if results.failure("infected") else list(results.infected),
+        "premises": premises_data(results.premises, results.model),
         **sections,
         "warnings": list(selection.warnings),
     }

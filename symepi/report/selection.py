@@ -9,7 +9,7 @@ from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing, s
 MANY_PARAMETERS = 30
 """Beyond this many, a critical value is given only for a parameter that is asked for."""
 
-_ALWAYS = ("abbreviations", "infected", "warnings")
+_ALWAYS = ("abbreviations", "infected", "premises", "warnings")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import printable
 from symepi.model.model import Model
+from symepi.report.premises import sides
 
 _WIDTH = 110
 
@@ -50,6 +51,10 @@ def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:
     yield f"name = {_quoted(model.name)}"
     if model.infected:
         yield f"infected = [{', '.join(_quoted(x.name) for x in model.infected)}]"
+    for key, margins, sign in (("assume", model.assume, ">"), ("region", model.region, ">=")):
+        inequalities = [_quoted(f" {sign} ".join(map(text, sides(margin)))) for margin in margins]
+        if inequalities:
+            yield f"{key} = [{', '.join(inequalities)}]"
     yield from ("", 'equations = """')
     for x, right in model.written.items():
         yield from _wrapped(f"{x}' = {text(right)}")

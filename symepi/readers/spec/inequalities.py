@@ -56,6 +56,8 @@ def _margins(
         for relation, (left, right) in zip(relations, pairwise(sides), strict=True):
             is_above = any(mark in relation[0] for mark in _ABOVE)
             margin = minus(left, right) if is_above else minus(right, left)
+            if margin in space.parameters or margin in space.classes:
+                continue
             if margin.free_symbols:
                 judge(text, margin)
                 margins.append(margin)

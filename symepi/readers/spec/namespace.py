@@ -57,10 +57,10 @@ class Namespace:
                     hint = f"did you mean `{'*'.join(parts) if len(set(parts)) > 1 else parts[0]}`?"
                 self.fields.error(name, f"`{x}` is not a parameter or a class", hint)
         for name, delay in parsed.timed:
-            if not self._varies(Symbol(name.content)):
+            if not self.varies(Symbol(name.content)):
                 hint = suggest(name.content, map(str, self.classes), "only a class takes (t) or (t - tau)")
                 self.fields.error(name, f"`{name.content}` is not a class", hint)
-            elif self._varies(delay):
+            elif self.varies(delay):
                 self.fields.error(name, "this delay depends on a class", "a delay is a number or a parameter")
 
     def doubts(self, valued: Collection[Symbol]) -> dict[str, Doubt]:
@@ -86,7 +86,7 @@ class Namespace:
         uses_time = self.uses_time
         self.check(parsed)
         self.uses_time = uses_time
-        if self._varies(parsed.value):
+        if self.varies(parsed.value):
             self.fields.error(parsed.text, "this history depends on a class", "use numbers, parameters and t")
         return parsed.value
 
@@ -97,7 +97,7 @@ class Namespace:
         if (parsed := self.fields.expression(node)) is None:
             return None
         self.check(parsed)
-        if self._varies(parsed.value) or (TIME in parsed.value.free_symbols and TIME not in self.parameters):
+        if self.varies(parsed.value) or (TIME in parsed.value.free_symbols and TIME not in self.parameters):
             self.fields.error(parsed.text, "this value depends on a class or on time", "use numbers and parameters")
         elif parsed.value.is_negative:
             self.fields.error(parsed.text, "this value is negative", "a class holds zero people or more")
@@ -151,7 +151,8 @@ class Namespace:
     def _uses(self) -> dict[Symbol, set[Symbol]]:
         return {name: parsed.value.free_symbols if parsed else set() for name, parsed in self.definitions.items()}
 
-    def _varies(self, expression: Expr) -> bool:
+    def varies(self, expression: Expr) -> bool:
+        """Whether it depends on a class, if only through a definition."""
         return not expression.is_Number and any(
             x in self.classes for x in reachable(self._uses(), expression.free_symbols)
         )

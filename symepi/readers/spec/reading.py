@@ -14,6 +14,7 @@ from symepi.readers.spec.document import Node
 from symepi.readers.spec.doubtful_names import misreading
 from symepi.readers.spec.dynamics import Dynamics, read_equations, read_flows
 from symepi.readers.spec.fields import Fields, plain_number
+from symepi.readers.spec.inequalities import read_assumptions, read_region
 from symepi.readers.spec.namespace import Namespace
 from symepi.readers.spec.parameters import read_parameter, read_value
 from symepi.readers.spec.sweeps import read_columns
@@ -22,6 +23,7 @@ FORMAT = 1
 
 _REPORTED_POINTS = 100
 _SETTINGS = ("format", "name", "source", "description", "infected", "bifurcation_parameter", "equations", "flows")
+_PREMISES = ("assume", "region")
 _TABLES = (
     "classes",
     "definitions",
@@ -50,7 +52,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     """Raises InputError with everything that is wrong. If `is_open`, [parameters] need not list them all."""
     fields = Fields()
     check_format(document, fields)
-    top = fields.table(document, (*_SETTINGS, *_TABLES, "display", "shorthand", "claims"))
+    top = fields.table(document, (*_SETTINGS, *_PREMISES, *_TABLES, "display", "shorthand", "claims"))
     _lift_misplaced(top, fields)
     for table in (top.get("definitions"), top.get("parameters"), options.definitions):
         fields.declared |= fields.named(table).keys()
@@ -105,6 +107,8 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
         claims=(document.text.source, document.text.file) if "claims" in top else None,
         history=history or None,
+        assume=read_assumptions(top.get("assume"), space),
+        region=read_region(top.get("region"), space),
     )
     fields.finish()
     doubts = space.doubts(valued=model.values)
@@ -124,8 +128,8 @@ def _lift_misplaced(top: dict[str, Node], fields: Fields) -> None:
     """TOML files a key under the last [heading], which surprises those who put their equations at the end."""
     for table in [node.value for key, node in top.items() if key in _TABLES and isinstance(node.value, dict)]:
         for key, node in list(table.items()):
-            is_list = isinstance(node.value, list)
-            if (key in ("flows", "infected") and is_list) or (key == "equations" and "=" in str(node.value)):
+            is_list = key in ("flows", "infected", *_PREMISES) and isinstance(node.value, list)
+            if is_list or (key == "equations" and "=" in str(node.value)):
                 fields.error(node.key, f"`{key}` stands under a [heading]", "move it above the first [heading]")
                 top.setdefault(key, table.pop(key))
 

@@ -18,6 +18,7 @@ from symepi.model.ranges import assumed_proportions
 from symepi.report.claims_wording import setting_words
 from symepi.report.latex.claims import ClaimsTypesetter
 from symepi.report.latex.text import Tex, escape, number
+from symepi.report.premises import relations
 from symepi.report.proofs import is_printable, method
 from symepi.report.reasons import SYNTAX
 
@@ -75,6 +76,7 @@ def _environment(own: Path | None) -> jinja2.Environment:
         assumed_proportions=assumed_proportions,
         claims_typesetter=ClaimsTypesetter,
         column=lambda share: Tex(rf">{{\raggedright\arraybackslash}}p{{{share}\textwidth}}"),
+        relations=relations,
         zip=zip,
         method=method,
         is_printable=is_printable,

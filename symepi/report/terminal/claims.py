@@ -17,6 +17,7 @@ from symepi.report.claims_wording import (
 )
 from symepi.report.proofs import exact
 from symepi.report.terminal.layout import aligned, wrapped
+from symepi.report.terminal.premises import premise_lines
 
 _COUNTS = {"holds": "hold", "fails": "fail", "threshold-equivalent": "threshold-equivalent", "undecided": "undecided"}
 
@@ -25,6 +26,10 @@ def review_text(review: Review) -> str:
     """What does not hold comes first, and the likely slips last, where the eye rests."""
     slips = [slip.diagnosis for slip in review.slips]
     blocks = [[review.model.name]]
+    if review.premises:
+        blocks.append(premise_lines(review.premises, review.model))
+    if review.warnings:
+        blocks.append(list(_notes(review)))
     holding = []
     for claim in review.claims:
         if claim.verdict == "holds":
@@ -38,6 +43,12 @@ def review_text(review: Review) -> str:
     counts = (f"{review.count(verdict)} {_COUNTS[verdict]}" for verdict in VERDICTS[::-1] if review.count(verdict))
     blocks.append([f"Claims: {', '.join(counts)}"])
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def _notes(review: Review) -> Iterator[str]:
+    yield "Please note"
+    for warning in review.warnings:
+        yield from wrapped(warning, "  ")
 
 
 def _likely_slips(review: Review) -> Iterator[str]:

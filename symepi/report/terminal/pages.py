@@ -9,6 +9,7 @@ from symepi.diagnostics import printable
 from symepi.report.selection import Selection
 from symepi.report.terminal.layout import GLANCE, aligned, indented, shortened
 from symepi.report.terminal.phrases import STABILITY, coordinates, number
+from symepi.report.terminal.premises import premise_lines
 from symepi.report.terminal.sections import Sections
 
 _ORDER = (
@@ -72,7 +73,7 @@ def _at_given_values(sections: Sections) -> list[str]:
 def _page(sections: Sections, blocks: Iterable[Iterable[str]], names: Sequence[str]) -> str:
     """The title, the blocks that have lines, and the abbreviations that their formulas use."""
     results = sections.results
-    texts = ["\n".join(block) for block in blocks]
+    texts = ["\n".join(block) for block in (premise_lines(results.premises, results.model), *blocks)]
     title = printable(results.model.title)
     if not results.failure("infected"):
         title += f"\nInfected classes: {shortened(', '.join(results.infected))}"
