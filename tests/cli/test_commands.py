@@ -50,7 +50,7 @@ def test_a_report_is_replaced_only_by_a_complete_one(run, monkeypatch, cause):
 def test_only_and_options(run):
     status, out, _ = run("analyze", "sir", "--json", "--only", "r0", "--set", "gamma=0.2", "--define", "beta=5*gamma^2")
     data = json.loads(out)
-    assert (status, list(data)) == (0, ["abbreviations", "infected", "r0", "warnings"])
+    assert (status, list(data)) == (0, ["abbreviations", "infected", "premises", "r0", "warnings"])
     assert (data["r0"]["formula"], data["r0"]["value"]) == ("5*gamma", 1)
 
 
