@@ -93,6 +93,8 @@ INDEX_SIGN_TERMS = 200
 
 FACES = 40
 """The sets of classes that can persist on their own."""
+INCIDENCE_CLASSES = 150
+"""The classes of a model whose mean times are derived."""
 ELIMINATED_CLASSES = 60
 """The classes of a face that is solved in symbols."""
 NONLINEAR_UNKNOWNS = 4

@@ -34,6 +34,7 @@ from symepi.analysis.statements.verdicts import Verdicts
 from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
+from symepi.analysis.structure.incidence_form import IncidenceForm, incidence_form
 from symepi.analysis.structure.model_warnings import model_warnings
 from symepi.analysis.structure.premises import Premises, premises_of
 from symepi.analysis.structure.system import System
@@ -129,6 +130,11 @@ class Derivation:
         """The spectral radius of the next-generation matrix F V^-1."""
         steps = (self.system, self.transmission, self.free)
         return reproduction_number(*steps, next_generation_matrix(*steps))
+
+    @_step
+    def incidence_form(self) -> IncidenceForm | None:
+        """The model as a linear system closed by incidences, with the mean time in each class; None if it is not."""
+        return incidence_form(self.system, self.transmission.infected, self.r0.scope)
 
     @_step
     def threshold(self) -> Threshold:
