@@ -6,7 +6,7 @@ z measures infection and dp is the change of the parameter. So the endemic state
 R0 < 1 if a > 0, and where R0 > 1 if a < 0.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from sympy import Symbol
@@ -65,14 +65,18 @@ def centre(
     parameter: Symbol | None,
     scope: Scope,
     put: Callable[[RationalFunction], RationalFunction] = lambda function: function,
+    tied: Collection[Symbol] = (),
 ) -> Centre:
-    """For the cycle of infection through `receiver`. `put` may put in values, once all derivatives are taken."""
+    """For the cycle of infection through `receiver`. `put` may put in values, once all derivatives are taken.
+
+    The vector w also covers the cycles through the `tied` classes.
+    """
     system, infected = steady.system, steady.infected
     general = system.jacobian(system.terms, steady.classes, point)
     jacobian = general.map(lambda entry: scope.cleaned(put(entry)))
     block = jacobian.restricted(infected)
     upstream = reachable(block.rows, [receiver])
-    downstream = reachable({j: [i for i in infected if block[i, j]] for j in infected}, [receiver])
+    downstream = reachable({j: [i for i in infected if block[i, j]] for j in infected}, [receiver, *tied])
     left = {x: scope.fresh(f"v_{x}") for x in infected if x in upstream}
     right = {x: scope.fresh(f"w_{x}") for x in infected if x in downstream}
 

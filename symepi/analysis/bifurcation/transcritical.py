@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import combinations
 from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
@@ -17,8 +18,10 @@ from symepi.analysis.bifurcation.backward import CentreManifolds, Expansion
 from symepi.analysis.bifurcation.centre_manifold import centre
 from symepi.analysis.bifurcation.continuation import Continuation, Fold
 from symepi.analysis.bifurcation.fold import FoldFormula, fold_formula
+from symepi.analysis.bifurcation.tied_cycles import backward_together
 from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.r0.critical_values import critical_roots
+from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.diagnostics import AnalysisError
 
@@ -35,6 +38,8 @@ class CriticalPoint:
     value: Fraction
     a: Fraction
     b: Fraction
+    cycles: int = 1
+    """How many cycles of infection are at 1. For several, a and b are taken along the branch that has them all."""
 
     @property
     def direction(self) -> Direction | None:
@@ -79,7 +84,8 @@ def transcritical(
         warnings.append("The critical R0 comes from a numerical search.")
     if direction is None and endemic.faces and parameter and search.r0.value is not None and manifolds.expansions:
         warnings.append(f"The direction of the bifurcation is not decided by moving `{parameter}` alone.")
-    formulas = _formulas(manifolds.expansions, parameter, scope)
+    is_tied = _are_always_tied(search.r0, scope) or (critical is not None and critical.cycles > 1)
+    formulas = _formulas(() if is_tied else manifolds.expansions, parameter, scope)
     return Transcritical(scope, parameter, direction, critical, fold, formula, formulas, tuple(warnings))
 
 
@@ -95,9 +101,12 @@ def critical_point(search: ExampleSearch, parameter: Symbol, values: Values) -> 
     scope = path.scope_at(value)
     radii = search.r0.radii(scope.value) or []
     critical = [cycle for cycle, radius in zip(search.r0.cycles, radii, strict=True) if abs(radius - 1) < _CRITICAL]
-    if len(critical) != 1 or not search.steady.has_values(scope) or search.r0_at(scope.values) is None:
+    if not critical or not search.steady.has_values(scope) or search.r0_at(scope.values) is None:
         return None
     family, plain = path.family, path.family.system.scope.fork({parameter: value})
+    if len(critical) > 1:
+        together = backward_together(family, [cycle.block.labels[0] for cycle in critical], parameter, plain)
+        return CriticalPoint(value, *together, cycles=len(critical)) if together else None
     found = centre(family, family.start, critical[0].block.labels[0], parameter, plain, plain.with_values)
     vectors = found.null_vectors(plain)
     numbers = {name: f.substitute(vectors).evaluate({}) for name, f in (vectors | dict(found.uninfected)).items()}
@@ -109,6 +118,12 @@ def critical_point(search: ExampleSearch, parameter: Symbol, values: Values) -> 
 def continuation_of(search: ExampleSearch, parameter: Symbol, values: Values) -> Continuation:
     """The endemic states as the parameter moves away from these values."""
     return Continuation(search, parameter, {p: value for p, value in values.items() if p != parameter})
+
+
+def _are_always_tied(r0: ReproductionNumber, scope: Scope) -> bool:
+    """Whether two cycles cross 1 together for all values. The formulas of one alone then do not decide."""
+    margins = [cycle.margin for cycle in r0.cycles if cycle.margin]
+    return any(scope.is_zero(first - second) for first, second in combinations(margins, 2))
 
 
 def _formulas(expansions: tuple[Expansion, ...], parameter: Symbol | None, scope: Scope) -> dict[str, Expr | None]:

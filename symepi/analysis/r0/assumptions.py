@@ -31,7 +31,7 @@ class OutflowFromNothing(Counterexample):
     outflow: Expr
 
 
-def a1(steps: Derivation) -> Assumption:
+def a1(steps: Derivation) -> Assumption | None:
     """Every inflow and every outflow is non-negative, and so are the new infections of each class together."""
     system, transmission = steps.system, steps.transmission
     for x in system.classes:
@@ -43,7 +43,7 @@ def a1(steps: Derivation) -> Assumption:
         for rate in rates:
             if not is_non_negative(rate, system.scope):
                 return Assumption(conditions=(show(rate, system.scope),))
-    return Assumption()
+    return None if steps.model.time else Assumption()
 
 
 def a2(steps: Derivation) -> Assumption | None:

@@ -1,6 +1,7 @@
 """Solutions that start non-negative stay so.
 
-Hypothesis: x' >= 0 wherever x = 0 and every other class, and every delayed value, is non-negative.
+Hypotheses: x' >= 0 wherever x = 0 and every other class, and every delayed value, is non-negative; and no solution
+reaches a state at which a rate divides by zero.
 Source: Smith (1995), Monotone Dynamical Systems, Theorem 5.2.1.
 """
 
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from symepi.analysis.statements.proof import Proof
+from symepi.analysis.structure.denominators import vanishing_denominator
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
@@ -24,5 +26,7 @@ def attempt(steps: Derivation) -> QuasiPositivity | None:
     """Rates that depend on time were looked at for t = 0 only, which proves nothing."""
     boundary = steps.boundary
     if boundary.undefined or boundary.doubtful or steps.model.time:
+        return None
+    if vanishing_denominator(steps.system) is not None:
         return None
     return QuasiPositivity()
