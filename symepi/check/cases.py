@@ -41,6 +41,11 @@ class Cases:
             self._cases[setting] = Case(self._analysis(model), setting, self._analyses)
         return self._cases[setting]
 
+    @property
+    def analyses(self) -> Sequence[Results]:
+        """That of the model's own values, and then one for each other set of values that a claim has named."""
+        return self._analyses
+
     def _analysis(self, model: Model) -> Results:
         for results in self._analyses:
             if results.model.values == model.values and results.model.initial == model.initial:
@@ -107,9 +112,19 @@ class Case:
             self._states[key] = equilibria(self.steady, scope)
         return self._states[key]
 
+    def has_all_states(self, values: Values) -> bool:
+        """Whether no endemic state can be missing: the list is exact, or has the one that is proved to be unique."""
+        found = self.states(values)
+        if found.is_complete:
+            return True
+        is_above = len(found.states) == 1 and (self.r0_at(values) or 0) > 1
+        return is_above and self.steps.verdicts.proof("unique_above_threshold") is not None
+
     def r0_at(self, values: Values) -> Fraction | None:
         """None where the disease-free state is not the one that the analysis is about."""
         scope = self.steps.r0.scope.fork(values)
+        if not scope.domain.admits(values):
+            return None
         provisos = scope.all_values(self.provisos)
         return self.steps.r0.exactly(scope.point) if provisos is not None and min(provisos, default=1) > 0 else None
 
@@ -120,7 +135,9 @@ class Case:
         return ()
 
     def allows(self, values: Values) -> bool:
-        return self.steps.system.scope.domain.contains({p: x for p, x in values.items() if p not in self.fixed})
+        """Whether they satisfy the premises. Those that the claim fixes may be at the end of their range."""
+        domain = self.steps.system.scope.domain
+        return domain.contains({p: x for p, x in values.items() if p not in self.fixed}) and domain.admits(values)
 
     def points(self, draws: int = CLAIM_DRAWS) -> Iterator[Values]:
         """Allowed values for every parameter: the given ones, and then seeded ones with two digits."""

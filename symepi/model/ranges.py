@@ -7,12 +7,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.domain import POSITIVE, Domain, Interval
-from symepi.algebra.point import approximate
+from symepi.algebra.point import approximate, with_numbers
+from symepi.algebra.undefined import Undefined
 from symepi.model.model import Model
 
 
 def domain_of(model: Model) -> Domain:
-    """Parameters are positive and lie within the bounds that the spec gives.
+    """Parameters are positive and lie within the bounds that the spec gives, or assumes for one of them alone.
 
     One that appears as 1 - p, or 1 - p*q, is a proportion, below 1, unless its value or its bounds say otherwise.
     Proportions that appear as 1 - p - q add up to less than 1 on the same terms.
@@ -40,7 +41,42 @@ def _given_intervals(model: Model) -> dict[Symbol, Interval]:
         low = approximate(p.low or sympy.S.Zero)
         high = None if p.high is None else approximate(p.high)
         intervals[p.symbol] = Interval(low, high)
+    for margin in model.assume:
+        resolved = model.resolve(margin)
+        if is_bound(resolved) and not violates(resolved, model):
+            (symbol,) = resolved.free_symbols
+            intervals[symbol] = _cut(intervals.get(symbol, POSITIVE), resolved, symbol)
     return intervals
+
+
+def is_bound(margin: Expr) -> bool:
+    """Whether it is linear in its only parameter, as 30*k - 1 is."""
+    if len(margin.free_symbols) != 1:
+        return False
+    slope = margin.diff(*margin.free_symbols)
+    return bool(slope.is_number and slope)
+
+
+def violates(margin: Expr, model: Model) -> bool:
+    """Whether the model's values are enough to decide the margin, and do not make it positive."""
+    if not margin.free_symbols <= model.values.keys():
+        return False
+    try:
+        return approximate(with_numbers(margin, model.values)) <= 0
+    except Undefined:
+        return True
+
+
+def _cut(interval: Interval, margin: Expr, p: Symbol) -> Interval:
+    """The part of the interval on which a linear margin is positive; all of it, if there is no such part."""
+    slope = approximate(margin.diff(p))
+    root = -approximate(margin.xreplace({p: sympy.S.Zero})) / slope
+    low, high = interval.low, interval.high
+    if slope > 0:
+        low = max(low, root)
+    elif high is None or root < high:
+        high = root
+    return Interval(low, high) if high is None or low < high else interval
 
 
 def _can_be_shares(parts: tuple[Expr, ...], intervals: Mapping[Symbol, Interval], model: Model) -> bool:
@@ -61,7 +97,9 @@ def _value(p: Symbol, model: Model) -> Fraction:
 
 def assumed_proportions(model: Model, domain: Domain) -> list[Symbol]:
     """The parameters whose upper bound is not the spec's own."""
-    return [p.symbol for p in model.parameters if p.high is None and domain.interval(p.symbol).high is not None]
+    given = _given_intervals(model)
+    bounded = [p.symbol for p in model.parameters if domain.interval(p.symbol).high is not None]
+    return [p for p in bounded if given.get(p, POSITIVE).high is None]
 
 
 def inferred_ranges(model: Model, domain: Domain) -> tuple[Expr, ...]:
@@ -85,8 +123,13 @@ def complements(model: Model) -> list[tuple[Expr, ...]]:
 
 
 def _taken_from_one(node: Expr) -> tuple[Expr, ...]:
-    """The products of symbols that a multiple of 1 - p - q*r subtracts: here p and q*r."""
+    """The products of symbols that a positive multiple of 1 - p - q*r subtracts: here p and q*r.
+
+    sigma - 1 has none. Who writes that means an excess over 1, if anything.
+    """
     one, rest = node.as_coeff_Add()
+    if one < 0:
+        return ()
     parts = []
     for term in sympy.Add.make_args(rest):
         coefficient, part = term.as_coeff_Mul()

@@ -1,14 +1,16 @@
 """Proofs that a function has one sign on the whole domain.
 
 A polynomial whose coefficients share a sign has that sign wherever its generators are positive. The prover factors,
-maps each bounded symbol onto the positive numbers, and puts back abbreviations until that test applies. Samples only
-ever make it give up early.
+maps each bounded symbol onto the positive numbers, solves the domain's assumptions for a symbol each, and puts back
+abbreviations until that test applies. Samples only ever make it give up early.
 """
 
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symepi.algebra.budget import RADICAL_TERMS, TooLarge
 from symepi.algebra.domain import POSITIVE, Interval
@@ -17,6 +19,10 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
 _DRAWS = 4
+_ASSUMPTIONS = 4
+_CHOICES = 3
+_SOLVED_TERMS = 400
+"""So many assumptions are used, each in so many ways, on a polynomial of at most so many terms."""
 _ROUNDING = Fraction(1, 10**40)
 
 
@@ -30,10 +36,9 @@ def sign(function: RationalFunction, scope: Scope) -> int | None:
     if shared and all(_is_positive(g, scope) for g in function.generators):
         return shared
     if function not in scope.signs:
-        try:
+        scope.signs[function] = None  # an atom in an assumption can lead back to this very question
+        with suppress(TooLarge, Undefined):
             scope.signs[function] = _prove(function, scope)
-        except (TooLarge, Undefined):
-            scope.signs[function] = None
     return scope.signs[function]
 
 
@@ -66,7 +71,7 @@ def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
         if found is not None:
             return found if constant > 0 else -found
     if all(_is_positive(g, scope) for g in polynomial.generators):
-        shared = _unbounded(polynomial, scope).coefficient_sign
+        shared = _unbounded(polynomial, scope).coefficient_sign or _by_assumptions(polynomial, scope)
         if shared:
             return shared
     names = [g for g in polynomial.generators if g in scope.definitions]
@@ -146,6 +151,69 @@ def _unbounded(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
             image = interval.low + x if interval.high is None else (interval.low + interval.high * x) / (1 + x)
             polynomial = polynomial.replace(generator, image).numerator
     return polynomial.numerator
+
+
+def _by_assumptions(polynomial: RationalFunction, scope: Scope) -> int | None:
+    """The sign of a polynomial in positive generators, from the assumptions that share a generator with it."""
+    relevant = []
+    for margin in scope.domain.assumed:
+        is_shared = not set(margin.generators).isdisjoint(polynomial.generators)
+        if is_shared and all(_is_positive(g, scope) for g in margin.generators):
+            relevant.append(margin)
+    with suppress(TooLarge):
+        return _after_solving(polynomial, relevant[:_ASSUMPTIONS], scope)
+    return None
+
+
+def _after_solving(function: RationalFunction, margins: Sequence[RationalFunction], scope: Scope) -> int | None:
+    """The sign that the coefficients show once some of the positive margins are each solved for a generator."""
+    if not margins or function.size > _SOLVED_TERMS:
+        return None
+    margin, *others = margins
+    found = _evident(function / margin, scope)
+    if found:
+        return found
+    slack = RationalFunction.of(Symbol(f"(slack {len(margins)})"))
+    options = [option for option in _solutions(margin, slack, scope) if option[0] in function.generators]
+    for generator, image in options[:_CHOICES]:
+        changed = function.replace(generator, image)
+        left = [other.replace(generator, image) for other in others]
+        found = _evident(changed, scope) or _after_solving(changed, left, scope)
+        if found:
+            return found
+    return _after_solving(function, others, scope)
+
+
+def _solutions(
+    margin: RationalFunction, slack: RationalFunction, scope: Scope
+) -> Iterator[tuple[Expr, RationalFunction]]:
+    """Each generator x in which the margin is linear, written in a slack z that is positive wherever the margin is.
+
+    a x + b > 0 gives x = (z - b)/a if a > 0, and x = -b/(a (1 + z)) if a < 0. The first kind comes first.
+    """
+    direction = _evident(margin.denominator, scope)
+    if not direction:
+        return
+    polynomial = margin.numerator * direction
+    falling = []
+    for generator in polynomial.generators:
+        parts = polynomial.coefficients(generator)
+        if len(parts) != 2:
+            continue
+        a, b = parts
+        slope = _evident(a, scope)
+        if slope == 1:
+            yield generator, (slack - b) / a
+        elif slope == -1:
+            falling.append((generator, -b / (a * (1 + slack))))
+    yield from falling
+
+
+def _evident(function: RationalFunction, scope: Scope) -> int | None:
+    """The sign of a quotient in positive generators, if its coefficients show it in unbounded coordinates."""
+    above = _unbounded(function.numerator, scope).coefficient_sign
+    below = above and _unbounded(function.denominator, scope).coefficient_sign
+    return above * below if above and below else None
 
 
 def _with_square_root(polynomial: RationalFunction, scope: Scope) -> int | None:

@@ -99,7 +99,9 @@ class ExampleSearch:
         return lambda batch: batch.least([*functions, *self.provisos])
 
     def r0_at(self, values: Values) -> Fraction | None:
-        """R0 at these values; None where a proviso fails, since it has no meaning there."""
+        """R0 at these values; None where a proviso or an assumption fails, since it has no meaning there."""
+        if not self.scope.domain.admits(values):
+            return None
         scope = self.scope.fork(values)
         provisos = scope.all_values(self.provisos)
         if provisos is None or any(value <= 0 for value in provisos):
@@ -136,10 +138,11 @@ class ExampleSearch:
         """Those of each scenario that gives all parameters an allowed value."""
         model, fixed = self.steady.system.model, self._with_zeros(fixed or {})
         free = [p for p in self.symbols if p not in fixed]
+        domain = self.scope.domain
         for name in dict.fromkeys([model.scenario, *model.scenarios]):
             given = replace(model, scenario=name).values
             values = {p: approximate(given[p]) for p in free if p in given}
-            if len(values) == len(free) and self.scope.domain.contains(values):
+            if len(values) == len(free) and domain.contains(values) and domain.admits({**values, **fixed}):
                 yield {**values, **fixed}
 
     def _with_zeros(self, fixed: Values) -> Values:

@@ -15,11 +15,11 @@ from symepi.algebra.rational.backend import half_plane
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.stability.hurwitz import hurwitz_determinant
 from symepi.algebra.undefined import Undefined
-from symepi.check.comparison import search
+from symepi.check.comparison import is_in_force, search
 from symepi.check.findings import Finding, Witness
 from symepi.check.sheet import Sheet
-from symepi.check.verdicts.numbers import given_points
-from symepi.model.claims import Criterion, Inequality
+from symepi.check.verdicts.numbers import MAY_BE_MISSED, given_points
+from symepi.model.claims import R0, Criterion, Inequality
 
 
 def judge_inequality(sheet: Sheet, claim: Inequality) -> Finding:
@@ -42,21 +42,60 @@ def _at_given_values(sheet: Sheet, label: str, larger: RationalFunction, smaller
     a, b = point(larger), point(smaller)
     if a is None or b is None:
         return Finding(label, "undecided", "A side has no value here.")
-    return Finding(label, "holds" if a > b else "fails", f"The sides are {float(a):.6g} and {float(b):.6g}.")
+    sides = f"The sides are {float(a):.6g} and {float(b):.6g}."
+    if a > b:
+        return Finding(label, "holds", sides)
+    if sheet.varies(gap) and not sheet.case.has_all_states(sheet.case.values):
+        return Finding(label, "undecided", f"{sides} {MAY_BE_MISSED}")
+    return Finding(label, "fails", sides)
 
 
 def _for_all_values(sheet: Sheet, label: str, larger: RationalFunction, smaller: RationalFunction) -> Finding:
-    """A proof takes each class to be positive, so it needs every endemic state to have all the classes."""
+    """A counterexample counts only where the derived formulas are those of the model."""
     gap = larger - smaller
-    has_formula = sheet.scope.leaves(gap).isdisjoint(sheet.opaque)
-    is_provable = has_formula and (not sheet.varies(gap) or sheet.case.faces == (sheet.case.steady.classes,))
-    if is_provable and (sign(gap, sheet.scope) == 1 or try_to_prove(gap, sheet.scope)):
+    if _is_always_positive(sheet, gap):
         return Finding(label, "holds", "It is proved for all parameter values.")
+    is_derived = bool(_results_in(sheet, gap))
     for trial in search(sheet, (larger, smaller), None):
+        if is_derived and not is_in_force(sheet, trial.values):
+            continue
         if (trial.points[0](gap) or 0) <= 0:
             witness = Witness(trial.witness(larger, smaller).values)
             return Finding(label, "fails", "It does not hold at these values.", witness=witness)
+    if _indices_of_maximum(sheet, gap):
+        reason = "R0 is a maximum, and the formulas of its indices hold only while the same term is the largest."
+        return Finding(label, "undecided", reason)
     return Finding(label, "undecided", "It was neither proved nor found false at any values.")
+
+
+def _is_always_positive(sheet: Sheet, gap: RationalFunction) -> bool:
+    """A proof takes each class to be positive, so it needs every endemic state to have all the classes."""
+    scope = sheet.scope
+    indices = _indices_of_maximum(sheet, gap)
+    if indices:
+        # Their formulas are those of one term. Only a sign that all terms share holds for all values.
+        direction = sheet.case.steps.sensitivity[indices[0].name.partition(".")[2]].sign
+        return direction in (1, -1) and gap * direction == scope.variable(indices[0])
+    if not scope.leaves(gap).isdisjoint(sheet.opaque):
+        return False
+    if sheet.varies(gap) and sheet.case.faces != (sheet.case.steady.classes,):
+        return False
+    return sign(gap, scope) == 1 or try_to_prove(gap, scope) is not None
+
+
+def _results_in(sheet: Sheet, function: RationalFunction) -> list[Symbol]:
+    """The derived results that it uses, such as R0 and dfe.S, if only through the shorthand."""
+    names = {*sheet.scope.abbreviations_behind(function.symbols), *sheet.scope.leaves(function)}
+    return sorted((name for name in names if name == R0 or "." in name.name), key=str)
+
+
+def _indices_of_maximum(sheet: Sheet, function: RationalFunction) -> list[Symbol]:
+    """The sensitivity indices that it uses, if they come from the terms of R0 that lead at the given values."""
+    indices = [name for name in _results_in(sheet, function) if name.name.startswith("sensitivity.")]
+    if not indices:
+        return []
+    r0 = sheet.case.steps.r0
+    return indices if len(r0.cycles) > 1 and r0.radii(r0.scope.value) is not None else []
 
 
 def judge_criterion(sheet: Sheet, claim: Criterion, symbols: Sequence[Symbol]) -> Finding:
