@@ -151,6 +151,15 @@ NEWTON_STEPS = 60
 SEARCHED_DEGREE = 12
 """The degree of an endemic polynomial whose roots are computed at thousands of points, to find a counterexample."""
 
+# Assumptions
+
+ASSUMED_TERMS = 60
+"""The longest assumption that is inferred."""
+ASSUMED_BLOCK = 8
+"""The most classes in a block of V whose stability may be assumed."""
+ASSUMED_DRAWS = 100
+"""The values at which a condition is tried, to show that it can fail."""
+
 # The check of a paper
 
 CLAIM_DRAWS = 24

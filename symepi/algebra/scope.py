@@ -77,6 +77,13 @@ class Scope:
             other.point.learn(self.point)
         return other
 
+    def narrowed(self, domain: Domain) -> "Scope":
+        """A copy on a part of the domain, where signs that were open may be decided."""
+        other = self.fork()
+        other.domain = domain
+        other.signs, other.lemmas, other.shown = {}, {}, {}
+        return other
+
     def joined(self, forks: Iterable["Scope"]) -> "Scope":
         """A scope that has the names of all these forks. Two meanings for one name are a bug in their stems."""
         whole = self.fork()

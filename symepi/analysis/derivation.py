@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, wraps
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from sympy import Symbol
 
@@ -31,6 +31,7 @@ from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
 from symepi.analysis.r0.transmission import Transmission, split_transmission
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.verdicts import Verdicts
+from symepi.analysis.structure.assumed import unmet_warnings, with_necessary_assumptions, with_stated_assumptions
 from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
@@ -43,20 +44,25 @@ from symepi.diagnostics import AnalysisError, Diagnostic, listing
 from symepi.model.model import Model
 
 T = TypeVar("T")
+D = TypeVar("D", bound="Derivation")
+
+_UP_TO_R0 = ("transmission", "free", "r0")
 
 
-def _step(derive: Callable[["Derivation"], T]) -> cached_property[T]:
+def _step(derive: Callable[[D], T]) -> cached_property[T]:
     """A cached property that also remembers a failure, which can take as long to reach as a result."""
 
     @wraps(derive)
-    def once(self: "Derivation") -> T:
+    def once(self: D) -> T:
         if derive.__name__ in self._failures:
             raise AnalysisError(*self._failures[derive.__name__])
+        if self._is_drafted(derive.__name__):
+            return cast(T, getattr(self._draft, derive.__name__))
         try:
             with explained():
                 return derive(self)
         except AnalysisError as error:
-            if self.model.misreading and derive.__name__ in ("transmission", "free", "r0"):
+            if self.model.misreading and derive.__name__ in _UP_TO_R0:
                 error = self.model.misreading.leading(error)
             self._failures[derive.__name__] = error.diagnostics
             raise error from None
@@ -74,8 +80,20 @@ class Derivation:
 
     @_step
     def system(self) -> System:
-        """The equations as exact terms, with the zeros put in that change the model's structure."""
-        return specialised(System.of(self.model))
+        """The equations as exact terms, for the parameter values at which R0 exists."""
+        draft = self._draft
+        stated = draft.system
+        with suppress(AnalysisError), explained():
+            return with_necessary_assumptions(stated, draft.free, draft.r0.matrices)
+        return stated
+
+    @cached_property
+    def _draft(self) -> "Derivation":
+        return _Draft(self.model)
+
+    def _is_drafted(self, step: str) -> bool:
+        """Whether the draft has done this step already, on the very same system. Most models need no assumption."""
+        return step in _UP_TO_R0 and self.system is self._draft.system
 
     @_step
     def premises(self) -> Premises:
@@ -98,6 +116,7 @@ class Derivation:
             notices.append(
                 f"Some rates depend on time: {', '.join(named)}. All results, R0 too, are for the rates at t = 0."
             )
+        notices += unmet_warnings(self.system)
         return (*notices, *model_warnings(self.system, self.graph, self.region))
 
     @_step
@@ -238,3 +257,15 @@ class Derivation:
     def delay(self) -> Delay | None:
         """How the delays change stability. None for a model without any."""
         return delay_analysis(self.system, self.free, self.endemic, self.search) if self.model.delays else None
+
+
+class _Draft(Derivation):
+    """A first derivation of R0, under the spec's own assumptions alone. It shows which others R0 needs."""
+
+    @_step
+    def system(self) -> System:
+        """The equations as exact terms, with the zeros put in that change the model's structure."""
+        return with_stated_assumptions(specialised(System.of(self.model)))
+
+    def _is_drafted(self, step: str) -> bool:
+        return False

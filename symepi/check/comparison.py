@@ -41,6 +41,10 @@ class Trial:
         tolerance = _NUMERICAL if self.is_numerical else _EXACT
         return abs(a - b) <= tolerance * max(abs(a), abs(b), tolerance)
 
+    def is_conclusive(self, function: RationalFunction) -> bool:
+        """Whether no endemic state can be missing at which the function has another value."""
+        return not self.sheet.varies(function) or self.sheet.case.has_all_states(self.values)
+
     def witness(self, correct: RationalFunction, printed: RationalFunction) -> Witness:
         """The values and both sides at the first point, for the reader."""
         sheet, point = self.sheet, self.points[0]
@@ -93,7 +97,7 @@ def _parameter_trials(sheet: Sheet, is_numerical: bool) -> Iterator[Trial]:
     """For functions that need no endemic state."""
     draw = 0
     for values in sheet.case.points():
-        if not sheet.at or sheet.case.results.failure("r0") or _is_in_force(sheet, values):
+        if not sheet.at or sheet.case.results.failure("r0") or is_in_force(sheet, values):
             yield Trial(sheet, values, (sheet.point(values, draw),), is_numerical)
             draw += 1
 
@@ -129,9 +133,9 @@ def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, 
         return Comparison(None, first, is_root=True)
 
     for trial in trials:
-        if not agrees(trial):
+        if not agrees(trial) and trial.is_conclusive(correct) and trial.is_conclusive(printed):
             return Comparison(False, trial)
-    return Comparison(None, first)
+    return Comparison(None, first if is_plausible else None)
 
 
 def is_zero(sheet: Sheet, function: RationalFunction, face: Face | None) -> bool:
@@ -172,7 +176,7 @@ def _difference(correct: RationalFunction, printed: RationalFunction) -> Rationa
     return None
 
 
-def _is_in_force(sheet: Sheet, values: Values) -> bool:
+def is_in_force(sheet: Sheet, values: Values) -> bool:
     """Whether the derived formulas speak of these values. Those of the indices need the same leading block."""
     case = sheet.case
     if case.r0_at(values) is None:

@@ -40,6 +40,11 @@ from symepi.model.claims import (
 from symepi.model.model import Model
 from symepi.readers.claims.reading import read_claims
 
+_ZERO_DELAY = (
+    "The model has a delay. Jacobians, characteristic polynomials and the statements on local stability "
+    "for all parameter values are taken at zero delay."
+)
+
 
 def check_claims(model: Model | Results, claims: str | os.PathLike[str] | None = None) -> Review:
     """Judge the claims in the model's spec, or those in a file instead. One that cannot be read raises InputError."""
@@ -58,18 +63,7 @@ def review(results: Results, claims: Sequence[Claim]) -> Review:
         from symepi.check.slips.search import diagnosed
 
         judgements = diagnosed(judgements, reviewer.cases)
-    return Review(results.model, tuple(map(_plain, judgements)), results.premises, _warnings(results))
-
-
-def _warnings(results: Results) -> tuple[str, ...]:
-    """Those of the model, its disease-free state and R0, on which all else is built."""
-    warnings = list(results.warnings_of(["r0"]))
-    if results.model.delays:
-        warnings.append(
-            "The model has a delay. Jacobians, characteristic polynomials and the statements on local stability "
-            "for all parameter values are taken at zero delay."
-        )
-    return tuple(warnings)
+    return Review(results.model, tuple(map(_plain, judgements)), results.premises, reviewer.warnings())
 
 
 def _with_own_r0(reviewer: "_Reviewer", claim: Claim, judgement: Judgement, source: str, reading: Expr) -> Judgement:
@@ -106,6 +100,21 @@ class _Reviewer:
             if len(claim.assertions) == 1:
                 whole = assessment.whole
         return Judgement(claim.id, claim.where, tuple(parts), claim.shorthand, whole)
+
+    def warnings(self) -> tuple[str, ...]:
+        """What the verdicts so far rest on: how the model was taken, its R0, and the indices if a claim uses them."""
+        own, *others = self.cases.analyses
+        sections = ["r0"]
+        for sheet in self._sheets.values():
+            if any(name.name.startswith("sensitivity.") for name in (*sheet.scope.definitions, *sheet.opaque)):
+                sections = ["r0", "sensitivity"]
+        warnings = dict.fromkeys(own.warnings_of(sections))
+        for other in others:
+            new = [warning for warning in other.warnings_of([]) if warning not in warnings]
+            warnings |= dict.fromkeys(f"For a claim with other values: {warning}" for warning in new)
+        if own.model.delays:
+            warnings[_ZERO_DELAY] = None
+        return tuple(warnings)
 
     def _assessment(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Assessment:
         def sheet(at: StateName) -> Sheet:

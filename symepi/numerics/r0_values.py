@@ -58,7 +58,10 @@ def _by_formula(results: Results, columns: Mapping[Symbol, Array], size: int) ->
     provisos = results.derivation.threshold.provisos
     values = np.full(size, np.nan)
     known = {p: np.broadcast_to(float(value), size) for p, value in scope.values.items()} | dict(columns)
-    if provisos is None or results.derivation.system.zeros or not all(map(scope.has_values, provisos)):
+    if provisos is None or results.derivation.system.zeros:
+        return values
+    provisos += scope.domain.assumed
+    if not all(map(scope.has_values, provisos)):
         return values
     is_inside = np.ones(size, dtype=bool)
     for p, column in columns.items():

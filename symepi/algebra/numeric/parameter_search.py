@@ -89,9 +89,13 @@ class _Search:
         return columns | lifted
 
     def scored(self, columns: Mapping[Symbol, Array]) -> Array:
-        """The score of each point; the lowest where it is undefined."""
+        """The score of each point; the lowest where it is undefined, or an assumption fails."""
+        batch, assumed = self._batch(columns), self.scope.domain.assumed
         with np.errstate(all="ignore"):
-            return np.nan_to_num(self.score(self._batch(columns)), nan=-np.inf)
+            scores = self.score(batch)
+            if assumed:
+                scores = np.where(batch.least(assumed) > _MARGIN, scores, np.nan)
+            return np.nan_to_num(scores, nan=-np.inf)
 
     def shortest_near(self, place: Array) -> Values | None:
         """Values near the place that have the property, with as few digits as will do."""

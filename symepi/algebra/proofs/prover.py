@@ -1,7 +1,8 @@
 """The search for a certificate that a function is positive under hypotheses.
 
 Each premise is solved for a symbol in which it is linear, until the goal has positive coefficients. The hypotheses go
-first, then the abbreviations, then the bounds of the domain. The choice of symbols matters, so a few are tried.
+first, then the abbreviations, then the domain's assumptions and bounds. The choice of symbols matters, so a few
+are tried.
 Negative terms that are left at the end may still be covered by positive ones.
 """
 
@@ -218,6 +219,8 @@ def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) 
     used = set(goal.generators)
     for premise in hypotheses:
         used.update(premise.function.generators)
+    for margin in scope.domain.assumed:
+        used.update(margin.generators)
     names = []
     for name in reversed(scope.definitions):
         if name in used:
@@ -232,7 +235,7 @@ def _claim(goal: RationalFunction, hypotheses: Sequence[Premise], scope: Scope) 
         if evident_sign(scope.definitions[name], positive) == 1:
             positive.add(name)
     definitions = [_definition(name, scope.definitions[name]) for name in names]
-    bounds = [Premise(bound, origin="bound") for bound in _bounds(free, scope)]
+    bounds = [Premise(bound, origin="bound") for bound in (*scope.domain.assumed, *_bounds(free, scope))]
     premises = (*hypotheses, *definitions, *bounds)
     return Positivity(goal, premises, frozenset(positive)), names
 

@@ -88,7 +88,10 @@ def _roots(
     """
 
     def excess(value: Fraction) -> Fraction | None:
-        found = r0.exactly(Point({**scope.values, p: value}.get, scope.definitions))
+        values = {**scope.values, p: value}
+        if not scope.domain.admits(values):
+            return None
+        found = r0.exactly(Point(values.get, scope.definitions))
         return None if found is None else found - 1
 
     if condition is not None and _is_polynomial(condition, p):

@@ -38,4 +38,11 @@ def premises_of(system: System) -> Premises:
         assumed=tuple(map(model.resolve, model.assume)),
         region=tuple(map(model.resolve, model.region)),
         ranges=inferred_ranges(model, system.scope.domain),
+        offspring=_named_offspring(system),
     )
+
+
+def _named_offspring(system: System) -> dict[str, Expr]:
+    """Q0, unless the model has that name. No step numbers its abbreviations from 0."""
+    names = system.scope.fork()
+    return {names.fresh("Q0", "N0", "M0").name: number for number in system.offspring}

@@ -41,6 +41,10 @@ class System:
     terms: Field
     zeros: tuple[Symbol, ...] = ()
     """The parameters that were put to 0 before anything was derived."""
+    offspring: tuple[Expr, ...] = ()
+    """The offspring numbers among the inferred assumptions."""
+    unmet: tuple[Expr, ...] = ()
+    """Formulas that should be positive, and are not assumed to be, since the values rule that out."""
     _shapes: dict[Shape, RationalFunction] = field(default_factory=dict, init=False)
     _bases: dict[Expr, frozenset[Symbol]] = field(default_factory=dict, init=False)
     _involved: dict[Shape, frozenset[Symbol]] = field(default_factory=dict, init=False)

@@ -16,6 +16,7 @@ from symepi.diagnostics import AnalysisError, listing
 from symepi.model.claims import Printed
 
 TOLERANCE = Fraction(1, 10**7)
+MAY_BE_MISSED = "The endemic states come from a numerical search, which may have missed one."
 
 _ROUNDING = Fraction(1, 10**40)
 
@@ -100,8 +101,11 @@ def _verdict(sheet: Sheet, number: NumberClaim, true: Fraction | None, states: i
         return "fails", "There is no endemic state at these values."
     if true is None:
         return _absence(sheet, number)
-    verdict: Verdict = "holds" if number.matches(true) else "fails"
-    return verdict, _caveat(sheet, number, states)
+    if number.matches(true):
+        return "holds", _caveat(sheet, number, states)
+    if sheet.varies(number.function) and not sheet.case.has_all_states(sheet.case.values):
+        return "undecided", MAY_BE_MISSED
+    return "fails", _caveat(sheet, number, states)
 
 
 def _value(point: Point, function: RationalFunction) -> Fraction | None:

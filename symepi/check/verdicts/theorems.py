@@ -10,6 +10,7 @@ from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.check.cases import Case
 from symepi.check.findings import Finding, Verdict, Witness
+from symepi.check.verdicts.numbers import MAY_BE_MISSED
 from symepi.diagnostics import AnalysisError
 
 _VERDICTS: dict[str, Verdict] = {"proved": "holds", "refuted": "fails", "undecided": "undecided"}
@@ -58,6 +59,8 @@ def _at_values(case: Case, wording: str) -> Finding:
         return Finding(wording, "holds", f"At these values {name} is {wanted}.")
     if None in stabilities:
         return Finding(wording, "undecided", "The linearisation does not decide, or values are missing.")
+    if state == "endemic" and not case.has_all_states(case.values):
+        return Finding(wording, "undecided", f"No endemic state that was found is {wanted}. {MAY_BE_MISSED}")
     return Finding(wording, "fails", f"At these values {denial} {wanted}.")
 
 
