@@ -41,9 +41,13 @@ class Trial:
         tolerance = _NUMERICAL if self.is_numerical else _EXACT
         return abs(a - b) <= tolerance * max(abs(a), abs(b), tolerance)
 
-    def is_conclusive(self, function: RationalFunction) -> bool:
-        """Whether no endemic state can be missing at which the function has another value."""
-        return not self.sheet.varies(function) or self.sheet.case.has_all_states(self.values)
+    def can_refute(self, correct: RationalFunction, printed: RationalFunction) -> bool:
+        """A relation between classes is meant for every endemic state, so any one can refute it.
+
+        A closed formula is meant for one of them, which a numerical search may have missed.
+        """
+        is_closed = self.sheet.varies(correct) != self.sheet.varies(printed)
+        return not is_closed or self.sheet.case.has_all_states(self.values)
 
     def witness(self, correct: RationalFunction, printed: RationalFunction) -> Witness:
         """The values and both sides at the first point, for the reader."""
@@ -133,7 +137,7 @@ def compare(sheet: Sheet, correct: RationalFunction, printed: RationalFunction, 
         return Comparison(None, first, is_root=True)
 
     for trial in trials:
-        if not agrees(trial) and trial.is_conclusive(correct) and trial.is_conclusive(printed):
+        if not agrees(trial) and trial.can_refute(correct, printed):
             return Comparison(False, trial)
     return Comparison(None, first if is_plausible else None)
 

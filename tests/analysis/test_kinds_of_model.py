@@ -175,9 +175,10 @@ def test_stability_respects_the_size_of_the_delay():
     assert [analysed(equations, tau=tau).dfe.stable for tau in (0, 1.57, 1.58, 9)] == [True, True, False, False]
 
 
-def test_a_threshold_that_needs_a_condition_is_not_proved():
-    statement = analysed("S' = r*S*(1 - S/K) - m*S - b*S*I; I' = b*S*I - g*I").dfe.stable_below_threshold
-    assert (statement.status, statement.reason) == ("undecided", "It holds wherever `r - m > 0`.")
+def test_a_threshold_that_needs_a_condition_is_proved_under_that_premise():
+    results = analysed("S' = r*S*(1 - S/K) - m*S - b*S*I; I' = b*S*I - g*I")
+    assert results.dfe.stable_below_threshold.status == "proved"
+    assert symepi.to_json(results)["premises"]["assumed"] == ["r - m"]
 
 
 def test_overrides(tmp_path):

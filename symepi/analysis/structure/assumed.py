@@ -1,7 +1,7 @@
 """The assumptions on the parameters: the spec's own, and those without which R0 does not exist.
 
 R0 is the spectral radius of F V^-1 at a disease-free state. That presupposes a state without negative classes, at which
-no absent class can grow; an F without negative entries; and a V that is a non-singular M-matrix (van den Driessche and
+no absent species can grow; an F without negative entries; and a V that is a non-singular M-matrix (van den Driessche and
 Watmough 2002, section 2). Each of these is a list of signs. One is assumed only if some allowed values violate it, so
 never for want of a proof, and only if the model's own values do not.
 """
@@ -82,7 +82,7 @@ def _open_signs(quantities: Iterable[RationalFunction], scope: Scope) -> list[Ra
 def _other_hypotheses(system: System, free: DiseaseFreeState, matrices: NextGeneration) -> Iterator[RationalFunction]:
     """What must not be negative, beside the state itself: a reservoir's net decay, say, or a rate of infection."""
     scope = matrices.scope
-    transitions = matrices.V.map(neg)
+    transitions = matrices.V.restricted(matrices.active).map(neg)
     for i, j, entry in transitions.entries():
         yield -entry if i == j else entry
     for block in transitions.blocks():
@@ -92,7 +92,8 @@ def _other_hypotheses(system: System, free: DiseaseFreeState, matrices: NextGene
     for _, _, entry in matrices.F.entries():
         yield entry
     for x in free.resting:
-        if free.resting[x] and not free.state[x]:
+        # Where an absent competitor can grow, another state is the disease-free one, and has another R0.
+        if not free.state[x] and any(other.get(x) for other in free.alternatives):
             with suppress(Undefined):
                 for _, _, growth in system.jacobian(free.resting, [x], free.point).entries():
                     yield -growth

@@ -49,7 +49,8 @@ def test_conserved_totals():
 
 
 def test_growth_is_not_called_bounded():
-    assert analysed("S' = L + r*S - b*S*I - m*S; I' = b*S*I - g*I").checks.bounded.status == "undecided"
+    equations = "S' = L + r*S - b*S*I - m*S; I' = b*S*I - g*I"
+    assert analysed(equations, L=1, r=2, m=1, b=1, g=1).checks.bounded.status == "undecided"
 
 
 def test_a_delayed_outflow_refutes_non_negativity():
