@@ -1,9 +1,9 @@
 """The assumptions on the parameters: the spec's own, and those without which R0 does not exist.
 
 R0 is the spectral radius of F V^-1 at a disease-free state. That presupposes a state without negative classes, at which
-no absent species can grow; an F without negative entries; and a V that is a non-singular M-matrix (van den Driessche and
-Watmough 2002, section 2). Each of these is a list of signs. One is assumed only if some allowed values violate it, so
-never for want of a proof, and only if the model's own values do not.
+no absent species can grow; an F without negative entries; and a V that is a non-singular M-matrix (van den Driessche
+and Watmough 2002, section 2). Each of these is a list of signs. One is assumed only if some allowed values violate it,
+so never for want of a proof, and only if the model's own values do not.
 """
 
 from collections.abc import Iterable, Iterator
