@@ -66,10 +66,13 @@ def unmet_warnings(system: System) -> Iterator[str]:
     """One for each assumption that had to be left out."""
     model = system.model
     for margin in dict.fromkeys(system.unmet):
-        why = "It is not at these values"
         if not violates(margin, model):
-            why = "No values were found at which it is, together with the other premises"
-        yield f"`{model.text(margin)}` should be positive. {why}, so the results do not assume it."
+            why = "no values were found that satisfy it together with the other premises"
+        elif violates(-margin, model):
+            why = "it is strict, and at these values its sides are equal"
+        else:
+            why = "these values violate it"
+        yield f"The results do without the assumption `{model.text(margin)} > 0`, since {why}."
 
 
 def _open_signs(quantities: Iterable[RationalFunction], scope: Scope) -> list[RationalFunction]:
@@ -107,6 +110,8 @@ def _condition(quantity: RationalFunction, scope: Scope, system: System) -> Rati
         condition = essential(scope.expand(essential(quantity, scope)), scope)
     except (TooLarge, Undefined):
         return None
+    if isinstance(condition.generator, sympy.log):  # as in a population that settles at log(b/mu)/a
+        return _condition(RationalFunction.of(condition.generator.args[0], scope.ring) - 1, scope, system)
     parameters = {p.symbol for p in system.model.parameters}
     if condition.size > ASSUMED_TERMS or not condition.symbols or not condition.symbols <= parameters:
         return None

@@ -88,6 +88,15 @@ def test_what_r0_needs_is_assumed(equations, expected):
     assert results.endemic.unique_above_threshold.status == "proved"
 
 
+def test_a_logarithm_is_positive_where_its_argument_is_above_one(tmp_path):
+    equations = "S' = r*S*exp(-a*S) - m*S - b*S*I\nI' = b*S*I - g*I"
+    (path := tmp_path / "ricker.toml").write_text(
+        f'equations = """\n{equations}\n"""\n[disease_free]\nS = "log(r/m)/a"'
+    )
+    (margin,) = symepi.analyze(symepi.load(path)).premises.assumed
+    assert is_multiple(margin, "r - m")
+
+
 def test_nothing_is_assumed_against_the_values():
     equations = "S' = L - b*S*W - m*S\nI' = b*S*W - g*I\nW' = x*I + n*W - d*W"
     results = analysed(equations, parameters={"L": 1, "b": 1, "m": 1, "g": 1, "x": 1, "n": 2, "d": 1})
@@ -118,10 +127,11 @@ def test_a_critical_value_satisfies_the_assumptions():
 @pytest.mark.parametrize(
     ("assume", "parameters", "why"),
     [
-        (["g > m"], {"L": 1, "b": 1, "m": 2, "g": 1}, "not at these values"),
-        (["g > 2"], {"L": 1, "b": 1, "m": 2, "g": 1}, "not at these values"),
-        (["g > m", "m > g"], None, "No values were found"),
-        (["g > 2", "g < 1"], None, "No values were found"),
+        (["g > m"], {"L": 1, "b": 1, "m": 2, "g": 1}, "these values violate it"),
+        (["g > 2"], {"L": 1, "b": 1, "m": 2, "g": 1}, "these values violate it"),
+        (["g >= m"], {"L": 1, "b": 1, "m": 1, "g": 1}, "its sides are equal"),
+        (["g > m", "m > g"], None, "no values were found"),
+        (["g > 2", "g < 1"], None, "no values were found"),
     ],
 )
 def test_an_assumption_that_cannot_hold_is_left_out_with_a_warning(assume, parameters, why):
