@@ -103,6 +103,8 @@ EXPANDED_EQUATION = 400
 """The terms of a last equation whose abbreviations are written out, to find further factors."""
 ENDEMIC_TERMS = 1_500
 """The terms of an endemic polynomial."""
+WHOLE_FORCE_TERMS = 8
+"""The terms of a force of infection that is tested as a whole, where the test fails term by term."""
 DESCARTES_DEGREE = 4
 """The degree of one whose patterns of signs are gone through."""
 LINEARISED_FACES = 4

@@ -9,6 +9,7 @@ from typing import TypeVar, cast
 from sympy import Symbol
 
 from symepi.algebra.budget import DESCARTES_DEGREE, TooLarge, explained
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.bifurcation.backward import CentreManifolds, centre_manifolds
 from symepi.analysis.bifurcation.forward_branch import ForwardBranch
 from symepi.analysis.bifurcation.hopf import Hopf, hopf
@@ -19,10 +20,12 @@ from symepi.analysis.disease_free.local_stability import Threshold, threshold_st
 from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_state
 from symepi.analysis.endemic.characteristic import EndemicStability, endemic_stability
 from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.endemic.force_map import ForceMap, force_map
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
-from symepi.analysis.endemic.root_count import RootCount, root_count
+from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_count
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
+from symepi.analysis.endemic.sublinearity import Sublinearity
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.r0.next_generation import next_generation_matrix
@@ -168,7 +171,22 @@ class Derivation:
     @_step
     def endemic(self) -> EndemicStates:
         """The equilibria with infection, in symbols."""
-        return endemic_states(self.system, self.transmission, self.free, self.r0)
+        return endemic_states(self.system, self.transmission, self.free, self.r0, lambda: self.force_map)
+
+    @_step
+    def force_map(self) -> ForceMap | None:
+        """The equilibrium that goes with given forces of infection."""
+        steady = EquilibriumEquations.of(self.system, self.transmission, self.free, self.r0.scope.fork())
+        start = {x: self.free.point[x] for x in steady.classes}
+        steady = replace(steady, system=replace(self.system, scope=self.r0.scope.fork()), start=start)
+        with suppress(TooLarge, Undefined):
+            return force_map(self.incidence_form, steady, self.transmission, self.graph)
+        return None
+
+    @_step
+    def sublinearity(self) -> Sublinearity | None:
+        """The tests of that map. None unless R0 is a threshold for all parameter values."""
+        return Sublinearity(self.force_map) if self.force_map and self.threshold.provisos == () else None
 
     @_step
     def at_values(self) -> EndemicPoints:
@@ -222,7 +240,7 @@ class Derivation:
     def stability(self) -> EndemicStability:
         """The local stability of the endemic states."""
         endemic = self.endemic
-        is_unique = self.verdicts.proof("unique_above_threshold") is not None
+        is_unique = isinstance(self.verdicts.proof("unique_above_threshold"), CountedRoots)
         attracts = isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
         return endemic_stability(endemic, self.r0, is_unique, self.graph.populations, attracts)
 

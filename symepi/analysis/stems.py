@@ -8,6 +8,7 @@ it builds on, and then counts on from there. Steps that do not see each other's 
 EXIT_RATES = ("k", "h", "g", "z")
 DISEASE_FREE_PARTS = ("D", "H", "Y")
 TIMES = ("T", "U", "X")
+PARTIAL_SUMS = ("Sigma", "Xi", "Psi")
 NEXT_GENERATION_ENTRIES = ("K", "G", "L")
 FACTORS_OF_R0 = ("P", "Z", "J")
 ENDEMIC_PARTS = ("B", "C", "M")

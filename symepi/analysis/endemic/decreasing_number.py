@@ -17,8 +17,8 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.formulas import in_powers_of
-from symepi.analysis.endemic.root_count import RootCount
-from symepi.analysis.statements.proof import Proof, Sign
+from symepi.analysis.endemic.root_count import CountedRoots, RootCount
+from symepi.analysis.statements.proof import Sign
 from symepi.analysis.statements.r0_hypotheses import ALWAYS
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DecreasingNumber(Proof):
+class DecreasingNumber(CountedRoots):
     effective: Expr
     """The effective reproduction number, in the polynomial's variable."""
 

@@ -11,15 +11,14 @@ from itertools import combinations
 from typing import TYPE_CHECKING
 
 from symepi.algebra.budget import DESCARTES_DEGREE
-from symepi.analysis.endemic.root_count import RootCount
-from symepi.analysis.statements.proof import Proof
+from symepi.analysis.endemic.root_count import CountedRoots, RootCount
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
 
 @dataclass(frozen=True, kw_only=True)
-class DescartesRule(Proof):
+class DescartesRule(CountedRoots):
     """Its signs are those of the coefficients, and of the classes at the root."""
 
 

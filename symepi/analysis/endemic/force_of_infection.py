@@ -53,9 +53,9 @@ class Loop:
 def close_loop(steady: EquilibriumEquations, face: Face, scope: Scope, varying: tuple[Symbol, ...] = ()) -> Loop:
     """The equilibria on one face, with the `varying` parameters as unknowns too. Raises TooLarge for many forces."""
     terms = dict(steady.terms(face))
-    sums = _fixed_sums(steady, terms, scope)
+    sums = fixed_sums(steady, terms, scope)
     for x, own in terms.items():
-        terms[x] = [_with_sums(term, sums) for term in own]
+        terms[x] = [with_sums(term, sums) for term in own]
     equations, pressures = _separated(steady, terms)
 
     forces: dict[Symbol, RationalFunction] = {}
@@ -124,7 +124,7 @@ def _upstream_first(
     return order
 
 
-def _fixed_sums(steady: EquilibriumEquations, terms: Field, scope: Scope) -> dict[Expr, RationalFunction]:
+def fixed_sums(steady: EquilibriumEquations, terms: Field, scope: Scope) -> dict[Expr, RationalFunction]:
     """The denominators that are sums of classes, like the N of standard incidence, and have a known positive value."""
     denominators = []
     for own in terms.values():
@@ -161,7 +161,7 @@ def _value_of_sum(
     return None
 
 
-def _with_sums(term: Term, sums: Mapping[Expr, RationalFunction]) -> Term:
+def with_sums(term: Term, sums: Mapping[Expr, RationalFunction]) -> Term:
     """The term with the value of each fixed sum moved into its coefficient."""
     size = product([term.size, *(sums[base] ** power for base, power in term.shape if base in sums)])
     return Term(term.direction, size, frozenset(factor for factor in term.shape if factor[0] not in sums))

@@ -5,6 +5,7 @@ has the sign of 1 - R0. The count is that of the endemic states only if the elim
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 from symepi.algebra.printing.formulas import show
@@ -12,8 +13,13 @@ from symepi.algebra.rational.function import polynomial_in
 from symepi.analysis.endemic.sign_table import SignProver, Signs
 from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
-from symepi.analysis.statements.proof import ProvedSign, ProvedSigns, Sign, all_proved
+from symepi.analysis.statements.proof import Proof, ProvedSign, ProvedSigns, Sign, all_proved
 from symepi.analysis.statements.r0_hypotheses import ALWAYS, R0Hypothesis, above, at_threshold, below, only_linear_cycle
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountedRoots(Proof):
+    """A proof that counts all positive roots of the polynomial, and finds none that is multiple."""
 
 
 class RootCount:

@@ -1,18 +1,29 @@
 """The endemic states for all parameter values."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
+from sympy import Expr
+
 from symepi.algebra.budget import ELIMINATED_CLASSES, TooLarge
+from symepi.algebra.printing.formulas import definitions_for
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.endemic.branches import Branch, branch_of
 from symepi.analysis.endemic.equations import EquilibriumEquations, Face
+from symepi.analysis.endemic.force_map import ForceMap
 from symepi.analysis.endemic.force_of_infection import NotRational, close_loop
+from symepi.analysis.endemic.incidence_branch import incidence_branch
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.statements.r0_hypotheses import only_linear_cycle
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
+
+_LINE = 100
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,74 @@ class EndemicStates:
 
 
 def endemic_states(
+    system: System,
+    transmission: Transmission,
+    free: DiseaseFreeState,
+    r0: ReproductionNumber,
+    force_map: Callable[[], ForceMap | None],
+) -> EndemicStates:
+    """By elimination where that gives short formulas in the parameters, and else in the mean times if possible."""
+    eliminated = _eliminated(system, transmission, free, r0)
+    if not eliminated.faces or len(eliminated.steady.classes) > ELIMINATED_CLASSES or _reads_well(eliminated):
+        return eliminated
+    in_times = None
+    with suppress(TooLarge, Undefined):
+        forces = force_map()
+        if forces is not None and len(forces.forces) == 1:
+            in_times = _in_times(forces, system, transmission, free, r0)
+    return in_times if in_times and _is_better(in_times, eliminated) else eliminated
+
+
+def _reads_well(states: EndemicStates) -> bool:
+    """Whether all states have formulas, and each of these fits on a line."""
+    text = states.steady.system.model.text
+    return not states.gap and all(len(text(formula)) <= _LINE for formula in _formulas(states))
+
+
+def _formulas(states: EndemicStates) -> Iterator[Expr]:
+    """Those of the branches, with their abbreviations other than R0."""
+    for branch in states.branches:
+        formulas = list(branch.polynomial.coefficients)
+        formulas += (branch.formulas or {}).values()
+        formulas += (branch.in_terms_of_root or {}).values()
+        yield from formulas
+        yield from definitions_for(formulas, states.scope, keep=states.scope.thresholds).values()
+
+
+def _is_better(in_times: EndemicStates, eliminated: EndemicStates) -> bool:
+    """Not if the names of the times hide a factor of the polynomial.
+
+    Nor for several hosts and one infectious class, which papers solve for; nor if the times leave out a delay.
+    """
+    if eliminated.gap or len(eliminated.branches) != 1:
+        return True
+    if in_times.steady.system.model.delays:
+        return False
+    [old], [new] = eliminated.branches, in_times.branches
+    is_in_a_class = old.variable not in old.loop.forces and len(in_times.steady.hosts) > 1
+    return len(new.coefficients) <= len(old.coefficients) and not is_in_a_class
+
+
+def _in_times(
+    forces: ForceMap, system: System, transmission: Transmission, free: DiseaseFreeState, r0: ReproductionNumber
+) -> EndemicStates | None:
+    cycle = only_linear_cycle(r0)
+    if cycle is None:
+        return None
+    scope = forces.scope.fork()
+    steady = EquilibriumEquations.of(system, transmission, free, scope)
+    branch = incidence_branch(forces, steady.classes, cycle, scope)
+    if branch is None:
+        return None
+    return EndemicStates(scope, steady, (branch,), (branch.loop.face,), None, (), _left_out(system))
+
+
+def _left_out(system: System) -> tuple[str, ...]:
+    counters = [x for x in system.classes if x in system.counters]
+    return (f"The endemic states leave out {listing(counters)}, which nobody leaves.",) if counters else ()
+
+
+def _eliminated(
     system: System, transmission: Transmission, free: DiseaseFreeState, r0: ReproductionNumber
 ) -> EndemicStates:
     scope = r0.scope.fork()
@@ -64,8 +143,8 @@ def endemic_states(
         faces.append(face)
 
     warnings = [f"The endemic polynomial is not derived, since {obstacle}."] if obstacle else []
-    if faces and (counters := [x for x in system.classes if x in system.counters]):
-        warnings.append(f"The endemic states leave out {listing(counters)}, which nobody leaves.")
+    if faces:
+        warnings += _left_out(system)
     return EndemicStates(
         scope,
         steady,

@@ -10,7 +10,7 @@ infection spends in each class. The times are named one from another, along the 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from sympy import Symbol
+from sympy import Add, Expr, Symbol
 
 from symepi.algebra.budget import INCIDENCE_CLASSES
 from symepi.algebra.graphs import blocks, reachable
@@ -20,8 +20,11 @@ from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.compartments import OUTSIDE, Outflows, balance
 from symepi.algebra.solving.linear import Matrix, Row
+from symepi.analysis import stems
 from symepi.analysis.structure.system import Field, State, System
 from symepi.model.terms import NO_CLASS, Shape, Term, linear_shape, multiply
+
+_LINE = 90
 
 
 @dataclass(frozen=True)
@@ -153,7 +156,7 @@ def _named_times(outflows: Mapping[Symbol, Outflows], inflows: State, suffix: st
         return named(rate, f"k_{x}", scope) if rate.size > 1 and len(outflows) > 1 else rate
 
     def name_time(x: Symbol, time: RationalFunction) -> RationalFunction:
-        return scope.define(scope.fresh(f"T_{x}{suffix}"), time)
+        return scope.define(scope.fresh(f"T_{x}{suffix}"), in_parts(time, scope))
 
     return balance(outflows, inflows, name_exit, name_time).contents
 
@@ -185,7 +188,26 @@ def named(value: RationalFunction, name: str, scope: Scope) -> RationalFunction:
     for symbol, definition in scope.definitions.items():
         if definition == value and symbol not in scope.thresholds:
             return scope.variable(symbol)
-    return scope.define(scope.fresh(name), value)
+    return scope.define(scope.fresh(name), in_parts(value, scope))
+
+
+def in_parts(value: RationalFunction, scope: Scope) -> RationalFunction:
+    """The same function. Terms above the line that would not fit on a line are added up in named parts."""
+    if value.coefficient_sign != 1:
+        return value
+    parts: list[list[Expr]] = [[]]
+    width = 0
+    for term in Add.make_args(value.numerator.to_sympy()):
+        own = sum(len(symbol.name) + 1 for symbol in term.free_symbols) + 2
+        if parts[-1] and width + own > _LINE:
+            parts.append([])
+            width = 0
+        parts[-1].append(term)
+        width += own
+    if len(parts) == 1:
+        return value
+    names = [scope.define(scope.numbered(stems.PARTIAL_SUMS), RationalFunction.of(Add(*part))) for part in parts]
+    return in_parts(total(names), scope) / value.denominator
 
 
 def _plain(rate: RationalFunction, scope: Scope) -> RationalFunction:

@@ -70,6 +70,14 @@ _WORKS = {
         "29--48",
     ),
     "gantmacher1959": _Work("F. R. Gantmacher", "The Theory of Matrices, vol.~2", "Chelsea", 1959),
+    "hethcote1985": _Work(
+        "H. W. Hethcote and H. R. Thieme",
+        "Stability of the endemic equilibrium in epidemic models with subpopulations",
+        "Math. Biosci.",
+        1985,
+        75,
+        "205--227",
+    ),
     "lasalle1976": _Work("J. P. LaSalle", "The Stability of Dynamical Systems", "SIAM", 1976),
     "lienard1914": _Work(
         r"A. Li{\'e}nard and M. H. Chipart",
