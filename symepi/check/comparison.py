@@ -78,11 +78,15 @@ def search(sheet: Sheet, functions: Iterable[RationalFunction], face: Face | Non
     """The trials at which all the functions are defined, made only as they are asked for."""
     listed = list(functions)
     is_numerical = any(not sheet.scope.leaves(function).isdisjoint(sheet.opaque) for function in listed)
+    results = [name for function in listed for name in sheet.results_in(function)]
     if any(map(sheet.varies, listed)):
         trials = _endemic_trials(sheet, face, is_numerical)
     else:
-        trials = _parameter_trials(sheet, is_numerical)
+        trials = _parameter_trials(sheet, is_numerical, needs_r0=bool(sheet.at or results))
+    is_indexed = any(name.name.startswith("sensitivity.") for name in results)
     for trial in trials:
+        if is_indexed and not _has_same_leader(sheet, trial.values):
+            continue
         with suppress(Undefined):
             if trial.points and all(_are_defined(listed, point) for point in trial.points):
                 yield trial
@@ -97,11 +101,11 @@ def _endemic_trials(sheet: Sheet, face: Face | None, is_numerical: bool) -> Iter
         yield Trial(sheet, values, points, is_numerical or not found.is_complete)
 
 
-def _parameter_trials(sheet: Sheet, is_numerical: bool) -> Iterator[Trial]:
-    """For functions that need no endemic state."""
+def _parameter_trials(sheet: Sheet, is_numerical: bool, needs_r0: bool) -> Iterator[Trial]:
+    """For functions that need no endemic state. Derived formulas speak only of values at which R0 exists."""
     draw = 0
     for values in sheet.case.points():
-        if not sheet.at or sheet.case.results.failure("r0") or is_in_force(sheet, values):
+        if not needs_r0 or sheet.case.results.failure("r0") or sheet.case.r0_at(values) is not None:
             yield Trial(sheet, values, (sheet.point(values, draw),), is_numerical)
             draw += 1
 
@@ -180,16 +184,13 @@ def _difference(correct: RationalFunction, printed: RationalFunction) -> Rationa
     return None
 
 
-def is_in_force(sheet: Sheet, values: Values) -> bool:
-    """Whether the derived formulas speak of these values. Those of the indices need the same leading block."""
-    case = sheet.case
-    if case.r0_at(values) is None:
-        return False
-    r0, is_indexed = case.steps.r0, any(name.name.startswith("sensitivity.") for name in sheet.scope.definitions)
-    if not is_indexed or (leading := case.steps.sensitivity.leading) is None:
+def _has_same_leader(sheet: Sheet, values: Values) -> bool:
+    """Whether the term of a maximum that leads at the given values, and so gives the indices, leads at these too."""
+    r0, leading = sheet.case.steps.r0, sheet.case.steps.sensitivity.leading
+    if leading is None:
         return True
     radii = r0.radii(r0.scope.fork(values).value) or []
-    return radii[r0.cycles.index(leading)] == max(radii)
+    return bool(radii) and radii[r0.cycles.index(leading)] == max(radii)
 
 
 def _on_face(sheet: Sheet, function: RationalFunction, face: Face) -> RationalFunction:

@@ -86,6 +86,11 @@ class Sheet:
         """Whether it depends on the endemic state."""
         return self.at == "endemic" and not self.scope.leaves(function).isdisjoint(self.model.classes)
 
+    def results_in(self, function: RationalFunction) -> list[Symbol]:
+        """The derived results that it uses, such as R0 and dfe.S, if only through the shorthand."""
+        names = {*self.scope.abbreviations_behind(function.symbols), *self.scope.leaves(function)}
+        return sorted((name for name in names if name == R0 or "." in name.name), key=str)
+
     def exposed(self, function: RationalFunction) -> RationalFunction:
         """With no class behind a name."""
         scope = self.scope

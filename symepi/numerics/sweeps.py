@@ -1,10 +1,13 @@
 """R0, the equilibria and their stability, as parameters move."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from symepi.algebra.numeric.floats import Batch
 from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.results import DiseaseFree, Results
 from symepi.diagnostics import Diagnostic, InputError
@@ -45,7 +48,7 @@ def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Pr
     """Raises AnalysisError if no point has an R0."""
     names = [p.name for p in columns]
     settings = [dict(zip(names, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True)]
-    warnings: dict[str, None] = {}
+    warnings = dict.fromkeys(_violations(model, columns))
     if has_equilibria:
         rows = [_row(settings[n], results_at(model, columns, n), warnings) for n in progress(range(len(settings)))]
     else:
@@ -58,6 +61,21 @@ def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Pr
             raise error
         warnings[f"There is no R0 at {len(failed)} of the points. At the first, {error.diagnostics[0].message}."] = None
     return Sweep(rows, has_equilibria, tuple(warnings))
+
+
+def _violations(model: Model, columns: Columns) -> Iterator[str]:
+    """A warning for each of the spec's assumptions that some points violate. Their results do without it."""
+    if not model.assume:
+        return
+    size = len(next(iter(columns.values())))
+    known = {p: np.full(size, float(value)) for p, value in model.values.items()}
+    known |= {p: np.array(column, dtype=float) for p, column in columns.items()}
+    for margin in map(model.resolve, model.assume):
+        if margin.free_symbols <= known.keys():
+            with np.errstate(all="ignore"):
+                count = np.count_nonzero(Batch(known, {}).expression(margin) < 0)
+            if count:
+                yield f"The assumption `{model.text(margin)} > 0` is violated at {count} of the points."
 
 
 def _row(values: Mapping[str, float], results: Results, warnings: dict[str, None]) -> SweepRow:

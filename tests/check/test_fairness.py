@@ -61,3 +61,9 @@ def test_a_review_says_that_the_delay_is_taken_to_be_zero():
     review = symepi.check_claims(symepi.load("waning_delay"))
     assert "zero delay" in " ".join(symepi.to_json(review)["warnings"])
     assert "zero delay" in " ".join(review_text(review).split())
+
+
+def test_the_leading_term_of_a_maximum_is_not_r0(tmp_path):
+    claims = ["sensitivity.b1 = 1", "sensitivity.g = -g/(g + mu)", "R0 = b1*Lambda/(mu*(g + mu))"]
+    verdicts = [claim.verdict for claim in reviewed("always_index_of_max", tmp_path, *claims).claims]
+    assert verdicts == ["holds", "holds", "fails"]

@@ -15,11 +15,11 @@ from symepi.algebra.rational.backend import half_plane
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.stability.hurwitz import hurwitz_determinant
 from symepi.algebra.undefined import Undefined
-from symepi.check.comparison import is_in_force, search
+from symepi.check.comparison import search
 from symepi.check.findings import Finding, Witness
 from symepi.check.sheet import Sheet
 from symepi.check.verdicts.numbers import MAY_BE_MISSED, given_points
-from symepi.model.claims import R0, Criterion, Inequality
+from symepi.model.claims import Criterion, Inequality
 
 
 def judge_inequality(sheet: Sheet, claim: Inequality) -> Finding:
@@ -51,14 +51,11 @@ def _at_given_values(sheet: Sheet, label: str, larger: RationalFunction, smaller
 
 
 def _for_all_values(sheet: Sheet, label: str, larger: RationalFunction, smaller: RationalFunction) -> Finding:
-    """A counterexample counts only where the derived formulas are those of the model."""
+    """The search passes over values at which the derived formulas are not those of the model."""
     gap = larger - smaller
     if _is_always_positive(sheet, gap):
         return Finding(label, "holds", "It is proved for all parameter values.")
-    is_derived = bool(_results_in(sheet, gap))
     for trial in search(sheet, (larger, smaller), None):
-        if is_derived and not is_in_force(sheet, trial.values):
-            continue
         if (trial.points[0](gap) or 0) <= 0:
             witness = Witness(trial.witness(larger, smaller).values)
             return Finding(label, "fails", "It does not hold at these values.", witness=witness)
@@ -83,15 +80,9 @@ def _is_always_positive(sheet: Sheet, gap: RationalFunction) -> bool:
     return sign(gap, scope) == 1 or try_to_prove(gap, scope) is not None
 
 
-def _results_in(sheet: Sheet, function: RationalFunction) -> list[Symbol]:
-    """The derived results that it uses, such as R0 and dfe.S, if only through the shorthand."""
-    names = {*sheet.scope.abbreviations_behind(function.symbols), *sheet.scope.leaves(function)}
-    return sorted((name for name in names if name == R0 or "." in name.name), key=str)
-
-
 def _indices_of_maximum(sheet: Sheet, function: RationalFunction) -> list[Symbol]:
     """The sensitivity indices that it uses, if they come from the terms of R0 that lead at the given values."""
-    indices = [name for name in _results_in(sheet, function) if name.name.startswith("sensitivity.")]
+    indices = [name for name in sheet.results_in(function) if name.name.startswith("sensitivity.")]
     if not indices:
         return []
     r0 = sheet.case.steps.r0

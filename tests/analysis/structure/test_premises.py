@@ -208,3 +208,10 @@ def test_proved_signs_hold_wherever_the_assumptions_do():
             assert all(point(function) * direction > 0 for point in points)
     assert proved >= 15
     assert all(scope.sample(RationalFunction.of(margin), draw) > 0 for margin in margins for draw in range(20))
+
+
+def test_a_sweep_warns_of_points_that_violate_an_assumption():
+    model = symepi.from_equations(SIR, parameters={"L": 1, "b": 4, "m": 1, "g": 3}, assume=["g > 2*m"])
+    found = symepi.sweep(model, {"g": [1, 3, 7]}, only="r0")
+    assert [row.r0 for row in found.rows] == pytest.approx([2, 1, 0.5])
+    assert found.warnings == ("The assumption `g - 2*m > 0` is violated at 1 of the points.",)
