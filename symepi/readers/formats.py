@@ -19,6 +19,7 @@ from symepi.readers.spec.document import parse_document, skim_document
 from symepi.readers.spec.fields import Fields
 from symepi.readers.spec.plain_text import has_equations, read_plain_text
 from symepi.readers.spec.reading import Options, read_spec
+from symepi.readers.spec.transfers import doubtful_sign
 
 if TYPE_CHECKING:
     from symepi.readers.latex.reading import Manuscript
@@ -65,17 +66,32 @@ def _model(path: Path, content: str, options: Options) -> Model:
         return replace(model, notices=(*notices, *model.notices))
     if format in ("latex", "markdown"):
         manuscript = manuscript_of(path, content, options)
-        return replace(model_of(manuscript.draft, path, options), files=manuscript.project.files)
+        model = _with_doubtful_sign(model_of(manuscript.draft, path, options))
+        return replace(model, files=manuscript.project.files)
     return model_of(_program_draft(source, format, options), path, options)
+
+
+def _with_doubtful_sign(model: Model) -> Model:
+    """A manuscript's equations were never run, so a slip in a sign may have gone unnoticed."""
+    doubt = doubtful_sign(model.written)
+    if doubt is None:
+        return model
+    notice = f"{doubt.reason}: {doubt.remedy}."
+    return replace(model, notices=(*model.notices, notice), misreading=doubt)
 
 
 def manuscript_of(path: Path, content: str, options: Options) -> "Manuscript":
     """The reading of a LaTeX or Markdown file: its whole text, its systems, and the draft of its model."""
-    from symepi.readers.latex.reading import read_manuscript
+    from symepi.readers.latex.reading import Request, read_manuscript
 
+    fields = Fields()
+    sizes = {}
+    for name, node in fields.named(options.values).items():
+        if re.fullmatch(r"[1-9]\d{0,8}", node.text.content.strip()):
+            sizes[name] = int(node.text.content)
     system = options.system.text if options.system else None
-    defined = Fields().named(options.definitions).keys()
-    return read_manuscript(path, content, format_of(path, content) == "markdown", system, defined)
+    request = Request(system=system, defined=fields.named(options.definitions).keys(), sizes=sizes)
+    return read_manuscript(path, content, format_of(path, content) == "markdown", request)
 
 
 def model_of(draft: Draft, path: Path, options: Options) -> Model:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from symepi.readers.latex.typed_equations import TYPED_EQUATION, as_latex
 from symepi.readers.source import Text
 
 _ENVIRONMENTS = (
@@ -14,11 +15,14 @@ _DISPLAY = re.compile(
     rf"""\\\\ | \\\$ | (?P<display>\$\$.*?(?:\$\$|\Z) | \\\[.*?(?:\\\]|\Z) | ```\s*\{{?math\b.*?(?:```|\Z)
       | \\begin\s*\{{(?P<name>(?:{_ENVIRONMENTS})\*?)\}}.*?(?:\\end\s*\{{(?P=name)\}}|\Z)
       | \\begin\{{subequations\}}(?:\s*\\label\{{[^{{}}]*\}})? | \\end\{{subequations\}})
-      | (?P<inline>\$(?:\\.|[^$\\\n]|\n(?!\s*\n))+\$(?!\$[^$]) | \\\((?:\\[^()]|[^\\])*\\\))""",
-    re.VERBOSE | re.DOTALL,
+      | (?P<inline>\$(?:\\.|[^$\\\n]|\n(?!\s*\n))+\$(?!\$[^$]) | \\\((?:\\[^()]|[^\\])*\\\))
+      | (?P<typed>{TYPED_EQUATION})""",
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
 _HEADING = re.compile(r"\\(?:chapter|(?:sub)*section)\b|^#+ ", re.MULTILINE)
-_FAR = 10_000
+_MARKUP = re.compile(r"</?[a-z]+\b[^<>\n]{0,200}>")
+HEADING = 10_000
+"""How many characters of prose a heading counts as."""
 
 
 @dataclass(frozen=True)
@@ -31,23 +35,44 @@ class Display:
     """How much prose comes before it, in characters. A heading counts as a great deal."""
     span: tuple[int, int] = (0, 0)
     """Where it starts and ends in the text of the project."""
+    is_typed: bool = False
+    """Whether it is a line of plain text, such as dS/dt = -beta*S*I. Its text has been put into LaTeX."""
 
 
 def displays(text: Text) -> list[Display]:
-    """Those of a project's text. A snippet without any delimiter is one display."""
-    return list(_displays(text)) or [Display(text, False, 0, (0, len(text.content)))]
+    """Those of a project's text. A snippet of LaTeX without any delimiter is one display."""
+    found = list(_displays(text))
+    is_snippet = "\\" in text.content and all(display.is_typed for display in found)
+    if is_snippet or not found:
+        return [Display(text, is_inline=False, position=0, span=(0, len(text.content)))]
+    return found
 
 
 def _displays(text: Text) -> Iterator[Display]:
-    spans: list[tuple[int, int, bool, int]] = []
-    end = position = 0
-    for match in _DISPLAY.finditer(text.content):
-        if not (match["display"] or match["inline"]):
+    for start, end, kind, position in _spans(text.content):
+        formula = text.part(start, end)
+        if kind == "typed":
+            yield Display(as_latex(formula), is_inline=True, position=position, span=(start, end), is_typed=True)
+        else:
+            yield Display(formula, is_inline=kind == "inline", position=position, span=(start, end))
+
+
+def _spans(content: str) -> list[tuple[int, int, str, int]]:
+    """The start, end, kind and position of each formula after the preamble."""
+    spans: list[tuple[int, int, str, int]] = []
+    end = max(content.find(r"\begin{document}"), 0)
+    position = 0
+    for match in _DISPLAY.finditer(content, end):
+        kind = match.lastgroup
+        if kind is None:
             continue
-        prose, is_inline = text.content[end : match.start()].strip(), bool(match["inline"])
-        position += len(prose) + _FAR * bool(_HEADING.search(prose))
-        start = spans.pop()[0] if spans and not (prose or is_inline or spans[-1][2]) else match.start()
-        spans.append((start, end := match.end(), is_inline, position))
-    return (
-        Display(text.part(start, end), is_inline, position, (start, end)) for start, end, is_inline, position in spans
-    )
+        prose = _MARKUP.sub("", content[end : match.start()]).strip()
+        position += len(prose)
+        if _HEADING.search(prose):
+            position += HEADING
+        start, end = match.span()
+        follows_display = spans and spans[-1][2] == "display" and content[spans[-1][1] : start].strip() == ""
+        if kind == "display" and follows_display:
+            start = spans.pop()[0]
+        spans.append((start, end, kind, position))
+    return spans

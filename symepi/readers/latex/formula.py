@@ -156,9 +156,9 @@ class Speller(NameReader):
         self._write(digits.replace(",", "."), start)
 
     def _argument(self) -> None:
-        """As TeX reads it: a group, or one token."""
+        """As TeX reads it: a group, or one token. An exponent in round brackets is taken as it is meant."""
         start = self.position
-        if self.next == "{":
+        if self.next == "{" or (self.next == "(" and self.peek(-1) == "^"):
             self._bracket()
         elif letter := self.next if is_digit(self.next) else letter_of(self.next):
             self.position += 1
@@ -247,5 +247,5 @@ class Speller(NameReader):
             return self.error(position, "this bracket closes nothing, or too early", "check the brackets", alone=True)
         hint = r"a formula has names, numbers, brackets, + - / ^ \cdot \frac \sqrt \exp and \log"
         if token[1:].isalpha():
-            hint += r"; a macro needs its \newcommand in this file"
+            hint += r"; a macro needs its \newcommand in the manuscript"
         return self.error(position, f"`{token}` cannot appear in a formula", _UNSUPPORTED.get(token, hint), alone=True)

@@ -50,24 +50,45 @@ def left_side(text: Text) -> Left | None:
     compact = _compact(text)
     if len(compact) > _LONGEST:
         return None
+    return _derivative(compact) or _definition(compact)
+
+
+def _derivative(compact: str) -> Left | None:
     for pattern in _DERIVATIVES:
-        found = match.groupdict() if (match := pattern.fullmatch(compact)) else {}
-        if found and (name := _name(found["name"] + (found.get("rest") or ""))) and "prime" not in name:
-            return Left("derivative", name, (found.get("time", "t").strip("\\ "),))
-    match = None if _ANY_DERIVATIVE.search(compact) else _DEFINED.fullmatch(compact)
-    if not match or not (name := _name(match["name"])) or re.search(r"\^\{?[2-9]", match["name"]):
+        match = pattern.fullmatch(compact)
+        if not match:
+            continue
+        parts = match.groupdict()
+        name = _name(parts["name"] + (parts.get("rest") or ""), is_class=True)
+        if name and "prime" not in name:
+            return Left("derivative", name, (parts.get("time", "t").strip("\\ "),))
+    return None
+
+
+def _definition(compact: str) -> Left | None:
+    """Of a name or a function, or an initial value. A power, such as x^2, is not defined by being equated."""
+    match = _DEFINED.fullmatch(compact)
+    if not match or _ANY_DERIVATIVE.search(compact) or re.search(r"\^\{?[2-9-]", match["name"]):
         return None
+    name = _name(match["name"])
+    if not name:
+        return None
+    if not match["arguments"]:
+        return Left("definition", name)
     if match["arguments"] in ("0", "t_0"):
         return Left("initial", name)
-    arguments = (
-        [_name(part.removesuffix("(t)")) for part in match["arguments"].split(",")] if match["arguments"] else []
-    )
-    return Left("definition", name, tuple(filter(None, arguments))) if all(arguments) else None
+    arguments = [_name(part.removesuffix("(t)")) or "" for part in match["arguments"].split(",")]
+    return Left("definition", name, tuple(arguments)) if all(arguments) else None
 
 
 def has_derivative(text: Text) -> bool:
     """Of any kind, other than one marked by a single prime, which may be part of a name."""
     return bool(_ANY_DERIVATIVE.search(_compact(text)))
+
+
+def is_operator(text: Text) -> bool:
+    """Whether it is d/dt alone, which needs what follows."""
+    return len(text.content) <= _LONGEST and bool(re.fullmatch(rf"\\frac {_D}{_D}{_T}", _compact(text)))
 
 
 def is_fractional(text: Text) -> bool:
@@ -76,8 +97,10 @@ def is_fractional(text: Text) -> bool:
     return len(compact) <= _LONGEST and bool(_FRACTIONAL.search(compact))
 
 
-def _name(compact: str) -> str | None:
-    return name_in(Text.whole(compact, ""))
+def _name(compact: str, is_class: bool = False) -> str | None:
+    if compact.startswith("(") and compact.endswith(")"):
+        compact = compact[1:-1].removesuffix("(t)")
+    return name_in(Text.whole(compact, ""), is_class)
 
 
 def _compact(text: Text) -> str:

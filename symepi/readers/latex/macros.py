@@ -1,4 +1,4 @@
-"""The author's macros, written out. Nothing is run, and no other file is read."""
+"""The author's macros, written out. Nothing is run."""
 
 import re
 from dataclasses import dataclass
@@ -11,6 +11,10 @@ from symepi.readers.source import Text
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\#[1-9]|\s+|[^\\{}\[\]#\s]+|.", re.DOTALL)
 _COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand", r"\DeclareMathOperator")
 _PRIMITIVES = (r"\def", r"\gdef", r"\let")
+_STRUCTURAL = re.compile(
+    r"\\(?:begin|end|label|tag|[dt]?frac|left|right|dot|text|cite[a-z]*|caption|(?:sub)*section|chapter|hline|item|[][\\])"
+)
+"""A style may change how these look, but not what they mean."""
 _DEFINING = re.compile("|".join(map(re.escape, (*_COMMANDS, *_PRIMITIVES))))
 
 
@@ -31,6 +35,22 @@ class _Macro:
 def expanded(text: Text) -> Text:
     """What a macro brings has the place of its use."""
     return _Expander(text).run() if _DEFINING.search(text.content) else text
+
+
+def _in_math_mode(body: list[_Token]) -> list[_Token]:
+    r"""Of \ifmmode A \else B \fi, only A."""
+    kept = []
+    branch = None
+    for token in body:
+        if token.content == r"\ifmmode":
+            branch = "math"
+        elif branch and token.content == r"\else":
+            branch = "text"
+        elif branch and token.content == r"\fi":
+            branch = None
+        elif branch != "text" and token.content != r"\expandafter":
+            kept.append(token)
+    return kept
 
 
 class _Expander:
@@ -93,8 +113,10 @@ class _Expander:
         body = self._argument()
         if command.content == r"\DeclareMathOperator":
             body = [*(_Token(piece, 0) for piece in (r"\mathrm", "{")), *body, _Token("}", 0)]
-        if name.startswith("\\") and (command.content != r"\providecommand" or name not in self._macros):
-            self._macros[name] = _Macro(body, count, default)
+        if not name.startswith("\\") or _STRUCTURAL.fullmatch(name):
+            return
+        if command.content != r"\providecommand" or name not in self._macros:
+            self._macros[name] = _Macro(_in_math_mode(body), count, default)
 
     def _take(self, content: str) -> bool:
         """Spaces before it go too, but only if it is there."""

@@ -1,4 +1,4 @@
-r"""Names: \beta_{h} is beta_h, \hat\beta is beta_hat, and x^* is x_star."""
+r"""Names: \beta_{h} is beta_h, \hat\beta is beta_hat, x^* is x_star, and Y_{-1}^{[c]} is Y_m1_c."""
 
 import re
 from collections.abc import Callable
@@ -10,6 +10,8 @@ from symepi.readers.limits import MAX_NESTING
 from symepi.readers.source import Text
 
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,40}")
+_SIGNS = {"*": "star", "+": "plus", "-": "minus", r"\infty": "inf", r"\dagger": "dagger", r"\circ": "o"}
+"""What may be a whole script, other than letters and digits."""
 
 
 @dataclass
@@ -23,9 +25,12 @@ class DecoratedName:
         return "_".join([self.head, *self.accents, *self.scripts])
 
 
-def name_in(text: Text) -> str | None:
-    """The name that the whole text declares. All its letters and scripts belong to it."""
-    reader = NameReader(text, lambda _: True)
+def name_in(text: Text, is_class: bool = False) -> str | None:
+    """The name that the whole text declares. All its letters and scripts belong to it.
+
+    Two stars mark an equilibrium as one does, but the classes T^* and T^{**} differ.
+    """
+    reader = NameReader(text, lambda name: is_class or not name.endswith("_star_star"))
     try:
         name = reader.name()
         return str(name) if name and not reader.labels(name) and not reader.next else None
@@ -47,6 +52,8 @@ class NameReader(Cursor):
             self.depth += 1
             name = self._wrapped() if self.depth <= MAX_NESTING else None
             self.depth -= 1
+        elif self.next == "[":
+            name = self._concentration()
         elif letter := letter_of(self.next):
             if known := self._known_word():
                 return known
@@ -65,20 +72,43 @@ class NameReader(Cursor):
 
     def script(self) -> list[str]:
         """The words of a subscript."""
-        start, words, depth = self.position, [""], 0
+        start = self.position
+        words = [""]
+        depth = 0
         while True:
             token = self.next
             if token in ("{", "}"):
                 depth += 1 if token == "{" else -1
-            elif token in (",", "_") and depth:
+            elif token in (",", "_", "^", "[", "]") and depth:
                 words.append("")
-            elif piece := token if is_digit(token) else token[1:] if token in (r"\max", r"\min") else letter_of(token):
+            elif piece := self._script_piece(is_first=not words[-1]):
                 words[-1] += piece
             elif token not in FONTS:
                 raise self.error(start - 1, "this subscript is not part of a name", "use letters and digits")
             self.position += 1
             if depth <= 0 and token not in FONTS:
-                return list(filter(None, words))
+                return [word for word in words if word]
+
+    def _script_piece(self, is_first: bool) -> str | None:
+        """What the next token adds to a word of a script."""
+        token = self.next
+        if is_digit(token):
+            return token
+        if token in (r"\max", r"\min"):
+            return token[1:]
+        if token == "-" and is_first and is_digit(self.peek(1)):
+            return "m"
+        if token in _SIGNS and is_first and (self.peek(1) == "}" or self.peek(-1) in ("_", "^")):
+            return _SIGNS[token]
+        return letter_of(token)
+
+    def _concentration(self) -> DecoratedName | None:
+        """[IFN] is the name IFN, if that is known."""
+        self.position += 1
+        self.depth += 1
+        name = self.name() if self.depth <= MAX_NESTING else None
+        self.depth -= 1
+        return name if name and self.take("]") and self.is_known(str(name)) else None
 
     def labels(self, name: DecoratedName) -> str:
         """Take the superscripts that belong to the name. A star may share its place with a power, which is returned."""
@@ -87,8 +117,10 @@ class NameReader(Cursor):
             digit = self.peek(3)
             if self.take("'") or self.take("^", "'") or self.take("^", "{", "'", "}"):
                 marks.append("prime")
-            elif self.take("^", "*") or self.take("^", "{", "*", "}") or self.take("^", "{", "*", "*", "}"):
+            elif self.take("^", "*") or self.take("^", "{", "*", "}"):
                 marks.append("star")
+            elif self.take("^", "{", "*", "*", "}"):
+                marks.append("star_star" if self.is_known(f"{name}_star_star") else "star")
             elif is_digit(digit) and self.take("^", "{", "*", digit, "}"):
                 marks.append("star")
                 power = digit
@@ -141,14 +173,19 @@ class NameReader(Cursor):
             return [label]
         if not self.take("^"):
             return []
-        is_word = self.peek(self.next == "{") in UPRIGHT
+        first = self.peek(1) if self.next == "{" else self.next
+        is_label = first in (*UPRIGHT, "[", r"\infty", r"\dagger", r"\max", r"\min")
+        is_label |= first in ("+", "-") and self.is_ahead("{", first, "}")
+        if first == "-" and not is_label:
+            self.position = start
+            return []
         try:
             words = self.script()
         except InputError:
             words = []
         end = self.position
         later = self.script() if words and self.take("_") else []
-        if words and (is_word or words == ["0"] or self.is_known("_".join([str(name), *later, *words]))):
+        if words and (is_label or words == ["0"] or self.is_known("_".join([str(name), *later, *words]))):
             self.position = end
             return words
         self.position = start

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from symepi.readers.latex.left_sides import Left, has_derivative, left_side
+from symepi.readers.latex.left_sides import Left, has_derivative, is_operator, left_side
 from symepi.readers.source import Text
 
-_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _WORDS = r"\\(?:text(?:rm|it|bf|normal)?|mbox|hbox|mathrm)\s*"
 _PROSE = r"[^{}]{0,200}?(?:[,.:;(]|[A-Za-z]{2}[\s~]|\s[a-z]{2}|\b(?:and|where|with|for|if|when)\})"
 _SIZE = r"\\(?:left|right|[Bb]igg?[lr]?)\s*"
@@ -16,12 +16,14 @@ _LAYOUT = re.compile(
     rf"""(?P<hard>\\\\\*?(?:\s*\[\s*-?[\d.]*\s*(?:[a-z]{{2}}|\\[a-z]+)\s*\])?
           | \$+ | \\[\[\]()] | ```\s*(?:\{{?math\}}?)?
           | (?:(?:{_SIZE})?\\(?:\{{|lbrace)\s*|\\left\s*[.\[]\s*)?\\begin\s*\{{(?:
-              (?:array|alignat|alignedat|IEEEeqnarray|(?:sub)?numcases|empheq)\*?\}}\s*(?:\[[^\[\]]*\]\s*)?{_GROUP}
+              (?:array|alignat|alignedat|IEEEeqnarray|(?:sub)?numcases|empheq)\*?\}}\s*(?:\[[^\[\]]*\]\s*)?{GROUP}
               | [A-Za-z]+\*?\}}(?:\[[tbc]\])?)
           | \\end\s*\{{[A-Za-z]+\*?\}}(?:\s*\\right\s*(?:[.\]]|\\\}}))? | \\(?:cr|newline|hline)(?![A-Za-z])
-          | \\(?:short)?intertext\s*{_GROUP} | \\(?:forall|Rightarrow|implies|iff)(?![A-Za-z])
-          | (?<![_^])(?<![_^]\{{){_WORDS}(?=\{{{_PROSE}){_GROUP})
-      | (?P<blank>\\(?P<command>label|tag)\*?\s*\{{(?P<label>[^{{}}]*)\}} | %[^\n]* | \\[,;:!\ ] | ~
+          | \\\{{[^:|={{}}]{{0,80}}(?:\{{[^:|={{}}]{{0,20}}\}}[^:|={{}}]{{0,40}}){{0,12}}(?::(?!=)|\||\\mid\b)
+          | \\(?:(?:short)?intertext|noalign)\s*{GROUP} | \\(?:forall|Rightarrow|implies|iff)(?![A-Za-z])
+          | (?<![_^])(?<![_^]\{{){_WORDS}(?=\{{{_PROSE}){GROUP})
+      | (?P<blank>(?:\\(?:label|tag)\*?\s*\{{|\(\\\#(?=eq:))(?P<label>[^{{}}()]*)[}})] | \\(?:label|tag)\*?\s*{GROUP}
+          | (?<!\d)%[^\n]* | `(?=\$)|(?<=\$)` | \\vspace\*?\s*{GROUP} | \\[,;:!\ ] | ~
           | \\(?:left|right)\s*\. | \\(?:no(?:number|tag)|displaystyle|boxed|displaybreak|eqno)(?![A-Za-z]))
       | (?P<soft>[&\n] | \\(?:q?quad|hfill)(?![A-Za-z]) | \\hspace\*?\s*\{{[^{{}}]*\}})
       | (?P<relation>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z])
@@ -34,7 +36,7 @@ _GOES_ON = re.compile(rf"(?:\{{\}}\s*)?(?:{_OPERATOR}|:=|(?:{_SIZE})?[)\]])")
 _IS_OPEN = re.compile(rf"(?:(?<!\^)(?:{_OPERATOR})|[(\[])\s*(?:\{{\}})?\Z")
 _NUMBER = r"(?:(?:\.|\\[lc]?dots)\s*)*\((?P<label>[A-Z]?\.?\d[\d.]*[a-z]?)\)"
 _REMARK = re.compile(rf"{_NUMBER}|\(?{_WORDS}\{{[A-Za-z-]{{3,}}\}}\)?|\.")
-_ENDING = re.compile(r"\s*\.\Z|(?<=[\w}.])\s+\(\d[\d.]*[a-z]?\)\Z")
+_ENDING = re.compile(r"\s*\.\Z|(?<=[\w})])\.?\s+\(\d[\d.]*[a-z]?\)\Z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,38 +60,61 @@ class _Fragment:
     """The strongest break before it: "soft", "comma" or "hard"."""
     relations: list[re.Match[str]]
 
+    def extend(self, other: "_Fragment") -> None:
+        self.end = other.end
+        self.relations += other.relations
+
 
 def rows_of(display: Text) -> tuple[list[DisplayLine], list[Text]]:
     """The rows, and the labels."""
     text, fragments, labels = _fragments(display)
+    fragments = _with_operands(text, fragments)
     groups: list[_Fragment] = []
     strays: dict[int, Text] = {}
     for fragment, following in zip(fragments, [*fragments[1:], None], strict=False):
-        own = text.content[fragment.start : fragment.end]
+        own = text.part(fragment.start, fragment.end)
         last = groups[-1] if groups else None
         is_open = bool(last and _IS_OPEN.search(text.content, max(last.start, last.end - 12), last.end))
-        if not is_open and (remark := _REMARK.fullmatch(own)):
-            labels += [text.part(fragment.start).part(*remark.span("label"))] if remark["label"] else []
+        if not is_open and (remark := _REMARK.fullmatch(own.content)):
+            if remark["label"]:
+                labels.append(own.part(*remark.span("label")))
             continue
-        is_row = fragment.relations or (following and text.content.startswith(("=", ":="), following.start))
-        is_new = fragment.after == "hard" and is_row and own[0] != "=" and has_derivative(Text.whole(own, ""))
-        if last and not is_new and (is_open or _GOES_ON.match(own)):
-            if fragment.after == "hard" and own[0] == "-" == text.content[last.end - 1]:
-                strays[len(groups) - 1] = text.part(fragment.start, fragment.end)
-        elif not last or fragment.after != "soft" or (is_row and last.relations):
-            is_listed = following is not None and following.after == "comma" and len(own) < 12
+        is_row = bool(fragment.relations or (following and text.content.startswith(("=", ":="), following.start)))
+        starts_equation = fragment.after == "hard" and is_row and own.content[0] != "=" and has_derivative(own)
+        if last and not starts_equation and (is_open or _GOES_ON.match(own.content)):
+            repeats_minus = fragment.after == "hard" and own.content[0] == "-" == text.content[last.end - 1]
+            if repeats_minus:
+                strays[len(groups) - 1] = own
+            last.extend(fragment)
+        elif last and fragment.after == "soft" and not (is_row and last.relations):
+            last.extend(fragment)
+        else:
+            is_listed = following is not None and following.after == "comma" and len(own.content) < 12
             if last and not is_row and not is_listed:
-                strays.setdefault(len(groups) - 1, text.part(fragment.start, fragment.end))
+                strays.setdefault(len(groups) - 1, own)
             groups.append(fragment)
-            continue
-        last.end = fragment.end
-        last.relations += fragment.relations
-    return [replace(_row(text, group), stray=strays.get(n)) for n, group in enumerate(groups)], labels
+    rows = [replace(_row(text, group), stray=strays.get(number)) for number, group in enumerate(groups)]
+    return rows, labels
+
+
+def _with_operands(text: Text, fragments: list[_Fragment]) -> list[_Fragment]:
+    """d/dt is joined to its class, where an alignment mark parts the two."""
+    joined: list[_Fragment] = []
+    for fragment in fragments:
+        last = joined[-1] if joined else None
+        if last and not last.relations and fragment.after == "soft" and is_operator(text.part(last.start, last.end)):
+            last.extend(fragment)
+        else:
+            joined.append(fragment)
+    return joined
 
 
 def _row(text: Text, group: _Fragment) -> DisplayLine:
     ending = _ENDING.search(text.content, max(group.start, group.end - 20), group.end)
     end = ending.start() if ending else group.end
+    own = text.content[group.start : end]
+    if own.endswith(r"\}") and own.count(r"\}") > own.count(r"\{"):
+        end -= len(r"\}")  # the end of a set whose condition this is
     cuts = [group.start, *(edge for relation in group.relations for edge in relation.span()), end]
     sides = (text.part(a, max(a, b)).stripped() for a, b in zip(cuts[::2], cuts[1::2], strict=True))
     is_equation = not any(relation["other"] for relation in group.relations)

@@ -1,83 +1,187 @@
-"""The definitions, values and initial values that belong to a system."""
+"""The definitions that belong to a system.
 
-from collections.abc import Iterator
-from contextlib import suppress
+A paper says much else that looks like a definition: a special case, a condition for a steady state, another model's
+total. So an equality that is not displayed with the system must pass several tests, and a doubtful one is left out.
+"""
+
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+import sympy
+from sympy import Symbol
+
 from symepi.diagnostics import InputError
-from symepi.readers.latex.formula import respell
-from symepi.readers.latex.left_sides import has_derivative
+from symepi.readers.latex.equalities import Equalities, Equality
+from symepi.readers.latex.indices import Indices, row_with_index
+from symepi.readers.latex.quantities import quantity_in
 from symepi.readers.latex.rows import DisplayLine
-from symepi.readers.latex.systems import NEAR, DisplayedSystem, Passage, summands
+from symepi.readers.latex.systems import DisplayedSystem, formula_in, is_zero, names_in, summands
+
+_PLACEHOLDERS = "ijkXxlag"
+_DEEPEST = 4
+_MOST_CANDIDATES = 40
 
 
 class SideDefinitions:
-    """A paper says much else that looks like a definition: a special case, an equilibrium, another model's total.
+    """`is_ours` tells whether a position lies in the part of the text that is about this system."""
 
-    So what is not displayed with the system counts only if it stands near it, or else is in terms of its classes.
-    """
-
-    def __init__(self, system: DisplayedSystem, systems: list[DisplayedSystem], passages: list[Passage]) -> None:
-        self._classes = system.equations.keys()
-        self._own = set(system.rows)
-        foreign = {row for other in systems if other is not system for row in other.rows}
-        later = min((other.start for other in systems if other.start > system.end), default=system.end + NEAR)
-        after = [p for p in passages if system.start <= p.display.position <= min(later, system.end + NEAR)]
-        before = [p for p in passages if system.start - NEAR // 3 <= p.display.position < system.start]
-        near = [row for p in (*after, *reversed(before)) for row in p.rows if row not in foreign]
-        self._near = set(near)
-        self._candidates: dict[str, list[DisplayLine]] = {}
-        self.initial: dict[str, DisplayLine] = {}
-        for row in self._definitions([*system.rows, *near, *(row for passage in passages for row in passage.rows)]):
-            assert row.left
-            if row.left.kind == "definition":
-                self._candidates.setdefault(row.left.name, []).append(row)
-            elif row.left.kind == "initial" and self._is_near(row):
-                self.initial.setdefault(row.left.name, row)
-        self._chosen: dict[str, DisplayLine | None] = {}
+    def __init__(
+        self,
+        system: DisplayedSystem,
+        equations: Mapping[str, DisplayLine],
+        equalities: Equalities,
+        indices: Indices,
+        is_ours: Callable[[int], bool],
+    ) -> None:
+        self._system = system
+        self._equations = equations
+        self._equalities = equalities
+        self._indices = indices
+        self._is_ours = is_ours
+        self._chosen: dict[str, Equality | None] = {}
+        self._varies: dict[tuple[str, int], bool] = {}
+        self.left_out: dict[str, tuple[Equality, str]] = {}
+        """For a name without a definition, an equality that looked like one, and why it was not taken."""
 
     def of(self, name: str) -> DisplayLine | None:
         if name not in self._chosen:
             self._chosen[name] = self._choice(name)
-        return self._chosen[name]
+        chosen = self._chosen[name]
+        return chosen.row if chosen else None
 
-    def is_displayed_with(self, row: DisplayLine) -> bool:
-        return row in self._own
+    def is_displayed_with(self, name: str) -> bool:
+        """Whether the definition of the name stands among the equations."""
+        chosen = self._chosen.get(name)
+        return chosen is not None and self._system.holds(chosen.row)
 
-    def _is_near(self, row: DisplayLine) -> bool:
-        return row in self._own or row in self._near
+    def _choice(self, name: str) -> Equality | None:
+        """In order: one among the equations, a formula in the classes, a constant that is stated nearby."""
+        candidates = self._candidates(name)
+        for equality in candidates:
+            if self._system.holds(equality.row) and name not in (self._names(equality) or ()):
+                return self._written_out(equality)
+        sound = [equality for equality in candidates if self._is_sound(name, equality)]
+        varying = [equality for equality in sound if self._is_varying(equality, _DEEPEST)]
+        near = [equality for equality in varying if self._system.is_near(equality.position)]
+        totals = [equality for equality in varying if summands(self._written_out(equality).row)]
+        if near or totals:
+            return self._written_out((near or totals)[0])
+        if name in self._equations:
+            return None
+        displayed = [equality for equality in varying if not equality.passage.display.is_inline]
+        constants = [equality for equality in sound if self._system.is_near(equality.position)]
+        return self._agreed(name, displayed or varying or constants)
 
-    def _definitions(self, rows: list[DisplayLine]) -> Iterator[DisplayLine]:
-        """S + I + R = N is turned round."""
-        for row in dict.fromkeys(rows):
-            if row.left:
-                yield row
-            elif len(row.sides) == 2 and summands(turned := replace(row, sides=row.sides[::-1])):
-                for group in (self._own, self._near):
-                    group |= {turned} if row in group else set()
-                yield turned
+    def _candidates(self, name: str) -> list[Equality]:
+        """Those that are no mere values: first the ones after the system, then those before it, nearest first."""
+        found = self._equalities.of(name) or self._instances(name)
+        found = sorted(found, key=self._remoteness)[:_MOST_CANDIDATES]
+        return [equality for equality in found if not quantity_in(equality.row.sides[-1], self._system.mentions)]
 
-    def _choice(self, name: str) -> DisplayLine | None:
-        rows = [row for row in self._candidates.get(name, ()) if not has_derivative(row.sides[1])]
-        names = {row: self._names(row) for row in rows}
-        usable = [row for row in rows if self.is_displayed_with(row) or names[row] is not None]
-        usable = [row for row in usable if self._is_whole(row) and name not in (names[row] or ())]
-        varying = [row for row in usable if not self._classes.isdisjoint(names[row] or ())]
-        near = [row for row in usable if self._is_near(row) and row.sides[-1].content != "0"]
-        # Elsewhere, a formula in the classes that the document gives once is a definition, and not a step of algebra.
-        far = [row for row in varying if summands(row) or len(rows) == 1] if name not in self._classes else []
-        agreed = near if len({frozenset(names[row] or ()) or row.sides[1].content for row in near}) == 1 else []
-        own = [row for row in usable if self.is_displayed_with(row)]
-        return next(iter(own or [row for row in varying if self._is_near(row)] or far or agreed), None)
+    def _remoteness(self, equality: Equality) -> tuple[bool, int]:
+        return equality.position < self._system.start, abs(equality.position - self._system.start)
 
-    def _is_whole(self, row: DisplayLine) -> bool:
-        """N = S + I + R says nothing of a system that leaves out R."""
-        parts = [part in self._classes for part in summands(row)]
-        return all(parts) or (not any(parts) and not any(part[0].isupper() for part in summands(row)))
+    def _instances(self, name: str) -> list[Equality]:
+        """lambda_i = b_i I defines lambda_1, provided that its right side has the index too."""
+        stem, _, value = name.rpartition("_")
+        if not stem or not (value.isdigit() or len(value) == 1):
+            return []
+        found = []
+        for index in _PLACEHOLDERS:
+            if f"{stem}_{index}" in self._system.mentions and not self._indices.is_index(index):
+                continue
+            for general in self._equalities.of(f"{stem}_{index}")[:_MOST_CANDIDATES]:
+                row = row_with_index(general.row, index, value)
+                if row.sides[1].content != general.row.sides[1].content:
+                    found.append(replace(general, row=row))
+        return found
 
-    def _names(self, row: DisplayLine) -> set[str] | None:
-        with suppress(InputError):
-            words = respell(row.sides[1], self._classes.__contains__).content.replace("(", " ").split()
-            names = {word for word in words if word[0].isalpha()}
-            return None if any(name.endswith("_star") for name in names) else names
+    def _written_out(self, equality: Equality) -> Equality:
+        return replace(equality, row=self._indices.written_out(equality.row))
+
+    def _names(self, equality: Equality) -> set[str] | None:
+        try:
+            return names_in(self._written_out(equality).row.sides[1], self._equations)
+        except InputError:
+            return None
+
+    def _is_sound(self, name: str, equality: Equality) -> bool:
+        """Whether it may be a definition for this system. The reason why not is kept, if the reader should know."""
+        names = self._names(equality)
+        is_near = self._system.is_near(equality.position)
+        if names is None or equality.row.stray:
+            is_integral = r"\int" in equality.row.text.content or r"\sum" in equality.row.text.content
+            if is_near or (is_integral and self._is_ours(equality.position)):
+                self.left_out.setdefault(name, (equality, "cannot be read"))
+            return False
+        if name in names or any(other.endswith("_star") for other in names - self._system.mentions):
+            return False
+        if parts := summands(self._written_out(equality).row):
+            return self._is_our_sum(parts, equality)
+        if not self._is_ours(equality.position) and not (is_near and equality.position <= self._system.start):
+            return False
+        objection = self._objection(name, names, equality)
+        if objection and is_near:
+            self.left_out.setdefault(name, (equality, objection))
+        return objection is None
+
+    def _is_our_sum(self, parts: list[str], equality: Equality) -> bool:
+        """N = S + I + R says nothing of a system that leaves out R, nor of a later one that adds a class."""
+        if set(parts) == self._equations.keys():
+            return True
+        is_ours = self._is_ours(equality.position) or self._system.is_near(equality.position)
+        is_explained = all(part in self._equations or self._equalities.of(part) for part in parts)
+        is_of_rates = not any(part in self._equations or part[0].isupper() for part in parts)
+        return is_ours and (is_of_rates or (is_explained and not self._has_lost(parts)))
+
+    def _has_lost(self, parts: list[str]) -> bool:
+        """Whether a term was eliminated from this system, as R is by R = N - S - I."""
+        is_mixed = any(part in self._equations for part in parts)
+        return is_mixed and not all(part in self._equations or self._is_sum(part) for part in parts)
+
+    def _is_sum(self, name: str) -> bool:
+        return any(summands(equality.row) for equality in self._equalities.of(name)[:_MOST_CANDIDATES])
+
+    def _objection(self, name: str, names: set[str], equality: Equality) -> str | None:
+        has_classes = not names.isdisjoint(self._equations)
+        if equality.is_steady_state or (has_classes and self._stops_a_class(name, equality)):
+            return "holds only at a steady state or a threshold"
+        if equality.is_supposed and not has_classes:
+            return "is a special case"
+        return None
+
+    def _stops_a_class(self, name: str, equality: Equality) -> bool:
+        """Whether some derivative, or the sum of all, would vanish identically if this were the definition."""
+        value = formula_in(equality.row.sides[1], self._equations)
+        rates = [rate for rate in self._system.rates.values() if rate is not None]
+        if value is None:
+            return False
+        for rate in [*rates, sympy.Add(*rates)]:
+            if Symbol(name) in rate.free_symbols and not is_zero(rate) and is_zero(rate.subs(Symbol(name), value)):
+                return name[0] != "N"
+        return False
+
+    def _is_varying(self, equality: Equality, depth: int) -> bool:
+        """Whether it depends on a class, perhaps through other definitions."""
+        names = self._names(equality) or set()
+        if not names.isdisjoint(self._equations):
+            return True
+        return depth > 0 and any(self._name_varies(name, depth - 1) for name in sorted(names))
+
+    def _name_varies(self, name: str, depth: int) -> bool:
+        if (name, depth) not in self._varies:
+            is_new = name not in self._system.mentions
+            candidates = self._candidates(name) if is_new else []
+            general = [equality for equality in candidates if not equality.is_steady_state]
+            self._varies[name, depth] = any(self._is_varying(equality, depth) for equality in general)
+        return self._varies[name, depth]
+
+    def _agreed(self, name: str, equalities: list[Equality]) -> Equality | None:
+        """The first, if all are formulas in the same names. Otherwise they are cases, or steps of algebra."""
+        if not equalities:
+            return None
+        first = equalities[0]
+        if all(self._names(other) == self._names(first) for other in equalities):
+            return self._written_out(first)
+        self.left_out[name] = (first, "is one of several that differ")
         return None

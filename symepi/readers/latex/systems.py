@@ -1,20 +1,28 @@
-"""The systems of differential equations in a document, and the choice of one."""
+"""The systems of differential equations in a document."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from symepi.diagnostics import Diagnostic, InputError, listing, suggest
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
+from symepi.diagnostics import Diagnostic, InputError
+from symepi.model.lag import lags_in
+from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.displays import Display
-from symepi.readers.latex.formula import respell
+from symepi.readers.latex.formula import Speller, respell
 from symepi.readers.latex.left_sides import has_derivative, is_fractional
 from symepi.readers.latex.rows import DisplayLine, rows_of
 from symepi.readers.source import Text
 
-_BESIDE = 200
+BESIDE = 200
 NEAR = 1_500
 """In characters of prose."""
+_LONGEST = 2_000
 
 
 @dataclass
@@ -28,7 +36,7 @@ class Passage:
         return cls(display, *rows_of(display.text))
 
 
-@dataclass
+@dataclass(eq=False)
 class DisplayedSystem:
     equations: dict[str, DisplayLine] = field(default_factory=dict)
     rows: list[DisplayLine] = field(default_factory=list)
@@ -40,6 +48,10 @@ class DisplayedSystem:
     span: tuple[int, int] = (0, 0)
     """From the start of its first display to the end of its last, in the text of the project."""
     mentions: set[str] = field(default_factory=set)
+    """The names in its right sides."""
+    is_inline: bool = False
+    borrowed: list[str] = field(default_factory=list)
+    """The classes whose equations were taken from another display, to complete it."""
 
     def absorb(self, other: "DisplayedSystem") -> None:
         self.equations |= other.equations
@@ -49,49 +61,108 @@ class DisplayedSystem:
         self.end = other.end
         self.span = (self.span[0], other.span[1])
 
+    def holds(self, row: DisplayLine) -> bool:
+        """Whether the row, or the one that it was made from, is displayed with the equations."""
+        return id(row.text) in self._row_texts
 
-def find_systems(passages: list[Passage]) -> list[DisplayedSystem]:
-    """Displays are one system if one needs a class of the next. A lone equation counts only if there is no more."""
-    totals = {row.left.name for p in passages for row in p.rows if row.left and summands(row)}
+    def is_near(self, position: int) -> bool:
+        return self.start - NEAR // 3 <= position <= self.end + NEAR
+
+    def gap_to(self, other: "DisplayedSystem") -> int:
+        return max(other.start - self.end, self.start - other.end, 0)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether every derivative is said to be 0."""
+        return all(row.sides[-1].content == "0" or row.sides[1].content == "0" for row in self.equations.values())
+
+    @cached_property
+    def rates(self) -> dict[str, Expr | None]:
+        """The right sides as they stand, without definitions. None for one that cannot be read so."""
+        return {name: formula_in(row.sides[1], self.equations) for name, row in self.equations.items()}
+
+    @cached_property
+    def _row_texts(self) -> set[int]:
+        return {id(row.text) for row in self.rows}
+
+
+def find_parts(passages: list[Passage]) -> list[DisplayedSystem]:
+    """The groups of equations, the displayed ones first. Displays are one group if one needs a class of the next."""
+    totals = {row.left.name for passage in passages for row in passage.rows if row.left and summands(row)}
+    found: list[DisplayedSystem] = []
     for is_inline in (False, True):
-        systems: list[DisplayedSystem] = []
-        for part in (part for p in passages if p.display.is_inline == is_inline for part in _parts(p)):
-            if systems and not part.equations.keys() <= totals and _belong_together(systems[-1], part):
-                systems[-1].absorb(part)
-            else:
-                systems.append(part)
-        if systems:
-            return [system for system in systems if len(system.equations) > 1] or systems
-    return []
+        groups: list[DisplayedSystem] = []
+        for passage in passages:
+            if passage.display.is_inline != is_inline:
+                continue
+            for part in _parts(passage):
+                if groups and not part.equations.keys() <= totals and _belong_together(groups[-1], part):
+                    groups[-1].absorb(part)
+                else:
+                    groups.append(part)
+        found += groups
+    return found
+
+
+def systems_among(parts: list[DisplayedSystem]) -> list[DisplayedSystem]:
+    """Those that get a number. A lone equation counts only if there is no more."""
+    displayed = [part for part in parts if not part.is_inline]
+    return [part for part in parts if len(part.equations) > 1] or displayed or parts
+
+
+class _NameCollector(Speller):
+    """Reads a formula only for its names, so that f(S, I) needs no definition."""
+
+    def is_call(self, name: str) -> bool:
+        return self.next == "(" and "," in self.tokens[self.position : self.position + 8]
+
+    def called(self, name: str, arguments: Collection[str], place: Text) -> str:
+        return " * ".join([name, *arguments])
+
+
+def names_in(formula: Text, known: Collection[str] = ()) -> set[str] | None:
+    """None if it cannot be read."""
+    try:
+        spelled = _NameCollector(formula, known.__contains__).spell()
+    except InputError:
+        return None
+    return set(re.findall(r"\b[A-Za-z]\w*", spelled.content))
+
+
+def formula_in(text: Text, known: Collection[str]) -> Expr | None:
+    """None if it cannot be read without the definitions of its functions."""
+    if len(text.content) > _LONGEST:
+        return None
+    try:
+        parsed = parse_expression(respell(text, known.__contains__))
+    except InputError:
+        return None
+    return None if parsed.errors else parsed.value
+
+
+def is_zero(formula: Expr) -> bool:
+    try:
+        return not RationalFunction.of(formula.xreplace({lag: Symbol(str(lag)) for lag in lags_in(formula)}))
+    except (TooLarge, Undefined):
+        return False
 
 
 def summands(row: DisplayLine) -> list[str]:
     """The terms of a definition such as N = S + I + R."""
-    if not row.left or row.left.kind != "definition" or not 0 < len(row.sides[1].content) < 2_000:
+    if not row.left or row.left.kind != "definition":
         return []
-    with suppress(InputError):
-        spelled = re.sub(r"\( t \)|\s", "", respell(row.sides[1], lambda _: False).content)
-        return spelled.split("+") if re.fullmatch(r"[A-Za-z]\w*(\+[A-Za-z]\w*)+", spelled) else []
-    return []
-
-
-def choose(
-    systems: list[DisplayedSystem], wanted: Text | None, passages: list[Passage], document: Text
-) -> DisplayedSystem:
-    if not systems:
-        raise InputError(_none_found(passages, document))
-    if wanted is None and len(systems) == 1:
-        return systems[0]
-    numbered = {str(n): system for n, system in enumerate(systems, 1)}
-    labelled = {label: system for system in reversed(systems) for label in system.labels}
-    if wanted is not None and (found := numbered.get(wanted.content) or labelled.get(wanted.content)):
-        return found
-    lines = tuple(_summary(number, system) for number, system in numbered.items())
-    hint = "pick one with --system and its number or label"
-    if wanted is None:
-        raise InputError(Diagnostic(f"`{document.file}` has {len(systems)} systems", hint, choices=lines))
-    hint = suggest(wanted.content, labelled, hint)
-    raise InputError(Diagnostic(f"`{document.file}` has no system `{wanted.content}`", hint, choices=lines))
+    right = row.sides[1]
+    if "+" not in right.content or len(right.content) > _LONGEST:
+        return []
+    try:
+        # Each term of such a sum is one name, even if it has several letters or a superscript.
+        spelled = respell(right, lambda name: "_" in name or name.isupper())
+    except InputError:
+        return []
+    terms = re.sub(r"\( t \)|\s", "", spelled.content)
+    if "*" not in terms and "-" not in terms:
+        terms = re.sub(r"(?<!\w)\(|\)", "", terms)
+    return terms.split("+") if re.fullmatch(r"[A-Za-z]\w*(\+[A-Za-z]\w*)+", terms) else []
 
 
 def is_equation(row: DisplayLine) -> bool:
@@ -112,21 +183,44 @@ def unreadable(row: DisplayLine) -> Diagnostic | None:
     return row.sides[0].error("this is not the derivative of one class", hint)
 
 
+def why_none(passages: list[Passage], document: Text) -> Diagnostic:
+    """The error for a document without a system, which points at what comes closest."""
+    rows = [row for passage in passages for row in passage.rows if len(row.sides) > 1]
+    for row in sorted(rows, key=lambda row: not is_fractional(row.sides[0])):
+        if error := unreadable(row):
+            return error
+    for row in rows:
+        if re.fullmatch(r"[^()]{1,20}[({]\s*[tnk]\s*\+\s*1\s*[)}]", row.sides[0].content):
+            return row.sides[0].error("this is a discrete map", "symepi analyses differential equations")
+    hint = r"write each as \frac{dS}{dt} = ..., \dot S = ... or S' = ..."
+    return Diagnostic(f"`{document.file}` has no differential equation", hint)
+
+
 def _parts(passage: Passage) -> Iterator[DisplayedSystem]:
     """A second equation for a class starts another system."""
-    position = passage.display.position
-    parts = [DisplayedSystem(start=position, end=position, span=passage.display.span)]
+    display = passage.display
+
+    def empty() -> DisplayedSystem:
+        position = display.position
+        return DisplayedSystem(start=position, end=position, span=display.span, is_inline=display.is_inline)
+
+    parts = [empty()]
     for row in passage.rows:
         if row.left and is_equation(row):
             if row.left.name in parts[-1].equations:
-                parts.append(DisplayedSystem(start=position, end=position, span=passage.display.span))
+                parts.append(empty())
             parts[-1].equations[row.left.name] = row
-            with suppress(InputError):
-                parts[-1].mentions |= set(re.findall(r"\w+", respell(row.sides[-1], lambda _: False).content))
         parts[-1].rows.append(row)
-    for label in passage.labels if parts[0].equations else ():
-        min(parts, key=lambda part: _distance(part, label.offsets[0])).labels.append(label.content)
-    return (part for part in parts if part.equations)
+    if not parts[0].equations:
+        return
+    for label in passage.labels:
+        nearest = min(parts, key=lambda part: _distance(part, label.offsets[0]))
+        nearest.labels.append(label.content)
+    for part in parts:
+        for row in part.equations.values():
+            right = row.sides[1] if row.sides[-1].content == "0" else row.sides[-1]
+            part.mentions |= names_in(right, part.equations) or set()
+        yield part
 
 
 def _distance(system: DisplayedSystem, offset: int) -> int:
@@ -134,24 +228,10 @@ def _distance(system: DisplayedSystem, offset: int) -> int:
 
 
 def _belong_together(first: DisplayedSystem, second: DisplayedSystem) -> bool:
-    gap, earlier, later = second.start - first.end, first.equations.keys(), second.equations.keys()
-    is_needed, follows = gap < NEAR and later & first.mentions, gap < _BESIDE and earlier & second.mentions
-    return bool(is_needed or follows) and earlier.isdisjoint(later)
-
-
-def _summary(number: str, system: DisplayedSystem) -> str:
-    line = next(iter(system.equations.values())).text.place.line
-    labels = [label for label in system.labels if not label.isdigit()][:1]
-    return f"{number}: line {line}, {listing(list(system.equations)[:12])}" + "".join(f", label {x}" for x in labels)
-
-
-def _none_found(passages: list[Passage], document: Text) -> Diagnostic:
-    rows = [row for passage in passages for row in passage.rows]
-    rows.sort(key=lambda row: not (row.sides and is_fractional(row.sides[0])))
-    if error := next(filter(None, map(unreadable, rows)), None):
-        return error
-    for left in (row.sides[0] for row in rows if len(row.sides) > 1):
-        if re.fullmatch(r"[^()]{1,20}[({]\s*[tnk]\s*\+\s*1\s*[)}]", left.content):
-            return left.error("this is a discrete map", "symepi analyses differential equations")
-    hint = r"write each as \frac{dS}{dt} = ..., \dot S = ... or S' = ..."
-    return Diagnostic(f"`{document.file}` has no differential equation", hint)
+    if not first.equations.keys().isdisjoint(second.equations):
+        return False
+    gap = second.start - first.end
+    is_needed = gap < NEAR and not first.mentions.isdisjoint(second.equations)
+    follows = gap < BESIDE and not second.mentions.isdisjoint(first.equations)
+    is_adjacent = gap < BESIDE // 20 and len(second.equations) == 1
+    return is_needed or follows or is_adjacent

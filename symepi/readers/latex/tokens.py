@@ -11,10 +11,11 @@ from symepi.readers.source import Text
 _TOKEN = re.compile(
     r"""(?P<skip>[\s~&$]+ | %[^\n]* | \\[,;:!>\s] | \\\\\*?(?:\[\s*-?[\d.]+\s*[a-z]{2}\s*\])? | \\(?:left|right)\s*\.
           | \\(?:label|tag|[hv]space|[hv]?phantom|color)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\} | \\textcolor\s*\{[^{}]*\}
+          | (?<=[\w)])[.,](?=\s*\}) | \\mkern\s*-?[\d.]+\s*mu
           | (?:\\(?:text|mbox)\s*|(?<![_^]))\{\s*\}
           | \\(?:m?left|m?right|middle|[Bb]igg?[lrm]?|q?quad|(?:display|text|script)style|no(?:number|tag|indent)
                |limits|hfill|enspace|(?:neg)?(?:thin|med|thick)space|(?:med|small|big)skip|allowbreak|ensuremath
-               |mathstrut|rm|it|bf|cal|xspace|strut|relax|protect)(?![A-Za-z]))
+               |mathstrut|mathop|sf|rm|it|bf|cal|xspace|strut|relax|protect)(?![A-Za-z]))
        | \\[A-Za-z]+ | \\. | (?<=\d)\{[,.]\}(?=\d) | .""",
     re.VERBOSE | re.DOTALL,
 )
@@ -27,6 +28,8 @@ _SYNONYMS = {
     r"\widetilde": r"\tilde",
     **{rf"\up{name}": rf"\{name}" for name in GREEK},
     **{rf"\var{name}": rf"\{name}" for name in GREEK if name[0].isupper()},
+    r"\_": "_",
+    r"\*": "*",
     r"\div": "/",
     r"\ln": r"\log",
     r"\prime": "'",
@@ -37,7 +40,21 @@ _SYNONYMS = {
 }
 ACCENTS = (r"\hat", r"\bar", r"\tilde")
 UPRIGHT = (r"\mathrm", r"\text", r"\textrm", r"\operatorname", r"\mbox", r"\textnormal", r"\mathit", r"\textit")
-FONTS = (*UPRIGHT, r"\mathcal", r"\mathbf", r"\mathsf", r"\mathscr", r"\mathbb", r"\mathfrak", r"\boldsymbol", r"\bm")
+FONTS = (
+    *UPRIGHT,
+    r"\textbf",
+    r"\textsf",
+    r"\pmb",
+    r"\mathtt",
+    r"\mathcal",
+    r"\mathbf",
+    r"\mathsf",
+    r"\mathscr",
+    r"\mathbb",
+    r"\mathfrak",
+    r"\boldsymbol",
+    r"\bm",
+)
 
 
 class Cursor:

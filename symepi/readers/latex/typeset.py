@@ -4,6 +4,7 @@ import json
 import re
 
 from symepi.diagnostics import InputError
+from symepi.readers.latex.typed_equations import TYPED_EQUATION
 from symepi.readers.source import Text
 
 _UNSEEN_IN_LATEX = re.compile(
@@ -16,7 +17,7 @@ _UNSEEN_IN_LATEX = re.compile(
 )
 _UNSEEN_IN_MARKDOWN = re.compile(
     r"""(?P<kept>^```\s*\{?(?:math|latex|tex)\b.*?(?:^```|\Z))
-      | (?P<raw>^```\s*\{=(?:la)?tex\}.*?(?:^```|\Z))
+      | (?P<raw>^```\s*\{=(?:la)?tex\s*\}.*?(?:^```|\Z))
       | ^(?P<fence>```+|~~~+)(?P<options>[^\n]*).*?(?:^(?P=fence)|\Z) | <!--.*?(?:-->|\Z)""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
@@ -40,9 +41,17 @@ def _what_is_left(match: re.Match[str]) -> str:
         return match[0]
     if match.lastgroup == "raw":
         return _RAW_FENCE.sub(lambda fence: " " * len(fence[0]), match[0])
+    if match.re is _UNSEEN_IN_MARKDOWN and _is_typed_system(match):
+        return _RAW_FENCE.sub(lambda fence: " " * len(fence[0]), match[0])
     if child := _CHILD.search(match["options"] or ""):
         return rf"\input{{{child[1]}}}"
     return " "
+
+
+def _is_typed_system(fence: re.Match[str]) -> bool:
+    """A block in no language is often used to set equations in plain text."""
+    is_plain = fence["fence"] and fence["options"].strip() in ("", "text", "txt", "plaintext")
+    return bool(is_plain and "$" not in fence[0] and re.search(TYPED_EQUATION, fence[0], re.MULTILINE))
 
 
 def _markdown_cells(notebook: Text) -> Text:

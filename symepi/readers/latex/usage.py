@@ -1,12 +1,15 @@
 """How the names of a system are used, and what the reader should be told about that."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import InputError, listing
 from symepi.readers.latex.formula import Speller, respell
+from symepi.readers.latex.left_sides import has_derivative
+from symepi.readers.latex.rows import DisplayLine
 from symepi.readers.latex.side_definitions import SideDefinitions
-from symepi.readers.latex.tokens import letter_of
+from symepi.readers.latex.tokens import Cursor, letter_of
 from symepi.readers.limits import MAX_EXPANSION
 from symepi.readers.source import Text
 from symepi.readers.spec.doubtful_names import doubt_about
@@ -14,10 +17,22 @@ from symepi.readers.spec.fields import Fields
 
 
 class Usage:
+    """Spells the formulas of a system, and notes each name. `classes` come with their equations."""
+
     def __init__(
-        self, classes: Collection[str], sides: SideDefinitions, defined: Collection[str], time: str, fields: Fields
+        self,
+        classes: Mapping[str, DisplayLine],
+        sides: SideDefinitions,
+        defined: Collection[str],
+        time: str,
+        fields: Fields,
     ) -> None:
-        self.classes, self.sides, self.defined, self.time, self.fields = classes, sides, defined, time, fields
+        self.classes = classes
+        self.sides = sides
+        self.defined = defined
+        self.time = time
+        self.fields = fields
+        self._groups = {script for name in classes for script in name.split("_")[1:] if script.isalpha()}
         self.first: dict[str, Text] = {}
         """Where each name is first used."""
         self.timed: set[str] = set()
@@ -27,7 +42,14 @@ class Usage:
 
     def is_known(self, name: str) -> bool:
         """A word in the prose, such as `SI`, does not become a name by being equated to something."""
-        return name in self.classes or name in self.defined or ("_" in name and self.sides.of(name) is not None)
+        if name in self.classes or name in self.defined:
+            return True
+        return "_" in name and (self._is_labelled_rate(name) or self.sides.of(name) is not None)
+
+    def _is_labelled_rate(self, name: str) -> bool:
+        r"""In \delta^E, and in \mu^h beside a class S_h, the superscript is a label, and no power."""
+        head, *scripts = name.split("_")
+        return head in GREEK and (scripts[-1].isupper() or scripts[-1] in self._groups)
 
     def spelled(self, text: Text) -> Text:
         """Raises InputError."""
@@ -50,7 +72,7 @@ class Usage:
         """On the parameters that are typeset as variables are. Doubtful names get their warning with the spec."""
         capitals = []
         for name, place in self.first.items():
-            if name in self.classes or name in definitions or name in self.defined or self.sides.of(name):
+            if name in self.classes or name in definitions or name in self.defined:
                 continue
             doubt = doubt_about(name, self.classes)
             if name in self.timed and not (doubt and doubt.kind == "total"):
@@ -73,7 +95,7 @@ class _SystemSpeller(Speller):
         if name == self.time:
             return "t"
         if name.endswith("_prime") and name.removesuffix("_prime") in usage.classes:
-            raise InputError(place.error("a right side cannot hold a derivative", "put its equation in its place"))
+            return self._derivative(name.removesuffix("_prime"), place)
         if name == "pi" and self._is_in_angle():
             return "3.141592653589793"
         usage.use(name, place)
@@ -85,9 +107,17 @@ class _SystemSpeller(Speller):
             self._note_run(self.spans[self.position - 1][0])
         return name
 
+    def _derivative(self, name: str, place: Text) -> str:
+        """I' on a right side stands for the right side of I, provided that this holds no derivative itself."""
+        right = self._usage.classes[name].sides[-1]
+        if "'" in Cursor(right).tokens or has_derivative(right):
+            raise InputError(place.error("a right side cannot hold a derivative", "put its equation in its place"))
+        self.take("(", self.time, ")")
+        return f"({self._usage.spelled(right).content})"
+
     def is_call(self, name: str) -> bool:
         """Nobody brackets a lone factor, so b(N) is a function. So is whatever the document defines with arguments."""
-        if self.next != "(" or name in self._usage.classes:
+        if self.next != "(" or name.removesuffix("_prime") in self._usage.classes:
             return False
         if letter_of(self.peek(1)) == self.time and self.peek(2) == "-":
             return False

@@ -17,6 +17,7 @@ from symepi.readers.spec.depth import MAX_DEPTH, first_too_deep
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.doubtful_names import Doubt, doubt_about
 from symepi.readers.spec.fields import Fields, plain_number
+from symepi.readers.spec.transfers import counted_in
 
 _MOST_DOUBTS = 30
 
@@ -63,7 +64,7 @@ class Namespace:
             elif self.varies(delay):
                 self.fields.error(name, "this delay depends on a class", "a delay is a number or a parameter")
 
-    def doubts(self, valued: Collection[Symbol]) -> dict[str, Doubt]:
+    def doubts(self, valued: Collection[Symbol], rates: Mapping[Symbol, Expr]) -> dict[str, Doubt]:
         """Warn of each parameter that may be meant as something else. A value shows that it is not."""
         suspects = {x.name: place for x, place in self.unconfirmed.items() if place and x not in valued}
         if not suspects:
@@ -73,6 +74,8 @@ class Namespace:
         doubts = {}
         for name, place in suspects.items():
             if doubt := doubt_about(name, classes, constants):
+                if doubt.kind == "total" and name == "N":
+                    doubt = doubt_about(name, [x.name for x in counted_in(symbol(name), rates)]) or doubt
                 doubts[name] = doubt
                 self.fields.notice(place, f"{doubt.reason}. {doubt.remedy[0].upper()}{doubt.remedy[1:]}.")
             if len(doubts) == _MOST_DOUBTS:

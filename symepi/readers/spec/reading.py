@@ -111,7 +111,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         region=read_region(top.get("region"), space),
     )
     fields.finish()
-    doubts = space.doubts(valued=model.values)
+    doubts = space.doubts(valued=model.values, rates=model.written)
     rates = [*model.written.values(), *model.definitions.values()]
     return replace(model, notices=fields.notices, misreading=misreading(doubts, rates, model.written))
 

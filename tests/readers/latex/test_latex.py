@@ -174,11 +174,11 @@ def test_what_may_be_meant_otherwise_gets_a_notice(read, right, words):
         (r"S' = a \\ bS", "bS", "how this continues"),
         (r"S' = \sum_j S_j", r"\sum", "write out each term"),
         (r"S' = \foo S", r"\foo", r"\newcommand"),
-        (r"S' = a - I'", "I'", "cannot hold a derivative"),
+        (r"S' = a - S'", "S'", "cannot hold a derivative"),
         (r"S' = R(t - \tau)", "R", "not a class"),
         (r"D^\alpha S = 1", r"D^\alpha S", "fractional"),
         (r"\frac{d^2S}{dt^2} = 1", r"\frac{d^2S}{dt^2}", "first derivative"),
-        (r"S_i' = a, \quad i = 1, 2", "i = 1", "indexed"),
+        (r"S_i' = a, \quad i = 1, \dots, m", "S_i' = a", "--set m=2"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_refused_at_its_place(read, row, underlined, words):

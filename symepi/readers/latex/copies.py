@@ -1,0 +1,117 @@
+"""Whether one system is another model than an earlier one, or only another form of it."""
+
+import re
+from typing import Literal, TypeAlias
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.model.lag import Lag
+from symepi.readers.latex.equalities import Equalities
+from symepi.readers.latex.systems import DisplayedSystem, is_zero
+
+Form: TypeAlias = Literal["restated", "reduced", "rescaled", "numerical", "controlled"]
+
+_CONTROL = re.compile(r"u(_\w+)?")
+_TOTAL = re.compile(r"N(_\w+)?")
+_ACCENT = re.compile(r"_(?:hat|bar|tilde|star)\b")
+_LARGEST = 40
+
+
+def form_of(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> Form | None:
+    """How the later system comes from the earlier one, or None if it is another model."""
+    old, new = earlier.equations.keys(), later.equations.keys()
+    if len(old) > _LARGEST or len(new) > _LARGEST:
+        return None
+    if old <= new and _agree(earlier, later, {}):
+        return "restated"
+    if new < old and any(_agree(later, earlier, change) for change in _eliminations(earlier, later)):
+        return "reduced"
+    if new == old and not _parameters(later) and _parameters(earlier):
+        return "numerical"
+    controls = {Symbol(name): 0 for name in _parameters(later) - _parameters(earlier) if _CONTROL.fullmatch(name)}
+    if controls and old <= new and _agree(earlier, later, controls):
+        return "controlled"
+    if new != old and (_is_relettered(later, earlier) or _is_substituted(later, earlier, equalities)):
+        return "rescaled"
+    return None
+
+
+def is_linear(system: DisplayedSystem, equalities: Equalities) -> bool:
+    """Such a system is a linearisation, or that of some totals, since no infection is linear."""
+    classes = {Symbol(name) for name in system.equations}
+    for name in system.mentions - system.equations.keys():
+        for equality in equalities.of(name):
+            if equality.names is None or not equality.names.isdisjoint(system.equations):
+                return False
+    return all(rate is not None and _degree(rate, classes) <= 1 for rate in system.rates.values())
+
+
+def has_total(system: DisplayedSystem) -> bool:
+    return any(_TOTAL.fullmatch(name) for name in _parameters(system))
+
+
+def _degree(formula: Expr, classes: set[Symbol]) -> int:
+    """At least 2 for whatever is not linear in the classes. A delayed class counts as the class."""
+    if formula.free_symbols.isdisjoint(classes):
+        return 0
+    if formula.is_Symbol or isinstance(formula, Lag):
+        return 1
+    degrees = [_degree(part, classes) for part in formula.args]
+    if formula.is_Add:
+        return max(degrees)
+    return sum(degrees) if formula.is_Mul else 2
+
+
+def _parameters(system: DisplayedSystem) -> set[str]:
+    return system.mentions - system.equations.keys() - {"t", "exp"}
+
+
+def _agree(system: DisplayedSystem, other: DisplayedSystem, change: dict[Symbol, Expr]) -> bool:
+    """Whether each equation of the system is that of the other, after a change in the other's."""
+    for name, rate in system.rates.items():
+        if system.equations[name].sides[1].content.split() == other.equations[name].sides[1].content.split():
+            continue
+        other_rate = other.rates[name]
+        if rate is None or other_rate is None or not is_zero(rate - other_rate.xreplace(change)):
+            return False
+    return True
+
+
+def _eliminations(full: DisplayedSystem, reduced: DisplayedSystem) -> list[dict[Symbol, Expr]]:
+    """A class is dropped because no other needs it, or because it is what the others leave of the total."""
+    changes: list[dict[Symbol, Expr]] = [{}]
+    dropped = [name for name in full.equations if name not in reduced.equations]
+    if len(dropped) == 1:
+        rest = sympy.Add(*map(Symbol, reduced.equations))
+        totals = [Symbol(name) for name in sorted(_parameters(reduced)) if name[0].isupper()]
+        changes += [{Symbol(dropped[0]): total - rest} for total in (1, *totals)]
+    return changes
+
+
+def _is_relettered(later: DisplayedSystem, earlier: DisplayedSystem) -> bool:
+    """S, I and R have become s, i and r, or got an accent, and most parameters are the same."""
+    if len(later.equations) > len(earlier.equations):
+        return False
+    old = {_plain(name) for name in earlier.equations}
+    renamed = [name for name in later.equations if name not in earlier.equations and _plain(name) in old]
+    kept = _parameters(later) & _parameters(earlier)
+    return 2 * len(renamed) >= len(later.equations) and 3 * len(kept) >= 2 * len(_parameters(later))
+
+
+def _plain(name: str) -> str:
+    return _ACCENT.sub("", name).lower()
+
+
+def _is_substituted(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> bool:
+    """Whether the text gives most new classes in terms of one old class each, as in x = S/K, or the other way."""
+    old = earlier.equations.keys() - later.equations.keys()
+    new = later.equations.keys() - earlier.equations.keys()
+    linked = set()
+    for names, others in ((new, old), (old, new)):
+        for name in names:
+            for equality in equalities.of(name):
+                shared = (equality.names or set()) & others
+                if len(shared) == 1 and earlier.start <= equality.position:
+                    linked |= ({name} | shared) & new
+    return len(linked) >= 2 and 2 * len(linked) > len(new)
