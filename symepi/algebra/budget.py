@@ -136,6 +136,9 @@ HOPF_CURVE_TERMS = 40
 DELAY_GRID = 48
 """The steps of the grid of delays on which unstable roots are counted."""
 
+REGION_CLASSES = 24
+"""The classes of a model whose feasible region is inferred."""
+
 # Searches
 
 SEARCHED_CLASSES = 16

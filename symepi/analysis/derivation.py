@@ -28,12 +28,14 @@ from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.endemic.sublinearity import Sublinearity
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
+from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
 from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduction_number
 from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
-from symepi.analysis.r0.transmission import Transmission, split_transmission
+from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.verdicts import Verdicts
+from symepi.analysis.statements.written_out import is_same_epidemic, written_out_model
 from symepi.analysis.structure.assumed import unmet_warnings, with_necessary_assumptions, with_stated_assumptions
 from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
@@ -41,6 +43,7 @@ from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.structure.incidence_form import IncidenceForm, incidence_form
 from symepi.analysis.structure.model_warnings import model_warnings
 from symepi.analysis.structure.premises import Premises, premises_of
+from symepi.analysis.structure.region_inference import with_feasible_region
 from symepi.analysis.structure.system import System
 from symepi.analysis.structure.zero_values import specialised
 from symepi.diagnostics import AnalysisError, Diagnostic, listing
@@ -99,6 +102,14 @@ class Derivation:
         return step in _UP_TO_R0 and self.system is self._draft.system
 
     @_step
+    def written_out(self) -> "Derivation | None":
+        """The derivation for the model with its missing classes written out, if its theorems are the model's."""
+        if not self.system.region.is_faithful:
+            return None
+        form = Derivation(written_out_model(self))
+        return form if is_same_epidemic(self, form) else None
+
+    @_step
     def premises(self) -> Premises:
         """What the verdicts take for granted beside the equations."""
         return premises_of(self.system)
@@ -140,7 +151,7 @@ class Derivation:
     @_step
     def transmission(self) -> Transmission:
         """The infected classes, with their terms split into new infections and transitions."""
-        return split_transmission(self.system)
+        return transmission_in_region(self.system)
 
     @_step
     def free(self) -> DiseaseFreeState:
@@ -283,7 +294,7 @@ class _Draft(Derivation):
     @_step
     def system(self) -> System:
         """The equations as exact terms, with the zeros put in that change the model's structure."""
-        return with_stated_assumptions(specialised(System.of(self.model)))
+        return with_feasible_region(with_stated_assumptions(specialised(System.of(self.model))))
 
     def _is_drafted(self, step: str) -> bool:
         return False

@@ -16,7 +16,6 @@ from symepi.analysis.delay.results import Delay
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.points import EndemicPoints
 from symepi.analysis.endemic.results import Endemic
-from symepi.analysis.global_stability.attraction import lyapunov_function
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
@@ -78,7 +77,7 @@ class DiseaseFree(Mathematics):
 
     @property
     def lyapunov(self) -> Lyapunov | None:
-        return lyapunov_function(self._derivation.verdicts.theorems("globally_stable_below_threshold"))
+        return self._derivation.verdicts.lyapunov("globally_stable_below_threshold")
 
 
 class CriticalValues(Mapping[str, CriticalValue]):

@@ -63,6 +63,7 @@ def _said(name: str, statement: Statement | None = None, **context: Any) -> str:
         steps = statement.steps
         context |= {"steps": steps, "model": steps.model, "topic": TABLE[statement.key], "table": TABLE}
         context["reason_for"] = lambda key, proof: reason_of(proof, Statement(key, statement.status, proof, steps))
+        context["reason_in"] = lambda form, proof: reason_of(proof, Statement(statement.key, "proved", proof, form))
     text = _block(name).render(context, listing=listing, budget=budget, said=_said, verdict=statement)
     return re.sub(r" ([.,;])", r"\1", " ".join(text.split()))
 

@@ -60,7 +60,8 @@ def stability_switches(search: ExampleSearch, delay: Symbol) -> Switches | None:
     parts = [block for block in numeric_blocks(system, state, scope) if block and block.delayed]
     if start is None:
         return None
-    if not _has_constant_coefficients(system, delay, scope) or not all(block.pair for block in parts):
+    is_constant = _has_constant_coefficients(system, delay, scope) and not steady.has_delayed_total
+    if not is_constant or not all(block.pair for block in parts):
         return _searched(search, delay, start)
     every: list[Crossing] = []
     for block in parts:

@@ -8,11 +8,13 @@ from sympy import Symbol
 
 from symepi.algebra.graphs import reachable
 from symepi.algebra.printing.formulas import show
-from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.printing.tidy import refactored
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Row
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.flow_graph import flow_graph
+from symepi.analysis.structure.population_sizes import PopulationSize, disagreement, incidence_divisors
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
 
@@ -51,6 +53,16 @@ class Totals:
 
     def of(self, weights: Row) -> RationalFunction:
         """The value of the total with these weights: a name for what the initial values give, or else a free symbol."""
+        weights = {x: refactored(weight, self.scope) for x, weight in weights.items()}
+        size = self._size_of(weights)
+        if size and size.agrees and self._is_whole_population(weights, size):
+            self.symbols[size.parameter] = weights
+            whole = self.system.model.text(size.total)
+            self.notes.append(f"`{size.parameter}` is taken as the size of the population, `{whole}` at the start.")
+            return self.scope.variable(size.parameter)
+        if size and not size.agrees and disagreement(self.system, size) not in self.notes:
+            self.notes.append(disagreement(self.system, size))
+
         weighted_sum = total(w * RationalFunction.of(x) for x, w in weights.items())
         written = self.system.model.text(show(weighted_sum, self.scope))
         value = None
@@ -68,6 +80,18 @@ class Totals:
             return self.scope.variable(symbol)
         self.notes.append(f"{opening} {self._origin_of(value, weights)}")
         return self.scope.define(symbol, value)
+
+    @cached_property
+    def _sizes(self) -> list[PopulationSize]:
+        return incidence_divisors(self.system)
+
+    def _size_of(self, classes: Collection[Symbol]) -> PopulationSize | None:
+        """The parameter that looks like the size of the population of these classes."""
+        return next((size for size in self._sizes if set(classes) <= set(size.classes)), None)
+
+    def _is_whole_population(self, weights: Row, size: PopulationSize) -> bool:
+        """Whether this total is everybody who is there without disease."""
+        return weights == {x: ONE for x in size.classes if x in self.natural}
 
     def _origin_of(self, value: RationalFunction, classes: Collection[Symbol]) -> str:
         """The sentence that says how the initial values set a total."""
@@ -107,4 +131,8 @@ class Totals:
                 returned = total(initial.get(x, ZERO) for x in self._returned(population))
                 for x in receivers:
                     amounts[x] *= 1 + returned / size
+                named = self._size_of(population)
+                if named and named.agrees:  # the initial values give the shares, and the parameter the size
+                    scale = self.scope.variable(named.parameter) / total(amounts[x] for x in natural)
+                    amounts |= {x: amounts[x] * scale for x in natural}
         return amounts

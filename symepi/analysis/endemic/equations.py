@@ -1,7 +1,7 @@
 """The equilibrium equations, and the sets of classes that an endemic state can occupy."""
 
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -11,7 +11,7 @@ from symepi.algebra.budget import FACES
 from symepi.algebra.graphs import blocks
 from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.printing.tidy import refactored
-from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Row
 from symepi.algebra.undefined import Undefined
@@ -19,6 +19,7 @@ from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.conservation import conserved
+from symepi.analysis.structure.in_transit import in_transit, require_counted_transit, require_whole_lags
 from symepi.analysis.structure.inflows import Inflow, filling
 from symepi.analysis.structure.system import Field, State, System
 from symepi.diagnostics import AnalysisError
@@ -36,6 +37,8 @@ class EquilibriumEquations:
     start: State
     infected: tuple[Symbol, ...]
     hosts: tuple[Symbol, ...]
+    in_transit: State = field(default_factory=dict)
+    """Those who are bound for each class through a delay. They count towards its conserved totals."""
 
     @classmethod
     def of(
@@ -46,12 +49,17 @@ class EquilibriumEquations:
         if system.model.time:
             raise AnalysisError.because("the rates depend on time", "only a model with constant rates has equilibria")
         start = {x: free.state[x] for x in system.classes if x not in system.counters}
-        return cls(
+        steady = cls(
             _with_named_rates(system, scope),
             start,
             OrderedSet(x for x in transmission.infected if x in start),
             transmission.hosts,
+            in_transit(system),
         )
+        if system.lags:
+            require_whole_lags(system, steady.laws.values())
+            require_counted_transit(system, [steady.laws[x] for x in steady.delayed_parts])
+        return steady
 
     @cached_property
     def classes(self) -> OrderedSet[Symbol]:
@@ -59,9 +67,13 @@ class EquilibriumEquations:
 
     def with_values(self, scope: Scope) -> "EquilibriumEquations":
         start = {x: scope.with_values(value) for x, value in self.start.items()}
-        return EquilibriumEquations(self.system.with_values(scope), start, self.infected, self.hosts)
+        waiting = {x: scope.with_values(amount) for x, amount in self.in_transit.items() if self.has_delayed_total}
+        return replace(self, system=self.system.with_values(scope), start=start, in_transit=waiting)
 
     def has_values(self, scope: Scope) -> bool:
+        delays = map(RationalFunction.of, self.system.model.delays if self.has_delayed_total else ())
+        if not all(map(scope.has_values, delays)):
+            return False
         return self.system.has_values(self.classes, scope) and all(map(scope.has_values, self.start.values()))
 
     @cached_property
@@ -74,7 +86,25 @@ class EquilibriumEquations:
     def totals(self, face: Face) -> dict[Symbol, RationalFunction]:
         """For each law, the total minus its value."""
         change = {x: RationalFunction.of(x) * int(x in face) - self.start[x] for x in self.classes if self.laws}
-        return {x: total(weight * change[y] for y, weight in law.items()) for x, law in self.laws.items()}
+        totals = {x: total(weight * change[y] for y, weight in law.items()) for x, law in self.laws.items()}
+        empty = {x: ZERO for x in self.classes if x not in face}
+        for x, waiting in self.delayed_parts.items():
+            totals[x] += waiting.substitute(empty) - waiting.substitute(self.start)
+        return totals
+
+    @cached_property
+    def delayed_parts(self) -> dict[Symbol, RationalFunction]:
+        """For each law that holds an integral over a delay, the value of that integral at an equilibrium."""
+        parts = {}
+        for x, law in self.laws.items() if self.in_transit else ():
+            waiting = total(weight * self.in_transit.get(y, ZERO) for y, weight in law.items())
+            if not self.system.scope.is_zero(waiting):
+                parts[x] = waiting
+        return parts
+
+    @property
+    def has_delayed_total(self) -> bool:
+        return bool(self.delayed_parts)
 
     def terms(self, face: Face) -> Field:
         """The equations, with the classes outside the face at 0."""

@@ -100,6 +100,7 @@ def equilibria(
         is_complete = False
     except NotIsolated:
         raise AnalysisError.because("the equilibria with infection may form a continuum", "move a value") from None
+    states = _feasible(states, steady, scope)
     states.sort(key=lambda state: sum(state.get(x, 0) for x in steady.infected))
     return Equilibria(tuple(states), is_complete, len(numeric.laws))
 
@@ -123,7 +124,13 @@ def certain_equilibria(steady: EquilibriumEquations, scope: Scope) -> Equilibria
             enclosed = enclosed_solution(formulas, near)
             if enclosed:
                 states.append(enclosed)
-    return Equilibria(tuple(states), False, len(numeric.laws))
+    return Equilibria(tuple(_feasible(states, steady, scope)), False, len(numeric.laws))
+
+
+def _feasible(states: list[Values], steady: EquilibriumEquations, scope: Scope) -> list[Values]:
+    """Those in the feasible region."""
+    empty = dict.fromkeys(steady.classes, Fraction(0))
+    return [state for state in states if steady.system.region.contains({**empty, **state}, scope)]
 
 
 def endemic_points(
@@ -156,7 +163,7 @@ def _equations(steady: EquilibriumEquations, face: Face) -> dict[sympy.Symbol, l
     for x, terms in steady.terms(face).items():
         equations[x] = [(term.coefficient.evaluate({}), term.shape) for term in terms]
     for x, law in steady.totals(face).items():
-        equations[x] = [(c, frozenset(monomial.items())) for c, monomial in law.terms()]
+        equations[x] = [(c, frozenset(monomial.items())) for c, monomial in law.numerator.terms()]
     return equations
 
 

@@ -3,7 +3,6 @@
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
 from symepi.analysis.endemic.points import EndemicPoint
-from symepi.analysis.global_stability.attraction import lyapunov_function
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements.statement import Statement
 from symepi.display import Mathematics
@@ -51,7 +50,7 @@ class Endemic(Mathematics):
 
     @property
     def lyapunov(self) -> Lyapunov | None:
-        return lyapunov_function(self._derivation.verdicts.theorems("globally_stable_above_threshold"))
+        return self._derivation.verdicts.lyapunov("globally_stable_above_threshold")
 
     @property
     def characteristic(self) -> tuple[EndemicCharacteristic, ...]:

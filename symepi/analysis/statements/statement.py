@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from symepi.analysis.statements import reach
 from symepi.analysis.statements.proof import Counterexample, Proof, ProvedSigns
 from symepi.display import in_words
 
@@ -52,7 +53,9 @@ class Statement:
     def weaker(self) -> tuple[Proof, ...]:
         """Unless it is proved, the theorems that fall short of it, strongest first."""
         is_proved = self.proof is not None and not isinstance(self.proof, Counterexample)
-        return () if is_proved else self.steps.verdicts.theorems(self.key)
+        if is_proved or not reach.proof_holds(self.steps, self.key):
+            return ()
+        return self.steps.verdicts.theorems(self.key)
 
     def negated(self) -> Statement:
         """That the statement fails for some values. A counterexample to it is an example of that."""

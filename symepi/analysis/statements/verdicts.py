@@ -2,7 +2,7 @@
 
 In this order, a statement is
 
-1. proved by one of its methods;
+1. proved by one of its methods, on the model or on its written-out form (`reach` says when that settles it);
 2. proved because a statement that implies it is;
 3. refuted by one of its own searches;
 4. refuted because a statement that it implies is;
@@ -22,10 +22,14 @@ from sympy import Symbol
 
 from symepi.algebra.budget import explained
 from symepi.algebra.domain import Values
+from symepi.analysis.global_stability.attraction import lyapunov_function
+from symepi.analysis.global_stability.lyapunov_function import Lyapunov
+from symepi.analysis.statements import reach
 from symepi.analysis.statements.implication import Consequence, Contraposition
 from symepi.analysis.statements.proof import Counterexample, Proof
 from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
+from symepi.analysis.statements.written_out import WrittenOut, lyapunov_in_own_classes
 from symepi.diagnostics import AnalysisError
 
 if TYPE_CHECKING:
@@ -67,6 +71,13 @@ class Verdicts:
         """The complete proof by one of the statement's own methods. It may be for zero delay."""
         return next((theorem for theorem in self.theorems(key) if theorem.is_complete), None)
 
+    def lyapunov(self, key: str) -> Lyapunov | None:
+        """The function behind a statement of global stability, or behind its strongest weaker theorem."""
+        proof = self._proved(key)
+        if isinstance(proof, WrittenOut):
+            return lyapunov_in_own_classes(self._steps, proof)
+        return lyapunov_function(self.theorems(key))
+
     def counterexample(self, key: str) -> Counterexample | None:
         """What the statement's own searches find. Nothing is searched for against a statement that is proved."""
         if key not in self._counterexamples:
@@ -86,7 +97,11 @@ class Verdicts:
         return Statement(key, "undecided", None, steps)
 
     def _proved(self, key: str) -> Proof | None:
-        if proof := self.proof(key):
+        proof = self.proof(key)
+        if proof and self._attempt(key, partial(reach.proof_holds, self._steps, key)):
+            return proof
+        proof = self._attempt(key, partial(reach.proof_in_region, self._steps, key))
+        if proof:
             return proof
         for stronger in TABLE.values():
             if key in stronger.implies and (proof := self._proved(stronger.key)) and proof.has_consequences:
@@ -94,7 +109,8 @@ class Verdicts:
         return None
 
     def _refuted(self, key: str, find: Callable[[str], Counterexample | None]) -> Counterexample | None:
-        if found := find(key):
+        found = find(key)
+        if found and self._attempt(key, partial(reach.counterexample_holds, self._steps, key)):
             return found
         for weaker in TABLE[key].implies:
             if found := self._refuted(weaker, find):

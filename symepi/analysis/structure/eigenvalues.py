@@ -140,12 +140,22 @@ def spectrum_at(
     try:
         with suppress(TooLarge):
             if len(state) <= EXACT_CLASSES:
-                return _exactly(list(numeric_blocks(system, state, scope)), lengths, scope, neutral, error)
+                spectrum = _exactly(list(numeric_blocks(system, state, scope)), lengths, scope, neutral, error)
+                return _within_region(spectrum, system.region.repelling_directions(state, scope))
         if all(length == 0 for length in lengths.values()):
             return _in_floating_point(system, state, scope, neutral, error, needs_eigenvalues)
     except Undefined:
         pass
     return Spectrum(None)
+
+
+def _within_region(spectrum: Spectrum, repelling: int) -> Spectrum:
+    """A deviation that no state of the feasible region has is no instability."""
+    if not repelling:
+        return spectrum
+    if spectrum.unstable is None:
+        return replace(spectrum, stable=None)
+    return replace(spectrum, stable=spectrum.unstable == repelling, unstable=spectrum.unstable - repelling)
 
 
 def _in_floating_point(

@@ -12,6 +12,7 @@ from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.analysis.structure.bounded_region import BoundedRegion
 from symepi.analysis.structure.flow_graph import FlowGraph, Piece
+from symepi.analysis.structure.population_sizes import birth_balances, disagreement
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
 from symepi.model.lag import without_lags
@@ -27,10 +28,14 @@ _SEED = Fraction(1, 10**4)
 def model_warnings(system: System, graph: FlowGraph, region: BoundedRegion) -> Iterator[str]:
     """The text of each warning."""
     yield from _unused(system)
-    yield from _lost_flows(system, graph)
+    if not system.region.slacks:  # a class that is left out takes flows, and gives them
+        yield from _lost_flows(system, graph)
     yield from _excess_complements(system)
     yield from _excess_shares(system, graph)
     yield from _excess_initial(system, region)
+    for size in birth_balances(system, region.populations):
+        if not size.agrees:
+            yield disagreement(system, size)
 
 
 def _unused(system: System) -> Iterator[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from sympy import Expr
 
+from symepi.analysis.structure.population_sizes import named_totals
 from symepi.analysis.structure.system import System
 from symepi.model.ranges import inferred_ranges
 
@@ -36,7 +37,8 @@ def premises_of(system: System) -> Premises:
     model = system.model
     return Premises(
         assumed=tuple(map(model.resolve, model.assume)),
-        region=tuple(map(model.resolve, model.region)),
+        region=system.region.inequalities,
+        totals=named_totals(system),
         ranges=inferred_ranges(model, system.scope.domain),
         offspring=_named_offspring(system),
     )

@@ -20,6 +20,7 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
+from symepi.analysis.structure.feasible_region import FeasibleRegion
 from symepi.analysis.structure.inflows import Inflow, filling
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
@@ -45,6 +46,7 @@ class System:
     """The offspring numbers among the inferred assumptions."""
     unmet: tuple[Expr, ...] = ()
     """Formulas that should be positive, and are not assumed to be, since the values rule that out."""
+    region: FeasibleRegion = field(default_factory=FeasibleRegion)
     _shapes: dict[Shape, RationalFunction] = field(default_factory=dict, init=False)
     _bases: dict[Expr, frozenset[Symbol]] = field(default_factory=dict, init=False)
     _involved: dict[Shape, frozenset[Symbol]] = field(default_factory=dict, init=False)

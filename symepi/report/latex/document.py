@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import explained
+from symepi.analysis.derivation import Derivation
 from symepi.analysis.results import Results
 from symepi.analysis.scenarios import scenario_results
 from symepi.analysis.statements.proof import Counterexample, Proof
@@ -20,6 +21,7 @@ from symepi.report.json_view import to_json
 from symepi.report.latex.bibliography import Bibliography
 from symepi.report.latex.environment import Folder, render
 from symepi.report.latex.formulas import named_formula
+from symepi.report.latex.nesting import nested
 from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
@@ -106,6 +108,18 @@ class Document:
         }
         return render(f"proofs/{proof.method}", self._context | self._about(statement) | context, self._templates)
 
+    def _theorem_of(self, form: Derivation, key: str) -> Tex:
+        """The theorem of a written-out form, after the derivation that its proof refers to."""
+        results = Results(form.model)
+        results.derivation = form
+        document = Document(results, templates=self._templates)
+        document.bibliography = self.bibliography
+        topic = TABLE[key]
+        if topic.section not in ("endemic", "endemic_stability"):
+            return document._verdict(key)
+        needed = dict.fromkeys(["endemic", topic.section])
+        return nested("\n".join(map(document.section, needed)), f"thm:{topic.label}")
+
     @staticmethod
     def _about(statement: Statement) -> dict[str, Any]:
         return {"statement": statement, "topic": TABLE[statement.key]}
@@ -137,6 +151,7 @@ class Document:
             "settled": steps.verdicts,
             "table": TABLE,
             "theorem_on": self._verdict,
+            "theorem_of": self._theorem_of,
             "scenarios": scenario_results(results),
             "document": self,
             "figures": {kind: Tex(file) for kind, file in self._figures.items()},

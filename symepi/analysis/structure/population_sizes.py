@@ -1,0 +1,120 @@
+"""Parameters that stand for the size of a population, like the N of the textbook SIR model.
+
+The equations alone do not say that N is S + I + R. It is taken to be if it divides the incidence of a population that
+keeps its size without disease, or if births mu N balance deaths at the rate mu; and if the initial values agree.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Add, Expr, Symbol
+
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.analysis.structure.bounded_region import Population, bounded_region
+from symepi.analysis.structure.flow_graph import flow_graph
+from symepi.analysis.structure.system import System
+from symepi.model.terms import Term
+
+_ROUNDING = Fraction(1, 10**9)
+_SEED = Fraction(1, 100)
+"""A few first cases are often added to N susceptible people."""
+
+
+@dataclass(frozen=True)
+class PopulationSize:
+    """A parameter that looks like the total of these classes."""
+
+    parameter: Symbol
+    classes: tuple[Symbol, ...]
+    agrees: bool
+    """Whether the initial values, if there are any, add up to it. Only then is it that total."""
+    initial: RationalFunction
+    """What they add up to."""
+
+    @property
+    def total(self) -> Expr:
+        return Add(*self.classes)
+
+
+def named_totals(system: System) -> dict[str, Expr]:
+    """Each parameter that a total keeps to, with that total."""
+    populations = bounded_region(system, flow_graph(system)).populations
+    conserved = [population.classes for population in populations if population.derivative == 0]
+    sizes = [size for size in incidence_divisors(system) if size.classes in conserved]
+    sizes += birth_balances(system, populations)
+    return {size.parameter.name: size.total for size in sizes if size.agrees}
+
+
+def incidence_divisors(system: System) -> list[PopulationSize]:
+    """For each parameter that divides an incidence, the population that it counts, unless that is ambiguous."""
+    found = []
+    for p, contacts in _divided_contacts(system).items():
+        sizes = []
+        for classes in flow_graph(system).populations:
+            if _is_closed(system, classes) and all(system.involved(t.shape).intersection(classes) for t in contacts):
+                sizes.append(_compared(system, p, classes))
+        if len(sizes) > 1:  # hosts and vectors meet in every contact, so only the initial values can tell
+            sizes = [size for size in sizes if size.agrees and size.initial and p in system.scope.values]
+        if len(sizes) == 1:
+            found += sizes
+    return [size for size in found if sum(other.classes == size.classes for other in found) == 1]
+
+
+def birth_balances(system: System, populations: Sequence[Population]) -> list[PopulationSize]:
+    """The parameters N with the births mu N, in a population whose total tends to N."""
+    parameters = {p.symbol for p in system.model.parameters}
+    found = []
+    for population in populations:
+        if population.is_tight and population.bound is not None:
+            limit = system.scope.expand(population.bound).generator
+            if limit in parameters:
+                found.append(_compared(system, limit, population.classes))
+    return found
+
+
+def disagreement(system: System, size: PopulationSize) -> str:
+    """The warning for a parameter that the initial values do not add up to."""
+    text, value = system.model.text, system.scope.value
+    amount, given = value(size.initial), system.scope.values.get(size.parameter)
+    return (
+        f"`{size.parameter}` looks like the total `{text(size.total)}`, but it is {float(given or 0):.10g} and the "
+        f"initial values add up to {float(amount or 0):.10g}. It is taken as a parameter like any other."
+    )
+
+
+def _divided_contacts(system: System) -> dict[Symbol, list[Term]]:
+    """The parameters that divide products of two classes, and otherwise only multiply births; with those products."""
+    scope = system.scope
+    contacts: dict[Symbol, list[Term]] = {}
+    others: set[Symbol] = set()
+    terms = {(term.size, term.shape): term for own in system.terms.values() for term in own}
+    for term in terms.values():
+        degree = sum(exponent for base, exponent in term.shape if base in system.classes)
+        if degree == 2:
+            size = scope.expand(term.size)
+            for p in sorted(size.denominator.symbols, key=str):
+                if p not in (size * RationalFunction.of(p)).symbols:
+                    contacts.setdefault(p, []).append(term)
+            others |= size.numerator.symbols
+        elif degree == 1:
+            others |= scope.leaves(term.size)
+    return {p: own for p, own in contacts.items() if p not in others and scope.values.get(p, 1) >= 1}
+
+
+def _is_closed(system: System, classes: tuple[Symbol, ...]) -> bool:
+    """Whether nobody is recruited from outside, which would give the population a size of its own."""
+    return not any(not term.shape for x in classes for term in system.terms[x])
+
+
+def _compared(system: System, p: Symbol, classes: tuple[Symbol, ...]) -> PopulationSize:
+    """Where a value is missing, nothing disagrees."""
+    scope = system.scope
+    amounts = [RationalFunction.of(system.model.initial[x]) for x in classes if x in system.model.initial]
+    initial = total(amounts) if amounts else ZERO
+    numbers, given = scope.all_values(amounts), scope.values.get(p)
+    if not numbers or given is None:
+        return PopulationSize(p, classes, True, initial)
+    excess = sum(numbers) - given
+    is_seeded = given in numbers and excess <= _SEED * given
+    return PopulationSize(p, classes, abs(excess) <= _ROUNDING * given or is_seeded, initial)

@@ -1,0 +1,154 @@
+"""The classes that an author may have left out. These are guesses; `region_inference` proves or drops each."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Expr, Symbol
+
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction
+from symepi.analysis.r0.transmission import split_transmission
+from symepi.analysis.structure.boundary import boundary_derivatives
+from symepi.analysis.structure.bounded_region import populations_of
+from symepi.analysis.structure.feasible_region import Slack
+from symepi.analysis.structure.flow_graph import flow_graph
+from symepi.analysis.structure.slack_equations import (
+    can_fall_from_zero,
+    derivative_along,
+    multiplied_out,
+    slack_equations,
+)
+from symepi.analysis.structure.system import System
+from symepi.diagnostics import AnalysisError
+
+
+class Remainder(NamedTuple):
+    """A constant or a class, less a sum of classes with positive weights."""
+
+    whole: Expr
+    parts: Expr
+
+
+def as_remainder(formula: Expr, system: System) -> Remainder | None:
+    """The formula as a positive multiple of a remainder, if it is one."""
+    classes = [x for x in system.classes if formula.has(x)]
+    weights = {x: formula.diff(x) for x in classes}
+    if any(weight.has(*classes) for weight in weights.values()):
+        return None
+    constant = formula.xreplace(dict.fromkeys(classes, sympy.S.Zero))
+    signs = {x: sign(RationalFunction.of(weight), system.scope) for x, weight in weights.items()}
+    taken = [x for x in classes if signs[x] == -1]
+    others = [x for x in classes if x not in taken]
+    if not taken:
+        return None
+    if not others and sign(RationalFunction.of(constant), system.scope) == 1:
+        scale = -weights[taken[0]]
+        whole = constant / scale
+    elif len(others) == 1 and signs[others[0]] == 1 and constant == 0:
+        scale = weights[others[0]]
+        whole = others[0]
+    else:
+        return None
+    return Remainder(whole, Add(*(-weights[x] / scale * x for x in taken)))
+
+
+def suspected_remainders(system: System) -> list[Remainder]:
+    """Those that the equations point to. A model that makes sense on the whole orthant has none."""
+    populations = flow_graph(system).populations
+    found = [*_eliminated_classes(system), *_totals_as_classes(system, populations)]
+    found += (each for each in _proportions(system, populations) if _is_limit(each, system))
+    found = list(dict.fromkeys(found))
+    return [remainder for remainder in found if not any(_is_within(remainder, other) for other in found)]
+
+
+def _is_limit(remainder: Remainder, system: System) -> bool:
+    """Whether the parts cannot outgrow the whole, as long as no class is negative."""
+    slack = Slack(system.scope.fork().fresh("Z"), *remainder)
+    return not can_fall_from_zero(slack.symbol, slack_equations(system, [slack]), system.scope)
+
+
+def _is_within(remainder: Remainder, other: Remainder) -> bool:
+    """1 - S >= 0 says nothing that 1 - S - I >= 0 does not."""
+    return remainder.whole == other.whole and set(Add.make_args(remainder.parts)) < set(Add.make_args(other.parts))
+
+
+def _eliminated_classes(system: System) -> list[Remainder]:
+    """Factors such as 1 - S - I that take part in infection, could drive a class below zero, or hold a total.
+
+    A factor that limits the births of an uninfected class is logistic growth, and no class.
+    """
+    doubtful = boundary_derivatives(system).doubtful
+    infected = _infected(system)
+    found = []
+    crowding = set()
+    for x in system.classes:
+        for remainder, cofactor in _remainders_in(system, x):
+            if remainder.whole in system.classes and remainder.parts.has(x):
+                found.append(remainder)
+            elif x not in infected and cofactor.has(x):
+                crowding.add(remainder)
+            elif x in doubtful or (x in infected and cofactor.has(*infected)):
+                found.append(remainder)
+    return [remainder for remainder in found if remainder not in crowding]
+
+
+def _infected(system: System) -> tuple[Symbol, ...]:
+    with suppress(AnalysisError):
+        return split_transmission(system).infected
+    return ()
+
+
+def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]]:
+    """Each remainder in the equation of x, with what multiplies it. It may be written as such, or multiplied out."""
+    right = system.model.equations[x]
+    products = [node for node in sympy.preorder_traversal(right) if node.is_Mul]
+    for product in products:
+        for factor in product.args:
+            remainder = factor.is_Add and as_remainder(factor, system)
+            if remainder:
+                yield remainder, product / factor
+
+    terms = Add.make_args(multiplied_out(right, system.classes, system.scope))
+    for p in system.model.parameters:
+        group = [term for term in terms if term.has(p.symbol)]
+        if len(group) < 2 or len({term.as_coeff_Mul()[0] > 0 for term in group}) < 2:
+            continue
+        _, factors = RationalFunction.of(Add(*group)).numerator.factors()
+        for factor, _ in factors:
+            formula = factor.to_sympy()
+            remainder = as_remainder(formula, system) or as_remainder(-formula, system)
+            if remainder and _is_plain_difference(remainder):
+                yield remainder, sympy.Mul(*(other.to_sympy() for other, _ in factors if other is not factor))
+
+
+def _is_plain_difference(remainder: Remainder) -> bool:
+    """Like N - S - I. Any inflow less an outflow is a remainder of some sort, with rates for weights."""
+    is_whole_plain = remainder.whole == 1 or remainder.whole.is_Symbol
+    return is_whole_plain and all(part.is_Symbol for part in Add.make_args(remainder.parts))
+
+
+def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ...]) -> Iterator[Remainder]:
+    """A class N whose equation has the births of a whole population, so that they cancel in N' - S' - I'."""
+    equations = system.model.equations
+    for whole in system.classes:
+        births = {term.shape for term in system.terms[whole] if term.direction > 0}
+        if not births or any(system.involved(shape) - {whole} for shape in births):
+            continue
+        for population in populations:
+            parts = [x for x in population if x != whole]
+            if len(parts) < 2:
+                continue
+            remainder = Remainder(whole, Add(*parts))
+            change = system.collected(derivative_along(whole - remainder.parts, equations))
+            if not any(term.direction > 0 and term.shape in births for term in change):
+                yield remainder
+
+
+def _proportions(system: System, populations: tuple[tuple[Symbol, ...], ...]) -> Iterator[Remainder]:
+    """Classes that have no bound on the orthant may be proportions, of one population or of several."""
+    unbounded = [each.total for each in populations_of(system, system.terms, populations) if not each.is_bounded]
+    if unbounded:
+        for parts in (*unbounded, Add(*system.classes)):
+            yield Remainder(sympy.S.One, parts)

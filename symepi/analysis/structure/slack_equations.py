@@ -1,0 +1,119 @@
+"""A model with its missing classes written out.
+
+With R = 1 - S - I, the equations S' = w (1 - S - I) - b S I and I' = b S I - g I become
+
+    S' = w R - b S I,    I' = b S I - g I,    R' = g I - w R.
+
+Each rewriting multiplies a term by (R + S + I)/1, so the two systems agree wherever R is its formula. Which terms to
+rewrite is a matter of taste; whatever is concluded from the result is proved on the result.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import sympy
+from sympy import Add, Expr, Symbol
+
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.proofs.signs import is_non_negative
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.scope import Scope
+from symepi.analysis.structure.feasible_region import Slack
+from symepi.analysis.structure.system import System
+from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario
+from symepi.model.terms import shape_expression, split
+
+
+def slack_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Expr]:
+    """The equations of the classes and of the slacks. A class that holds a total gives way to its slack."""
+    variables = {*system.classes, *(slack.symbol for slack in slacks)}
+    names: dict[Expr, Expr] = {}
+    for slack in slacks:
+        names |= {slack.formula: slack.symbol, -slack.formula: -slack.symbol}
+
+    def simplest(right: Expr, own: Symbol) -> Expr:
+        return _with_slacks(multiplied_out(right, variables, system.scope), own, slacks)
+
+    equations = {x: simplest(right.xreplace(names), x) for x, right in system.model.equations.items()}
+    for slack in slacks:
+        right = simplest(derivative_along(slack.formula, equations), slack.symbol)
+        equations[slack.symbol] = right if slack.whole in variables else _with_births(right, slack, variables)
+
+    totals = {slack.whole: slack.symbol + slack.parts for slack in slacks if slack.whole in variables}
+    return {x: right.xreplace(totals) for x, right in equations.items() if x not in totals}
+
+
+def with_slack_classes(system: System) -> Model:
+    """The written-out form as a model, at the same values. It has no initial state."""
+    model = system.model
+    return replace(
+        model,
+        written=system.region.equations,
+        definitions={},
+        flows=(),
+        scenarios={DEFAULT_SCENARIO: Scenario(model.values)},
+        scenario=DEFAULT_SCENARIO,
+        changes=Scenario(),
+        disease_free={},
+        new_infections={},
+        assume=tuple(margin.to_sympy() for margin in system.scope.domain.assumed),
+        region=(),
+        sweeps={},
+        claims=None,
+    )
+
+
+def derivative_along(formula: Expr, equations: Mapping[Symbol, Expr]) -> Expr:
+    """The derivative in time of a formula in the classes."""
+    return Add(*(formula.diff(x) * right for x, right in equations.items() if formula.has(x)))
+
+
+def multiplied_out(right: Expr, variables: Collection[Symbol], scope: Scope) -> Expr:
+    """A sum of products. Denominators, and proportions such as 1 - p, stay whole."""
+    products = []
+    for term in split(right, variables, scope):
+        products.append(sympy.Mul(term.direction, show(term.size, scope), shape_expression(term.shape)))
+    return Add(*products)
+
+
+def can_fall_from_zero(x: Symbol, equations: Mapping[Symbol, Expr], scope: Scope) -> bool:
+    """False if x' >= 0 is proved where x = 0 and the other classes are non-negative."""
+    rates = [RationalFunction.of(term).substitute({x: ZERO}) for term in Add.make_args(equations[x])]
+    return not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope)
+
+
+def _with_slacks(right: Expr, own: Symbol, slacks: Sequence[Slack]) -> Expr:
+    """Rewrite one term after another, for as long as that makes the equation of `own` simpler."""
+    while True:
+        options = [right]
+        for slack in slacks:
+            for term in Add.make_args(right):
+                share = term / slack.whole
+                pieces = [share * part for part in Add.make_args(slack.symbol + slack.parts)]
+                options.append(Add(right, -term, *pieces))
+        best = min(options, key=lambda option: _untidiness(option, own))
+        if best is right:
+            return right
+        right = best
+
+
+def _untidiness(right: Expr, own: Symbol) -> tuple[int, int]:
+    """The number of outflows that do not vanish with the class, and then the number of terms."""
+    terms = Add.make_args(right)
+    outflows = [term for term in terms if term.as_coeff_Mul()[0] < 0]
+    leaks = [term for term in outflows if term.as_powers_dict().get(own, sympy.S.Zero).is_positive is not True]
+    return len(leaks), len(terms)
+
+
+def _with_births(right: Expr, slack: Slack, variables: Collection[Symbol]) -> Expr:
+    """If the slack gains mu I + mu R, from all its parts alike, write that as births and deaths: mu - mu S."""
+    parts = Add.make_args(slack.parts)
+    if len(parts) < 2:
+        return right
+    terms = Add.make_args(right)
+    for term in terms:
+        rate = term / parts[0]
+        gains = [rate * part for part in parts]
+        if rate.free_symbols.isdisjoint(variables) and rate.as_coeff_Mul()[0] > 0 and set(gains) <= set(terms):
+            return right - Add(*gains) + rate * slack.whole - rate * slack.symbol
+    return right
