@@ -93,6 +93,8 @@ class Judgement:
     parts: tuple[Finding, ...]
     shorthand: Mapping[Symbol, Expr] = field(repr=False)
     whole: Expr | None = field(default=None, repr=False)
+    about: str = ""
+    """Its left side, such as `R0`, `dfe.S` or `F`."""
 
     @property
     def verdict(self) -> Verdict:
@@ -129,6 +131,14 @@ class Slip:
 
 
 @dataclass(frozen=True)
+class Unread:
+    """What looks like a result in a manuscript, and was not judged."""
+
+    where: str
+    why: str
+
+
+@dataclass(frozen=True)
 class Review:
     """The judgements on a paper's claims, in their order."""
 
@@ -138,6 +148,9 @@ class Review:
     """A verdict on all parameter values is about those that satisfy these."""
     warnings: tuple[str, ...] = ()
     """How the model was taken, and what else the verdicts rest on."""
+    unread: tuple[Unread, ...] = ()
+    is_of_manuscript: bool = False
+    """Whether the claims were found in a manuscript, rather than written out."""
 
     @property
     def slips(self) -> tuple[Slip, ...]:

@@ -139,3 +139,5 @@ class Claim:
     """Each comes after those that it uses."""
     symbols: tuple[Symbol, ...] = ()
     """Names that stand for any value."""
+    given: tuple[tuple[Symbol, Expr], ...] = ()
+    """The special case that it is about: parameters as formulas in the others, and classes as their initial values."""

@@ -14,6 +14,7 @@ from symepi.model.model import Model
 from symepi.readers.claims.assertions import Sentences
 from symepi.readers.claims.tables import read_table
 from symepi.readers.claims.vocabulary import Formula, Vocabulary
+from symepi.readers.claims.wording import Wording
 from symepi.readers.formulas.expression import NAME
 from symepi.readers.limits import MAX_EXPANSION
 from symepi.readers.source import Text, read_text
@@ -22,7 +23,7 @@ from symepi.readers.spec.fields import Fields
 from symepi.readers.spec.parameters import read_value
 from symepi.readers.spec.reading import check_format
 
-_KEYS = ("id", "where", "says", "table", "scenario", "set", "shorthand", "symbols", "at")
+_KEYS = ("id", "where", "says", "table", "scenario", "set", "given", "shorthand", "symbols", "at")
 _STATES: dict[str, StateName] = {"dfe": "dfe", "endemic": "endemic"}
 
 
@@ -52,6 +53,15 @@ def read_claims(model: Model, path: str | os.PathLike[str] | None = None) -> tup
         claims[name] = _claim(name, node, table, shared, fields)
     fields.finish()
     return tuple(claims.values())
+
+
+def read_wording(model: Model, wording: Wording, name: str, where: str) -> Claim:
+    """One claim that stands in no file. Raises InputError."""
+    fields = Fields()
+    node = Node.of({**wording.entries(), "where": where}, "<claim>")
+    claim = _claim(name, node, fields.table(node, _KEYS), _Shorthand(model, fields), fields)
+    fields.finish()
+    return claim
 
 
 class _Shorthand:
@@ -102,7 +112,25 @@ def _claim(name: str, node: Node, table: Mapping[str, Node], shared: _Shorthand,
     state = _STATES.get(at.content.lower()) if at else None
     sentences = Sentences(own.names, _setting(table, own.names, fields), state)
     assertions = tuple(_assertions(node, table, sentences, fields))
-    return Claim(name, fields.prose(table.get("where")), assertions, own.ordered, tuple(map(Symbol, own.symbols)))
+    where = fields.prose(table.get("where"))
+    return Claim(name, where, assertions, own.ordered, tuple(map(Symbol, own.symbols)), _given(table, model, fields))
+
+
+def _given(table: Mapping[str, Node], model: Model, fields: Fields) -> tuple[tuple[Symbol, Expr], ...]:
+    """Each formula is in the parameters that stay free."""
+    names = Vocabulary(model)
+    parameters = [p.symbol for p in model.parameters]
+    nodes = {}
+    for key, node in fields.table(table.get("given")).items():
+        with fields.collecting():
+            nodes[names.member(node.key.saying(key), [*parameters, *model.classes], "a parameter or a class")] = node
+    given = {}
+    for symbol, node in nodes.items():
+        with fields.collecting():
+            given[symbol] = names.read(_text(node)).value
+            if not given[symbol].free_symbols <= set(parameters) - nodes.keys():
+                fields.error(node.text, "this is not a formula in the other parameters", "write it out in those")
+    return tuple(given.items())
 
 
 def _setting(table: Mapping[str, Node], names: Vocabulary, fields: Fields) -> Setting:

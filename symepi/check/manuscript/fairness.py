@@ -1,0 +1,114 @@
+"""When a result that holds under no reading may be called wrong.
+
+A slip leaves most of a result right, whereas a result that was misunderstood differs throughout. Each function gives
+the reason for which the verdict is withheld, or else nothing.
+"""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+from symepi.check.findings import Finding
+from symepi.check.manuscript.trial import Entry
+
+_ALIKE = 0.8
+"""The share of their characters that two printings of one formula have in common."""
+
+
+def objection(entry: Entry, others: Sequence[Entry]) -> str:
+    """For a failing entry, whose slips have been looked for. The `others` are all entries of the paper."""
+    found = entry.found
+    if found.form != "number" and "no endemic state" in entry.judgement.reason:
+        return "the model as it was read has no endemic state"
+    if found.about.startswith("sensitivity"):
+        return _of_index(entry, others)
+    if found.form == "number":
+        return _of_number(entry, others)
+    if found.form == "matrix":
+        return _of_matrix(entry, others)
+    if found.form == "polynomial":
+        return "" if _is_mended(entry) else "no single slip explains that, so it may be another polynomial"
+    if found.about == "R0":
+        return _of_r0(entry, others)
+    return _of_state(entry)
+
+
+def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
+    """Beside a formula that is right, a quite different one is R0 at a fold, in a limit, or of another model."""
+    right = [other for other in _r0_formulas(others) if other.is_right and not other.is_special_case]
+    if not right or _is_mended(entry):
+        return ""
+    says = entry.reading.wording.says
+    for other in right:
+        likeness = SequenceMatcher(None, says, other.reading.wording.says, autojunk=False).ratio()
+        if other.found.chain == entry.found.chain or likeness >= _ALIKE:
+            return ""
+    return "the paper has the right formula too, so this may be a condition or another number"
+
+
+def _of_state(entry: Entry) -> str:
+    """A tuple with people in a class that is empty without disease is some other equilibrium."""
+    failing = _failing(entry)
+    if entry.judgement.about == "dfe" and any(part.correct == 0 for part in failing):
+        return "it may be another equilibrium, or have its classes in another order"
+    if len(failing) > 2 and len(failing) == len(entry.judgement.parts) and not any(part.causes for part in failing):
+        return "no entry agrees, so it may be another equilibrium"
+    return ""
+
+
+def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
+    """Two different numbers for the same values show that the text changed a value unseen."""
+    own = entry.reading.wording
+    for other in others:
+        wording = other.reading.wording
+        is_same_quantity = other.found.form == "number" and other.found.about == entry.found.about
+        if is_same_quantity and wording.set == own.set and not _agree(entry, other):
+            return "the paper has another number for what seem the same values"
+    return ""
+
+
+def _of_index(entry: Entry, others: Sequence[Entry]) -> str:
+    """The indices of another R0, such as its square, or of another quantity, all differ."""
+    if any(
+        other.judgement.verdict == "threshold-equivalent" or other.is_special_case for other in _r0_formulas(others)
+    ):
+        return "it may be that of the paper's own R0"
+    for other in others:
+        if other.is_right and other.found.about.startswith("sensitivity") and other.found.chain == entry.found.chain:
+            return ""
+    return "no index beside it agrees either, so it may be that of another quantity, or for other values"
+
+
+def _of_matrix(entry: Entry, others: Sequence[Entry]) -> str:
+    """Another order of the classes moves entries, and another split changes F, V and K together."""
+    about = entry.found.about
+    if about in ("F", "V", "K"):
+        for partner in {"F", "V"} - {about}:
+            verdicts = [other.judgement.verdict for other in others if other.found.about == partner]
+            if "holds" not in verdicts:
+                return "it may belong to another split into F and V"
+    failing = _failing(entry)
+    has_moved = any(part.correct == 0 or (part.printed and part.printed.formula == 0) for part in failing)
+    if len(failing) == 1 or (_is_mended(entry) and not has_moved and len(failing) <= 2):
+        return ""
+    return "several entries differ, so it may have its classes in another order, or be reduced"
+
+
+def _r0_formulas(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.found.about == "R0" and entry.found.form == "formula"]
+
+
+def _failing(entry: Entry) -> list[Finding]:
+    return [part for part in entry.judgement.parts if part.verdict == "fails"]
+
+
+def _is_mended(entry: Entry) -> bool:
+    """Whether a slip was found for each part that fails."""
+    return all(part.causes for part in _failing(entry))
+
+
+def _agree(one: Entry, other: Entry) -> bool:
+    """Whether their first numbers are the same, but for rounding."""
+    first, second = one.judgement.parts[0].printed, other.judgement.parts[0].printed
+    if first is None or second is None:
+        return True
+    return bool(abs(first.formula - second.formula) <= max(first.unit or 0, second.unit or 0))

@@ -1,0 +1,76 @@
+"""The special cases that papers take for granted, and for which a formula is tried before it is called wrong."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import explained
+from symepi.algebra.printing.formulas import show
+from symepi.algebra.rational.function import total
+from symepi.analysis.results import Results
+from symepi.diagnostics import AnalysisError
+from symepi.readers.claims.wording import Wording
+from symepi.readers.manuscript.found import Reading
+from symepi.readers.manuscript.paper import case_note
+
+_SIZE = re.compile(r"N(?:_\w+|\d)?")
+"""The name of a parameter that is the size of a population."""
+_MOST_RATES = 8
+
+
+def population_readings(results: Results, wording: Wording) -> Iterator[Reading]:
+    """The population is 1, or the parameter N, or N is its disease-free size, such as Lambda/mu."""
+    with suppress(AnalysisError), explained():
+        for given, note in _populations(results, _names_in(wording)):
+            yield Reading(replace(wording, given=given), note)
+
+
+def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
+    """A parameter of R0 that the formula lacks is 0, as in a model without vaccination; or all of them are."""
+    with suppress(AnalysisError), explained():
+        formula = results.r0.formula
+        names = set() if formula is None else {symbol.name for symbol in formula.free_symbols}
+        parameters = [p.symbol.name for p in results.model.parameters]
+        lacking = [p for p in parameters if p in names - _names_in(wording)][:_MOST_RATES]
+        for absent in [*([p] for p in lacking), *([lacking] if len(lacking) > 1 else [])]:
+            values = dict.fromkeys(absent, "0")
+            yield Reading(replace(wording, set=values), case_note(values))
+
+
+def _populations(results: Results, used: Collection[str]) -> Iterator[tuple[dict[str, str], str]]:
+    model, free = results.model, results.derivation.free
+    sizes = [p.symbol for p in model.parameters if _SIZE.fullmatch(p.symbol.name)]
+    ones = {size.name: "1" for size in sizes if size.name not in used}
+    if free.totals:
+        firsts = [next(iter(weights)).name for weights in free.totals.values()]
+        yield dict.fromkeys(firsts, "1") | ones, "This is for a population of size 1."
+        if len(sizes) == len(firsts) == 1:
+            yield {firsts[0]: sizes[0].name}, f"This is for a population of size `{sizes[0]}`."
+        return
+    if ones:
+        yield ones, case_note(ones)
+
+    limits = {size: _disease_free_size(results, size.name[1:] if len(sizes) > 1 else "") for size in sizes}
+    given = {size.name: model.text(limit) for size, limit in limits.items() if limit and not limit.has(*sizes)}
+    if given:
+        yield given, case_note(given)
+    if not sizes:
+        everyone = _disease_free_size(results, "")
+        births, deaths = sympy.fraction(everyone)
+        if births.is_Symbol and births.name not in used:
+            yield {births.name: model.text(deaths)}, f"This is for a population of size `{model.text(everyone)} = 1`."
+
+
+def _disease_free_size(results: Results, subscript: str) -> Expr:
+    """The sum of the classes with this subscript."""
+    free = results.derivation.free
+    members: list[Symbol] = [x for x in free.state if x.name.endswith(subscript)]
+    return show(free.scope.expand(total(free.state[x] for x in members)), free.scope)
+
+
+def _names_in(wording: Wording) -> set[str]:
+    return set(re.findall(r"[A-Za-z]\w*", " ".join([wording.says, *wording.shorthand.values()])))

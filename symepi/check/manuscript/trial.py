@@ -1,0 +1,125 @@
+"""The choice among the readings of one printed result: the first that holds, or else the one that comes nearest."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from symepi.check.cases import Cases
+from symepi.check.findings import Diagnosis, Judgement
+from symepi.check.manuscript.special_cases import absence_readings, population_readings
+from symepi.check.reviewer import Reviewer
+from symepi.check.slips.mending import Mender, Task
+from symepi.diagnostics import InputError
+from symepi.model.claims import Claim
+from symepi.readers.claims.reading import read_wording
+from symepi.readers.manuscript.found import Found, Reading, Unreadable
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A printed result under one reading, with the verdict on that."""
+
+    found: Found
+    reading: Reading
+    claim: Claim
+    judgement: Judgement
+
+    @property
+    def is_right(self) -> bool:
+        return self.judgement.verdict in ("holds", "threshold-equivalent")
+
+    @property
+    def is_special_case(self) -> bool:
+        return bool(self.reading.wording.set or self.reading.wording.given)
+
+    @property
+    def is_variant(self) -> bool:
+        """Whether it is right, but not the derived quantity itself."""
+        return self.is_special_case or self.judgement.verdict == "threshold-equivalent"
+
+
+class _NoMender(Mender):
+    """The slip is looked for later, and only in the reading that is reported."""
+
+    def mend(self, task: Task) -> tuple[Diagnosis, ...]:
+        return ()
+
+
+class Trial:
+    """Judges the readings of one manuscript's results, and each wording only once."""
+
+    def __init__(self, cases: Cases, found: Sequence[Found]) -> None:
+        self._cases = cases
+        self._claims: dict[str, Claim] = {}
+        self._judgements: dict[str, Judgement] = {}
+        self._mended: dict[str, Judgement] = {}
+        splits = []
+        for result in found:
+            if result.about in ("F", "V"):
+                with suppress(InputError):
+                    splits.append(self._claim(result.readings[0]))
+        self._quick = Reviewer(cases, splits, _NoMender())
+        self._thorough = Reviewer(cases, splits, Mender())
+
+    def best(self, found: Found) -> Entry:
+        """A qualified formula for R0 is also tried without some of the model's parameters. Raises Unreadable."""
+        entries = []
+        errors = []
+        for reading in found.readings:
+            try:
+                entries.append(self.entry(found, reading))
+            except InputError as error:
+                errors.append(error.diagnostics[0].message)
+                continue
+            if entries[-1].is_right:
+                return entries[-1]
+        if not entries:
+            raise Unreadable(errors[0])
+
+        nearest = entries[0] if found.form == "number" else min(entries, key=_distance)
+        for reading in self._special_cases(found, nearest.reading):
+            with suppress(InputError):
+                special = self.entry(found, reading)
+                if special.is_right:
+                    return special
+        return nearest
+
+    def entry(self, found: Found, reading: Reading) -> Entry:
+        """Raises InputError."""
+        key = repr(reading.wording)
+        claim = self._claim(reading)
+        if key not in self._judgements:
+            self._judgements[key] = self._quick.judge(claim)
+        return Entry(found, reading, claim, self._judgements[key])
+
+    def with_slips(self, entry: Entry) -> Entry:
+        """With the correction of a failing formula, and the edit that would mend it."""
+        key = repr(entry.reading.wording)
+        if key not in self._mended:
+            self._mended[key] = self._thorough.judge(entry.claim)
+        return replace(entry, judgement=self._mended[key])
+
+    def warnings(self) -> tuple[str, ...]:
+        """What the verdicts rest on."""
+        return self._quick.warnings()
+
+    def _claim(self, reading: Reading) -> Claim:
+        key = repr(reading.wording)
+        if key not in self._claims:
+            self._claims[key] = read_wording(self._cases.model, reading.wording, "", "")
+        return self._claims[key]
+
+    def _special_cases(self, found: Found, nearest: Reading) -> Iterator[Reading]:
+        if found.form == "number" and found.about != "dfe":
+            return
+        results = self._cases(self._claim(nearest).assertions[0].setting).results
+        yield from found.special_cases
+        yield from population_readings(results, nearest.wording)
+        if found.is_qualified and found.about == "R0":
+            yield from absence_readings(results, nearest.wording)
+
+
+def _distance(entry: Entry) -> tuple[bool, int]:
+    """An undecided reading may be right, so it comes before a failing one."""
+    judgement = entry.judgement
+    return judgement.verdict == "fails", sum(part.verdict != "holds" for part in judgement.parts)

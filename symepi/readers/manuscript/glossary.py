@@ -1,0 +1,276 @@
+"""From a formula in the paper's notation to one in the syntax of claims, with the shorthand that it needs.
+
+A name is one of the model, R0, a class with the mark of an equilibrium, or shorthand that the paper defines. Papers
+use a name such as a_1 again and again, so its definition is the one that stands nearest.
+"""
+
+import re
+from bisect import bisect_left
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from sympy import Symbol
+
+from symepi.diagnostics import InputError
+from symepi.model.model import Model
+from symepi.readers.claims.vocabulary import Vocabulary
+from symepi.readers.latex.formula import respell
+from symepi.readers.latex.names import name_in
+from symepi.readers.manuscript.equations import Equation, Side
+from symepi.readers.manuscript.found import Unreadable
+from symepi.readers.source import Text
+
+R0_NAME = "Rnought"
+"""What R0 is called once it is spelled. R^0, the disease-free value of a class R, is then `R_0`."""
+R_LETTER = r"(?:\\(?:math[a-z]+|bm|boldsymbol|text[a-z]*)\s*(?:\{\s*R\s*\}|R)|\{\s*(?:\\[a-z]+\s*)?\{?R\}?\s*\}|\\Re|[R\u211b\u211c])"
+_ZERO = r"(?:[0o]|\{\s*(?:[0o]|\\(?:math|text)[a-z]*\s*\{\s*[0o]\s*\})\s*\})"
+_R0 = re.compile(rf"{R_LETTER}\s*(?:_\s*{_ZERO}|₀)(?!\s*\^(?!\s*\{{?\s*[-\d]))")
+_TWO_STARS = re.compile(r"\^\s*\{\s*(?:(?:\*|\\ast|\\star)\s*){2}\}")
+_AT_TIME = re.compile(r"\s*(?:\\left\s*)?\(\s*([0t])\s*(?:\\right\s*)?\)")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+_FUNCTIONS = ("exp", "log", "sin", "cos", "max", "min", "sqrt")
+_TOTAL = re.compile(r"N(?:_?(?P<zero>0)|_star|_ee|_bar)?")
+_DISEASE_FREE_MARKS = ("0", "o", "dfe", "DFE")
+_STARS = ("star", "bar", "hat", "tilde", "e")
+
+_WHERE_CLAUSE = 250
+_NEARBY = 800
+"""In characters of prose."""
+_DEEPEST = 12
+
+
+class Style(NamedTuple):
+    """How the names of a formula are looked up."""
+
+    prefers_earlier: bool = False
+    """Whether a definition before the formula wins over one in a clause after it."""
+    is_literal: bool = False
+    """Whether R0, N and the letter of a class mean what the paper has last set them to."""
+
+
+STYLES = (Style(), Style(prefers_earlier=True), Style(is_literal=True), Style(True, True))
+
+
+class Marked(NamedTuple):
+    """A class or a definition of the model at an equilibrium. A plain star may mean either one."""
+
+    name: str
+    mark: Literal["dfe", "endemic", "star"]
+
+
+@dataclass
+class Translation:
+    """The formulas of one claim, which share their shorthand."""
+
+    style: Style = field(default_factory=Style)
+    variable: str | None = None
+    """That of a polynomial."""
+    shorthand: dict[str, str] = field(default_factory=dict)
+    names: set[str] = field(default_factory=set)
+    """Those of the model, R0 and the variable, as far as they occur, also in the shorthand."""
+    marks: set[str] = field(default_factory=set)
+    doubt: str = ""
+    note: str = ""
+
+
+class Glossary:
+    """The names of one manuscript."""
+
+    def __init__(self, model: Model, equations: Sequence[Equation], text: str) -> None:
+        self._model = model
+        self._vocabulary = Vocabulary(model)
+        self._own = set(model.names)
+        self._classes = [x.name for x in model.classes]
+        self._marked = _marked_names(model, has_two_stars=bool(_TWO_STARS.search(text)))
+        self._spellings: dict[str, str] = {}
+        self._definitions: dict[str, list[Equation]] = {}
+        for equation in equations:
+            name = self.defined_by(equation)
+            if name:
+                self._definitions.setdefault(name, []).append(equation)
+
+    def name_of(self, text: Text) -> str | None:
+        """The name that the whole text is."""
+        return name_in(_prepared(text)) if len(text.content) < _WHERE_CLAUSE else None
+
+    def defined_by(self, equation: Equation) -> str | None:
+        """The name on the left of an equation between scalars."""
+        if len(equation.sides) < 2 or equation.sides[1].has_matrix or equation.sides[1].entries:
+            return None
+        left = equation.sides[0]
+        if re.search(r"\^[-2-9]|\(0\)", left.compact):
+            return None
+        return self.name_of(left.text)
+
+    def own(self, name: str | None) -> str | None:
+        """The model's spelling of this name."""
+        symbol = self._vocabulary.find(name) if name else None
+        return symbol.name if symbol else None
+
+    def parameter(self, name: str | None) -> str | None:
+        own = self.own(name)
+        return own if own and Symbol(own) in (p.symbol for p in self._model.parameters) else None
+
+    def marked(self, name: str | None) -> Marked | None:
+        """With coefficients c_0 and c_1 about, c_0 is not a value of the class c."""
+        if not name or self.own(name):
+            return None
+        sibling = f"{name[:-1]}1"
+        if name.endswith("_0") and name.islower() and sibling in self._definitions and not self.own(sibling):
+            return None
+        return self._marked.get(name.replace("_", ""))
+
+    def spelled(self, text: Text) -> str:
+        """In the syntax of a spec, with the paper's names. Raises Unreadable."""
+        if text.content not in self._spellings:
+            try:
+                self._spellings[text.content] = _tidy(respell(_prepared(text), self._is_known).content)
+            except InputError as error:
+                raise Unreadable(error.diagnostics[0].message) from None
+        return self._spellings[text.content]
+
+    def number_in(self, text: Text) -> str | None:
+        """The number that the whole text is, in the syntax of a spec."""
+        if is_number(Side(text)):
+            with suppress(Unreadable):
+                return self.spelled(text)
+        return None
+
+    def translate(self, text: Text, at: Equation, into: Translation, within: tuple[str, ...] = ()) -> str:
+        """The formula of a side of the equation `at`. Raises Unreadable."""
+        return _NAME.sub(lambda name: self._meaning(name[0], at, into, within), self.spelled(text))
+
+    def _is_known(self, name: str) -> bool:
+        """Whether letters or a superscript form one name. The 2 of mu^2 is a power, even if there is a mu_2."""
+        base, _, last = name.rpartition("_")
+        if base and last.isdigit() and last != "0":
+            return name in self._own and base not in self._own and base not in self._definitions
+        if name in self._own or name == R0_NAME:
+            return True
+        return "_" in name and (name in self._definitions or (base in self._own and bool(self.marked(name))))
+
+    def _meaning(self, name: str, at: Equation, into: Translation, within: tuple[str, ...]) -> str:
+        if name in _FUNCTIONS:
+            return name
+        if name == into.variable:
+            into.names.add(name)
+            return name
+        if into.style.is_literal and name not in within:
+            literal = self._literal(name, at, into, within)
+            if literal:
+                return literal
+        own = self.own("R_0" if name == R0_NAME else name)
+        if own or name == R0_NAME:
+            into.names.add(own or "R0")
+            return own or "R0"
+        marked = self.marked(name)
+        if marked:
+            into.marks.add(marked.mark)
+            if marked.mark == "dfe":
+                return f"dfe.{marked.name}"
+            into.names.add(marked.name)
+            return marked.name
+        total = _TOTAL.fullmatch(name)
+        if total and not (into.style.is_literal and name in self._definitions):
+            prefix = "dfe." if total["zero"] else ""
+            into.shorthand[name] = " + ".join(prefix + x for x in self._classes)
+            return name
+        return self._shorthand(name, name, at, into, within)
+
+    def _literal(self, name: str, at: Equation, into: Translation, within: tuple[str, ...]) -> str | None:
+        """The paper's own R0, or the letter of a class that it has just reused as shorthand."""
+        if name == R0_NAME and name in self._definitions:
+            into.note = "Here R0 is the paper's own formula."
+            return self._shorthand(name, "R0_paper", at, into, within)
+        if name not in self._classes:
+            return None
+        for definition in self._definitions.get(name, ()):
+            is_recent = definition.start < at.start and _gap(definition, at) < _NEARBY
+            if is_recent and not is_number(definition.sides[1]):
+                into.note = f"Here `{name}` is the paper's shorthand, and not the class."
+                return self._shorthand(name, f"{name}_paper", at, into, within)
+        return None
+
+    def _shorthand(self, name: str, entry: str, at: Equation, into: Translation, within: tuple[str, ...]) -> str:
+        """Put the paper's definition of `name` into the shorthand, as `entry`."""
+        if entry in into.shorthand:
+            return entry
+        if name in within or len(within) > _DEEPEST:
+            raise Unreadable(f"`{name}` is defined by itself")
+        options = [d for d in self._definitions.get(name, ()) if d is not at and _formulas(d)]
+        if not options:
+            raise Unreadable(f"`{name}` is not a name of the model, and the text gives no formula for it")
+        definition = _nearest(options, at, into.style)
+        is_ambiguous = any(other.sides[1].compact != definition.sides[1].compact for other in options)
+        if is_ambiguous and _gap(definition, at) > _NEARBY:
+            into.doubt = f"the text defines `{name}` in several ways"
+        if self.parameter(re.sub(r"_(star|bar|hat|c)\b", "", name)):
+            into.doubt = f"it may be for the case in which a parameter has the value `{name}`"
+
+        failures = []
+        for side in _formulas(definition):
+            try:
+                into.shorthand[entry] = self.translate(side.text, definition, into, (*within, name))
+                return entry
+            except Unreadable as failure:
+                failures.append(failure)
+        raise failures[0]
+
+
+def is_number(side: Side) -> bool:
+    """Whether it has digits, and no name."""
+    return bool(re.fullmatch(r"(?:[-+*/^().,\d]|\\frac|(?<=\d)[eE](?=[-+\d]))*\d\)?", side.compact))
+
+
+def _formulas(definition: Equation) -> list[Side]:
+    """The sides that can define a name. A number other than a digit is its value in an example."""
+    sides = []
+    for side in definition.sides[1:]:
+        is_digit = len(side.compact) == 1 and definition.sides[0].compact[0].islower()
+        if not side.has_matrix and (is_digit or not is_number(side)):
+            sides.append(side)
+    return sides
+
+
+def _nearest(definitions: Sequence[Equation], at: Equation, style: Style) -> Equation:
+    """One in a "where" clause, or else the last before the formula, or else the first after it."""
+    later = bisect_left(definitions, at.start, key=lambda definition: definition.start)
+    if later == len(definitions):
+        return definitions[-1]
+    is_clause = _gap(definitions[later], at) <= _WHERE_CLAUSE and not style.prefers_earlier
+    return definitions[later] if is_clause or not later else definitions[later - 1]
+
+
+def _gap(one: Equation, other: Equation) -> int:
+    return abs(one.display.position - other.display.position)
+
+
+def _prepared(text: Text) -> Text:
+    """With one spelling for R0, for two stars and for S(0), and without the (t) of S(t)."""
+    content = _R0.sub(lambda _: rf" \mathrm{{{R0_NAME}}}", text.content)
+    content = _TWO_STARS.sub(lambda _: r"^{\mathrm{ee}}", content)
+    content = _AT_TIME.sub(lambda match: "^{0} " if match[1] == "0" else " ", content)
+    return Text.whole(content, text.file)
+
+
+def _tidy(spelled: str) -> str:
+    squeezed = "".join(spelled.split())
+    return re.sub(r"(?<=[\w)])(?<!\d[eE])([-+])", r" \1 ", squeezed)
+
+
+def _marked_names(model: Model, has_two_stars: bool) -> dict[str, Marked]:
+    """By their spellings without underscores. A paper that has S** for the endemic state has S* for the other."""
+    names = {}
+    for symbol in (*model.classes, *model.definitions):
+        head, _, rest = symbol.name.partition("_")
+        rest = rest.replace("_", "")
+        meanings = dict.fromkeys(_DISEASE_FREE_MARKS, Marked(symbol.name, "dfe"))
+        meanings |= dict.fromkeys(_STARS, Marked(symbol.name, "star"))
+        meanings["ee"] = Marked(symbol.name, "endemic")
+        if has_two_stars:
+            meanings["star"] = Marked(symbol.name, "dfe")
+        for mark, meaning in meanings.items():
+            names[head + rest + mark] = names[head + mark + rest] = meaning
+    return names

@@ -1,0 +1,129 @@
+"""Equilibria: a tuple such as E_0 = (Lambda/mu, 0, 0), or one class at a time, as in S^* = gamma/beta.
+
+A star does not say which equilibrium is meant, since papers put it on both. The zeros of a tuple and the words before
+a formula tell the likelier one, and the other is tried too.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from symepi.model.claims import StateName
+from symepi.readers.claims.wording import Wording
+from symepi.readers.manuscript.equations import Equation, Side
+from symepi.readers.manuscript.examples import number_claim
+from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_doubt
+from symepi.readers.manuscript.glossary import R0_NAME, Marked, Translation, is_number
+from symepi.readers.manuscript.paper import Paper
+from symepi.readers.source import Text
+
+_UNNAMED = "the text does not say which equilibrium it is"
+
+
+def find(paper: Paper) -> Iterator[Found | Skipped]:
+    order = paper.classes
+    for equation in paper.equations:
+        header = _header(paper, equation)
+        if header and len(header) == len(paper.classes):
+            order = header
+        marked = paper.glossary.marked(paper.glossary.defined_by(equation))
+        for side in equation.sides[1:]:
+            try:
+                if marked:
+                    yield from _single(paper, equation, marked, side)
+                elif side.entries and not _classes_in(paper, side.entries):
+                    yield from _tuple(paper, equation, side, header or order, is_named=bool(header))
+            except Unreadable as why:
+                subject = f"the equilibrium value of `{marked.name}`" if marked else "an equilibrium"
+                yield Skipped(side.start, f"{subject} was not read: {why}")
+
+
+def _single(paper: Paper, equation: Equation, marked: Marked, side: Side) -> Iterator[Found]:
+    """S_0 = 990 is an initial value, and I^* = 0 a condition."""
+    named = paper.prose.state(equation.start)
+    state = (named or "endemic") if marked.mark == "star" else marked.mark
+    other = "dfe" if state == "endemic" else "endemic"
+    about = f"{state}.{marked.name}"
+    if is_number(side):
+        number = paper.glossary.spelled(side.text)
+        if "." in number and named == state and (state == "endemic" or marked.mark == "star"):
+            sentences = [f"{about} = {number}", f"{other}.{marked.name} = {number}"]
+            claim = number_claim(paper, about, sentences, [number], range(*equation.display.span))
+            yield replace(claim, start=side.start)
+        return
+    if paper.glossary.marked(paper.glossary.name_of(side.text)) or (marked.mark == "dfe" and named is None):
+        return
+
+    def meanings(formulas: list[str], translation: Translation) -> list[Wording]:
+        wordings = [Wording(f"{about} = {formulas[0]}")]
+        # With its infected classes at 0, even a wrong endemic formula may give the disease-free value.
+        is_explicit = translation.names.isdisjoint(paper.classes) and not translation.marks
+        if marked.mark == "star" and (state == "dfe" or is_explicit):
+            wordings.append(Wording(f"{other}.{marked.name} = {formulas[0]}"))
+        return wordings
+
+    claim = paper.formula_claim(about, "formula", [side.text], equation, meanings)
+    yield replace(claim, doubt=first_doubt(claim.doubt, "" if named == state else _UNNAMED))
+
+
+def _tuple(paper: Paper, equation: Equation, side: Side, order: Sequence[str], is_named: bool) -> Iterator[Found]:
+    entries = side.entries
+    zeros = sum(entry.content == "0" for entry in entries)
+    left = equation.sides[0]
+    named = paper.prose.state(equation.start)
+    if zeros == len(entries) or "(0)" in left.compact or not (is_named or (named and _is_label(left))):
+        return
+    if len(entries) != len(order):
+        raise Unreadable(f"it has {len(entries)} entries, for {len(order)} classes")
+
+    # An entry that only repeats its class, as in (S^*, 0, R^*), claims nothing.
+    kept = [(x, entry) for x, entry in zip(order, entries, strict=True) if _classes_in(paper, [entry]) != [x]]
+    members = ", ".join(x for x, _ in kept)
+    texts = [entry for _, entry in kept]
+    states: list[StateName] = ["dfe", "endemic"] if zeros else ["endemic"]
+    about = str(states[0])
+
+    def sentences(formulas: Sequence[str]) -> list[str]:
+        if len(formulas) == 1:
+            return [f"{state}.{members} = {formulas[0]}" for state in states]
+        return [f"{state}({members}) = ({', '.join(formulas)})" for state in states]
+
+    numbers = [number for number in map(paper.glossary.number_in, texts) if number]
+    if len(numbers) == len(texts) and any("." in number or len(number) > 1 for number in numbers):
+        claim = number_claim(paper, about, sentences(numbers), numbers, range(*equation.display.span))
+    else:
+        claim = paper.formula_claim(
+            about, "formula", texts, equation, lambda formulas, _: list(map(Wording, sentences(formulas)))
+        )
+    is_clear = named == about or (about == "dfe" and re.search(r"[_^]0", left.compact.partition("(")[0]))
+    yield replace(claim, start=side.start, doubt=first_doubt(claim.doubt, "" if is_clear else _UNNAMED))
+
+
+def _is_label(left: Side) -> bool:
+    """Whether it can name an equilibrium, as E_0, P^* and DFE do."""
+    return bool(re.fullmatch(r"(?:\\(?:bar|hat|tilde))?(?:[A-Za-z]{1,3}|\\[A-Za-z]+)(?:[_^][\w*]{1,4})*", left.compact))
+
+
+def _header(paper: Paper, equation: Equation) -> list[str]:
+    """The classes in the order in which a side lists them, as in E_0(S, I) or (S^*, I^*)."""
+    for side in equation.sides:
+        bracket = re.search(r"(?:\\left\s*)?\(", side.text.content)
+        if bracket and "," in side.text.content:
+            classes = _classes_in(paper, Side(side.text.part(bracket.start())).entries)
+            if classes:
+                return classes
+    return []
+
+
+def _classes_in(paper: Paper, entries: Sequence[Text]) -> list[str]:
+    """The class that each entry names, with or without a mark. Nothing unless every entry names another."""
+    classes = []
+    for entry in entries:
+        name = paper.glossary.name_of(entry)
+        name = "R" if name == R0_NAME else name
+        marked = paper.glossary.marked(name)
+        own = marked.name if marked else paper.glossary.own(name)
+        if own is None or own not in paper.classes or own in classes:
+            return []
+        classes.append(own)
+    return classes

@@ -1,0 +1,122 @@
+"""R0: each formula and each number in a chain of equalities that has it for a side, and its columns in tables.
+
+R_c, R_v or R_e is the model's reproduction number in one paper, and something else in the next. So it is checked too,
+and called wrong only in a paper that prints no formula for R_0.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from symepi.readers.claims.wording import Wording
+from symepi.readers.manuscript.equations import Equation, Side
+from symepi.readers.manuscript.examples import number_claim, row_claim
+from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_doubt
+from symepi.readers.manuscript.glossary import R0_NAME, Translation, is_number
+from symepi.readers.manuscript.paper import Paper
+from symepi.readers.manuscript.tables import Table
+
+_PLAIN = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]|₀)(?P<square>\^2)?")
+_OTHER = re.compile(r"(?:R|\\Re|[\u211b\u211c])_(?:[0o][_^,]?)?(?:[cCvVeE]|eff|vac|con)")
+_DEFINITION = re.compile(r"\\(?:rho|varrho|max|det|lambda_\\max)[(\[]?[-A-Z]|V\^-1|\\(?:int|sum|lim)")
+"""As in rho(F V^-1), which says what R0 is and claims nothing."""
+
+
+def find(paper: Paper) -> Iterator[Found | Skipped]:
+    subjects = []
+    for equation in paper.equations:
+        subject = _subject(paper, equation)
+        if subject:
+            subjects.append((equation, subject))
+    named = {subject.compact for equation, subject in subjects if _formulas(equation, subject)}
+    for equation, subject in subjects:
+        doubt = _doubt(paper, equation, subject, is_only_name=len(named) == 1 and subject.compact in named)
+        for result in _chain(paper, equation, subject):
+            yield replace(result, doubt=first_doubt(doubt, result.doubt)) if isinstance(result, Found) else result
+    for table in paper.tables:
+        yield from _column(paper, table)
+
+
+def _subject(paper: Paper, equation: Equation) -> Side | None:
+    """The side that names a reproduction number."""
+    for side in equation.sides if len(equation.sides) > 1 else ():
+        if _PLAIN.fullmatch(side.compact):
+            return side
+        if _OTHER.fullmatch(side.compact) and not paper.glossary.own(paper.glossary.name_of(side.text)):
+            return side
+    return None
+
+
+def _doubt(paper: Paper, equation: Equation, subject: Side, is_only_name: bool) -> str:
+    if paper.glossary.own("R_0"):
+        return "`R_0` is also a name in the equations"
+    if not _PLAIN.fullmatch(subject.compact) and not is_only_name:
+        return "it may be another number than the model's R0"
+    if "R" in paper.classes and subject.text.content.startswith("R"):
+        display = paper.prose.text[slice(*equation.display.span)]
+        others = "|".join(re.escape(x[0]) for x in paper.classes if x != "R")
+        if re.search(rf"(?:{others})_\{{?\w?0\}}?\s*&?=", display) and equation.start - equation.display.span[0] > 30:
+            return "it may be a value of the class `R`"
+    return ""
+
+
+def _formulas(equation: Equation, subject: Side) -> list[Side]:
+    sides = []
+    for side in equation.sides:
+        if side is not subject and not is_number(side) and not _DEFINITION.search(side.compact):
+            sides.append(side)
+    return sides
+
+
+def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | Skipped]:
+    """A side that cannot be read is mentioned only if no formula of its chain can."""
+    is_square = subject.compact.endswith("^2")
+
+    def sentences(formulas: list[str], translation: Translation) -> list[Wording]:
+        if "R0" in translation.names or "R0_paper" in translation.shorthand:
+            return []
+        return [Wording(f"R0 = sqrt({formulas[0]})" if is_square else f"R0 = {formulas[0]}")]
+
+    sides = _formulas(equation, subject)
+    found, skipped = [], []
+    for side in sides:
+        if len(sides) > 1 and paper.glossary.name_of(side.text):
+            continue
+        try:
+            claim = paper.formula_claim("R0", "formula", [side.text], equation, sentences)
+        except Unreadable as why:
+            skipped.append(Skipped(side.start, f"a formula for R0 was not read: {why}"))
+            continue
+        found.append(replace(claim, doubt="it is an approximation") if side.is_approximate else claim)
+    yield from found or skipped[-1:]
+
+    last = equation.sides[-1]
+    # R0 = 1 is the threshold, and another whole number is an assumption.
+    if is_number(last) and re.search(r"\d[.,]\d", last.compact) and not is_square:
+        try:
+            number = paper.glossary.spelled(last.text)
+        except Unreadable as why:
+            yield Skipped(last.start, f"a value of R0 was not read: {why}")
+            return
+        claim = number_claim(paper, "R0", [f"R0 = {number}"], [number], range(*equation.display.span))
+        yield replace(claim, start=last.start)
+
+
+def _column(paper: Paper, table: Table) -> Iterator[Found]:
+    """A table with a column for R0 and one for each parameter that changes."""
+    names = [paper.glossary.name_of(title) for title in table.heading]
+    parameters = [paper.glossary.parameter(name) for name in names]
+    if names.count(R0_NAME) != 1 or not any(parameters):
+        return
+    own = names.index(R0_NAME)
+    for row in table.rows:
+        numbers = [paper.glossary.number_in(cell) for cell in row]
+        values = {p: number for p, number in zip(parameters, numbers, strict=True) if p and number}
+        if not numbers[own] or len(values) < len(list(filter(None, parameters))):
+            continue
+        claim = row_claim(paper, "R0", f"R0 = {numbers[own]}", values, row[own].offsets[0], table.span)
+        for column in range(own):
+            is_counter = table.heading[column].content.lower().startswith(("no", "case", "#"))
+            if numbers[column] and not parameters[column] and not is_counter:
+                claim = replace(claim, doubt=f"the column `{table.heading[column].content}` is not a parameter")
+        yield claim
