@@ -61,16 +61,15 @@ def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
     for other in others:
         wording = other.reading.wording
         is_same_quantity = other.found.form == "number" and other.found.about == entry.found.about
-        if is_same_quantity and wording.set == own.set and not _agree(entry, other):
+        is_same_kind_of_place = other.found.chain == entry.found.chain
+        if is_same_quantity and is_same_kind_of_place and wording.set == own.set and not _agree(entry, other):
             return "the paper has another number for what seem the same values"
     return ""
 
 
 def _of_index(entry: Entry, others: Sequence[Entry]) -> str:
     """The indices of another R0, such as its square, or of another quantity, all differ."""
-    if any(
-        other.judgement.verdict == "threshold-equivalent" or other.is_special_case for other in _r0_formulas(others)
-    ):
+    if any(other.is_variant for other in _r0_formulas(others)):
         return "it may be that of the paper's own R0"
     for other in others:
         if other.is_right and other.found.about.startswith("sensitivity") and other.found.chain == entry.found.chain:
@@ -86,6 +85,8 @@ def _of_matrix(entry: Entry, others: Sequence[Entry]) -> str:
             verdicts = [other.judgement.verdict for other in others if other.found.about == partner]
             if "holds" not in verdicts:
                 return "it may belong to another split into F and V"
+    elif "(" in entry.reading.wording.says.partition("=")[0]:
+        return "it may be that of a reduced system"
     failing = _failing(entry)
     has_moved = any(part.correct == 0 or (part.printed and part.printed.formula == 0) for part in failing)
     if len(failing) == 1 or (_is_mended(entry) and not has_moved and len(failing) <= 2):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from symepi.check.cases import Cases
 from symepi.check.findings import Diagnosis, Judgement
-from symepi.check.manuscript.special_cases import absence_readings, population_readings
+from symepi.check.manuscript.conventions import absence_readings, population_readings
 from symepi.check.reviewer import Reviewer
 from symepi.check.slips.mending import Mender, Task
 from symepi.diagnostics import InputError
