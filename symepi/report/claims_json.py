@@ -48,6 +48,7 @@ def review_data(review: Review) -> dict[str, Any]:
     claims = [
         {
             "id": claim.id,
+            "about": claim.about,
             "where": claim.where,
             "verdict": claim.verdict,
             "reason": claim.reason,
@@ -60,4 +61,5 @@ def review_data(review: Review) -> dict[str, Any]:
     ]
     slips = [{"diagnosis": diagnosis(s.diagnosis), "claims": list(s.claims), "count": s.count} for s in review.slips]
     premises = premises_data(review.premises, review.model)
-    return {"claims": claims, "slips": slips, "premises": premises, "warnings": list(review.warnings)}
+    unread = [{"where": item.where, "why": item.why} for item in review.unread]
+    return {"claims": claims, "unread": unread, "slips": slips, "premises": premises, "warnings": list(review.warnings)}

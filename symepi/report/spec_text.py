@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal, localcontext
 
 import sympy
@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import printable
 from symepi.model.model import Model
+from symepi.readers.claims.wording import Wording
 from symepi.report.premises import sides
 
 _WIDTH = 110
@@ -35,6 +36,21 @@ def equations_text(model: Model) -> str:
 
 def spec_text(model: Model, origin: str) -> str:
     return "\n".join(_lines(model, origin, _Decimals(*model.symbol_order))) + "\n"
+
+
+def claims_text(claims: Iterable[tuple[str, str, Wording]], unread: Iterable[tuple[str, str]]) -> str:
+    """The end of a spec: each claim from its id, its place and its wording, and in comments what was not read."""
+    lines = []
+    for name, where, wording in claims:
+        lines += ["", "[[claims]]"]
+        for key, entry in {"id": name, "where": where, **wording.entries()}.items():
+            if isinstance(entry, str):
+                lines.append(f"{key} = {_quoted(entry)}")
+            else:
+                lines += [f"{key}.{member} = {_quoted(formula)}" for member, formula in entry.items()]
+    for where, why in unread:
+        lines += ["", *_comment(f"Not judged, at {where}: {why}.")]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:

@@ -10,6 +10,7 @@ from symepi.analysis.results import Results
 from symepi.check.findings import Review
 from symepi.check.review import check_claims
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
+from symepi.readers.manuscript.origin import manuscript_path
 from symepi.report.figures.kinds import SECTION_OF, figure_content, report_figures
 from symepi.report.files.inputs import input_files
 from symepi.report.files.marks import our_output
@@ -31,7 +32,7 @@ def write_report(
 ) -> Path:
     """Write NAME.tex with its figures, NAME.pdf or NAME.html, by default into reports/NAME, and return its path.
 
-    The claims of the spec, or else those of the file `claims`, are checked in an appendix.
+    The claims of the spec or the manuscript, or else those of the file `claims`, are checked in an appendix.
     A file that symepi did not write is replaced only with `force`, and an input never.
     """
     if format not in ("tex", "pdf", "html"):
@@ -40,7 +41,7 @@ def write_report(
     name = results.model.stem
     folder = Path("reports", name) if directory is None else Path(directory)
     path = destination(folder / f"{name}.{format}")
-    review = check_claims(results, claims) if claims is not None or results.model.claims else None
+    review = _review(results, claims)
     names, figures = _figures(results, name, "svg" if format == "html" else "pdf", SECTION_OF.values())
 
     if format == "html":
@@ -89,12 +90,24 @@ def write_fragment(
 
 
 def write_review(review: Review, path: Path) -> None:
-    """Write the findings for a referee, as .tex or .pdf. A pipe or a device that has no such suffix gets LaTeX."""
-    if path.suffix not in (".tex", ".pdf") and not is_stream(path):
-        raise InputError(Diagnostic(f"`{path}` names no format", "end the name in .tex or .pdf"))
+    """Write the findings for a referee, as .tex, .pdf or .html. A pipe or a device without a suffix gets LaTeX."""
+    if path.suffix not in (".tex", ".pdf", ".html") and not is_stream(path):
+        raise InputError(Diagnostic(f"`{path}` names no format", "end the name in .tex, .pdf or .html"))
     document = render_review(review)
+    if path.suffix == ".html":
+        from symepi.report.html.page import converted_page
+
+        document = converted_page(document, review.model.name, {})
     content = compile_pdf(document, find_engine())[0] if path.suffix == ".pdf" else document.encode()
     write_files(Output(path, content))
+
+
+def _review(results: Results, claims: str | os.PathLike[str] | None) -> Review | None:
+    """None if there is nothing to check."""
+    if claims is None and not results.model.claims and not manuscript_path(results.model):
+        return None
+    review = check_claims(results, claims)
+    return review if review.claims else None
 
 
 def _beside(path: Path, files: Mapping[str, bytes]) -> list[Output]:

@@ -1,9 +1,10 @@
-"""The special cases that papers take for granted, and for which a formula is tried before it is called wrong."""
+"""What papers take for granted, and so is tried before a result is called wrong. These readings need the analysis."""
 
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations, islice, permutations
 
 import sympy
 from sympy import Expr, Symbol
@@ -20,6 +21,8 @@ from symepi.readers.manuscript.paper import case_note
 _SIZE = re.compile(r"N(?:_\w+|\d)?")
 """The name of a parameter that is the size of a population."""
 _MOST_RATES = 8
+_MOST_CHOICES = 4
+_LARGEST_PERMUTED = 3
 
 
 def population_readings(results: Results, wording: Wording) -> Iterator[Reading]:
@@ -39,6 +42,27 @@ def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         for absent in [*([p] for p in lacking), *([lacking] if len(lacking) > 1 else [])]:
             values = dict.fromkeys(absent, "0")
             yield Reading(replace(wording, set=values), case_note(values))
+
+
+def order_readings(results: Results, wording: Wording) -> Iterator[Reading]:
+    """A matrix may have more classes than spread the infection, or fewer than the model has, or another order."""
+    left, _, matrix = wording.says.partition(" = ")
+    size = matrix.count("[") - 1
+    with suppress(AnalysisError), explained():
+        infected = results.derivation.r0.matrices.active
+        pool = results.model.classes
+        if "jacobian" not in left:
+            pool = tuple(x for x in pool if x in infected or not results.derivation.free.state.get(x))
+        uninfected = [x for x in pool if x not in infected]
+        if size < len(infected) or size == len(results.model.classes):
+            return
+        orders = []
+        for others in islice(combinations(uninfected, size - len(infected)), _MOST_CHOICES):
+            orders.append(tuple(x for x in pool if x in infected or x in others))
+        if orders and size <= _LARGEST_PERMUTED and "jacobian" not in left:
+            orders += list(permutations(orders[0]))[1:]
+        for order in orders:
+            yield Reading(replace(wording, says=f"{left}({', '.join(map(str, order))}) = {matrix}"))
 
 
 def _populations(results: Results, used: Collection[str]) -> Iterator[tuple[dict[str, str], str]]:

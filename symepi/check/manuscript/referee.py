@@ -111,7 +111,7 @@ def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
         entry = entry if found.form == "number" else trial.with_slips(entry)
         doubt = objection(entry, others)
     if doubt:
-        raise Unreadable(f"{subject} is not the model's as it was read, but {doubt}")
+        raise Unreadable(f"{subject} differs from the derived one, but {doubt}")
     return entry
 
 

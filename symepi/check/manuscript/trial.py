@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from symepi.check.cases import Cases
 from symepi.check.findings import Diagnosis, Judgement
-from symepi.check.manuscript.conventions import absence_readings, population_readings
+from symepi.check.manuscript.conventions import absence_readings, order_readings, population_readings
 from symepi.check.reviewer import Reviewer
 from symepi.check.slips.mending import Mender, Task
 from symepi.diagnostics import InputError
-from symepi.model.claims import Claim
+from symepi.model.claims import Claim, Setting
 from symepi.readers.claims.reading import read_wording
 from symepi.readers.manuscript.found import Found, Reading, Unreadable
 
@@ -50,6 +50,7 @@ class Trial:
 
     def __init__(self, cases: Cases, found: Sequence[Found]) -> None:
         self._cases = cases
+        self._results = cases(Setting()).results
         self._claims: dict[str, Claim] = {}
         self._judgements: dict[str, Judgement] = {}
         self._mended: dict[str, Judgement] = {}
@@ -65,7 +66,7 @@ class Trial:
         """A qualified formula for R0 is also tried without some of the model's parameters. Raises Unreadable."""
         entries = []
         errors = []
-        for reading in found.readings:
+        for reading in self._readings(found):
             try:
                 entries.append(self.entry(found, reading))
             except InputError as error:
@@ -109,10 +110,15 @@ class Trial:
             self._claims[key] = read_wording(self._cases.model, reading.wording, "", "")
         return self._claims[key]
 
+    def _readings(self, found: Found) -> Iterator[Reading]:
+        yield from found.readings
+        if found.form == "matrix":
+            yield from order_readings(self._results, found.readings[0].wording)
+
     def _special_cases(self, found: Found, nearest: Reading) -> Iterator[Reading]:
         if found.form == "number" and found.about != "dfe":
             return
-        results = self._cases(self._claim(nearest).assertions[0].setting).results
+        results = self._results
         yield from found.special_cases
         yield from population_readings(results, nearest.wording)
         if found.is_qualified and found.about == "R0":

@@ -27,7 +27,10 @@ _MATRIX = re.compile(
 )
 _DETERMINANT = re.compile(r"\\begin\s*\{[vV]|\\left\s*\|")
 _ROW_END = r"\\\\(?:\s*\[[^\[\]]{0,12}\])?|\\cr\b"
-_BOX = re.compile(r"\\(?:resizebox\*?\s*\{[^{}]*\}\s*\{[^{}]*\}|(?:scale|adjust)box\s*\{[^{}]*\}|small|footnotesize)")
+_BOX = re.compile(
+    r"\\penalty\s*-?\d+"
+    r"|\\(?:resizebox\*?\s*\{[^{}]*\}\s*\{[^{}]*\}|(?:scale|adjust)box\s*\{[^{}]*\}|small|footnotesize)"
+)
 _APPROXIMATE = ("≈", r"\approx", r"\simeq", r"\cong")
 _EQUAL = ("=", ":=", "=:", r"\equiv", r"\coloneqq", r"\triangleq", *_APPROXIMATE)
 _RELATION = (

@@ -24,11 +24,13 @@ from symepi.readers.source import Text
 
 R0_NAME = "Rnought"
 """What R0 is called once it is spelled. R^0, the disease-free value of a class R, is then `R_0`."""
-R_LETTER = r"(?:\\(?:math[a-z]+|bm|boldsymbol|text[a-z]*)\s*(?:\{\s*R\s*\}|R)|\{\s*(?:\\[a-z]+\s*)?\{?R\}?\s*\}|\\Re|[R\u211b\u211c])"
+_STYLED_R = r"(?:\\(?:math[a-z]+|bm|boldsymbol|text[a-z]*|cal)\s*(?:\{\s*R\s*\}|R)|\\Re|[R\u211b\u211c])"
+R_LETTER = rf"(?:{_STYLED_R}|\{{\s*{_STYLED_R}\s*\}})"
 _ZERO = r"(?:[0o]|\{\s*(?:[0o]|\\(?:math|text)[a-z]*\s*\{\s*[0o]\s*\})\s*\})"
 _R0 = re.compile(rf"{R_LETTER}\s*(?:_\s*{_ZERO}|₀)(?!\s*\^(?!\s*\{{?\s*[-\d]))")
 _TWO_STARS = re.compile(r"\^\s*\{\s*(?:(?:\*|\\ast|\\star)\s*){2}\}")
 _AT_TIME = re.compile(r"\s*(?:\\left\s*)?\(\s*([0t])\s*(?:\\right\s*)?\)")
+_OF_VARIABLE = re.compile(r"(?<![A-Za-z\\])([pPQ](?:_\{?\d\}?)?)\(\s*(?:\\lambda|x)\s*\)")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 _FUNCTIONS = ("exp", "log", "sin", "cos", "max", "min", "sqrt")
 _TOTAL = re.compile(r"N(?:_?(?P<zero>0)|_star|_ee|_bar)?")
@@ -39,6 +41,7 @@ _WHERE_CLAUSE = 250
 _NEARBY = 800
 """In characters of prose."""
 _DEEPEST = 12
+_MOST_LOOKUPS = 200
 
 
 class Style(NamedTuple):
@@ -73,6 +76,7 @@ class Translation:
     marks: set[str] = field(default_factory=set)
     doubt: str = ""
     note: str = ""
+    lookups: int = 0
 
 
 class Glossary:
@@ -197,6 +201,9 @@ class Glossary:
         """Put the paper's definition of `name` into the shorthand, as `entry`."""
         if entry in into.shorthand:
             return entry
+        into.lookups += 1
+        if into.lookups > _MOST_LOOKUPS:
+            raise Unreadable("it is too long once its shorthand is written out")
         if name in within or len(within) > _DEEPEST:
             raise Unreadable(f"`{name}` is defined by itself")
         options = [d for d in self._definitions.get(name, ()) if d is not at and _formulas(d)]
@@ -212,10 +219,15 @@ class Glossary:
         failures = []
         for side in _formulas(definition):
             try:
-                into.shorthand[entry] = self.translate(side.text, definition, into, (*within, name))
-                return entry
+                formula = self.translate(side.text, definition, into, (*within, name))
             except Unreadable as failure:
                 failures.append(failure)
+                continue
+            # Shorthand is in the model's names, so a factor of a polynomial is written out.
+            if into.variable in _NAME.findall(formula):
+                return f"({formula})"
+            into.shorthand[entry] = formula
+            return entry
         raise failures[0]
 
 
@@ -248,10 +260,11 @@ def _gap(one: Equation, other: Equation) -> int:
 
 
 def _prepared(text: Text) -> Text:
-    """With one spelling for R0, for two stars and for S(0), and without the (t) of S(t)."""
+    """With one spelling for R0, for two stars and for S(0), and without the arguments of S(t) and p(x)."""
     content = _R0.sub(lambda _: rf" \mathrm{{{R0_NAME}}}", text.content)
     content = _TWO_STARS.sub(lambda _: r"^{\mathrm{ee}}", content)
     content = _AT_TIME.sub(lambda match: "^{0} " if match[1] == "0" else " ", content)
+    content = _OF_VARIABLE.sub(r"\1 ", content)
     return Text.whole(content, text.file)
 
 

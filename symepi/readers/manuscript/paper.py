@@ -123,7 +123,7 @@ class Paper:
         cases = []
         for stretch in (sentence, range(paragraph.start, sentence.stop)):
             values = self._restrictions(stretch, used)
-            if values:
+            if 0 < len(values) <= _MOST_CASES:
                 cases.append(Reading(replace(plain, set=values), case_note(values)))
         nearest = sorted(self._relations.values(), key=lambda statement: abs(statement.start - at.start))
         relations = [{statement.parameter: statement.value or ""} for statement in nearest[:_MOST_CASES]]

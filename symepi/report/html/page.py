@@ -21,13 +21,18 @@ def html_page(document: Document, figures: Mapping[str, bytes]) -> str:
     pictures = {name: embedded(content.decode(), f"figure{n}") for n, (name, content) in enumerate(figures.items())}
     if document.diagram:
         pictures[FLOWS] = flows_svg(document.diagram, results.derivation.transmission.infected, document.tex.math)
+    return converted_page(latex, results.model.name, pictures)
+
+
+def converted_page(latex: str, name: str, pictures: Mapping[str, str]) -> str:
+    """A whole LaTeX document as a page with this title."""
     converter = Converter(pictures)
     try:
         body = converter.convert(latex.partition(r"\begin{document}")[2].partition(r"\end{document}")[0])
     except (ValueError, KeyError) as error:
         hint = "a template for HTML can use only the LaTeX that the shipped ones use"
         raise InputError(Diagnostic(f"the report cannot be turned into HTML: {error}", hint)) from None
-    title = escape(printable(results.model.name))
+    title = escape(printable(name))
     contents = "".join(f'<li><a href="#{target}">{heading}</a></li>' for target, heading in converter.contents)
     style, script = (Path(__file__).with_name(name).read_text("utf-8") for name in ("page.css", "page.js"))
     return f"""<!DOCTYPE html>

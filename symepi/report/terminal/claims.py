@@ -33,16 +33,32 @@ def review_text(review: Review) -> str:
     holding = []
     for claim in review.claims:
         if claim.verdict == "holds":
-            holding.append(claim.id)
+            holding.append(claim)
         else:
             blocks.append(list(_claim(claim, review.model, slips)))
-    if holding:
-        blocks.append(wrapped(f"These hold: {', '.join(holding)}", ""))
+    if holding and review.is_of_manuscript:
+        blocks.append(["These hold", *aligned((claim.id, claim.where, claim.reason) for claim in holding)])
+    elif holding:
+        blocks.append(wrapped(f"These hold: {', '.join(claim.id for claim in holding)}", ""))
+    if review.unread:
+        blocks.append(list(_unread(review)))
     if slips:
         blocks.append(list(_likely_slips(review)))
-    counts = (f"{review.count(verdict)} {_COUNTS[verdict]}" for verdict in VERDICTS[::-1] if review.count(verdict))
-    blocks.append([f"Claims: {', '.join(counts)}"])
+    blocks.append([_counts(review)])
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def _counts(review: Review) -> str:
+    counts = [f"{review.count(verdict)} {_COUNTS[verdict]}" for verdict in VERDICTS[::-1] if review.count(verdict)]
+    if review.unread:
+        counts.append(f"{len(review.unread)} unread")
+    return f"Claims: {', '.join(counts) or 'none was found; write them in a file, and give it with --claims'}"
+
+
+def _unread(review: Review) -> Iterator[str]:
+    yield "Not judged"
+    for item in review.unread:
+        yield from wrapped(f"{item.where}: {item.why}", "  ")
 
 
 def _notes(review: Review) -> Iterator[str]:

@@ -95,7 +95,7 @@ def _tuple(paper: Paper, equation: Equation, side: Side, order: Sequence[str], i
         claim = paper.formula_claim(
             about, "formula", texts, equation, lambda formulas, _: list(map(Wording, sentences(formulas)))
         )
-    is_clear = named == about or (about == "dfe" and re.search(r"[_^]0", left.compact.partition("(")[0]))
+    is_clear = named == about or re.search(r"^[^(]*[_^]0" if zeros else r"\^\*", left.compact)
     yield replace(claim, start=side.start, doubt=first_doubt(claim.doubt, "" if is_clear else _UNNAMED))
 
 

@@ -67,8 +67,12 @@ def _characteristic(paper: Paper, equation: Equation, side: Side, spelled: str) 
         states.reverse()
 
     def sentences(formulas: list[str], translation: Translation) -> list[Wording]:
-        is_endemic = states[0] == "endemic" and not translation.names.isdisjoint(paper.classes)
-        options = states[:1] if is_endemic else states
+        # With its infected classes at 0, even a wrong polynomial of the endemic state may be the disease-free one.
+        options = states
+        if states[0] == "endemic" and not translation.names.isdisjoint(paper.classes):
+            options = ["endemic"]
+        elif translation.marks - {"dfe"}:
+            options = ["endemic", "dfe"]
         return [Wording(f"{state}.characteristic({variable}) = {formulas[0]}") for state in options]
 
     return paper.formula_claim(f"{states[0]}.characteristic", "polynomial", [side.text], equation, sentences, variable)
