@@ -87,7 +87,9 @@ class Reviewer:
             if starts:
                 initial = dict.fromkeys(model.classes, sympy.S.Zero) | starts
                 model = replace(model, changes=replace(model.changes, initial=initial))
-            self._special_cases[claim.given] = Reviewer(Cases(Results(model)), self._claims, type(self._mender)())
+            self._special_cases[claim.given] = Reviewer(
+                Cases(Results(model)), self._claims, replace(self._mender, known={})
+            )
         return self._special_cases[claim.given]
 
     def _assessment(self, claim: Claim, assertion: Assertion, reading: Expr | None) -> Assessment:

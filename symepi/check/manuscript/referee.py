@@ -56,7 +56,7 @@ def referee(cases: Cases, path: Path) -> Outcome:
             skipped.append(Skipped(entry.found.start, str(why)))
     skipped.sort(key=lambda item: item.start)
     unread = dict.fromkeys(Unread(search.paper.where(item.start), item.why) for item in skipped)
-    return Outcome(_named(kept, search.paper), tuple(unread), trial.warnings())
+    return Outcome(_named(kept, search.paper), tuple(unread), trial.warnings() if found else ())
 
 
 def _without_repeated_numbers(found: Sequence[Found]) -> list[Found]:

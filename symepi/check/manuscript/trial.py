@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symepi.check.cases import Cases
-from symepi.check.findings import Diagnosis, Judgement
+from symepi.check.findings import Judgement
 from symepi.check.manuscript.conventions import absence_readings, order_readings, population_readings
 from symepi.check.reviewer import Reviewer
-from symepi.check.slips.mending import Mender, Task
+from symepi.check.slips.mending import Mender
 from symepi.diagnostics import InputError
 from symepi.model.claims import Claim, Setting
 from symepi.readers.claims.reading import read_wording
@@ -38,13 +38,6 @@ class Entry:
         return self.is_special_case or self.judgement.verdict == "threshold-equivalent"
 
 
-class _NoMender(Mender):
-    """The slip is looked for later, and only in the reading that is reported."""
-
-    def mend(self, task: Task) -> tuple[Diagnosis, ...]:
-        return ()
-
-
 class Trial:
     """Judges the readings of one manuscript's results, and each wording only once."""
 
@@ -59,7 +52,7 @@ class Trial:
             if result.about in ("F", "V"):
                 with suppress(InputError):
                     splits.append(self._claim(result.readings[0]))
-        self._quick = Reviewer(cases, splits, _NoMender())
+        self._quick = Reviewer(cases, splits, Mender(is_idle=True))
         self._thorough = Reviewer(cases, splits, Mender())
 
     def best(self, found: Found) -> Entry:
@@ -116,7 +109,7 @@ class Trial:
             yield from order_readings(self._results, found.readings[0].wording)
 
     def _special_cases(self, found: Found, nearest: Reading) -> Iterator[Reading]:
-        if found.form == "number" and found.about != "dfe":
+        if (found.form == "number" and found.about != "dfe") or (found.form == "polynomial" and found.doubt):
             return
         results = self._results
         yield from found.special_cases

@@ -49,6 +49,8 @@ class Mender:
     """Remembers the slips that it has found in the shorthand, since later formulas inherit them."""
 
     known: dict[tuple[Symbol, Expr], tuple[Expr, str]] = field(default_factory=dict)
+    is_idle: bool = False
+    """Whether only the verdict is wanted. Correcting a formula takes far longer than refuting it."""
 
     def mend(self, task: Task) -> tuple[Diagnosis, ...]:
         """The slips that together explain the formula: at most one new one, then the inherited ones."""

@@ -99,6 +99,8 @@ def _finding(pair: Pair, comparison: Comparison, task: Task, mender: Mender) -> 
     if trial.is_numerical:
         reason = f"{reason} The values that differ are numerical.".strip()
     failing = replace(base, verdict="fails", reason=reason, witness=trial.witness(pair.correct, printed))
+    if mender.is_idle:
+        return failing
     return _corrected(failing, pair, task, mender)
 
 

@@ -97,7 +97,7 @@ class Equation:
 
 def equations_in(text: Text) -> list[Equation]:
     """In the order of the text."""
-    found = []
+    found: list[Equation] = []
     for display in displays(text):
         if _WORTH_READING.search(display.text.content):
             found += _equations(display)

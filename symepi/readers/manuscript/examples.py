@@ -28,8 +28,8 @@ def number_claim(paper: Paper, about: str, sentences: Sequence[str], numbers: Se
     readings = _readings(paper, sentences, span.start, [{**after, **before}, {**before, **after}, before, {}], {})
 
     doubt = ""
-    mentioned = {statement.parameter for statement in stated.within(range(paragraph.start, sentence.stop))}
-    if mentioned - {*before, *after}:
+    last_words = {statement.parameter: statement for statement in stated.within(range(paragraph.start, sentence.stop))}
+    if not all(statement.value and statement.is_number for statement in last_words.values()):
         doubt = "the text around it may change a parameter"
     if prose.quotes(sentence):
         doubt = "it may be quoted from another paper"
@@ -63,9 +63,9 @@ def _readings(
     for change in changes:
         options.append((None, {**missing, **change}))
     options.append((None, {**so_far, **changes[0]}))
-    for scenario in model.scenarios:
-        if scenario != model.scenario:
-            options.append((scenario, {**missing, **changes[0]}))
+    for column in model.scenarios:
+        if column != model.scenario:
+            options.append((column, {**missing, **changes[0]}))
 
     readings = []
     for says in sentences:

@@ -269,7 +269,8 @@ def _prepared(text: Text) -> Text:
 
 
 def _tidy(spelled: str) -> str:
-    squeezed = "".join(spelled.split())
+    """Without the brackets that hold one name or number, and with spaces around the signs of sums."""
+    squeezed = re.sub(r"(?<!\w)\(([\w.]+)\)", r"\1", "".join(spelled.split()))
     return re.sub(r"(?<=[\w)])(?<!\d[eE])([-+])", r" \1 ", squeezed)
 
 

@@ -77,8 +77,8 @@ class Systems:
         printed: set[Symbol] = set()
         for name in names - {Symbol("t")}:
             printed |= without_lags(model.resolve(name)).free_symbols
-        true = without_lags(model.equations[x]).free_symbols
-        return true <= printed | {model.time} and printed <= true | model.equations[x].free_symbols
+        true: set[Symbol] = without_lags(model.equations[x]).free_symbols
+        return true <= printed | {model.time} and printed.issubset(true | model.equations[x].free_symbols)
 
     def _is_linear(self, system: dict[str, Equation]) -> bool:
         unknowns = [Symbol(name) for name in system]

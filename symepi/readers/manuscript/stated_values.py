@@ -12,7 +12,7 @@ from symepi.readers.manuscript.glossary import Glossary, Translation, is_number
 from symepi.readers.source import Text
 
 _MENTION = re.compile(
-    r"\$(?P<name>[^$=<>\n]{1,30})\$(?=(?P<worded>(?:\s+[^\W\d]+){1,4}\s+\$?(?P<number>\d+[.,]\d+)(?!\d|\s*\\?%))?)"
+    r"\$(?=(?P<name>[^$=<>\n]{1,30})\$(?:(?:\s+[^\W\d]+){1,4}\s+\$?(?P<number>\d+[.,]\d+)(?!\d|\s*\\?%))?)"
 )
 """A parameter on its own, perhaps as in "beta is raised to 0.95"."""
 

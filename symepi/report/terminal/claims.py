@@ -1,9 +1,11 @@
 """A review of claims as text for a terminal."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from symepi.check.findings import VERDICTS, Diagnosis, Finding, Judgement, Review
 from symepi.diagnostics import printable
+from symepi.model.claims import Setting
 from symepi.model.model import Model
 from symepi.report.claims_wording import (
     cause_numbers,
@@ -20,6 +22,7 @@ from symepi.report.terminal.layout import aligned, wrapped
 from symepi.report.terminal.premises import premise_lines
 
 _COUNTS = {"holds": "hold", "fails": "fail", "threshold-equivalent": "threshold-equivalent", "undecided": "undecided"}
+_VALUES_IN_A_ROW = 4
 
 
 def review_text(review: Review) -> str:
@@ -80,7 +83,7 @@ def _claim(claim: Judgement, model: Model, slips: Sequence[Diagnosis]) -> Iterat
     numbers, others = numbers_and_others(claim)
     where = f", {claim.where}" if claim.where else ""
     yield f"{claim.id}{where}: {claim.verdict}"
-    yield from aligned(_number_row(part, slips) for part in numbers)
+    yield from _numbers(numbers, slips)
     for reason in dict.fromkeys(part.reason for part in numbers if part.reason):
         yield from wrapped(reason, "  ")
     for part in others:
@@ -91,6 +94,14 @@ def _claim(claim: Judgement, model: Model, slips: Sequence[Diagnosis]) -> Iterat
         yield "  The other part holds."
     elif holding:
         yield f"  The other {holding} parts hold."
+
+
+def _numbers(parts: Sequence[Finding], slips: Sequence[Diagnosis]) -> Iterator[str]:
+    """A long list of values that all rows share stands once, above them."""
+    if len({part.setting for part in parts}) == 1 and len(parts[0].setting.values) > _VALUES_IN_A_ROW:
+        yield from wrapped(f"For {setting_words(parts[0].setting)}".replace("`", ""), "  ")
+        parts = [replace(part, setting=Setting()) for part in parts]
+    yield from aligned(_number_row(part, slips) for part in parts)
 
 
 def _number_row(part: Finding, slips: Sequence[Diagnosis]) -> tuple[str, ...]:
