@@ -23,7 +23,7 @@ _EXAMPLES = {
         "paper.tex --system 2 --format pdf": "the second system of a manuscript",
     },
     "analyze": {"flu.toml": "all results, in the terminal", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
-    "check": {"two_dose": "where its paper slipped", "flu.toml --claims paper.toml -o review.pdf": "for a referee"},
+    "check": {"paper.tex": "where it slipped", "flu.toml --claims paper.toml -o review.pdf": "for a referee"},
     "fragment": {"flu.toml R0": "one formula in LaTeX", "flu.toml dfe r0 -o r0.tex": "two sections, with a .bib"},
     "simulate": {"flu.toml --until 100 --plot flu.pdf": "the course of the classes"},
     "plot": {"leaky_vaccine bifurcation -o fold.svg": "a backward bifurcation"},
@@ -124,7 +124,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_model(check, many=True)
     check.add_argument("--claims", metavar="FILE", help="judge these claims, and not the spec's")
     check.add_argument("--json", action="store_true", help="print JSON")
-    check.add_argument("-o", "--output", metavar="FILE", help="also write the findings for a referee, as .tex or .pdf")
+    check.add_argument("-o", "--output", metavar="FILE", help="also write the findings, as .tex, .pdf or .html")
 
     simulate = command("simulate", "solve the equations numerically, and print CSV", "simulation", "simulate")
     _add_model(simulate)
