@@ -15,12 +15,12 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.bifurcation.centre_manifold import Centre, centre
 from symepi.analysis.disease_free.state import DiseaseFreeState
-from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.r0.critical_values import linear_threshold
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.statements.r0_hypotheses import ALWAYS, at_threshold
+from symepi.analysis.structure.system import State
 from symepi.diagnostics import AnalysisError
 
 _NEGATIVE = Sign("a", -1)
@@ -63,7 +63,7 @@ def centre_manifolds(
         raise AnalysisError.because("R0 is 0, so it never crosses 1", hint)
     scope = endemic.scope.fork()
     try:
-        expansions = [_expansion(endemic.steady, free, r0, cycle, parameter, scope) for cycle in r0.cycles]
+        expansions = [_expansion(endemic, free, r0, cycle, parameter, scope) for cycle in r0.cycles]
     except TooLarge:
         return CentreManifolds(scope, (), is_past_budget=True)
     except (AnalysisError, Undefined):  # the eigenvalue 0 is not simple, or a rate is not smooth
@@ -72,37 +72,58 @@ def centre_manifolds(
 
 
 def _expansion(
-    steady: EquilibriumEquations,
+    endemic: EndemicStates,
     free: DiseaseFreeState,
     r0: ReproductionNumber,
     cycle: Cycle,
     parameter: Symbol | None,
     scope: Scope,
 ) -> Expansion:
+    steady = endemic.steady
     if len(steady.classes) > MANIFOLD_CLASSES:
         raise TooLarge
     found = centre(steady, free.point, cycle.block.labels[0], parameter, scope)
-    # For this first proof v and w are any positive numbers on the infected classes.
-    general = found.a.substitute(found.uninfected)
+    tangent = endemic.branches[0].tangent if endemic.branches else None
+    # For this first proof v is any positive vector, and so is w on the infected classes unless the times give it.
+    general = found.a.substitute(found.right_along(tangent) if tangent else found.uninfected)
     negative = ALWAYS.prove(_NEGATIVE, general, scope) if sign(general.denominator, scope) else None
-    vectors = None
-    if cycle.margin and len(steady.infected) <= NULL_VECTOR_CLASSES:
-        with suppress(TooLarge, AnalysisError):
-            vectors = found.null_vectors(scope)
-    if vectors is None:
+    a = None
+    with suppress(TooLarge, AnalysisError):
+        if tangent:
+            a = _in_mean_times(found, tangent, scope)
+        elif cycle.margin and len(steady.infected) <= NULL_VECTOR_CLASSES:
+            a = _in_parameters(found, scope)
+    if a is None:
         return Expansion(cycle, found, False, negative, None, None)
-    for name, value in (vectors | {w: f.substitute(vectors) for w, f in found.uninfected.items()}).items():
-        scope.define(name, tidy(value, scope))
 
     threshold = condition = None
     with suppress(TooLarge):
-        a, at = general.substitute(vectors), at_threshold(r0, cycle)
+        at = at_threshold(r0, cycle)
         direction = sign(a.denominator, scope)
         negative = negative or (at.prove(_NEGATIVE, a, scope) if direction else None)
         threshold = linear_threshold(cycle, parameter, scope) if parameter else None
         if not negative:
             condition = _condition(free.explicit(a, scope), parameter, threshold, scope)
     return Expansion(cycle, found, True, negative, threshold, condition)
+
+
+def _in_mean_times(found: Centre, tangent: State, scope: Scope) -> RationalFunction:
+    """Define the entries of the null vectors one from another, and give the coefficient a."""
+    left, right = found.left_along_flows(scope), found.right_along(tangent)
+    a = found.a.substitute(right)
+    for name, value in (left | right).items():
+        scope.define(name, value)
+    return scope.unfold(a, left)
+
+
+def _in_parameters(found: Centre, scope: Scope) -> RationalFunction:
+    """Define the entries of the null vectors by elimination, and give the coefficient a."""
+    vectors = found.null_vectors(scope)
+    a = found.a.substitute(found.uninfected).substitute(vectors)
+    responses = {w: response.substitute(vectors) for w, response in found.uninfected.items()}
+    for name, value in (vectors | responses).items():
+        scope.define(name, tidy(value, scope))
+    return a
 
 
 def _condition(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
-from symepi.algebra.graphs import reachable
+from symepi.algebra.graphs import blocks, reachable
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import CONSTANT, Matrix, Row, eliminate
@@ -34,12 +34,34 @@ class Centre:
     """The entries of w on the uninfected classes, in those on the infected ones."""
     receiver: Symbol
 
+    @property
+    def source(self) -> Symbol:
+        """The class at which w is 1: the first that leads straight to the receiver."""
+        sources = (x for x in self.left if x in self.right and x != self.receiver and self.jacobian[self.receiver, x])
+        return next(sources, self.receiver)
+
+    def right_along(self, tangent: State) -> dict[Symbol, RationalFunction]:
+        """All entries of w, from the direction of the endemic branch. Past the hosts that is the mean time T."""
+        return {name: tangent[x] / tangent[self.source] for x, name in self.right.items()}
+
+    def left_along_flows(self, scope: Scope) -> dict[Symbol, RationalFunction]:
+        """The entries of v, each in the names of those before it: the infection still to be caused from each class."""
+        columns = self.jacobian.restricted(list(self.left)).transposed()
+        entries = {self.left[self.receiver]: ONE}
+        for block in blocks({x: row for x, row in columns.rows.items() if x != self.receiver}):
+            rows = []
+            for x in block:
+                onward = columns.rows[x]
+                known = total(entry * scope.variable(self.left[y]) for y, entry in onward.items() if y not in block)
+                rows.append({y: entry for y, entry in onward.items() if y in block} | {self.receiver: known})
+            solved = _normalised(rows, [*block, self.receiver], self.receiver, scope)
+            entries |= {self.left[x]: solved[x] for x in block}
+        return entries
+
     def null_vectors(self, scope: Scope) -> dict[Symbol, RationalFunction]:
         """The entries on the infected classes. They solve all equations but one, and that one holds at R0 = 1."""
         block = self.jacobian.restricted(self.infected)
-        receiver = self.receiver
-        sources = [x for x in self.left if x in self.right and x != receiver and block[receiver, x]]
-        source = sources[0] if sources else receiver
+        receiver, source = self.receiver, self.source
 
         # v J = 0 without the column of the source, and with v = 1 at the receiver.
         columns = []

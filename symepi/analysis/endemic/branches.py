@@ -50,6 +50,8 @@ class Branch:
     anchor: Cycle | None
     """The block of the next-generation matrix whose margin, times something positive, is the constant term."""
     root: Expr | None
+    tangent: State | None = None
+    """The direction in which it leaves the disease-free state, if that is known in the mean times."""
 
     @property
     def variable(self) -> Symbol:

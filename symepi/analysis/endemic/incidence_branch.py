@@ -68,6 +68,7 @@ def incidence_branch(forces: ForceMap, classes: Sequence[Symbol], cycle: Cycle, 
         constant=exact[-1],
         anchor=cycle,
         root=root,
+        tangent={x: state[x].partial(f).replace(f, ZERO) for x in classes},
     )
 
 

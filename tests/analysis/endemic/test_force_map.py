@@ -10,7 +10,7 @@ from symepi.algebra.printing.formulas import definitions_for
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic import one_force, sublinear_forces
 from tests import large_models
-from tests.oracle import evaluate, values_of
+from tests.oracle import evaluate, jacobian, values_of
 from tests.published import FOLDER
 
 RESERVOIR = """
@@ -79,7 +79,7 @@ def states_and_growth(model, values, random):
     infected = np.array([x.name[0] not in "SUVR" for x in classes])
     rights = sympy.Matrix([model.equations[x] for x in classes]).xreplace(values)
     field = sympy.lambdify([classes], list(rights))
-    jacobian = sympy.lambdify([classes], rights.jacobian(classes))
+    slopes = sympy.lambdify([classes], rights.jacobian(classes))
 
     def settled(occupied):
         def state(logarithms):
@@ -98,7 +98,7 @@ def states_and_growth(model, values, random):
         return found
 
     [free] = settled(np.array([x.name[0] in "SUV" for x in classes]))
-    growth = np.linalg.eigvals(jacobian(free)[np.ix_(infected, infected)]).real.max()
+    growth = np.linalg.eigvals(slopes(free)[np.ix_(infected, infected)]).real.max()
     return settled(np.full(len(classes), True)), growth
 
 
@@ -176,3 +176,27 @@ def test_relapse_with_a_reservoir_gives_a_quadratic():
     numbers[branch.polynomial.variable] = max(np.roots([a, b, c]))
     found = [evaluate(model.text(value), numbers, names) for value in branch.in_terms_of_root.values()]
     assert found == pytest.approx(state, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["seiahrs", "sairs_vaccination", "two_saturating_routes"])
+def test_the_mean_times_give_null_vectors_at_the_threshold(name):
+    model = symepi.load(FOLDER / f"{name}.toml")
+    steps = Derivation(model)
+    [expansion] = steps.centre_manifolds.expansions
+    assert expansion.negative
+
+    # R0 is proportional to the transmission rates together.
+    values = dict(steps.r0.scope.values)
+    r0 = steps.r0.scope.value(steps.r0.cycles[0].trace)
+    values |= {p: value / r0 for p, value in values.items() if p.name.startswith("beta")}
+    scope = steps.centre_manifolds.scope.fork(values)
+    point = {x.name: float(scope.value(value)) for x, value in steps.free.state.items()}
+    rights = {x.name: model.text(right) for x, right in model.equations.items()}
+    matrix = jacobian(rights, list(rights), {p.name: float(value) for p, value in values.items()} | point)
+
+    def vector(names):
+        return np.array([float(scope.value(scope.variable(names[x]))) if x in names else 0 for x in model.classes])
+
+    left, right = vector(expansion.centre.left), vector(expansion.centre.right)
+    assert np.abs(left @ matrix).max() < 1e-9 * np.abs(left).max()
+    assert np.abs(matrix @ right).max() < 1e-9 * np.abs(right).max()
