@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, wraps
 from typing import TypeVar, cast
 
-from sympy import Symbol
+from sympy import S, Symbol
 
 from symepi.algebra.budget import DESCARTES_DEGREE, TooLarge, explained
 from symepi.algebra.undefined import Undefined
@@ -21,6 +21,7 @@ from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_st
 from symepi.analysis.endemic.characteristic import EndemicStability, endemic_stability
 from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.force_map import ForceMap, force_map
+from symepi.analysis.endemic.imported import imported_classes, imported_equations, imported_states
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
 from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_count
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
@@ -30,10 +31,12 @@ from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
+from symepi.analysis.r0.related_models import threshold_for_shares
 from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduction_number
 from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.set_zeros import set_zeros
 from symepi.analysis.statements.verdicts import Verdicts
 from symepi.analysis.statements.written_out import is_same_epidemic, written_out_model
 from symepi.analysis.structure.assumed import unmet_warnings, with_necessary_assumptions, with_stated_assumptions
@@ -115,6 +118,18 @@ class Derivation:
         return premises_of(self.system)
 
     @_step
+    def at_set_zeros(self) -> "Derivation | None":
+        """The steps of the model without the parameters that were set to 0, if there are any and it has an R0."""
+        zeros = set_zeros(self.system)
+        if not zeros:
+            return None
+        smaller = Derivation(self.model.with_constants(dict.fromkeys(zeros, S.Zero)))
+        with suppress(AnalysisError):
+            if smaller.r0.cycles:
+                return smaller
+        return None
+
+    @_step
     def notices(self) -> tuple[str, ...]:
         """How the model was taken, and what looks like a slip in it."""
         notices = []
@@ -153,6 +168,16 @@ class Derivation:
         """The infected classes, with their terms split into new infections and transitions."""
         return transmission_in_region(self.system)
 
+    @cached_property
+    def imported(self) -> tuple[Symbol, ...]:
+        """The infected classes of a model that has no disease-free state because infection is imported; else none."""
+        with suppress(AnalysisError):
+            self.transmission  # noqa: B018
+            return ()
+        with suppress(AnalysisError), explained():
+            return imported_classes(self.system)
+        return ()
+
     @_step
     def free(self) -> DiseaseFreeState:
         """The disease-free state."""
@@ -170,6 +195,15 @@ class Derivation:
         return incidence_form(self.system, self.transmission.infected, self.r0.scope)
 
     @_step
+    def in_proportions(self) -> ReproductionNumber | None:
+        """For a growing or shrinking population, the number that decides whether the infected share grows."""
+        growth = self.free.growth
+        if growth is not None:
+            with suppress(AnalysisError):
+                return threshold_for_shares(self.system, growth)
+        return None
+
+    @_step
     def threshold(self) -> Threshold:
         """The Jacobian at the disease-free state, and the conditions under which R0 decides its stability."""
         return threshold_stability(self.system, self.free, self.r0)
@@ -182,6 +216,8 @@ class Derivation:
     @_step
     def endemic(self) -> EndemicStates:
         """The equilibria with infection, in symbols."""
+        if self.imported:
+            return imported_states(imported_equations(self.system, self.imported))
         return endemic_states(self.system, self.transmission, self.free, self.r0, lambda: self.force_map)
 
     @_step
@@ -202,6 +238,8 @@ class Derivation:
     @_step
     def at_values(self) -> EndemicPoints:
         """The equilibria with infection, at the given values."""
+        if self.imported:
+            return list_endemic_points(imported_equations(self.system, self.imported))
         return list_endemic_points(
             EquilibriumEquations.of(self.system, self.transmission, self.free, self.r0.scope.fork())
         )
@@ -214,6 +252,7 @@ class Derivation:
     @_step
     def search(self) -> ExampleSearch:
         """The search of the parameter space for examples and counterexamples."""
+        self.free.require_formulas()
         provisos = None
         with suppress(AnalysisError):
             provisos = self.threshold.provisos
@@ -242,6 +281,7 @@ class Derivation:
     @_step
     def setting(self) -> GlobalSetting | None:
         """None unless solutions stay non-negative, and R0 is a threshold and not 0."""
+        self.free.require_formulas()
         provisos = self.threshold.provisos
         if provisos is None or not self.verdicts.proof("non_negative") or not self.r0.cycles:
             return None
@@ -258,6 +298,7 @@ class Derivation:
     @_step
     def centre_manifolds(self) -> CentreManifolds:
         """The dynamics near the disease-free state at R0 = 1."""
+        self.free.require_formulas()
         return centre_manifolds(self.endemic, self.free, self.r0, self.parameter)
 
     @_step

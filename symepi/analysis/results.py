@@ -85,7 +85,7 @@ class CriticalValues(Mapping[str, CriticalValue]):
 
     def __init__(self, derivation: Derivation) -> None:
         self._derivation = derivation
-        used = derivation.r0.parameters
+        used = derivation.r0.parameters - derivation.r0.hidden_parameters
         self._known: dict[str, CriticalValue | None] = {
             p.symbol.name: None for p in derivation.model.parameters if p.symbol in used
         }
@@ -136,7 +136,8 @@ class Results(Mathematics):
 
     @property
     def infected(self) -> tuple[str, ...]:
-        return tuple(x.name for x in self.derivation.transmission.infected)
+        steps = self.derivation
+        return tuple(x.name for x in steps.imported or steps.transmission.infected)
 
     @property
     def premises(self) -> Premises:

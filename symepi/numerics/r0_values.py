@@ -63,6 +63,8 @@ def _by_formula(results: Results, columns: Mapping[Symbol, Array], size: int) ->
     provisos += scope.domain.assumed
     if not all(map(scope.has_values, provisos)):
         return values
+    if results.derivation.free.numerical:
+        return values
     is_inside = np.ones(size, dtype=bool)
     for p, column in columns.items():
         interval = scope.domain.interval(p)

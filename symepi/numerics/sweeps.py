@@ -45,7 +45,7 @@ def sweep(model: Model, values: Mapping[Any, object], *, grid: bool = False, onl
 
 
 def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Progress = iter) -> Sweep:
-    """Raises AnalysisError if no point has an R0."""
+    """Raises AnalysisError if no point has an R0 or, with imported infection, its equilibria."""
     names = [p.name for p in columns]
     settings = [dict(zip(names, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True)]
     warnings = dict.fromkeys(_violations(model, columns))
@@ -57,7 +57,7 @@ def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Pr
     failed = [n for n, row in enumerate(rows) if row.r0 is None]
     error = results_at(model, columns, failed[0]).failure("r0") if failed else None
     if error:
-        if len(failed) == len(rows):
+        if len(failed) == len(rows) and all(row.endemic is None for row in rows):
             raise error
         warnings[f"There is no R0 at {len(failed)} of the points. At the first, {error.diagnostics[0].message}."] = None
     return Sweep(rows, has_equilibria, tuple(warnings))
@@ -79,12 +79,16 @@ def _violations(model: Model, columns: Columns) -> Iterator[str]:
 
 
 def _row(values: Mapping[str, float], results: Results, warnings: dict[str, None]) -> SweepRow:
-    if results.failure("r0"):
-        return SweepRow(values, None)
-    require_values(results)
+    is_imported = bool(results.derivation.imported)
+    if not is_imported:
+        if results.failure("r0"):
+            return SweepRow(values, None)
+        require_values(results)
     points = results.at_values.points
     if points is None:
         warnings["At some points the endemic states are not known; `symepi analyze` with --set says why."] = None
     elif not results.at_values.is_complete or any(point.numerical for point in points):
         warnings["Some endemic states, or their stability, are numerical."] = None
+    if is_imported:
+        return SweepRow(values, None, None, points)
     return SweepRow(values, results.r0.value, results.dfe, points)

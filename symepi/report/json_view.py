@@ -82,7 +82,15 @@ class _View:
             "value": r0.value,
             "square": self._formula(r0.square),
             "routes": routes,
+            **self._proportions(),
         }
+
+    def _proportions(self) -> dict[str, Any]:
+        """Only a population that grows or shrinks has this key."""
+        shares = self.results.derivation.in_proportions
+        if shares is None:
+            return {}
+        return {"proportions": {"formula": self._formula(shares.in_parameters), "value": shares.value}}
 
     def assumptions(self) -> dict[str, Any]:
         return self._statements("assumptions")

@@ -50,7 +50,18 @@ def in_words(value: Statement | Lyapunov) -> str:
         reason = _said(f"undecided/{value.key}", value)
     if steps.model.delays and topic.delays == "taken as zero":
         reason += " The delays are taken as zero."
-    return reason
+    return f"{reason} {qualifications(value)}".rstrip()
+
+
+def qualifications(statement: Statement) -> str:
+    """The sentences that limit a statement to some of the classes, or to a special case."""
+    sentences = []
+    if statement.left_out:
+        counts = "only counts" if len(statement.left_out) == 1 else "only count"
+        sentences.append(f"This leaves out {listing(statement.left_out)}, which {counts}.")
+    if statement.zeros:
+        sentences.append(f"This is for {listing(f'{p} = 0' for p in statement.zeros)}.")
+    return " ".join(sentences)
 
 
 def reason_of(proof: Proof, statement: Statement) -> str:
@@ -62,6 +73,7 @@ def _said(name: str, statement: Statement | None = None, **context: Any) -> str:
     if statement:
         steps = statement.steps
         context |= {"steps": steps, "model": steps.model, "topic": TABLE[statement.key], "table": TABLE}
+        context["reason_of"] = reason_of
         context["reason_for"] = lambda key, proof: reason_of(proof, Statement(key, statement.status, proof, steps))
         context["reason_in"] = lambda form, proof: reason_of(proof, Statement(statement.key, "proved", proof, form))
     text = _block(name).render(context, listing=listing, budget=budget, said=_said, verdict=statement)

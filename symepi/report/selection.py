@@ -37,11 +37,14 @@ def select(results: Results, only: Sequence[str] | None = None, critical: Sequen
     warnings = list(results.warnings_of(asked))
     chosen: list[str] = []
     if "critical" in done:
+        hidden = [p.name for p in results.r0.hidden_parameters]
         chosen = [name for name in results.critical if critical is None or name in critical]
-        warnings += (f"R0 does not depend on `{name}`." for name in critical or () if name not in chosen)
+        warnings += (f"R0 does not depend on `{name}`." for name in critical or () if name not in {*chosen, *hidden})
         if critical is None and len(chosen) > MANY_PARAMETERS:
             chosen = [name for name in chosen if name == str(results.model.bifurcation_parameter)]
             warnings.append("R0 has many parameters; ask for the critical value of one with --critical NAME.")
     needs = set(asked) - {"checks"}
     foundation = "r0" if needs - {"dfe"} else "dfe" if needs else "checks" if asked else "infected"
+    if results.derivation.imported and "endemic" in needs and (only is None or needs == {"endemic"}):
+        foundation = "endemic"
     return Selection(asked, done, tuple(chosen), tuple(warnings), results.failure(foundation))

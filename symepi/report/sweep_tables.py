@@ -68,13 +68,10 @@ def _data(row: SweepRow, sweep: Sweep) -> dict[str, Any]:
 
 def _lines(row: SweepRow, classes: list[str]) -> Iterator[list[_Cell]]:
     start: list[_Cell] = [*row.values.values(), row.r0]
-    if not row.dfe:
+    states = [("disease-free", row.dfe.stable, row.dfe.values)] if row.dfe else []
+    states += [("endemic", point.stable, point.values) for point in row.endemic or ()]
+    if not states:
         yield start + [None] * (len(classes) + 2 if classes else 0)
-        return
-    states = [
-        ("disease-free", row.dfe.stable, row.dfe.values),
-        *(("endemic", p.stable, p.values) for p in row.endemic or ()),
-    ]
     for kind, stable, values in states:
         yield [*start, kind, STABILITY[stable], *((values or {}).get(x) for x in classes)]
 

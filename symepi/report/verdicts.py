@@ -6,6 +6,7 @@ from typing import NamedTuple
 from symepi.analysis.results import Results
 from symepi.analysis.statements.statement import Statement, Status
 from symepi.analysis.statements.table import TABLE, Topic
+from symepi.diagnostics import listing
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
@@ -25,19 +26,25 @@ def verdicts(results: Results) -> Iterator[SummaryLine]:
     for topic in TABLE.values():
         if topic.section is None or topic.result is None or results.failure(topic.result):
             continue
+        if topic.result != "checks" and results.derivation.imported:
+            continue
         if topic.result == "dfe" and results.failure("assumptions"):
             continue
         if not (has_none and topic.result in ("endemic", "bifurcation")):
             statement = settled[topic.key]
             yield SummaryLine(_claim(topic, statement), statement.status, topic.section, bool(statement.proofs))
     if has_none:
-        yield SummaryLine(TABLE["no_endemic_state"].wording, "proved", "endemic")
+        yield SummaryLine(_claim(TABLE["no_endemic_state"], settled["no_endemic_state"]), "proved", "endemic")
 
 
 def _claim(topic: Topic, statement: Statement) -> str:
     claim = topic.wording
     if statement.steps.model.delays and topic.delays == "taken as zero":
         claim += ", at zero delay"
+    if statement.left_out:
+        claim += f", apart from {listing(statement.left_out)}"
+    if statement.zeros:
+        claim += f", for {listing(f'{p} = 0' for p in statement.zeros)}"
     if statement.status == "undecided" and statement.weaker:
         claim += " (true at zero delay)" if statement.weaker[0].is_complete else " (true in part)"
     return claim

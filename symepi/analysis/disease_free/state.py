@@ -1,12 +1,13 @@
 """The disease-free state: the uninfected equations, solved block by block in dependency order."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain
 
 from sympy import Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import blocks
 from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.printing.formulas import show
@@ -20,8 +21,12 @@ from symepi.algebra.stability.spectrum import prove_stable, rightmost_side
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
 from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes
+from symepi.analysis.disease_free.growing_population import diluted, growth_rate
+from symepi.analysis.disease_free.invaders import with_invaders
+from symepi.analysis.disease_free.numerical_block import numerical_equilibria
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.conservation import conserved
+from symepi.analysis.structure.flow_graph import flow_graph
 from symepi.analysis.structure.system import Field, State, System
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.terms import linear_shape
@@ -51,6 +56,24 @@ class DiseaseFreeState:
     """Other solutions of a block, which were passed over."""
     is_equilibrium: bool
     warnings: tuple[str, ...]
+    numerical: Mapping[Symbol, frozenset[Symbol]] = field(default_factory=dict)
+    """The symbols that stand for a value without a closed form, each with the parameters that it depends on."""
+    growth: RationalFunction | None = None
+    """The rate at which the whole population grows or shrinks. The state then has its shares, and is not at rest."""
+    without_hosts: AnalysisError | None = None
+    """The explanation to give in place of R0 = 0, if a population of hosts has died out."""
+
+    def require_formulas(self) -> None:
+        """For a step that moves the parameters, which a state that is known only in numbers does not follow."""
+        if self.numerical:
+            raise AnalysisError.because(
+                f"the disease-free state is known only in numbers, since {listing(self.numerical)} has no closed form",
+                "`symepi sweep` solves for it anew at other values",
+            )
+
+    def hidden_parameters(self, symbols: Collection[Symbol]) -> frozenset[Symbol]:
+        """The parameters on which a formula in these symbols depends through a numerical value."""
+        return frozenset().union(*(behind for name, behind in self.numerical.items() if name in symbols))
 
     @cached_property
     def dimension(self) -> int:
@@ -85,11 +108,15 @@ class _Solver:
 
     def __init__(self, system: System, transmission: Transmission) -> None:
         self.system, self.transmission, self.scope = system, transmission, system.scope.fork()
-        natural = natural_classes(system, transmission)
+        natural = with_invaders(system, natural_classes(system, transmission), transmission.infected)
         self.natural = OrderedSet(x for x in system.classes if x in natural)
         self.state = {x: ZERO for x in system.classes if x not in natural}
         empty = OrderedSet(self.state)
-        self.terms = {x: system.without(system.terms[x], empty) for x in self.natural}
+        self.terms: Field = {x: system.without(system.terms[x], empty) for x in self.natural}
+        self.growth = None if system.model.disease_free else growth_rate(system, self.terms, self.scope)
+        if self.growth is not None:
+            self.terms = diluted(self.terms, self.growth, system.counters, self.scope)
+        self.numerical: dict[Symbol, frozenset[Symbol]] = {}
         self.totals = Totals(system, self.scope, transmission.hosts, self.natural)
         self.alternatives: list[State] = []
         self.warnings: list[str] = []
@@ -101,10 +128,12 @@ class _Solver:
         self.order = blocks({x: {y for t in self.terms[x] for y in system.involved(t.shape)} for x in unknown})
 
     def solve(self) -> DiseaseFreeState:
-        system, scope, infected = self.system, self.scope, self.transmission.infected
+        system, infected = self.system, self.transmission.infected
         for block in self.order:
             for x, value in self._block(block).items():
-                self.state[x] = name_factors(tidy(value, scope), scope, stems.DISEASE_FREE_PARTS, _NAMED_TERMS)
+                short = tidy(value, self.scope)
+                self.state[x] = name_factors(short, self.scope, stems.DISEASE_FREE_PARTS, _NAMED_TERMS)
+        scope = self.scope  # a block that is solved in numbers gives it further values
         state = {x: self.state[x] for x in system.classes if x in self.state}
         self._check_sizes(state)
 
@@ -118,6 +147,7 @@ class _Solver:
                 f"The disease-free state is no equilibrium: the equation of {listing(moving)} is not zero there. "
                 "R0 describes the first generation of cases only."
             )
+        notes = self.totals.notes if self.growth is None else [self._growth_note(self.growth)]
         return DiseaseFreeState(
             scope=scope,
             state=state,
@@ -127,9 +157,23 @@ class _Solver:
             emptied=tuple(x for x in resting if x not in self.natural),
             totals=self.totals.symbols,
             alternatives=tuple(self.alternatives),
-            is_equilibrium=not moving,
-            warnings=(*self.totals.notes, *self.warnings),
+            is_equilibrium=not moving and self.growth is None,
+            warnings=(*notes, *self.warnings),
+            numerical=self.numerical,
+            growth=self.growth,
+            without_hosts=self._without_hosts(state),
         )
+
+    def _growth_note(self, growth: RationalFunction) -> str:
+        rate = self.system.model.text(show(growth, self.scope))
+        note = (
+            f"Without disease the population changes at the rate `{rate}`, so the disease-free state is no "
+            "equilibrium and gives only the shares of the classes. R0 holds for any size of the population, and says "
+            "whether the number of infected grows."
+        )
+        if self.scope.value(growth) == 0 and (options := self._balancing([growth])):
+            note += f" Births balance deaths at these values only; say so with {options}."
+        return note
 
     def _named(self, x: Symbol, value: RationalFunction) -> RationalFunction:
         """A name such as S_dfe, unless the value is a number or a symbol."""
@@ -146,14 +190,44 @@ class _Solver:
         if not all(_is_linear(equation, block) for equation in equations):
             try:
                 return self._choose(block, solve(equations + self._laws(block), block, self.scope))
-            except NoClosedForm:
-                raise AnalysisError.because(
-                    f"no closed form was found for {listing(block)} without disease", _OVERRIDE
-                ) from None
+            except (NoClosedForm, TooLarge):
+                return self._in_numbers(block, equations)
         solution = self._linear(block, equations) or self._linear(block, equations + self._laws(block))
         if solution is None:
             raise self._missing(block)
         return solution
+
+    def _in_numbers(self, block: tuple[Symbol, ...], equations: Sequence[RationalFunction]) -> State:
+        """The block at the given values. Each class that is not empty gets a symbol, which has that number."""
+        scope, laws = self.scope, self._laws(block)
+        inputs = frozenset().union(*map(scope.leaves, [*equations, *laws])) - set(block)
+        missing = sorted(inputs - scope.values.keys(), key=str)
+        if missing:
+            raise AnalysisError.because(
+                f"no closed form was found for {listing(block)} without disease",
+                f"give a value to {listing(missing)} for a numerical state, or {_OVERRIDE}",
+            )
+        terms = {x: self.terms[x] for x in block}
+        known = {x: value for x, value in self.state.items() if scope.has_values(value)}
+        solutions = numerical_equilibria(self.system, terms, known, laws, scope)
+        if not solutions:
+            message = f"no disease-free value was found for {listing(block)}, in closed form or by a numerical search"
+            raise AnalysisError.because(message, _OVERRIDE)
+
+        parameters = inputs.difference(self.numerical).union(*(self.numerical.get(name, ()) for name in inputs))
+        state = {}
+        for x, value in self._choose(block, solutions).items():
+            state[x] = value
+            if value:
+                name, number = scope.fresh(f"{x}_dfe"), value.evaluate({})
+                scope = self.scope = self.totals.scope = scope.fork({**scope.values, name: number})
+                state[x] = scope.variable(name)
+                self.numerical[name] = parameters
+                self.warnings.append(
+                    f"Without disease `{x}` has no closed form. Its value `{name} = {float(number):.10g}` is "
+                    "numerical, and so is every number that follows from it."
+                )
+        return state
 
     def _linear(self, block: tuple[Symbol, ...], equations: Sequence[RationalFunction]) -> State | None:
         """The solution of linear equations, if there is exactly one."""
@@ -210,10 +284,16 @@ class _Solver:
             stable_count = sum(is_stable for (is_stable, _, _), _ in ranked)
             reason = "the one that is stable without disease" if stable_count == 1 else "the largest"
             self.warnings.append(f"There are several disease-free states. R0 belongs to {reason}, not to {passed}.")
+        if not any(is_stable for (is_stable, _, _), _ in ranked) and others:
+            self.warnings.append(f"No state of {listing(block)} is stable without disease, so R0 is no threshold.")
         return possible[chosen]
 
     def _written(self, state: State) -> str:
-        return ", ".join(f"`{x} = {self.system.model.text(show(value, self.scope))}`" for x, value in state.items())
+        return ", ".join(f"`{x} = {self._text(value)}`" for x, value in state.items())
+
+    def _text(self, value: RationalFunction) -> str:
+        formula = show(value, self.scope)
+        return f"{float(formula):.10g}" if formula.is_Rational else self.system.model.text(formula)
 
     def _rank(self, block: tuple[Symbol, ...], solution: State) -> tuple[bool, int, float] | None:
         """Whether it is stable, as far as is known; how many classes it occupies; its size. None if it is negative."""
@@ -236,12 +316,7 @@ class _Solver:
         hosts = [x for x in self.transmission.hosts if x in self.natural]
         inferred = [x for x in hosts if x not in self.system.model.disease_free]
         if inferred and not any(state[x] for x in hosts) and not self.system.zeros:
-            raise AnalysisError.because(
-                f"the model has no disease-free state with anybody to infect: "
-                f"without disease, {listing(hosts)} dies out or grows for ever",
-                self._balance(hosts)
-                or f"add births (one parameter for births and deaths, if they balance), or {_OVERRIDE}",
-            )
+            raise self._nobody_to_infect(hosts)
         if impossible := [x for x, value in state.items() if _is_impossible(value, scope)]:
             raise self._missing(impossible)
         # A class that only infection fills is empty as a matter of course, unless a total could have put people there.
@@ -251,24 +326,52 @@ class _Solver:
                 f"{listing(empty)} is empty at the disease-free state. If R0 is meant for another, {_OVERRIDE}."
             )
 
-    def _balance(self, hosts: Sequence[Symbol]) -> str | None:
-        """A hint, if births and deaths are different parameters that balance at the given values."""
-        system, scope = self.system, self.scope
-        terms = list(chain.from_iterable(self.terms[x] for x in self.natural if x not in system.counters))
-        options = {}
+    def _without_hosts(self, state: State) -> AnalysisError | None:
+        """For the hosts whose whole population is empty. Hosts that are all vaccinated, say, have not died out."""
+        empty = {x for x, value in state.items() if self.scope.value(value) == 0}
+        hosts = [x for x in self.transmission.hosts if x in self.natural and x in empty]
+        hosts = [x for x in hosts if x not in self.system.model.disease_free]
+        if not hosts:
+            return None
+        vanished = []
+        for population in flow_graph(self.system).populations:
+            if all(x in empty for x in population if x in state):
+                vanished += [x for x in hosts if x in population]
+        return self._nobody_to_infect(vanished) if vanished else None
+
+    def _nobody_to_infect(self, hosts: Sequence[Symbol]) -> AnalysisError:
+        """The hint names the births and deaths that would have to balance, if there are such."""
+        scope = self.scope
+        terms = list(chain.from_iterable(self.terms[x] for x in self.natural if x not in self.system.counters))
+        rates = []
         for host in hosts:
-            growth = scope.expand(total(term.coefficient for term in terms if term.shape == linear_shape(host)))
-            if not growth or scope.value(growth) != 0:
-                continue
-            gains = [p for p in growth.positive_part.generators if p in scope.values]
+            if _is_linear(self.system.rate(self.terms[host]), self.natural):
+                rates.append(scope.expand(total(t.coefficient for t in terms if t.shape == linear_shape(host))))
+        options = self._balancing(rates)
+        if not options:
+            hint = f"add births that keep up with the deaths (one parameter for both, if they balance), or {_OVERRIDE}"
+        elif all(scope.value(rate) == 0 for rate in rates):
+            hint = f"births balance deaths at these values only; say so with {options}"
+        else:
+            hint = f"its births and deaths do not balance; if they should, say so with {options}, or else {_OVERRIDE}"
+        return AnalysisError.because(
+            f"the model has no disease-free state with anybody to infect: "
+            f"without disease, {listing(hosts)} dies out or grows for ever",
+            hint,
+        )
+
+    def _balancing(self, growth_rates: Sequence[RationalFunction]) -> str:
+        """The options that make these rates 0, each by defining a birth rate."""
+        options = {}
+        for growth in filter(None, growth_rates):
+            gains = [p for p in growth.positive_part.generators if p.is_Symbol]
             linear = [p for p in gains if len(growth.numerator.coefficients(p)) == 2]
             if linear:
-                birth = min(linear, key=scope.values.__getitem__)
+                birth = min(linear, key=lambda p: self.scope.values.get(p, 0))
                 slope, rest = growth.numerator.coefficients(birth)
-                options[birth] = f'--define "{birth}={system.model.text(show(-rest / slope, scope))}"'
-        if not options:
-            return None
-        return f"births balance deaths at these values only; say so with {' '.join(options.values())}"
+                if rest:
+                    options[birth] = f'--define "{birth}={self._text(-rest / slope)}"'
+        return " ".join(options.values())
 
     @staticmethod
     def _missing(block: Sequence[Symbol]) -> AnalysisError:

@@ -44,6 +44,9 @@ class EquilibriumEquations:
     def of(
         cls, system: System, transmission: Transmission, free: DiseaseFreeState, scope: Scope
     ) -> "EquilibriumEquations":
+        if free.growth is not None:
+            hint = "write the model in proportions, or give births and deaths one rate"
+            raise AnalysisError.because("the population grows or shrinks, so its numbers need not settle", hint)
         if not free.is_equilibrium:
             raise AnalysisError.because("the disease-free state is no equilibrium", "remove [disease_free]")
         if system.model.time:

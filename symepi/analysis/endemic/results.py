@@ -54,7 +54,7 @@ class Endemic(Mathematics):
 
     @property
     def characteristic(self) -> tuple[EndemicCharacteristic, ...]:
-        return self._derivation.stability.characteristic
+        return () if self._derivation.imported else self._derivation.stability.characteristic
 
     def __repr__(self) -> str:
         return f"Endemic(polynomial={self.polynomial}, formulas={self.formulas}, points={self.points})"

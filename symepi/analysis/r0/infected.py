@@ -12,11 +12,12 @@ from functools import cache
 from sympy import Symbol
 
 from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.rational.function import total
 from symepi.analysis.structure.inflows import Inflow
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.lag import lags_in
-from symepi.model.terms import Term, linear_shape, multiply
+from symepi.model.terms import Shape, Term, linear_shape, multiply
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,68 @@ def infer_infected(system: System) -> tuple[Symbol, ...]:
     if not entered:
         unavoidable = [contact for contact in contacts if contact.depletes and contact not in avoidable]
         raise _explanation(system, unavoidable)
-    infected = reachable(sources, entered)
+    predators = _predators(system, linear, present, reachable(sources, entered))
+    diseases = [x for x in entered if predators.isdisjoint(reachable(sources, [x]))]
+    infected = reachable(sources, diseases or entered)
+    return tuple(x for x in system.classes if x in infected)
+
+
+def _predators(system: System, linear: list[Inflow], present: set[Symbol], candidates: set[Symbol]) -> set[Symbol]:
+    """The candidates that live off the healthy and also kill the infected.
+
+    An infection moves each host to another class, while prey that is eaten turns up nowhere in the same number.
+    """
+    victims: dict[Symbol, list[tuple[Symbol, Shape]]] = {}
+    for x in candidates:
+        for term in system.terms[x]:
+            if term.direction < 0 and len(term.shape) > 1:
+                for killer in (system.needed(term.shape) & candidates) - {x}:
+                    victims.setdefault(killer, []).append((x, term.shape))
+    predators = set()
+    for flow in linear:
+        (driver,) = flow.support - present
+        if driver in victims and _consumes(system, flow.term.shape, flow.support & present):
+            kills = [(x, shape) for x, shape in victims[driver] if x != flow.target]
+            if any(_consumes(system, shape, [x]) for x, shape in kills):
+                predators.add(driver)
+    return predators
+
+
+def _consumes(system: System, shape: Shape, prey: Collection[Symbol]) -> bool:
+    """Whether the prey loses a term of this shape, and the terms of that shape do not add up to 0."""
+    if not any(term.direction < 0 for x in prey for term in system.shaped(x, shape)):
+        return False
+    coefficients = []
+    for x in system.classes:
+        if x not in system.counters:
+            coefficients += [term.coefficient for term in system.shaped(x, shape)]
+    return not system.scope.is_zero(total(coefficients))
+
+
+def infected_by_contacts(system: System) -> tuple[Symbol, ...]:
+    """The classes on the way from a contact to a driver of one. This needs no disease-free state."""
+    contacts = [flow for flow in system.inflows if len(flow.support) > 1]
+    hosts: set[Symbol] = set()
+    drivers: set[Symbol] = set()
+    targets = []
+    for flow, contact in zip(contacts, _contacts(system), strict=True):
+        if contact.depletes:
+            hosts |= contact.hosts
+            drivers |= contact.drivers
+            targets.append(flow.target)
+    for flow in system.inflows:
+        if len(flow.support) == 1 and not contacts and has_implicit_host(system, flow.target, flow.term):
+            drivers |= flow.support
+            targets.append(flow.target)
+    onwards: dict[Symbol, set[Symbol]] = {x: set() for x in system.classes}
+    backwards: dict[Symbol, set[Symbol]] = {x: set() for x in system.classes}
+    susceptible = hosts - drivers
+    for flow in system.inflows:
+        if len(flow.support) == 1 and susceptible.isdisjoint({flow.target, *flow.support}):
+            (source,) = flow.support
+            onwards[source].add(flow.target)
+            backwards[flow.target].add(source)
+    infected = reachable(onwards, targets) & reachable(backwards, drivers)
     return tuple(x for x in system.classes if x in infected)
 
 

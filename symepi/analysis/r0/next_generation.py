@@ -11,9 +11,10 @@ from sympy import Symbol
 
 from symepi.algebra.graphs import blocks, reachable
 from symepi.algebra.ordered import OrderedSet
+from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import name_if_long, named_total, tidy
 from symepi.algebra.proofs.signs import sign
-from symepi.algebra.rational.function import ONE, RationalFunction
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row, eliminate
 from symepi.algebra.stability.spectrum import rightmost_side
@@ -23,6 +24,7 @@ from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError, listing
+from symepi.model.terms import linear_shape
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,15 @@ class NextGeneration:
             if side == 0:
                 return _singular(block.labels)
         return None
+
+    @property
+    def why_no_value(self) -> str:
+        """A sentence for an R0 that has a formula but no number."""
+        used = frozenset().union(*(self.scope.leaves(entry) for _, _, entry in self.K.entries()))
+        missing = sorted(used - self.scope.values.keys(), key=str)
+        if missing:
+            return f"R0 has no value, since none is given for {listing(missing)}."
+        return "R0 has no value, since its formula divides by zero at these values."
 
     @cached_property
     def _infections(self) -> dict[RationalFunction, tuple[Symbol, Symbol]]:
@@ -109,6 +120,7 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     upstream = reachable(V.rows, (j for _, j, _ in F.entries()))
     active = OrderedSet(x for x in infected if x in upstream)
     receivers = OrderedSet(x for x in active if F.rows[x])
+    _require_linear_exits(system, transmission, V, active)
     times = _times(V, active, receivers, scope)
 
     def cases(i: Symbol) -> Row:
@@ -127,7 +139,28 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     flaw = result.flaw(scope.value)
     if flaw:
         raise flaw
+    if free.without_hosts and _has_no_cycle(K, scope):
+        raise free.without_hosts
     return result
+
+
+def _has_no_cycle(K: Matrix, scope: Scope) -> bool:
+    """Whether K has the spectral radius 0 at the given values."""
+    running = K.map(lambda entry: ZERO if scope.value(entry) == 0 else entry)
+    return not any(block.entries() for block in running.blocks())
+
+
+def _require_linear_exits(system: System, transmission: Transmission, V: Matrix, active: Sequence[Symbol]) -> None:
+    """Explain a V that is singular although people do leave, as the spreaders of a rumour do on meeting each other."""
+    for x in active:
+        outflows = [term for term in transmission.other[x] if term.direction < 0]
+        if outflows and not V[x, x] and all(term.shape != linear_shape(x) for term in outflows):
+            rate = system.model.text(show(-system.rate(outflows), system.scope))
+            raise AnalysisError.because(
+                f"V is singular: people leave `{x}` at the rate `{rate}`, which has no linear term at the disease-free "
+                "state. So a first case causes infinitely many, R0 is infinite, and there is no threshold",
+                "a small infection always takes off; `symepi simulate` shows how far it gets",
+            )
 
 
 def _times(V: Matrix, active: Sequence[Symbol], receivers: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:

@@ -19,7 +19,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.budget import CYCLE_ORDER, TooLarge
 from symepi.algebra.numeric.perron import perron_root
 from symepi.algebra.point import Point
-from symepi.algebra.printing.formulas import show, written_out
+from symepi.algebra.printing.formulas import definitions_for, show, written_out
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational import expressions
 from symepi.algebra.rational.backend import numeric_characteristic
@@ -100,6 +100,20 @@ class ReproductionNumber(Mathematics):
         """The free symbols of the blocks that decide R0."""
         return frozenset(p for c in self.cycles for _, _, entry in c.block.entries() for p in self.scope.leaves(entry))
 
+    @cached_property
+    def hidden_parameters(self) -> frozenset[Symbol]:
+        """Those that move R0 through a numerical value of the disease-free state, which its formula does not show."""
+        return self._origin[2].hidden_parameters(self.parameters)
+
+    @cached_property
+    def in_parameters(self) -> Expr | None:
+        """The formula without any abbreviation."""
+        formula = self.formula
+        if formula is not None:
+            for name, definition in reversed(definitions_for([formula], self.scope).items()):
+                formula = formula.xreplace({name: definition})
+        return formula
+
     def radii(self, value: Callable[[RationalFunction], Fraction | None]) -> list[Fraction] | None:
         """The Perron root of each cycle, with `value` to evaluate formulas; None if one has no value."""
         return _radii(self.cycles, self.scope, value)
@@ -155,6 +169,8 @@ def reproduction_number(
             square = formula.base if formula.is_Pow and formula.exp == sympy.S.Half else formula**2
     radii = _radii(cycles, scope, scope.value)
     value = None if radii is None else float(max(radii, default=0))
+    if value is None and scope.values:
+        warnings.append(matrices.why_no_value)
     origin = (system, transmission, free)
     return ReproductionNumber(formula, value, square, symbol, cycles, matrices, scope, tuple(warnings), origin)
 

@@ -17,8 +17,10 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.analysis import stems
+from symepi.analysis.r0.related_models import index_by_differences
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.structure.system import System
+from symepi.diagnostics import listing
 from symepi.display import Mathematics
 from symepi.model.model import Model
 
@@ -80,6 +82,9 @@ def sensitivity_indices(system: System, r0: ReproductionNumber) -> Sensitivity:
     leaders = roots if radii is None else [root for root, r in zip(roots, radii, strict=True) if r == max(radii)]
     indices = {}
     for p in (parameter.symbol for parameter in system.model.parameters):
+        if p in r0.hidden_parameters:
+            indices[p.name] = Index(None, index_by_differences(system.model, p), None, None)
+            continue
         each = {root: root.index(p) for root in roots}
         leading = [each[root] for root in leaders] or [_INDEPENDENT]
         indices[p.name] = Index(
@@ -95,6 +100,11 @@ def sensitivity_indices(system: System, r0: ReproductionNumber) -> Sensitivity:
         warnings.append(f"R0 is a maximum. The index formulas hold while the term of `{first}` is the largest.")
     if r0.formula is not None and any(index.formula is None and index.value is not None for index in indices.values()):
         warnings.append("Some sensitivity indices have no short formula; their values are numerical.")
+    if any(root.is_double for root in leaders):
+        warnings.append("R0 is a double eigenvalue at these values, so its indices have no values.")
+    if r0.hidden_parameters:
+        hidden = listing(sorted(r0.hidden_parameters, key=str))
+        warnings.append(f"The indices of {hidden} are numerical, and their critical values are not searched for.")
     if r0.value == 0 and roots:
         warnings.append("R0 is 0 at these values, so its indices are limits, where they exist at all.")
     return Sensitivity(indices, scope, leader, tuple(warnings), system.model)
@@ -136,7 +146,7 @@ class _Root:
         parts = [part * RationalFunction.of(p, scope.ring) / self.cycle.power for part in self._logarithmic(p) if part]
         forms = [sympy.Add(*(show(part, scope) for part in parts))]
         direction = _agreed(sign(part, scope) if part.size <= INDEX_SIGN_TERMS else None for part in parts)
-        values = scope.all_values(parts)
+        values = None if self.is_double else scope.all_values(parts)
         value = None if values is None else sum(values)
         if sum(part.size for part in parts) <= INDEX_SIGN_TERMS and len(parts) <= _COMBINED_TERMS:
             whole = total(parts)
@@ -146,10 +156,19 @@ class _Root:
                 whole = tidy(whole, scope)
                 forms.insert(0, show(whole, scope))
             direction = direction or sign(whole, scope)
-            value = scope.value(whole) if value is None else value
+            if value is None and not self.is_double:
+                value = scope.value(whole)
         compact = min(forms, key=length)
         direction = direction or (self._monotone(p) if len(self.cycle.block.labels) > 1 else None)
         return Index(written_out(compact, scope), None if value is None else float(value), direction, compact)
+
+    @cached_property
+    def is_double(self) -> bool:
+        """Whether both roots of the quadratic meet at the given values, where neither has a derivative."""
+        cycle = self.cycle
+        if cycle.trace is None or cycle.determinant is None:
+            return False
+        return self.scope.value(cycle.trace * cycle.trace - 4 * cycle.determinant) == 0
 
     def _logarithmic(self, p: Symbol) -> list[RationalFunction]:
         """Summands of d(log x)/dp, where x is the root to its power."""

@@ -12,6 +12,7 @@ from symepi.algebra.undefined import Undefined
 from symepi.analysis.r0.infected import has_implicit_host, infer_infected, losses, related
 from symepi.analysis.structure.system import Field, System
 from symepi.diagnostics import AnalysisError, listing
+from symepi.model.lag import without_lags
 from symepi.model.terms import Term, collect, multiply
 
 
@@ -36,6 +37,7 @@ def split_transmission(system: System) -> Transmission:
     listed = {*(model.infected or infer_infected(system)), *model.new_infections}
     infected = OrderedSet(x for x in system.classes if x in listed)
     _require_invariance(system, infected)
+    _require_invariance_at_all_times(system, infected)
 
     warnings = []
     used = _needed_by(system, chain.from_iterable(system.terms[x] for x in infected))
@@ -153,6 +155,21 @@ def _require_invariance(system: System, infected: tuple[Symbol, ...]) -> None:
             raise AnalysisError.because(
                 f"the model has no disease-free state: with nobody infected, `{x}' = {rate}` is not zero",
                 f"{hint}, or add {listing(feeding)} to `infected`" if feeding else hint,
+            )
+
+
+def _require_invariance_at_all_times(system: System, infected: tuple[Symbol, ...]) -> None:
+    """The terms are those of t = 0, where an import such as c*sin(t)^2 happens to vanish."""
+    model = system.model
+    if not model.time:
+        return
+    nobody = dict.fromkeys(infected, sympy.S.Zero)
+    for x in infected:
+        left = sympy.expand_mul(without_lags(model.equations[x]).xreplace(nobody))
+        if left.has(model.time):
+            raise AnalysisError.because(
+                f"the model has no disease-free state: with nobody infected, `{x}' = {model.text(left)}` is not zero",
+                "R0 is defined only without imported or spontaneous infection; remove that term",
             )
 
 

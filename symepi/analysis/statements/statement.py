@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from sympy import Symbol
 
 from symepi.analysis.statements import reach
 from symepi.analysis.statements.proof import Counterexample, Proof, ProvedSigns
@@ -33,6 +35,10 @@ class Statement:
     counterexample: Mapping[str, Fraction] | None = None
     example: Mapping[str, Fraction] | None = None
     """The values that prove a statement which says that something can happen."""
+    zeros: tuple[Symbol, ...] = ()
+    """The parameters that it takes as 0, if it is about a special case."""
+    left_out: tuple[Symbol, ...] = ()
+    """The classes that only count, if it is a proof that the others converge."""
 
     @cached_property
     def reason(self) -> str:
@@ -59,7 +65,7 @@ class Statement:
 
     def negated(self) -> Statement:
         """That the statement fails for some values. A counterexample to it is an example of that."""
-        return Statement(self.key, _OPPOSITE[self.status], self.proof, self.steps, self.example, self.counterexample)
+        return replace(self, status=_OPPOSITE[self.status], counterexample=self.example, example=self.counterexample)
 
     def __repr__(self) -> str:
         values = (("counterexample", self.counterexample), ("example", self.example))

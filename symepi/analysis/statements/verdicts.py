@@ -9,12 +9,16 @@ In this order, a statement is
 5. refuted at exact values that any step has found, for whatever purpose;
 6. or else undecided.
 
+Where parameters were set to 0, the verdict for that special case comes first.
 A verdict does not depend on which statements were read before it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -27,6 +31,7 @@ from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements import reach
 from symepi.analysis.statements.implication import Consequence, Contraposition
 from symepi.analysis.statements.proof import Counterexample, Proof
+from symepi.analysis.statements.set_zeros import ProvedAtZeros, RefutedAtZeros, set_zeros
 from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.analysis.statements.written_out import WrittenOut, lyapunov_in_own_classes
@@ -51,7 +56,7 @@ class Verdicts:
 
     def __getitem__(self, key: str) -> Statement:
         if key not in self._settled:
-            self._settled[key] = self._settle(key)
+            self._settled[key] = self._qualified(self._at_set_zeros(self._settle(key)))
         return self._settled[key]
 
     def theorems(self, key: str) -> tuple[Proof, ...]:
@@ -95,6 +100,35 @@ class Verdicts:
         if found := self._refuted(key, self.counterexample) or self._refuted(key, self._at_known_values):
             return Statement(key, "refuted", found, steps, found.values)
         return Statement(key, "undecided", None, steps)
+
+    def _at_set_zeros(self, general: Statement) -> Statement:
+        """The verdict with the zeros that were set put in. A general proof stands, unless that case refutes it."""
+        steps, key = self._steps, general.key
+        smaller = self._attempt(key, lambda: steps.at_set_zeros)
+        if smaller is None:
+            return general
+        special, zeros = smaller.verdicts[key], set_zeros(steps.system)
+        if special.counterexample is not None:
+            values = {**special.counterexample, **{p.name: Fraction(0) for p in zeros}}
+            refutation = RefutedAtZeros(values=values, original=special)
+            return Statement(key, "refuted", refutation, steps, values, zeros=zeros)
+        if general.status == "proved":
+            return general
+        proof = ProvedAtZeros(original=special) if special.proof else None
+        return Statement(key, special.status, proof, steps, zeros=zeros)
+
+    def _qualified(self, statement: Statement) -> Statement:
+        """With what limits its scope: the zeros that are put in, and the counters, which need not converge."""
+        with suppress(AnalysisError):
+            system = self._steps.system
+            statement = replace(statement, zeros=statement.zeros or system.zeros)
+            if TABLE[statement.key].section == "global_stability" and statement.status != "refuted":
+                counters = tuple(x for x in system.classes if x in system.counters)
+                if statement.proof or statement.weaker:
+                    statement = replace(statement, left_out=counters)
+            if isinstance(statement.proof, ProvedAtZeros):
+                statement = replace(statement, left_out=statement.proof.original.left_out)
+        return statement
 
     def _proved(self, key: str) -> Proof | None:
         proof = self.proof(key)

@@ -23,6 +23,7 @@ def _has_map(results: Results) -> bool:
     from symepi.numerics.curves import map_parameters
 
     steps = results.derivation
+    steps.free.require_formulas()
     return steps.threshold.provisos == () and not steps.system.zeros and len(map_parameters(results)) == 2
 
 

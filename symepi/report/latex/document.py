@@ -25,13 +25,13 @@ from symepi.report.latex.nesting import nested
 from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
-from symepi.report.reasons import reason_of
+from symepi.report.reasons import qualifications, reason_of
 from symepi.report.selection import select
 from symepi.report.verdicts import STABILITY, verdicts
 
 
 class Document:
-    """It keeps track of the abbreviations and the works that its sections have used. Without an R0 it raises.
+    """It keeps track of the abbreviations and the works that its sections have used. Without results it raises.
 
     `figures` gives the file of each figure, by a name that is safe in LaTeX.
     """
@@ -56,6 +56,8 @@ class Document:
     def sections(self) -> list[str]:
         """Those that have something to say, in order."""
         results, done = self.results, self._selection.done
+        if results.derivation.imported:
+            return self._sections_without_r0()
         has_states = "endemic" in done and bool(results.derivation.endemic.faces)
         present = {
             **dict.fromkeys(("summary", "model"), True),
@@ -72,6 +74,15 @@ class Document:
             "sweeps": bool(results.model.sweeps) and results.r0.value is not None,
         }
         return [name for name, is_present in present.items() if is_present]
+
+    def _sections_without_r0(self) -> list[str]:
+        """Those of a model with imported infection."""
+        sections = ["imported", "model", "positivity", "endemic"]
+        if self.results.at_values.points is not None:
+            sections.append("values")
+            if self.results.model.sweeps:
+                sections.append("sweeps")
+        return sections
 
     @cached_property
     def diagram(self) -> Diagram | None:
@@ -105,6 +116,7 @@ class Document:
             "proof": proof,
             "is_counterexample": isinstance(proof, Counterexample),
             "reason": reason_of(proof, statement),
+            "qualifications": qualifications(statement),
         }
         return render(f"proofs/{proof.method}", self._context | self._about(statement) | context, self._templates)
 
@@ -138,7 +150,8 @@ class Document:
             "bibliography": self.bibliography.entries,
         }
         return public | {
-            **{name: getattr(steps, name) for name in ("system", "transmission", "free", "r0")},
+            "system": steps.system,
+            **{name: None if steps.imported else getattr(steps, name) for name in ("transmission", "free", "r0")},
             "threshold": steps.threshold if "assumptions" in done else None,
             **{name: getattr(steps, name) if name in done else None for name in ("endemic", "bifurcation")},
             "results": results,

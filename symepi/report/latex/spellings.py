@@ -20,6 +20,8 @@ def model_spellings(model: Model) -> dict[str, str]:
 
 def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Symbol, str]:
     """Those of the symbols that the derivation brings in."""
+    if results.derivation.imported:
+        return {}
     free, r0, own = results.derivation.free, results.r0, model_spellings(results.model)
     spellings = {cycle.symbol: rf"\mathcal{{R}}_{{{n}}}" for n, cycle in enumerate(r0.cycles, 1)}
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}

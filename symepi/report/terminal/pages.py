@@ -40,6 +40,8 @@ def summary(results: Results, selection: Selection) -> str:
 def headline(results: Results) -> str:
     """The main results. What is too long to take in at a glance is left to the report."""
     sections = Sections(results, critical=())
+    if results.derivation.imported:
+        return _page(sections, [sections.verdicts(), sections.points()], ["endemic"])
     at_values = _at_given_values(sections)
     return _page(sections, [_brief_r0(sections), sections.verdicts(), at_values], ["r0"])
 

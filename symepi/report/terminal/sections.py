@@ -32,7 +32,12 @@ class Sections:
         name = r0.symbol.name
         yield f"{name} = {self._formula(r0.formula) or 'the spectral radius of F V^-1, which has no closed form'}"
         if r0.value is not None:
-            yield f"{' ' * len(name)} = {number(r0.value)}{numerical(r0.formula is None)}"
+            yield f"{' ' * len(name)} = {number(r0.value)}{numerical(r0.formula is None or bool(r0.hidden_parameters))}"
+        shares = self.results.derivation.in_proportions
+        if shares is not None:
+            terms = [self.results.model.text(shares.in_parameters)] if shares.in_parameters is not None else []
+            terms += [] if shares.value is None else [number(shares.value)]
+            yield f"  The infected share grows if this is above 1: {' = '.join(terms) or 'no closed form'}"
         if routes and r0.square is not None:
             yield f"{name}^2 = {self._formula(r0.square)}"
         if routes and len(r0.routes) > 1:
@@ -75,6 +80,9 @@ class Sections:
             yield from self._branch(branch)
         if len(faces) != 1 or len(endemic.branches) != 1:
             yield "Endemic states"
+        if self.results.derivation.imported:
+            yield from indented(self.points(eigenvalues=True))
+            return
         yield f"  Exists and is unique whenever R0 > 1: {status(endemic.unique_above_threshold)}"
         yield f"  Stable{self._undelayed} whenever R0 > 1: {status(endemic.stable_above_threshold)}"
         yield f"  Globally stable whenever R0 > 1: {status(endemic.globally_stable_above_threshold)}"

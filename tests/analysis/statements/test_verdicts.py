@@ -86,7 +86,7 @@ def test_each_method_has_its_template_and_each_sentence_can_be_read():
     templates = Path(symepi.__file__).parent / "report" / "templates" / "proofs"
     modules = {method.__module__ for topic in TABLE.values() for method in (*topic.methods, *topic.refutations)}
     names = [module.rpartition(".")[2] for module in modules]
-    assert sorted([*names, "implication", "invariant_region", "written_out"]) == sorted(
+    assert sorted([*names, "implication", "invariant_region", "set_zeros", "written_out"]) == sorted(
         path.name.split(".")[0] for path in templates.glob("*.j2")
     )
     assert all(import_module(module).__doc__ for module in modules)

@@ -1,0 +1,84 @@
+"""The equilibria of some uninfected classes at the given values, where they have no closed form."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import combinations
+
+import sympy
+from sympy import Expr, Symbol
+
+from symepi.algebra.point import rounded, with_numbers
+from symepi.algebra.rational.function import ZERO, RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
+from symepi.analysis.structure.system import Field, State, System
+from symepi.model.terms import Shape, linear_shape, shape_expression
+
+_DIGITS = 13
+_ENUMERATED = 5
+"""Up to this many classes, each set of them is tried as the occupied ones. Beyond it, all are taken as occupied."""
+_SIZES = (1.0, 1e4, 1e8)
+"""Newton's method starts below each of these."""
+
+
+def numerical_equilibria(
+    system: System, terms: Field, known: State, laws: Sequence[RationalFunction], scope: Scope
+) -> list[State]:
+    """The non-negative solutions for the classes of `terms` that Newton's method finds. It may miss some.
+
+    `known` has the classes that were solved for before, and `laws` the conserved totals, each less its value.
+    """
+    block = list(terms)
+    solutions: list[State] = []
+    for occupied in _occupied_sets(block):
+        with suppress(Undefined):
+            for point in _on_face(system, terms, occupied, known, laws, scope):
+                solutions.append({x: RationalFunction.constant(point.get(x, 0)) for x in block})
+    return solutions
+
+
+def _occupied_sets(block: list[Symbol]) -> Iterator[tuple[Symbol, ...]]:
+    smallest = 0 if len(block) <= _ENUMERATED else len(block)
+    for size in range(len(block), smallest - 1, -1):
+        yield from combinations(block, size)
+
+
+def _on_face(
+    system: System,
+    terms: Field,
+    occupied: tuple[Symbol, ...],
+    known: State,
+    laws: Sequence[RationalFunction],
+    scope: Scope,
+) -> list[dict[Symbol, Fraction]]:
+    """The solutions at which just these classes are positive."""
+    from symepi.algebra.numeric.newton import numerical_solutions
+
+    empty = dict.fromkeys([x for x in terms if x not in occupied], ZERO)
+    numbers: dict[Symbol, Expr] = {p: sympy.Rational(value) for p, value in scope.values.items()}
+    numbers |= {x: scope.with_values(value).to_sympy() for x, value in {**known, **empty}.items()}
+    equations: list[list[tuple[float, Shape]]] = []
+    for x, own in terms.items():
+        equation = []
+        for term in own:
+            rate = scope.with_values(term.coefficient).to_sympy() * with_numbers(shape_expression(term.shape), numbers)
+            if rate != 0:
+                size, shape = rate.as_coeff_Mul()
+                equation.append((float(size), linear_shape(shape)))
+        if x in empty and equation:
+            return []
+        if equation:
+            equations.append(equation)
+    for law in laws:
+        parts = scope.with_values(law.substitute(empty)).terms()
+        equations.append([(float(size), frozenset(monomial.items())) for size, monomial in parts])
+    if not equations:
+        return [] if occupied else [{}]
+    if not occupied:
+        return []
+
+    found: list[dict[Symbol, float]] = []
+    for size in _SIZES:
+        found = numerical_solutions(equations, dict.fromkeys(occupied, size), hints=found)
+    return [{x: rounded(value, _DIGITS) for x, value in point.items()} for point in found]
