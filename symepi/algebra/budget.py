@@ -50,6 +50,8 @@ ISOLATION_WORK = 20_000_000
 """For such a polynomial: the square of its degree, times the bits of its coefficients."""
 ENCLOSED_CLASSES = 24
 """Up to this, interval arithmetic proves that a numerical endemic point exists, so that it can be a counterexample."""
+OUTBREAK_CLASSES = 40
+"""The infected classes of a final-size relation. An outbreak in up to twice as many classes is integrated."""
 
 # Proofs
 

@@ -29,12 +29,16 @@ from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.endemic.sublinearity import Sublinearity
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
+from symepi.analysis.outbreak.results import Outbreak, is_closed
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
 from symepi.analysis.r0.related_models import threshold_for_shares
 from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduction_number
 from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
 from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.seasons.linearisation import linearisation
+from symepi.analysis.seasons.periodic_r0 import PeriodicR0
+from symepi.analysis.seasons.results import how_time_is_taken, periodic_indices, with_seasons
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.set_zeros import set_zeros
 from symepi.analysis.statements.verdicts import Verdicts
@@ -142,9 +146,7 @@ class Derivation:
         if time:
             named = [f"`{name}`" for name, value in self.model.definitions.items() if value.has(time)]
             named += (f"the equation of `{x}`" for x, right in self.model.written.items() if right.has(time))
-            notices.append(
-                f"Some rates depend on time: {', '.join(named)}. All results, R0 too, are for the rates at t = 0."
-            )
+            notices.append(f"Some rates depend on time: {', '.join(named)}. {how_time_is_taken(self.model)}")
         notices += unmet_warnings(self.system)
         return (*notices, *model_warnings(self.system, self.graph, self.region))
 
@@ -184,10 +186,26 @@ class Derivation:
         return disease_free_state(self.system, self.transmission)
 
     @_step
+    def seasons(self) -> PeriodicR0 | None:
+        """The linearisation along the disease-free solution. None unless the rates are periodic."""
+        if not self.model.is_periodic:
+            return None
+        return PeriodicR0(linearisation(self.system, self.transmission, self.free), self.free)
+
+    @_step
     def r0(self) -> ReproductionNumber:
         """The spectral radius of the next-generation matrix F V^-1."""
         steps = (self.system, self.transmission, self.free)
-        return reproduction_number(*steps, next_generation_matrix(*steps))
+        constant = reproduction_number(*steps, next_generation_matrix(*steps))
+        return with_seasons(constant, self.seasons) if self.seasons else constant
+
+    @_step
+    def outbreak(self) -> Outbreak | None:
+        """The final sizes and the peak. None if susceptibles are renewed, or if there is no R0."""
+        with suppress(AnalysisError):
+            if is_closed(self.graph, self.transmission):
+                return Outbreak(self.graph, self.transmission, self.r0)
+        return None
 
     @_step
     def incidence_form(self) -> IncidenceForm | None:
@@ -211,6 +229,8 @@ class Derivation:
     @_step
     def sensitivity(self) -> Sensitivity:
         """The index (p / R0) dR0/dp of each parameter p."""
+        if self.r0.is_floquet:
+            return periodic_indices(self.r0)
         return sensitivity_indices(self.system, self.r0)
 
     @_step

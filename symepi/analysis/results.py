@@ -17,6 +17,7 @@ from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.points import EndemicPoints
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
+from symepi.analysis.outbreak.results import Outbreak
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.sensitivity import Sensitivity
@@ -28,7 +29,18 @@ from symepi.display import Mathematics, shown
 from symepi.model.model import Model
 from symepi.pickles import as_call
 
-SECTIONS = ("checks", "dfe", "r0", "assumptions", "critical", "endemic", "bifurcation", "delay", "sensitivity")
+SECTIONS = (
+    "checks",
+    "dfe",
+    "r0",
+    "assumptions",
+    "critical",
+    "endemic",
+    "bifurcation",
+    "delay",
+    "sensitivity",
+    "outbreak",
+)
 """The results that can be asked for on their own."""
 
 _STEPS = {
@@ -196,6 +208,11 @@ class Results(Mathematics):
     def delay(self) -> Delay | None:
         """None for a model without delays."""
         return self.derivation.delay
+
+    @property
+    def outbreak(self) -> Outbreak | None:
+        """None if susceptibles are renewed."""
+        return self.derivation.outbreak
 
     @property
     def sensitivity(self) -> Sensitivity:

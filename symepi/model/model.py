@@ -15,6 +15,7 @@ from symepi.algebra.rational.expressions import replaced
 from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
 from symepi.model.lag import Lag, delayed, lags_in
+from symepi.model.seasons import are_harmonics, common_period, frequencies, mean
 from symepi.pickles import Record, as_call
 
 DEFAULT_SCENARIO = "default"
@@ -146,6 +147,29 @@ class Model(Mathematics, Record):
     @cached_property
     def delays(self) -> tuple[Expr, ...]:
         return tuple(sorted({lag.args[1] for right in self.equations.values() for lag in lags_in(right)}, key=str))
+
+    @cached_property
+    def frequencies(self) -> list[Expr]:
+        """Those of the sines and cosines in time. There are none if a rate depends on time in any other way."""
+        if self.time is None:
+            return []
+        return frequencies(self.equations.values(), self.time) or []
+
+    @cached_property
+    def is_periodic(self) -> bool:
+        """Whether the rates have a common period. A lone frequency needs no value for that."""
+        waves = self.frequencies
+        if all(frequency.free_symbols <= self.values.keys() for frequency in waves):
+            return bool(waves) and common_period(waves, self.values) is not None
+        return are_harmonics(waves)
+
+    @cached_property
+    def averaged(self) -> dict[Symbol, Expr] | None:
+        """The means of periodic right sides over time, if they are known exactly."""
+        if self.time is None or not self.is_periodic or not are_harmonics(self.frequencies):
+            return None
+        means = {x: mean(right, self.time) for x, right in self.equations.items()}
+        return None if None in means.values() else means
 
     @cached_property
     def resolved_definitions(self) -> dict[Symbol, Expr]:

@@ -34,7 +34,10 @@ def r0_values(model: Model, columns: Columns, progress: Progress = iter) -> Arra
     middle = results_at(model, columns, size // 2)
     try:
         require_values(middle)
-        values = _by_formula(middle, floats, size)
+        if middle.r0.periodic:
+            values = _with_seasons(middle, floats, progress(range(size)))
+        else:
+            values = _by_formula(middle, floats, size)
     except AnalysisError:
         values = np.full(size, np.nan)
     for row in progress(np.flatnonzero(np.isnan(values)).tolist()):
@@ -49,6 +52,21 @@ def require_values(results: Results) -> None:
     if missing:
         hint = "give it in [parameters] or with --set; a conserved total comes from [initial]"
         raise InputError(Diagnostic(f"R0 needs a value for {listing(missing)}", hint))
+
+
+def _with_seasons(results: Results, columns: Mapping[Symbol, Array], rows: Iterable[int]) -> Array:
+    """Row by row, from one derivation. NaN outside the domain, and where the disease-free state may be another."""
+    steps, scope = results.derivation, results.r0.scope
+    provisos = None if steps.system.zeros or steps.free.numerical else steps.threshold.provisos_of_means
+    found = []
+    for row in rows:
+        changed = {p: Fraction(column[row]) for p, column in columns.items()}
+        moved = scope.fork({**scope.values, **changed})
+        signs = None if provisos is None else moved.all_values(provisos + scope.domain.assumed)
+        is_covered = signs is not None and min(signs, default=1) > 0 and scope.domain.contains(moved.values)
+        value = results.r0.exactly(moved.point) if is_covered else None
+        found.append(np.nan if value is None else float(value))
+    return np.array(found)
 
 
 def _by_formula(results: Results, columns: Mapping[Symbol, Array], size: int) -> Array:

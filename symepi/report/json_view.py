@@ -82,6 +82,9 @@ class _View:
             "value": r0.value,
             "square": self._formula(r0.square),
             "routes": routes,
+            "initial": r0.initial,
+            "periodic": r0.periodic is not None,
+            "averaged": r0.averaged and {"formula": self._formula(r0.averaged_formula), "value": r0.averaged.value},
             **self._proportions(),
         }
 
@@ -91,6 +94,27 @@ class _View:
         if shares is None:
             return {}
         return {"proportions": {"formula": self._formula(shares.in_parameters), "value": shares.value}}
+
+    def outbreak(self) -> dict[str, Any] | None:
+        outbreak = self.results.outbreak
+        if outbreak is None:
+            return None
+        equations = [f"{self.notation(left)} = {self.notation(right)}" for left, right in outbreak.relation or ()]
+        peak = outbreak.peak
+        return {
+            "relation": "; ".join(equations) or None,
+            "totals": {name.name: self.notation(whole) for name, whole in outbreak.totals.items()},
+            "herd_threshold": outbreak.herd_threshold,
+            "final": outbreak.final and dict(outbreak.final),
+            "integrated": list(outbreak.integrated),
+            "peak": peak
+            and {
+                "time": peak.time,
+                "value": peak.value,
+                "classes": list(peak.classes),
+                "formula": self._formula(peak.formula),
+            },
+        }
 
     def assumptions(self) -> dict[str, Any]:
         return self._statements("assumptions")

@@ -34,7 +34,11 @@ def verdicts(results: Results) -> Iterator[SummaryLine]:
             statement = settled[topic.key]
             yield SummaryLine(_claim(topic, statement), statement.status, topic.section, bool(statement.proofs))
     if has_none:
-        yield SummaryLine(_claim(TABLE["no_endemic_state"], settled["no_endemic_state"]), "proved", "endemic")
+        yield SummaryLine(
+            _claim(TABLE["no_endemic_state"], settled["no_endemic_state"]),
+            "proved",
+            "outbreak" if results.outbreak else "endemic",
+        )
 
 
 def _claim(topic: Topic, statement: Statement) -> str:

@@ -77,7 +77,7 @@ KINDS = {
     "media": ("S' = m - b*exp(-a*I)*S*I - m*S; I' = b*exp(-a*I)*S*I - g*I", "I", "b/g"),
     "saturating dose": ("S' = m - S*(1 - exp(-b*I)) - m*S; I' = S*(1 - exp(-b*I)) - g*I", "I", "b/g"),
     "quadratic incidence": ("S' = m - b*S*I^2 - m*S; I' = b*S*I^2 - g*I", "I", "0"),
-    "seasons": ("S' = m - b*(1 + a*cos(w*t))*S*I - m*S; I' = b*(1 + a*cos(w*t))*S*I - g*I", "I", "b*(1 + a)/g"),
+    "seasons": ("S' = m - b*(1 + a*cos(w*t))*S*I - m*S; I' = b*(1 + a*cos(w*t))*S*I - g*I", "I", "b/g"),
     "awkward names": ("t' = pi - e*t*O - E*t; O' = R0*E*t*O - (lambda + k1)*O", "O", "R0*pi/(lambda + k1)"),
 }
 

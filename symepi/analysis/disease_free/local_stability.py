@@ -21,6 +21,7 @@ from symepi.algebra.undefined import Undefined
 from symepi.analysis.disease_free.characteristic import Factor, characteristic_factors
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
+from symepi.analysis.seasons.results import periodic_stability
 from symepi.analysis.structure.eigenvalues import Spectrum, spectrum_at
 from symepi.analysis.structure.system import State, System
 from symepi.diagnostics import AnalysisError
@@ -43,6 +44,8 @@ class Threshold:
     """That the blocks of the uninfected classes, and those of -V, are stable."""
     provisos: tuple[RationalFunction, ...] | None
     """R0 is a threshold wherever all of these are positive. None when no such conditions were found."""
+    provisos_of_means: tuple[RationalFunction, ...] | None
+    """Those of the model with constant rates, which for periodic rates is the averaged one."""
     zeros: int
     """How many zero eigenvalues lie along the continuum of disease-free states."""
     stable: bool | None
@@ -77,16 +80,19 @@ def threshold_stability(system: System, free: DiseaseFreeState, r0: Reproduction
     provisos = None
     spectrum = Spectrum(None)
     is_hyperbolic = zeros == free.dimension and not any(proof.zeros for proof in transitions)
-    if free.is_equilibrium and not system.model.time:
-        if is_hyperbolic:
-            provisos = _provisos(free, r0, proofs, scope)
+    if free.is_equilibrium and is_hyperbolic:
+        provisos = _provisos(free, r0, proofs, scope)
+    if r0.periodic:
+        spectrum = Spectrum(periodic_stability(r0))
+    elif free.is_equilibrium and not system.model.time:
         spectrum = spectrum_at(system, _in_numbers(free.point, scope), scope, free.dimension, needs_eigenvalues=False)
     return Threshold(
         scope=scope,
         eigenvalue=scope.fresh("lambda", "x", "z"),
         jacobian=jacobian,
         proofs=proofs,
-        provisos=provisos,
+        provisos=None if system.model.time else provisos,
+        provisos_of_means=provisos,
         zeros=zeros,
         stable=spectrum.stable,
         warnings=_NUMERICAL[spectrum.method],

@@ -23,6 +23,7 @@ from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 
 _TOLERANCE = 1e-9
 _DECADES = 8
+_PERIODIC_DECADES = 2
 _STEPS = 4
 _BISECTIONS = 50
 _SHOWN_TERMS = 40
@@ -67,6 +68,8 @@ def _cycles(p: Symbol, r0: ReproductionNumber) -> list[Cycle]:
 
 def _condition(p: Symbol, r0: ReproductionNumber) -> RationalFunction | None:
     """A function that vanishes where a cycle with p has the eigenvalue 1. None unless all have closed forms."""
+    if r0.is_floquet:
+        return None
     cycles = _cycles(p, r0)
     with suppress(TooLarge):
         if all(cycle.trace is not None for cycle in cycles):
@@ -102,7 +105,7 @@ def _roots(
             allowed = filter(scope.domain.interval(p).closure_contains, real_roots(numbers))
             return [root for root in allowed if _is_negligible(excess(root))], True
     if r0.parameters - {p} <= scope.values.keys():
-        return list(_search(excess, p, scope)), False
+        return list(_search(excess, p, scope, _PERIODIC_DECADES if r0.is_floquet else _DECADES)), False
     return None, False
 
 
@@ -160,11 +163,11 @@ def _positive_root(coefficients: Sequence[RationalFunction], scope: Scope) -> Ex
     return show(larger, scope)
 
 
-def _search(excess: Callable[[Fraction], Fraction | None], p: Symbol, scope: Scope) -> Iterator[Fraction]:
+def _search(excess: Callable[[Fraction], Fraction | None], p: Symbol, scope: Scope, decades: int) -> Iterator[Fraction]:
     """Bisect each change of sign of R0 - 1 on a logarithmic grid around the parameter's value."""
     interval = scope.domain.interval(p)
     centre = float(scope.values.get(p) or 1)
-    grid = {Fraction(centre * 10 ** (n / _STEPS)) for n in range(-_DECADES * _STEPS, _DECADES * _STEPS + 1)}
+    grid = {Fraction(centre * 10 ** (n / _STEPS)) for n in range(-decades * _STEPS, decades * _STEPS + 1)}
     grid |= {interval.low, interval.high or interval.low}
     samples = [(x, excess(x)) for x in sorted(filter(interval.closure_contains, grid))]
 

@@ -6,6 +6,7 @@ form here when that polynomial is linear or quadratic.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -30,12 +31,17 @@ from symepi.algebra.stability.spectrum import characteristic, without_zero_roots
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
+from symepi.analysis.r0.initial import initial_number, initial_state
 from symepi.analysis.r0.next_generation import NextGeneration
 from symepi.analysis.r0.routes import Route, transmission_routes
 from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.seasons.periodic_r0 import NotFound, PeriodicR0
 from symepi.analysis.structure.system import State, System
 from symepi.display import Mathematics
 from symepi.model.model import Model
+
+_NOTABLE = 0.05
+"""The relative difference at which the number at the initial state is shown beside R0."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,44 @@ class ReproductionNumber(Mathematics):
     scope: Scope
     warnings: tuple[str, ...]
     _origin: tuple[System, Transmission, DiseaseFreeState]
+    periodic: PeriodicR0 | None = None
+    """With periodic rates, R0 is theirs. The matrices are then those for constant rates."""
+    averaged: "ReproductionNumber | None" = None
+    """That of the time-averaged model, where the periodic R0 may differ from it."""
+
+    @property
+    def is_floquet(self) -> bool:
+        """Whether it is a periodic R0 that only the Floquet multipliers give."""
+        return self.periodic is not None and not self.periodic.linear.means_decide_r0
+
+    @cached_property
+    def averaged_formula(self) -> Expr | None:
+        """That of `averaged`, without abbreviations."""
+        if self.averaged is None or self.averaged.formula is None:
+            return None
+        formula = self.averaged.formula
+        for name, definition in reversed(definitions_for([formula], self.averaged.scope).items()):
+            formula = formula.xreplace({name: definition})
+        return formula
+
+    @cached_property
+    def initial(self) -> float | None:
+        """The reproduction number with the people of the initial state; None without one."""
+        system, transmission, _ = self._origin
+        if self.periodic is None or not self.is_floquet:
+            return initial_number(system, transmission, self.matrices.active, self.scope)
+        start = initial_state(self.model, self.scope)
+        if start is not None and self.periodic.linear.holds_everyone(start):
+            with suppress(NotFound):
+                return self.periodic.at(self.scope.value, {x: float(size) for x, size in start.items()})
+        return None
+
+    @property
+    def starts_elsewhere(self) -> bool:
+        """Whether the number at the initial state is far from R0, or on the other side of 1."""
+        if self.value is None or self.initial is None:
+            return False
+        return abs(self.initial - self.value) > _NOTABLE * self.value or (self.initial > 1) != (self.value > 1)
 
     @cached_property
     def routes(self) -> tuple[Route, ...]:
@@ -98,6 +142,8 @@ class ReproductionNumber(Mathematics):
     @cached_property
     def parameters(self) -> frozenset[Symbol]:
         """The free symbols of the blocks that decide R0."""
+        if self.periodic is not None and self.is_floquet:
+            return self.periodic.parameters
         return frozenset(p for c in self.cycles for _, _, entry in c.block.entries() for p in self.scope.leaves(entry))
 
     @cached_property
@@ -129,10 +175,12 @@ class ReproductionNumber(Mathematics):
     def exactly(self, point: Point) -> Fraction | None:
         """The value at other parameter values; None where the disease-free state or R0 has no meaning."""
         try:
+            if self.periodic is not None and self.is_floquet:
+                return Fraction(self.periodic.at(point))
             if any((point(size) or 0) < 0 for size in self.disease_free.values()) or self.matrices.flaw(point):
                 return None
             radii = self.radii(point)
-        except Undefined:
+        except (Undefined, NotFound):
             return None
         return None if radii is None else max(radii, default=Fraction(0))
 

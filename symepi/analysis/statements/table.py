@@ -25,6 +25,7 @@ from symepi.analysis.endemic import (
 )
 from symepi.analysis.global_stability import dulac, perron, quadratic, volterra
 from symepi.analysis.r0 import assumptions
+from symepi.analysis.seasons import periodic_threshold, positive_factors
 from symepi.analysis.statements.proof import Counterexample, Proof
 from symepi.analysis.structure import bounded_totals, negative_rate, quasi_positivity
 
@@ -69,7 +70,10 @@ _TOPICS = (
         "non_negative",
         "Solutions stay non-negative",
         result="checks",
-        methods=(quasi_positivity.attempt,),
+        methods=(
+            quasi_positivity.attempt,
+            positive_factors.non_negative,
+        ),
         refutations=(negative_rate.attempt,),
         denial="A solution can leave the non-negative region",
         sentences=("solutions stay non-negative",),
@@ -80,7 +84,10 @@ _TOPICS = (
         "bounded",
         "Non-negative solutions are bounded",
         result="checks",
-        methods=(bounded_totals.attempt,),
+        methods=(
+            bounded_totals.attempt,
+            positive_factors.bounded,
+        ),
         sentences=("solutions are bounded",),
         section="positivity",
     ),
@@ -100,7 +107,10 @@ _TOPICS = (
         "stable_below_threshold",
         "The disease-free state is locally stable if R0 < 1",
         result="dfe",
-        methods=(threshold_theorem.attempt,),
+        methods=(
+            threshold_theorem.attempt,
+            periodic_threshold.attempt,
+        ),
         sentences=("dfe stable if R0 < 1", "dfe unstable if R0 > 1"),
         section="dfe_stability",
         label="threshold",

@@ -26,6 +26,7 @@ from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
 from symepi.model.ranges import domain_of
+from symepi.model.seasons import mean
 from symepi.model.terms import Shape, Term, by_shape, collect, linear_shape, shape_expression, split, supports
 
 Field: TypeAlias = Mapping[Symbol, Sequence[Term]]
@@ -35,7 +36,7 @@ State: TypeAlias = Mapping[Symbol, RationalFunction]
 
 @dataclass(frozen=True)
 class System:
-    """The equations at t = 0, with x(t - tau) read as x."""
+    """The equations with constant rates, as `frozen` gives them, and with x(t - tau) read as x."""
 
     model: Model
     scope: Scope
@@ -112,11 +113,15 @@ class System:
         return set(self.classes).difference(*used)
 
     def frozen(self, expression: Expr) -> Expr:
-        """The expression at t = 0."""
-        return expression.xreplace({self.model.time: sympy.S.Zero}) if self.model.time else expression
+        """Its mean over time if the model has an averaged form, and else the expression at t = 0."""
+        time = self.model.time
+        if time is None:
+            return expression
+        average = mean(expression, time) if self.model.averaged else None
+        return expression.xreplace({time: sympy.S.Zero}) if average is None else average
 
     def collected(self, expression: Expr) -> list[Term]:
-        """The terms of an expression at t = 0 and without delays, with like terms added up."""
+        """The terms of an expression with constant rates and no delays, with like terms added up."""
         steady = self.frozen(without_lags(expression) if self.model.delays else expression)
         try:
             return collect(split(steady, self.terms, self.scope), self.scope)

@@ -90,7 +90,7 @@ class Fact:
         """From columns for some parameters, where NaN is the claim's own value, at the nearest endemic state."""
         sheet = self.sheet
         size = len(next(iter(changes.values())))
-        if not self.is_predictable:
+        if not self.is_predictable or (R0 in sheet.opaque and sheet.case.steps.r0.is_floquet):
             return np.full(size, np.nan)
         columns = {p: np.full(size, value) for p, value in self.values.items()}
         for p, column in changes.items():

@@ -15,6 +15,7 @@ from symepi.check.comparison import Comparison, along, branches_on, compare
 from symepi.check.findings import Finding
 from symepi.check.sheet import Sheet
 from symepi.check.slips.mending import Mender, Task
+from symepi.check.verdicts.changing_rates import as_averaged, unrefuted
 from symepi.check.verdicts.equivalence import opposite_sides, relation
 from symepi.diagnostics import listing
 from symepi.model.claims import R0, Printed
@@ -35,6 +36,10 @@ class Pair:
 
 def judge_formulas(sheet: Sheet, pairs: Sequence[Pair], mender: Mender, face: Face | None = None) -> list[Finding]:
     """If the model has several kinds of endemic state, they speak of the one that suits them best."""
+    if len(pairs) == 1 and pairs[0].left == R0:
+        averaged = as_averaged(pairs[0].label, pairs[0].printed, sheet)
+        if averaged:
+            return [averaged]
     printed = [sheet.function(pair.printed) for pair in pairs]
     faces: Sequence[Face | None] = [face]
     if face is None and any(map(sheet.varies, (*printed, *(pair.correct for pair in pairs)))):
@@ -55,7 +60,7 @@ def judge_formulas(sheet: Sheet, pairs: Sequence[Pair], mender: Mender, face: Fa
     findings = []
     for pair, comparison in compared:
         task = Task(sheet, pair.correct, pair.printed, face, hint=None, siblings=holding)
-        finding = _finding(pair, comparison, task, mender)
+        finding = unrefuted(_finding(pair, comparison, task, mender), sheet, pair.correct)
         findings.append(replace(finding, reason=f"{finding.reason} {note}".strip()))
     return findings
 

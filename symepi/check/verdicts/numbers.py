@@ -12,8 +12,9 @@ from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.undefined import Undefined
 from symepi.check.findings import Finding, Verdict
 from symepi.check.sheet import Sheet
+from symepi.check.verdicts.changing_rates import as_averaged_number, require_one_r0, unrefuted
 from symepi.diagnostics import AnalysisError, listing
-from symepi.model.claims import Printed
+from symepi.model.claims import R0, Printed
 
 TOLERANCE = Fraction(1, 10**7)
 MAY_BE_MISSED = "The endemic states come from a numerical search, which may have missed one."
@@ -47,6 +48,12 @@ class NumberFinding(Finding):
 
 def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
     """At the claim's values, one for each endemic state if that matters. Raises AnalysisError if one is missing."""
+    for function in functions:
+        require_one_r0(sheet, function)
+    return _points(sheet, functions)
+
+
+def _points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
     case = sheet.case
     is_endemic = any(map(sheet.varies, functions))
     known = {*case.values, *sheet.opaque}
@@ -70,7 +77,7 @@ def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Po
 
 def judge_numbers(sheet: Sheet, numbers: Sequence[NumberClaim]) -> list[Finding]:
     """Of several endemic states, they speak of the one that most of them match."""
-    points = given_points(sheet, [number.function for number in numbers])
+    points = _points(sheet, [number.function for number in numbers])
     rows = []
     for point in points:
         rows.append([_value(point, number.function) for number in numbers])
@@ -81,7 +88,10 @@ def judge_numbers(sheet: Sheet, numbers: Sequence[NumberClaim]) -> list[Finding]
     for number, true in zip(numbers, best, strict=True):
         verdict, reason = _verdict(sheet, number, true, len(points))
         correct = None if true is None else float(true)
-        findings.append(NumberFinding(number.label, verdict, reason, number.printed, correct, source=(sheet, number)))
+        finding: Finding = NumberFinding(number.label, verdict, reason, number.printed, correct, source=(sheet, number))
+        if number.left == R0:
+            finding = as_averaged_number(finding, sheet, number.matches)
+        findings.append(unrefuted(finding, sheet, number.function))
     return findings
 
 

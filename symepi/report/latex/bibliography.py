@@ -17,6 +17,14 @@ class _Work(NamedTuple):
 
 
 _WORKS = {
+    "arino2007": _Work(
+        "J. Arino, F. Brauer, P. van den Driessche, J. Watmough and J. Wu",
+        "A final size relation for epidemic models",
+        "Math. Biosci. Eng.",
+        2007,
+        4,
+        "159--175",
+    ),
     "beretta2002": _Work(
         "E. Beretta and Y. Kuang",
         "Geometric stability switch criteria in delay differential systems with delay dependent parameters",
@@ -105,6 +113,14 @@ _WORKS = {
         "1513--1532",
     ),
     "smith1995": _Work("H. L. Smith", "Monotone Dynamical Systems", "American Mathematical Society", 1995),
+    "wang2008": _Work(
+        "W. Wang and X.-Q. Zhao",
+        "Threshold dynamics for compartmental epidemic models in periodic environments",
+        "J. Dynam. Differential Equations",
+        2008,
+        20,
+        "699--717",
+    ),
     "zhao2003": _Work("X.-Q. Zhao", "Dynamical Systems in Population Biology", "Springer", 2003),
 }
 

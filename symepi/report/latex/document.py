@@ -59,12 +59,14 @@ class Document:
         if results.derivation.imported:
             return self._sections_without_r0()
         has_states = "endemic" in done and bool(results.derivation.endemic.faces)
+        is_outbreak = "outbreak" in done and results.outbreak is not None
         present = {
             **dict.fromkeys(("summary", "model"), True),
             "positivity": "checks" in done,
             **dict.fromkeys(("dfe", "r0"), True),
             "dfe_stability": "assumptions" in done,
-            "endemic": "endemic" in done,
+            "outbreak": is_outbreak,
+            "endemic": "endemic" in done and (has_states or not is_outbreak),
             "endemic_stability": has_states,
             "bifurcation": has_states and "bifurcation" in done,
             "global_stability": "assumptions" in done,

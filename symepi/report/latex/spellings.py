@@ -26,6 +26,9 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
     spellings = {cycle.symbol: rf"\mathcal{{R}}_{{{n}}}" for n, cycle in enumerate(r0.cycles, 1)}
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
     spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
+    if results.outbreak:
+        spellings |= {name: rf"{own[x.name]}(0)" for x, name in results.outbreak.at_start.items()}
+        spellings |= {name: rf"{own[x.name]}(\infty)" for x, name in results.outbreak.at_end.items()}
     if with_bifurcation and not results.failure("bifurcation"):
         for centre in (each.centre for each in results.derivation.centre_manifolds.expansions):
             for letter, names in (("v", centre.left), ("w", centre.right)):

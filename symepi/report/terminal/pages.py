@@ -15,6 +15,7 @@ from symepi.report.terminal.sections import Sections
 _ORDER = (
     "r0",
     "verdicts",
+    "outbreak",
     "dfe",
     "endemic",
     "bifurcation",
@@ -34,6 +35,8 @@ def summary(results: Results, selection: Selection) -> str:
     if len(selection.asked) == len(SECTIONS):
         shown.add("verdicts")
     blocks = [getattr(sections, name)() for name in _ORDER if name in shown]
+    if "outbreak" in shown and "verdicts" not in shown and results.outbreak is None:
+        blocks.append(["No closed outbreak: the susceptibles are renewed, or have no class of their own"])
     return _page(sections, blocks, selection.done)
 
 
@@ -67,6 +70,7 @@ def _at_given_values(sections: Sections) -> list[str]:
         lines += sections.points()
     if not results.failure("delay"):
         lines += sections.delay()
+    lines += sections.course()
     if not lines:
         return []
     return ["At the given values", *indented(map(shortened, lines))]

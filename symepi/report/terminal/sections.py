@@ -6,12 +6,13 @@ from sympy import Expr
 
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.results import Results
-from symepi.report.terminal.layout import aligned, indented
+from symepi.report.terminal.layout import aligned, indented, shortened
 from symepi.report.terminal.phrases import STABILITY, coordinates, eigenvalue, exact_values, number, numerical, status
 from symepi.report.verdicts import verdicts
 
 _SIGNS = {1: "always +", -1: "always -", 0: "", None: ""}
 _POSSIBLE = {"proved": "possible", "refuted": "impossible", "undecided": "undecided"}
+_FLOQUET = "the divisor of F(t) that gives F(t) - V(t) the dominant Floquet multiplier 1"
 _EIGENVALUES = 8
 _SWITCHES = 8
 
@@ -30,7 +31,8 @@ class Sections:
         """The formula and the value of R0, and with `routes`, its square and the share of each route of infection."""
         r0 = self.results.r0
         name = r0.symbol.name
-        yield f"{name} = {self._formula(r0.formula) or 'the spectral radius of F V^-1, which has no closed form'}"
+        meaning = _FLOQUET if r0.is_floquet else "the spectral radius of F V^-1, which has no closed form"
+        yield f"{name} = {self._formula(r0.formula) or meaning}"
         if r0.value is not None:
             yield f"{' ' * len(name)} = {number(r0.value)}{numerical(r0.formula is None or bool(r0.hidden_parameters))}"
         shares = self.results.derivation.in_proportions
@@ -38,6 +40,11 @@ class Sections:
             terms = [self.results.model.text(shares.in_parameters)] if shares.in_parameters is not None else []
             terms += [] if shares.value is None else [number(shares.value)]
             yield f"  The infected share grows if this is above 1: {' = '.join(terms) or 'no closed form'}"
+        if r0.starts_elsewhere:
+            yield f"At the initial state the reproduction number is {number(r0.initial)}"
+        if routes and r0.averaged:
+            sides = filter(None, [self._formula(r0.averaged_formula), number(r0.averaged.value)])
+            yield f"That of the time-averaged model, which need not be the threshold: {' = '.join(sides) or 'unknown'}"
         if routes and r0.square is not None:
             yield f"{name}^2 = {self._formula(r0.square)}"
         if routes and len(r0.routes) > 1:
@@ -139,6 +146,39 @@ class Sections:
             yield f"  First crossing at the endemic state: {critical}, with the frequency {frequency}"
         for switch in delay.switches[:_SWITCHES]:
             yield f"  It becomes {STABILITY[switch.stable_after]} at {number(switch.delay)}"
+
+    def outbreak(self) -> Iterator[str]:
+        """The final-size relation, the final sizes and the peak of a closed outbreak."""
+        outbreak = self.results.outbreak
+        if outbreak is None:
+            return
+        text = self.results.model.text
+        yield "Outbreak"
+        for left, right in outbreak.relation or ():
+            yield f"  Final-size relation: {text(left)} = {text(right)}"
+        for name, whole in outbreak.totals.items():
+            yield f"  {name} = {text(whole)} is constant"
+        yield from indented(self.course())
+
+    def course(self) -> Iterator[str]:
+        """The numbers of a closed outbreak."""
+        outbreak = self.results.outbreak
+        if outbreak is None:
+            return
+        if outbreak.herd_threshold:
+            yield f"Herd-immunity threshold: 1 - 1/R0 = {number(outbreak.herd_threshold)}"
+        final, peak = outbreak.final, outbreak.peak
+        if final is None or peak is None:
+            yield f"No final sizes and no peak: {outbreak.obstacle}"
+            return
+        left = {x: size for x, size in final.items() if x not in self.results.infected}
+        yield f"Final sizes{numerical(bool(outbreak.integrated))}: {coordinates(left)}"
+        counted = shortened(", ".join(peak.classes)).replace(", ", " + ")
+        if not peak.time:
+            yield f"No peak: {counted} never exceeds its initial value, {number(peak.value)}"
+        else:
+            label = numerical(peak.formula is None)
+            yield f"Peak of {counted}{label}: {number(peak.value)}, at t = {number(peak.time)}"
 
     def critical(self) -> Iterator[str]:
         """The values of single parameters at which R0 = 1."""

@@ -1,0 +1,1 @@
+"""Closed outbreaks: the final sizes, the peak and the herd-immunity threshold."""
