@@ -75,6 +75,13 @@ class Case:
     def values(self) -> Values:
         return self.steps.system.scope.values
 
+    @property
+    def numbers(self) -> Values:
+        """The values, and the disease-free classes that are known only in numbers. Those hold at no other values."""
+        with suppress(AnalysisError):
+            return self.steps.free.scope.values
+        return self.values
+
     @cached_property
     def steady(self) -> EquilibriumEquations:
         steps = self.steps

@@ -99,6 +99,13 @@ def test_a_state_without_a_closed_form(run):
     assert "numerical" in Document(results).whole()
 
 
+def test_a_number_is_checked_against_a_numerical_state(tmp_path):
+    claims = '[[claims]]\nsays = "R0 = 3.466"\n[[claims]]\nsays = "R0 = 3.6"'  # 5 ln 2
+    equations = "S' = 2*S*exp(-S) - S - 5*S*I; I' = 5*S*I - I".replace("; ", "\\n")
+    review = symepi.check_claims(symepi.analyze(from_spec(tmp_path, f'equations = "{equations}"\n{claims}')))
+    assert [claim["verdict"] for claim in symepi.to_json(review)["claims"]] == ["holds", "fails"]
+
+
 def test_r0_is_not_zero_because_the_hosts_vanished():
     assert '--define "n=m"' in str(results_of("host_balance_r0_zero.toml").failure("r0"))
     no_births = analysed("S' = L - b*S*I - S; I' = b*S*I - I", L=0, b=1)

@@ -56,7 +56,7 @@ def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Po
 def _points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
     case = sheet.case
     is_endemic = any(map(sheet.varies, functions))
-    known = {*case.values, *sheet.opaque}
+    known = {*case.numbers, *sheet.opaque}
     if is_endemic:
         known.update(sheet.model.classes)
     missing: set[str] = set()
@@ -66,13 +66,13 @@ def _points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
         hint = 'give it in [parameters] or in `set`; for a class, add at = "dfe" or at = "endemic"'
         raise AnalysisError.because(f"there is no value for {listing(sorted(missing)[:8])}", hint)
     if not is_endemic:
-        return [sheet.point(case.values)]
+        return [sheet.point(case.numbers)]
 
     found = case.states(case.values)
     if not found.states and not found.is_complete:
         raise AnalysisError.because("a numerical search found no endemic state", "check the values")
     empty = dict.fromkeys(case.steady.classes, Fraction(0))
-    return [sheet.point({**case.values, **empty, **state}) for state in found.states]
+    return [sheet.point({**case.numbers, **empty, **state}) for state in found.states]
 
 
 def judge_numbers(sheet: Sheet, numbers: Sequence[NumberClaim]) -> list[Finding]:
