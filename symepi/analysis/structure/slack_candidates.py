@@ -1,6 +1,6 @@
 """The classes that an author may have left out. These are guesses; `region_inference` proves or drops each."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -57,8 +57,9 @@ def as_remainder(formula: Expr, system: System) -> Remainder | None:
 def suspected_remainders(system: System) -> list[Remainder]:
     """Those that the equations point to. A model that makes sense on the whole orthant has none."""
     populations = flow_graph(system).populations
-    found = [*_eliminated_classes(system), *_totals_as_classes(system, populations)]
-    found += (each for each in _proportions(system, populations) if _is_limit(each, system))
+    doubtful = boundary_derivatives(system).doubtful
+    found = [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, populations)]
+    found += (each for each in _proportions(system, populations, doubtful) if _is_limit(each, system))
     found = list(dict.fromkeys(found))
     return [remainder for remainder in found if not any(_is_within(remainder, other) for other in found)]
 
@@ -74,12 +75,11 @@ def _is_within(remainder: Remainder, other: Remainder) -> bool:
     return remainder.whole == other.whole and set(Add.make_args(remainder.parts)) < set(Add.make_args(other.parts))
 
 
-def _eliminated_classes(system: System) -> list[Remainder]:
+def _eliminated_classes(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:
     """Factors such as 1 - S - I that take part in infection, could drive a class below zero, or hold a total.
 
     A factor that limits the births of an uninfected class is logistic growth, and no class.
     """
-    doubtful = boundary_derivatives(system).doubtful
     infected = _infected(system)
     found = []
     crowding = set()
@@ -146,9 +146,14 @@ def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ..
                 yield remainder
 
 
-def _proportions(system: System, populations: tuple[tuple[Symbol, ...], ...]) -> Iterator[Remainder]:
-    """Classes that have no bound on the orthant may be proportions, of one population or of several."""
-    unbounded = [each.total for each in populations_of(system, system.terms, populations) if not each.is_bounded]
-    if unbounded:
-        for parts in (*unbounded, Add(*system.classes)):
+def _proportions(
+    system: System, populations: tuple[tuple[Symbol, ...], ...], doubtful: Collection[Symbol]
+) -> Iterator[Remainder]:
+    """Classes that can leave the orthant, or have no bound on it, may be proportions of one population or several."""
+    suspects = []
+    for population in populations_of(system, system.terms, populations):
+        if not population.is_bounded or any(x in doubtful for x in population.classes):
+            suspects.append(population.total)
+    if suspects:
+        for parts in (*suspects, Add(*system.classes)):
             yield Remainder(sympy.S.One, parts)

@@ -44,14 +44,16 @@ def slack_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Exp
 
 
 def with_slack_classes(system: System) -> Model:
-    """The written-out form as a model, at the same values. It has no initial state."""
+    """The written-out form as a model, without an initial state. No value of 0 makes it a special case of its own."""
     model = system.model
+    values = {p: value for p, value in model.values.items() if value != 0}
     return replace(
         model,
         written=system.region.equations,
         definitions={},
         flows=(),
-        scenarios={DEFAULT_SCENARIO: Scenario(model.values)},
+        scenarios={DEFAULT_SCENARIO: Scenario(values)},
+        parameters=tuple(replace(p, value=None) for p in model.parameters),
         scenario=DEFAULT_SCENARIO,
         changes=Scenario(),
         disease_free={},

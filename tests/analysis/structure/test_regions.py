@@ -53,6 +53,20 @@ def test_a_missing_class_gives_a_region_and_its_theorems(name, region, proved):
     assert not results.warnings
 
 
+@pytest.mark.parametrize(
+    ("equations", "rest"),
+    [
+        ("S' = 0.07 - 0.07*S - 0.05*I - 0.5*S*I\nI' = 0.5*S*I - 0.12*I", ""),
+        ("S' = m - m*S - b*S*I + w - w*S - w*I\nI' = b*S*I - (g + m)*I", ""),
+        ("S' = m - m*S - b*S*I + w*(1 - S - I)\nI' = b*S*I - (g + m)*I", "[parameters]\nm = 0\nb = 2\nw = 1\ng = 1"),
+    ],
+)
+def test_sirs_without_its_recovered_however_it_is_typed(analysed, equations, rest):
+    results = analysed(equations, rest)
+    assert premises(results)["region"] == ["1 - S - I"]
+    assert statuses(results, "non_negative", *GLOBAL) == {"proved"}
+
+
 def test_a_prevalence_above_one_refutes_nothing():
     results = example("seir_proportions")
     (point,) = results.endemic.points
