@@ -244,6 +244,8 @@ class Derivation:
     def force_map(self) -> ForceMap | None:
         """The equilibrium that goes with given forces of infection."""
         steady = EquilibriumEquations.of(self.system, self.transmission, self.free, self.r0.scope.fork())
+        if steady.has_delayed_total:  # the map takes a conserved total as a plain sum of classes
+            return None
         start = {x: self.free.point[x] for x in steady.classes}
         steady = replace(steady, system=replace(self.system, scope=self.r0.scope.fork()), start=start)
         with suppress(TooLarge, Undefined):
@@ -327,6 +329,11 @@ class Derivation:
         manifolds = self.centre_manifolds
         is_never_backward = self.verdicts["never_backward"].status == "proved"
         is_forward = is_never_backward and bool(self.endemic.faces) and self._has_forward_branch()
+        if self.endemic.faces and self.endemic.steady.has_delayed_total and not is_forward:
+            raise AnalysisError.because(
+                "the conserved total holds an integral over the delay, which the centre manifold leaves out",
+                "`sweep` lists the endemic states on both sides of R0 = 1",
+            )
         return transcritical(self.endemic, self.search, manifolds, is_forward, may_fold=not is_never_backward)
 
     def _has_forward_branch(self) -> bool:
