@@ -45,7 +45,7 @@ from symepi.analysis.statements.verdicts import Verdicts
 from symepi.analysis.statements.written_out import is_same_epidemic, written_out_model
 from symepi.analysis.structure.assumed import unmet_warnings, with_necessary_assumptions, with_stated_assumptions
 from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
-from symepi.analysis.structure.bounded_region import BoundedRegion, bounded_region
+from symepi.analysis.structure.bounded_region import BoundedRegion, Population, bounded_region
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.structure.incidence_form import IncidenceForm, incidence_form
 from symepi.analysis.structure.model_warnings import model_warnings
@@ -119,7 +119,10 @@ class Derivation:
     @_step
     def premises(self) -> Premises:
         """What the verdicts take for granted beside the equations."""
-        return premises_of(self.system)
+        populations: tuple[Population, ...] = ()
+        with suppress(AnalysisError):
+            populations = self.region.populations
+        return premises_of(self.system, populations)
 
     @_step
     def at_set_zeros(self) -> "Derivation | None":

@@ -83,7 +83,7 @@ class Totals:
 
     @cached_property
     def _sizes(self) -> list[PopulationSize]:
-        return incidence_divisors(self.system)
+        return incidence_divisors(self.system, self._populations)
 
     def _size_of(self, classes: Collection[Symbol]) -> PopulationSize | None:
         """The parameter that looks like the size of the population of these classes."""

@@ -11,8 +11,7 @@ from fractions import Fraction
 from sympy import Add, Expr, Symbol
 
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
-from symepi.analysis.structure.bounded_region import Population, bounded_region
-from symepi.analysis.structure.flow_graph import flow_graph
+from symepi.analysis.structure.bounded_region import Population
 from symepi.analysis.structure.system import System
 from symepi.model.terms import Term
 
@@ -37,21 +36,22 @@ class PopulationSize:
         return Add(*self.classes)
 
 
-def named_totals(system: System) -> dict[str, Expr]:
+def named_totals(system: System, populations: Sequence[Population]) -> dict[str, Expr]:
     """Each parameter that a total keeps to, with that total."""
-    populations = bounded_region(system, flow_graph(system)).populations
     conserved = [population.classes for population in populations if population.derivative == 0]
-    sizes = [size for size in incidence_divisors(system) if size.classes in conserved]
+    sizes = [
+        size for size in incidence_divisors(system, [each.classes for each in populations]) if size.classes in conserved
+    ]
     sizes += birth_balances(system, populations)
     return {size.parameter.name: size.total for size in sizes if size.agrees}
 
 
-def incidence_divisors(system: System) -> list[PopulationSize]:
+def incidence_divisors(system: System, populations: Sequence[tuple[Symbol, ...]]) -> list[PopulationSize]:
     """For each parameter that divides an incidence, the population that it counts, unless that is ambiguous."""
     found = []
     for p, contacts in _divided_contacts(system).items():
         sizes = []
-        for classes in flow_graph(system).populations:
+        for classes in populations:
             if _is_closed(system, classes) and all(system.involved(t.shape).intersection(classes) for t in contacts):
                 sizes.append(_compared(system, p, classes))
         if len(sizes) > 1:  # hosts and vectors meet in every contact, so only the initial values can tell

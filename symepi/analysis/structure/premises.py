@@ -1,10 +1,11 @@
 """What a model's author takes for granted beside its equations. Every verdict is relative to that."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sympy import Expr
 
+from symepi.analysis.structure.bounded_region import Population
 from symepi.analysis.structure.population_sizes import named_totals
 from symepi.analysis.structure.system import System
 from symepi.model.ranges import inferred_ranges
@@ -32,13 +33,13 @@ class Premises:
         return bool(self.assumed or self.region or self.totals or self.ranges)
 
 
-def premises_of(system: System) -> Premises:
+def premises_of(system: System, populations: Sequence[Population]) -> Premises:
     """The premises under which this system is analysed."""
     model = system.model
     return Premises(
         assumed=tuple(map(model.resolve, model.assume)),
         region=system.region.inequalities,
-        totals=named_totals(system),
+        totals=named_totals(system, populations),
         ranges=inferred_ranges(model, system.scope.domain),
         offspring=_named_offspring(system),
     )
