@@ -29,6 +29,7 @@ from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.endemic.sublinearity import Sublinearity
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
+from symepi.analysis.outbreak.eliminated import written_out_outbreak
 from symepi.analysis.outbreak.results import Outbreak, is_closed
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
@@ -206,6 +207,8 @@ class Derivation:
     def outbreak(self) -> Outbreak | None:
         """The final sizes and the peak. None if susceptibles are renewed, or if there is no R0."""
         with suppress(AnalysisError):
+            if self.system.region.slacks:
+                return written_out_outbreak(self)
             if is_closed(self.graph, self.transmission):
                 return Outbreak(self.graph, self.transmission, self.r0)
         return None

@@ -104,6 +104,7 @@ class _View:
         return {
             "relation": "; ".join(equations) or None,
             "totals": {name.name: self.notation(whole) for name, whole in outbreak.totals.items()},
+            "left_out": {name.name: self.notation(formula) for name, formula in outbreak.left_out.items()},
             "herd_threshold": outbreak.herd_threshold,
             "final": outbreak.final and dict(outbreak.final),
             "integrated": list(outbreak.integrated),

@@ -8,6 +8,7 @@ from scipy.special import lambertw
 from sympy import Symbol
 
 import symepi
+from symepi.report.latex.document import Document
 
 SIR = """
 U' = -c*U*J/2000
@@ -67,6 +68,12 @@ def test_sir_in_closed_form():
     sizes = {Symbol("U_0"): 1998, Symbol("J_0"): 2}
     assert float(outbreak.peak.formula.subs(sizes | results.model.values)) == approx(outbreak.peak.value)
     assert not results.r0.starts_elsewhere
+
+
+def test_susceptibles_that_are_left_out_have_the_same_outbreak():
+    results = analyzed("J' = c*(1 - J - R)*J - r*J; R' = r*J", {"c": 0.6, "r": 0.2}, {"J": 0.001})
+    assert results.outbreak.final["R"] == approx(1 + lambertw(-3 * 0.999 * np.exp(-3)).real / 3, rel=1e-12)
+    assert "Write $" in Document(results).section("outbreak")
 
 
 def test_prior_immunity_prevents_the_outbreak():

@@ -52,7 +52,16 @@ class _Course:
 class Outbreak:
     """The final-size relation in symbols; and the final sizes and the peak from the initial values."""
 
-    def __init__(self, graph: FlowGraph, transmission: Transmission, r0: ReproductionNumber) -> None:
+    def __init__(
+        self,
+        graph: FlowGraph,
+        transmission: Transmission,
+        r0: ReproductionNumber,
+        left_out: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
+        self.hosts = transmission.hosts
+        self.left_out = left_out or {}
+        """A name for each class that the model has only as a formula in the others."""
         self._system, self._graph, self._transmission, self._r0 = graph.system, graph, transmission, r0
         self._scope = r0.scope.fork()
         self._start = initial_state(self._system.model, self._scope)

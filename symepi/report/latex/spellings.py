@@ -27,6 +27,7 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
     spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
     if results.outbreak:
+        own |= {x.name: name_to_latex(x.name) for x in results.outbreak.left_out}
         spellings |= {name: rf"{own[x.name]}(0)" for x, name in results.outbreak.at_start.items()}
         spellings |= {name: rf"{own[x.name]}(\infty)" for x, name in results.outbreak.at_end.items()}
     if with_bifurcation and not results.failure("bifurcation"):

@@ -165,6 +165,8 @@ class Sections:
         outbreak = self.results.outbreak
         if outbreak is None:
             return
+        for name, formula in outbreak.left_out.items():
+            yield f"{name} stands for {self.results.model.text(formula)}"
         if outbreak.herd_threshold:
             yield f"Herd-immunity threshold: 1 - 1/R0 = {number(outbreak.herd_threshold)}"
         final, peak = outbreak.final, outbreak.peak
