@@ -20,6 +20,7 @@ from symepi.readers.manuscript.found import Found, Reading, Skipped, Unreadable
 from symepi.readers.manuscript.paper import Paper
 
 _MOST_RESULTS = 500
+_UNCHECKED = "It cannot be checked, since "
 
 
 @dataclass(frozen=True)
@@ -103,8 +104,8 @@ def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
         doubt = "the text may mean a special case or an approximation"
 
     if judgement.verdict == "undecided":
-        if found.form == "number" or doubt or "no value" in judgement.reason:
-            reason = judgement.reason.removeprefix("It cannot be checked, since ").partition(";")[0].rstrip(".")
+        if found.form == "number" or doubt or judgement.reason.startswith(_UNCHECKED):
+            reason = judgement.reason.removeprefix(_UNCHECKED).partition(";")[0].rstrip(".")
             raise Unreadable(f"{subject} was not judged: {reason[:1].lower()}{reason[1:]}")
         return entry
     if not doubt:

@@ -146,6 +146,15 @@ class Glossary:
         """The formula of a side of the equation `at`. Raises Unreadable."""
         return _NAME.sub(lambda name: self._meaning(name[0], at, into, within), self.spelled(text))
 
+    def written_out(self, name: str, at: Equation) -> set[str]:
+        """The names of the model that this shorthand stands for, or else the name itself."""
+        translation = Translation()
+        try:
+            self._meaning(name, at, translation, ())
+        except Unreadable:
+            return {name}
+        return translation.names
+
     def _is_known(self, name: str) -> bool:
         """Whether letters or a superscript form one name. The 2 of mu^2 is a power, even if there is a mu_2."""
         base, _, last = name.rpartition("_")
@@ -234,6 +243,10 @@ class Glossary:
 def is_number(side: Side) -> bool:
     """Whether it has digits, and no name."""
     return bool(re.fullmatch(r"(?:[-+*/^().,\d]|\\frac|(?<=\d)[eE](?=[-+\d]))*\d\)?", side.compact))
+
+
+def mentions_r0(text: Text) -> bool:
+    return bool(_R0.search(text.content))
 
 
 def _formulas(definition: Equation) -> list[Side]:

@@ -7,11 +7,11 @@ model again, and a linear one is a step in its analysis.
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import Literal
 
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.model.lag import without_lags
 from symepi.model.model import Model
 from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.manuscript.equations import Equation
@@ -31,12 +31,10 @@ class Systems:
         self._starts: list[int] = []
         self._is_own: list[bool] = []
         for system in _displayed_systems(equations):
-            is_own = self._repeats_model(system)
-            if is_own or (len(system) > 1 and not self._is_linear(system)):
-                is_whole = len(system) >= min(2, len(model.classes))
-                if is_whole:
-                    self._starts.append(next(iter(system.values())).start)
-                    self._is_own.append(is_own)
+            subject = self._subject(system)
+            if subject:
+                self._starts.append(next(iter(system.values())).start)
+                self._is_own.append(subject == "model")
 
     def rival_before(self, position: int) -> int | None:
         """The position of the other system that this place speaks of, if it does."""
@@ -52,33 +50,45 @@ class Systems:
     def has_rivals(self) -> bool:
         return len(self._starts) > 1 and not all(self._is_own)
 
-    def _repeats_model(self, system: dict[str, Equation]) -> bool:
-        """Whether each right side has the model's names and no others, or is the model's without the infection."""
+    def _subject(self, system: dict[str, Equation]) -> Literal["model", "other"] | None:
+        """None for a step in an analysis, such as one equation, or those of the model without its infection."""
         model = self._model
-        if len(system) == len(model.classes) == 1:
-            return True
+        if len(system) < min(2, len(model.classes)):
+            return None
+        shared = {}
         for name, equation in system.items():
             own = self._glossary.own(name)
-            if own is None or Symbol(own) not in model.written:
-                if own is None or Symbol(own) not in model.definitions:
-                    return False
-                continue
-            right = self._right_side(equation)
-            if right is not None and not self._agrees(right, Symbol(own), is_whole=len(system) >= len(model.classes)):
-                return False
-        return True
+            if own and Symbol(own) in model.written:
+                shared[Symbol(own)] = equation
+        if not shared:
+            return None if self._is_linear(system) else "other"
 
-    def _agrees(self, right: Expr, x: Symbol, is_whole: bool) -> bool:
-        """A part of the model, as in a proof, may lack terms and have shorthand. A whole copy has the same names."""
-        model = self._model
-        if not is_whole:
-            return True
-        names = {Symbol(self._glossary.own(symbol.name) or symbol.name) for symbol in right.free_symbols}
-        printed: set[Symbol] = set()
-        for name in names - {Symbol("t")}:
-            printed |= without_lags(model.resolve(name)).free_symbols
-        true: set[Symbol] = without_lags(model.equations[x]).free_symbols
-        return true <= printed | {model.time} and printed.issubset(true | model.equations[x].free_symbols)
+        is_whole = len(shared) == len(model.classes)
+        is_same = True
+        for x, equation in shared.items():
+            printed = self._names(equation)
+            true = _leaves(model, model.equations[x])
+            if printed is None:
+                continue
+            if not is_whole:
+                # A reduced model has other classes in its equations, and the same parameters.
+                printed, true = printed - {*model.classes}, true - {*model.classes}
+            if not printed <= true or (is_whole and printed != true):
+                return "other"
+            is_same &= printed == true
+        return "model" if is_same else None
+
+    def _names(self, equation: Equation) -> set[Symbol] | None:
+        """The classes, parameters and foreign names on its right side. None if that cannot be read."""
+        right = self._right_side(equation)
+        if right is None:
+            return None
+        names: set[Symbol] = set()
+        for symbol in right.free_symbols:
+            own = self._glossary.own(symbol.name)
+            for name in [own] if own else self._glossary.written_out(symbol.name, equation):
+                names |= _leaves(self._model, self._model.resolve(Symbol(name)))
+        return names
 
     def _is_linear(self, system: dict[str, Equation]) -> bool:
         unknowns = [Symbol(name) for name in system]
@@ -89,8 +99,7 @@ class Systems:
                 return False
             for x in right.free_symbols.intersection(unknowns):
                 has_product |= not sympy.diff(right, x).free_symbols.isdisjoint(unknowns)
-        # A force of infection hides the product, so a system with a class of the model is no linearisation.
-        return not has_product and not any(map(self._glossary.own, system))
+        return not has_product
 
     def _right_side(self, equation: Equation) -> Expr | None:
         """With the delays left out. None if it cannot be read."""
@@ -100,6 +109,12 @@ class Systems:
             return None
         parsed = parse_expression(equation.sides[1].text.saying(re.sub(r"\(t - [^()]*\)", "", spelled)))
         return None if parsed.errors else parsed.value
+
+
+def _leaves(model: Model, formula: Expr) -> set[Symbol]:
+    """Its names, other than time and the delays."""
+    delays = {symbol for delay in model.delays for symbol in delay.free_symbols}
+    return {symbol for symbol in formula.free_symbols - delays if symbol.name != "t"}
 
 
 def _displayed_systems(equations: Sequence[Equation]) -> list[dict[str, Equation]]:

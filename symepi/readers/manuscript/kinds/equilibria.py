@@ -13,7 +13,7 @@ from symepi.readers.claims.wording import Wording
 from symepi.readers.manuscript.equations import Equation, Side
 from symepi.readers.manuscript.examples import number_claim
 from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_doubt
-from symepi.readers.manuscript.glossary import R0_NAME, Marked, Translation, is_number
+from symepi.readers.manuscript.glossary import R0_NAME, Marked, Translation, is_number, mentions_r0
 from symepi.readers.manuscript.paper import Paper
 from symepi.readers.source import Text
 
@@ -41,6 +41,8 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
 def _single(paper: Paper, equation: Equation, marked: Marked, side: Side) -> Iterator[Found]:
     """S_0 = 990 is an initial value, and I^* = 0 a condition."""
     named = paper.prose.state(equation.start)
+    if marked.mark == "star" and named == "dfe" and mentions_r0(side.text):
+        named = None
     state = (named or "endemic") if marked.mark == "star" else marked.mark
     other = "dfe" if state == "endemic" else "endemic"
     about = f"{state}.{marked.name}"
@@ -51,7 +53,8 @@ def _single(paper: Paper, equation: Equation, marked: Marked, side: Side) -> Ite
             claim = number_claim(paper, about, sentences, [number], range(*equation.display.span))
             yield replace(claim, start=side.start)
         return
-    if paper.glossary.marked(paper.glossary.name_of(side.text)) or (marked.mark == "dfe" and named is None):
+    name = paper.glossary.name_of(side.text)
+    if name == R0_NAME or paper.glossary.marked(name) or (marked.mark == "dfe" and named is None):
         return
 
     def meanings(formulas: list[str], translation: Translation) -> list[Wording]:

@@ -80,7 +80,8 @@ def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | 
     sides = _formulas(equation, subject)
     found, skipped = [], []
     for side in sides:
-        if len(sides) > 1 and paper.glossary.name_of(side.text):
+        name = paper.glossary.name_of(side.text)
+        if name and (len(sides) > 1 or paper.glossary.marked(name)):
             continue
         try:
             claim = paper.formula_claim("R0", "formula", [side.text], equation, sentences)
