@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from symepi.check.findings import Finding
-from symepi.check.manuscript.trial import Entry
+from symepi.check.manuscript.trial import Entry, relative_error
 
 _ALIKE = 0.8
 """The share of their characters that two printings of one formula have in common."""
+_ROUNDING = 0.002
+"""The relative error that values with three digits can cause."""
 
 
 def objection(entry: Entry, others: Sequence[Entry]) -> str:
@@ -19,6 +21,8 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
     found = entry.found
     if found.form != "number" and "no endemic state" in entry.judgement.reason:
         return "the model as it was read has no endemic state"
+    if found.form == "number" and relative_error(entry) < _ROUNDING:
+        return "so little that the rounding of the parameters may be the cause"
     if found.about.startswith("sensitivity"):
         return _of_index(entry, others)
     if found.form == "number":
@@ -62,7 +66,8 @@ def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
         wording = other.reading.wording
         is_same_quantity = other.found.form == "number" and other.found.about == entry.found.about
         is_same_kind_of_place = other.found.chain == entry.found.chain
-        if is_same_quantity and is_same_kind_of_place and wording.set == own.set and not _agree(entry, other):
+        has_same_values = (wording.scenario, wording.set) == (own.scenario, own.set)
+        if is_same_quantity and is_same_kind_of_place and has_same_values and not _agree(entry, other):
             return "the paper has another number for what seem the same values"
     return ""
 

@@ -100,7 +100,7 @@ def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
     found, judgement = entry.found, entry.judgement
     subject = f"a value of `{found.about}`" if found.form == "number" else f"`{found.about}`"
     doubt = found.doubt
-    if not doubt and found.is_qualified:
+    if not doubt and found.is_qualified and found.form != "polynomial":
         doubt = "the text may mean a special case or an approximation"
 
     if judgement.verdict == "undecided":

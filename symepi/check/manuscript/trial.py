@@ -1,5 +1,6 @@
 """The choice among the readings of one printed result: the first that holds, or else the one that comes nearest."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -70,7 +71,7 @@ class Trial:
         if not entries:
             raise Unreadable(errors[0])
 
-        nearest = entries[0] if found.form == "number" else min(entries, key=_distance)
+        nearest = _nearest_scenario(entries) if found.form == "number" else min(entries, key=_distance)
         for reading in self._special_cases(found, nearest.reading):
             with suppress(InputError):
                 special = self.entry(found, reading)
@@ -109,13 +110,34 @@ class Trial:
             yield from order_readings(self._results, found.readings[0].wording)
 
     def _special_cases(self, found: Found, nearest: Reading) -> Iterator[Reading]:
-        if (found.form == "number" and found.about != "dfe") or (found.form == "polynomial" and found.doubt):
+        if found.form == "polynomial" and found.doubt:
             return
         results = self._results
         yield from found.special_cases
+        if found.form == "number" and found.about != "dfe":
+            return
         yield from population_readings(results, nearest.wording)
         if found.is_qualified and found.about == "R0":
             yield from absence_readings(results, nearest.wording)
+
+
+def _nearest_scenario(entries: Sequence[Entry]) -> Entry:
+    """A number in the text for which no values are named may be for any column of the table of values."""
+    first = entries[0]
+    if first.found.chain is not None or first.reading.wording.set:
+        return first
+    options = [entry for entry in entries if entry.judgement.about == first.judgement.about]
+    return min((entry for entry in options if not entry.reading.wording.set), key=relative_error)
+
+
+def relative_error(entry: Entry) -> float:
+    """The largest among its numbers. It is infinite if one of them has no derived value."""
+    errors = []
+    for part in entry.judgement.parts:
+        if part.printed is None or not isinstance(part.correct, float):
+            return math.inf
+        errors.append(abs(float(part.printed.formula) - part.correct) / (abs(part.correct) or 1))
+    return max(errors)
 
 
 def _distance(entry: Entry) -> tuple[bool, int]:

@@ -27,7 +27,7 @@ R0_NAME = "Rnought"
 _STYLED_R = r"(?:\\(?:math[a-z]+|bm|boldsymbol|text[a-z]*|cal)\s*(?:\{\s*R\s*\}|R)|\\Re|[R\u211b\u211c])"
 R_LETTER = rf"(?:{_STYLED_R}|\{{\s*{_STYLED_R}\s*\}})"
 _ZERO = r"(?:[0o]|\{\s*(?:[0o]|\\(?:math|text)[a-z]*\s*\{\s*[0o]\s*\})\s*\})"
-_R0 = re.compile(rf"{R_LETTER}\s*(?:_\s*{_ZERO}|₀)(?!\s*\^(?!\s*\{{?\s*[-\d]))")
+_R0 = re.compile(rf"(?P<letter>{R_LETTER})\s*(?:_\s*{_ZERO}|₀)(?!\s*\^(?!\s*\{{?\s*[-\d]))")
 _TWO_STARS = re.compile(r"\^\s*\{\s*(?:(?:\*|\\ast|\\star)\s*){2}\}")
 _AT_TIME = re.compile(r"\s*(?:\\left\s*)?\(\s*([0t])\s*(?:\\right\s*)?\)")
 _OF_VARIABLE = re.compile(r"(?<![A-Za-z\\])([pPQ](?:_\{?\d\}?)?)\(\s*(?:\\lambda|x)\s*\)")
@@ -97,7 +97,7 @@ class Glossary:
 
     def name_of(self, text: Text) -> str | None:
         """The name that the whole text is."""
-        return name_in(_prepared(text)) if len(text.content) < _WHERE_CLAUSE else None
+        return name_in(self._prepared(text)) if len(text.content) < _WHERE_CLAUSE else None
 
     def defined_by(self, equation: Equation) -> str | None:
         """The name on the left of an equation between scalars."""
@@ -130,7 +130,7 @@ class Glossary:
         """In the syntax of a spec, with the paper's names. Raises Unreadable."""
         if text.content not in self._spellings:
             try:
-                self._spellings[text.content] = _tidy(respell(_prepared(text), self._is_known).content)
+                self._spellings[text.content] = _tidy(respell(self._prepared(text), self._is_known).content)
             except InputError as error:
                 raise Unreadable(error.diagnostics[0].message) from None
         return self._spellings[text.content]
@@ -155,6 +155,24 @@ class Glossary:
             return {name}
         return translation.names
 
+    def is_force(self, name: str) -> bool:
+        """Whether it is shorthand with a star, as a force of infection has at the endemic state."""
+        plain = name.removesuffix("_star")
+        return plain != name and not self.own(plain) and (name in self._definitions or plain in self._definitions)
+
+    def _prepared(self, text: Text) -> Text:
+        """With one spelling for R0, for two stars and for S(0), and without the arguments of S(t) and p(x)."""
+
+        def spelling(r0: re.Match[str]) -> str:
+            is_class = r0["letter"].strip("{ }") == "R" and "R_0" in self._classes
+            return r0[0] if is_class else rf" \mathrm{{{R0_NAME}}}"
+
+        content = _R0.sub(spelling, text.content)
+        content = _TWO_STARS.sub(lambda _: r"^{\mathrm{ee}}", content)
+        content = _AT_TIME.sub(lambda match: "^{0} " if match[1] == "0" else " ", content)
+        content = _OF_VARIABLE.sub(r"\1 ", content)
+        return Text.whole(content, text.file)
+
     def _is_known(self, name: str) -> bool:
         """Whether letters or a superscript form one name. The 2 of mu^2 is a power, even if there is a mu_2."""
         base, _, last = name.rpartition("_")
@@ -174,7 +192,9 @@ class Glossary:
             literal = self._literal(name, at, into, within)
             if literal:
                 return literal
-        own = self.own("R_0" if name == R0_NAME else name)
+        own = self.parameter("R_0") if name == R0_NAME else self.own(name)
+        if name == R0_NAME and not own and self.own("R0"):  # in a claim, R0 would be that name of the model
+            return self._shorthand(name, "R0_paper", at, into, within)
         if own or name == R0_NAME:
             into.names.add(own or "R0")
             return own or "R0"
@@ -190,6 +210,10 @@ class Glossary:
             prefix = "dfe." if total["zero"] else ""
             into.shorthand[name] = " + ".join(prefix + x for x in self._classes)
             return name
+        plain = name.removesuffix("_star")
+        if name not in self._definitions and plain in self._definitions and not self.own(plain):
+            into.marks.add("star")
+            name = plain
         return self._shorthand(name, name, at, into, within)
 
     def _literal(self, name: str, at: Equation, into: Translation, within: tuple[str, ...]) -> str | None:
@@ -270,15 +294,6 @@ def _nearest(definitions: Sequence[Equation], at: Equation, style: Style) -> Equ
 
 def _gap(one: Equation, other: Equation) -> int:
     return abs(one.display.position - other.display.position)
-
-
-def _prepared(text: Text) -> Text:
-    """With one spelling for R0, for two stars and for S(0), and without the arguments of S(t) and p(x)."""
-    content = _R0.sub(lambda _: rf" \mathrm{{{R0_NAME}}}", text.content)
-    content = _TWO_STARS.sub(lambda _: r"^{\mathrm{ee}}", content)
-    content = _AT_TIME.sub(lambda match: "^{0} " if match[1] == "0" else " ", content)
-    content = _OF_VARIABLE.sub(r"\1 ", content)
-    return Text.whole(content, text.file)
 
 
 def _tidy(spelled: str) -> str:

@@ -15,10 +15,10 @@ from symepi.readers.latex.project import Project
 from symepi.readers.manuscript.equations import Equation, equations_in
 from symepi.readers.manuscript.found import Found, Reading, Unreadable, first_doubt, unique
 from symepi.readers.manuscript.glossary import STYLES, Glossary, Translation
+from symepi.readers.manuscript.headed_tables import headed_tables
 from symepi.readers.manuscript.other_systems import Systems
 from symepi.readers.manuscript.prose import Prose
 from symepi.readers.manuscript.stated_values import StatedValues
-from symepi.readers.manuscript.tables import tables_in
 from symepi.readers.source import Text
 
 _MOST_CASES = 4
@@ -37,10 +37,11 @@ class Paper:
         text = Text.whole(project.text.content, project.text.file)
         self.prose = Prose(text.content)
         self.equations = equations_in(text)
-        self.tables = tables_in(text, project.is_markdown)
+        self.tables = headed_tables(text)
         self.glossary = Glossary(model, self.equations, text.content)
         self._systems = Systems(model, self.equations, self.glossary)
         self.stated = StatedValues(text, self.equations, self.glossary, self.parameters)
+        self._starts = [equation for equation in self.equations if equation.left and equation.left.kind == "initial"]
         self._relations = {(s.parameter, s.value): s for s in self.stated.all if s.value and not s.is_number}
 
     def where(self, position: int) -> str:
@@ -131,7 +132,19 @@ class Paper:
             relations.append({p: value for relation in reversed(relations) for p, value in relation.items()})
         for relation in relations:
             cases.append(Reading(replace(plain, given=relation), case_note(relation)))
-        return unique(cases)
+        return unique([*cases, *self.at_initial_values(Reading(plain))])
+
+    def at_initial_values(self, reading: Reading) -> tuple[Reading, ...]:
+        """Those that the text states fix a conserved total, also where they are too few to start a simulation."""
+        initial: dict[str, str] = {}
+        for equation in self._starts:
+            name = self.glossary.own(equation.left.name if equation.left else None)
+            number = self.glossary.number_in(equation.sides[-1].text)
+            if name and name in self.classes and number:
+                initial.setdefault(name, number)
+        if not initial or self.model.initial:
+            return ()
+        return (Reading(replace(reading.wording, given=initial), "This is for the initial values in the text."),)
 
 
 def case_note(values: dict[str, str]) -> str:

@@ -9,8 +9,8 @@ from symepi.readers.manuscript.equations import Equation
 from symepi.readers.manuscript.examples import row_claim, significant_digits
 from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_doubt
 from symepi.readers.manuscript.glossary import R_LETTER, is_number
+from symepi.readers.manuscript.headed_tables import HeadedTable
 from symepi.readers.manuscript.paper import Paper
-from symepi.readers.manuscript.tables import Table
 
 _OF_R0 = re.compile(rf"\^\s*\{{\s*{R_LETTER}\s*_\s*\{{?[0o]\}}?\s*\}}")
 _SUBSCRIPT = re.compile(r"[^_]{1,30}_(.+)", re.DOTALL)
@@ -27,7 +27,7 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
             except Unreadable as why:
                 yield Skipped(equation.start, f"the index of `{parameter}` was not read: {why}")
     for table in paper.tables:
-        if paper.prose.speaks_of_sensitivity(table.span.start, table.span.stop):
+        if paper.prose.speaks_of_sensitivity(table.span, table.caption):
             yield from _rows(paper, table)
 
 
@@ -53,7 +53,7 @@ def _equated(paper: Paper, equation: Equation, about: str) -> Found:
     return replace(claim, chain=None)
 
 
-def _rows(paper: Paper, table: Table) -> Iterator[Found]:
+def _rows(paper: Paper, table: HeadedTable) -> Iterator[Found]:
     """Each column of parameters goes with the next column of indices, so that two tables may stand side by side."""
     titled = [n for n, title in enumerate(table.heading) if _TITLE.search(title.content)]
     for row in table.rows:

@@ -90,13 +90,16 @@ def _endemic(paper: Paper, equation: Equation, side: Side, spelled: str) -> Foun
             unknowns[name] = marked.name
         elif own and own not in paper.parameters:
             unknowns[name] = own
+        elif paper.glossary.is_force(name):
+            unknowns[name] = name
     if len(unknowns) != 1:
         return None
     ((name, unknown),) = unknowns.items()
-    if name not in _POWER.findall(spelled) and (name == unknown or equation.sides[-1].compact != "0"):
+    if name not in _POWER.findall(spelled) and (not name.endswith("_star") or equation.sides[-1].compact != "0"):
         return None
 
-    def sentences(formulas: list[str], _: Translation) -> list[Wording]:
-        return [Wording(f"endemic.polynomial({unknown}) = {formulas[0]}")]
+    def sentences(formulas: list[str], translation: Translation) -> list[Wording]:
+        variable = unknown if unknown in translation.shorthand else unknown.removesuffix("_star")
+        return [Wording(f"endemic.polynomial({variable}) = {formulas[0]}")]
 
     return paper.formula_claim("endemic.polynomial", "polynomial", [side.text], equation, sentences)

@@ -13,8 +13,8 @@ from symepi.readers.manuscript.equations import Equation, Side
 from symepi.readers.manuscript.examples import number_claim, row_claim
 from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_doubt
 from symepi.readers.manuscript.glossary import R0_NAME, Translation, is_number
+from symepi.readers.manuscript.headed_tables import HeadedTable
 from symepi.readers.manuscript.paper import Paper
-from symepi.readers.manuscript.tables import Table
 
 _PLAIN = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]|₀)(?P<square>\^2)?")
 _OTHER = re.compile(r"(?:R|\\Re|[\u211b\u211c])_(?:[0o][_^,]?)?(?:[cCvVeE]|eff|vac|con)")
@@ -40,16 +40,18 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
 def _subject(paper: Paper, equation: Equation) -> Side | None:
     """The side that names a reproduction number."""
     for side in equation.sides if len(equation.sides) > 1 else ():
-        if _PLAIN.fullmatch(side.compact):
+        if _PLAIN.fullmatch(side.compact) and paper.glossary.name_of(side.text) not in paper.classes:
             return side
         if _OTHER.fullmatch(side.compact) and not paper.glossary.own(paper.glossary.name_of(side.text)):
-            return side
+            # An effective number with starred classes is the one at the endemic state.
+            has_stars = any("^*" in other.compact for other in equation.sides)
+            return None if has_stars and side.compact.endswith("e") else side
     return None
 
 
 def _doubt(paper: Paper, equation: Equation, subject: Side, is_only_name: bool) -> str:
-    if paper.glossary.own("R_0"):
-        return "`R_0` is also a name in the equations"
+    if paper.glossary.parameter("R_0"):
+        return "`R_0` is a parameter of the equations"
     if not _PLAIN.fullmatch(subject.compact) and not is_only_name:
         return "it may be another number than the model's R0"
     if "R" in paper.classes and subject.text.content.startswith("R"):
@@ -103,7 +105,7 @@ def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | 
         yield replace(claim, start=last.start)
 
 
-def _column(paper: Paper, table: Table) -> Iterator[Found]:
+def _column(paper: Paper, table: HeadedTable) -> Iterator[Found]:
     """A table with a column for R0 and one for each parameter that changes."""
     names = [paper.glossary.name_of(title) for title in table.heading]
     parameters = [paper.glossary.parameter(name) for name in names]
