@@ -38,8 +38,8 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
 
 def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
     """Beside a formula that is right, a quite different one is R0 at a fold, in a limit, or of another model."""
-    right = [other for other in _r0_formulas(others) if other.is_right and not other.is_special_case]
-    if not right or _is_mended(entry):
+    right = [other for other in _r0_formulas(others) if other.is_right]
+    if all(other.is_special_case for other in right) or _is_mended(entry):
         return ""
     says = entry.reading.wording.says
     for other in right:
