@@ -56,7 +56,8 @@ def given_points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Po
 def _points(sheet: Sheet, functions: Sequence[RationalFunction]) -> list[Point]:
     case = sheet.case
     is_endemic = any(map(sheet.varies, functions))
-    known = {*case.numbers, *sheet.opaque}
+    known = {*case.values, *sheet.opaque}
+    known.update(sheet.name(x, case.steps.free.scope) for x in case.numbers.keys() - case.values.keys())
     if is_endemic:
         known.update(sheet.model.classes)
     missing: set[str] = set()
