@@ -24,6 +24,7 @@ from symepi.analysis.structure.system import System
 from symepi.diagnostics import listing
 
 _LINE = 100
+_FEW_CLASSES = 12
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,23 @@ def endemic_states(
     force_map: Callable[[], ForceMap | None],
 ) -> EndemicStates:
     """By elimination where that gives short formulas in the parameters, and else in the mean times if possible."""
+
+    def in_times() -> EndemicStates | None:
+        if len(system.classes) - len(system.counters) > ELIMINATED_CLASSES:
+            return None
+        with suppress(TooLarge, Undefined):
+            forces = force_map()
+            if forces is not None and len(forces.forces) == 1:
+                return _in_times(forces, system, transmission, free, r0)
+        return None
+
+    if len(system.classes) > _FEW_CLASSES:  # elimination is slow, and its formulas will be long
+        return in_times() or _eliminated(system, transmission, free, r0)
     eliminated = _eliminated(system, transmission, free, r0)
-    if not eliminated.faces or len(eliminated.steady.classes) > ELIMINATED_CLASSES or _reads_well(eliminated):
+    if not eliminated.faces or _reads_well(eliminated):
         return eliminated
-    in_times = None
-    with suppress(TooLarge, Undefined):
-        forces = force_map()
-        if forces is not None and len(forces.forces) == 1:
-            in_times = _in_times(forces, system, transmission, free, r0)
-    return in_times if in_times and _is_better(in_times, eliminated) else eliminated
+    shorter = in_times()
+    return shorter if shorter and _is_better(shorter, eliminated) else eliminated
 
 
 def _reads_well(states: EndemicStates) -> bool:

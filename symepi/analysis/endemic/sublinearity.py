@@ -10,10 +10,11 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import WHOLE_FORCE_TERMS
+from symepi.algebra.budget import WHOLE_FORCE_TERMS, TooLarge
 from symepi.algebra.graphs import blocks
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.force_map import ForceMap
 from symepi.model.terms import Shape, Term
 
@@ -45,6 +46,12 @@ class Sublinearity:
         bases = {base for shape in self._shapes for base, _ in shape}
         if not all(map(_is_smooth, bases)):
             return False
+        try:
+            return self._holds_block_by_block()
+        except (TooLarge, Undefined):
+            return False
+
+    def _holds_block_by_block(self) -> bool:
         absent: dict[Symbol, RationalFunction] = {}
         for block in self.blocks:
             values = {shape: value.substitute(absent) for shape, value in self._shapes.items()}
@@ -94,8 +101,14 @@ class Sublinearity:
         arguments = self._arguments(g)
         if sign(g, self.signs) != 1 or g.substitute(dict.fromkeys(arguments, ZERO)):
             return None
-        found = sign(g - total(RationalFunction.of(f) * g.derivative(f) for f in arguments), self.signs)
-        if found is None and len(arguments) == 1:
+
+        def euler(part: RationalFunction) -> RationalFunction:
+            return total(RationalFunction.of(f) * part.derivative(f) for f in arguments)
+
+        top, bottom = g.numerator, g.denominator  # times bottom^2, which spares cancelling a long quotient
+        found = sign((top - euler(top)) * bottom + top * euler(bottom), self.signs)
+        is_rational = all(generator.is_Symbol for generator in g.generators)
+        if found is None and len(arguments) == 1 and not is_rational:
             curvature = g.derivative(arguments[0]).derivative(arguments[0])
             return 1 if sign(curvature, self.signs) == -1 else None
         return found
