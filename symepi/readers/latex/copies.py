@@ -1,13 +1,16 @@
 """Whether one system is another model than an earlier one, or only another form of it."""
 
 import re
+from contextlib import suppress
 from typing import Literal, TypeAlias
 
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.diagnostics import InputError
 from symepi.model.lag import Lag
 from symepi.readers.latex.equalities import Equalities
+from symepi.readers.latex.formula import respell
 from symepi.readers.latex.systems import DisplayedSystem, is_zero
 
 Form: TypeAlias = Literal["restated", "reduced", "rescaled", "numerical", "controlled"]
@@ -27,9 +30,11 @@ def form_of(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equali
         return "restated"
     if new < old and any(_agree(later, earlier, change) for change in _eliminations(earlier, later)):
         return "reduced"
+    if new <= old and _is_written_out(later, earlier, equalities):
+        return "restated"
     if new == old and not _parameters(later) and _parameters(earlier):
         return "numerical"
-    controls = {Symbol(name): 0 for name in _parameters(later) - _parameters(earlier) if _CONTROL.fullmatch(name)}
+    controls = {Symbol(name): 0 for name in _controls(later) - _parameters(earlier)}
     if controls and old <= new and _agree(earlier, later, controls):
         return "controlled"
     if new != old and (_is_relettered(later, earlier) or _is_substituted(later, earlier, equalities)):
@@ -67,6 +72,34 @@ def _parameters(system: DisplayedSystem) -> set[str]:
     return system.mentions - system.equations.keys() - {"t", "exp"}
 
 
+def _controls(system: DisplayedSystem) -> set[str]:
+    """The parameters that are called u, or are written as functions of time."""
+    timed = set()
+    for row in system.equations.values():
+        with suppress(InputError):
+            spelled = respell(row.sides[1], system.equations.__contains__)
+            timed |= set(re.findall(r"(\w+) \( t \)", spelled.content))
+    return {name for name in _parameters(system) if name in timed or _CONTROL.fullmatch(name)}
+
+
+def _is_written_out(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> bool:
+    """Whether the equations differ only where the earlier ones use a definition, whose names the later ones have."""
+    replaced = set()
+    brought: set[str] = set()
+    for name in _parameters(earlier) - _parameters(later):
+        for equality in equalities.of(name):
+            if equality.names and equality.names <= later.mentions:
+                replaced.add(Symbol(name))
+                brought |= equality.names
+    if not replaced or not _parameters(later) <= _parameters(earlier) | brought:
+        return False
+    for name, rate in later.rates.items():
+        old = earlier.rates[name]
+        if rate is None or old is None or (old.free_symbols.isdisjoint(replaced) and not is_zero(rate - old)):
+            return False
+    return True
+
+
 def _agree(system: DisplayedSystem, other: DisplayedSystem, change: dict[Symbol, Expr]) -> bool:
     """Whether each equation of the system is that of the other, after a change in the other's."""
     for name, rate in system.rates.items():
@@ -93,10 +126,24 @@ def _is_relettered(later: DisplayedSystem, earlier: DisplayedSystem) -> bool:
     """S, I and R have become s, i and r, or got an accent, and most parameters are the same."""
     if len(later.equations) > len(earlier.equations):
         return False
-    old = {_plain(name) for name in earlier.equations}
-    renamed = [name for name in later.equations if name not in earlier.equations and _plain(name) in old]
+    old = {_plain(name) for name in (*earlier.equations, *earlier.mentions)}
+    new = {_plain(name) for name in later.equations}
+    renamed = later.equations.keys() - earlier.equations.keys()
+    if not new <= old or 2 * len(renamed) < len(new):
+        return False
+    dropped = [name for name in earlier.equations if _plain(name) not in new]
+    if len(new) < len(earlier.equations) and any(_gains_by_contact(name, earlier) for name in dropped):
+        return False
     kept = _parameters(later) & _parameters(earlier)
-    return 2 * len(renamed) >= len(later.equations) and 3 * len(kept) >= 2 * len(_parameters(later))
+    return 3 * len(kept) >= 2 * len(_parameters(later))
+
+
+def _gains_by_contact(name: str, system: DisplayedSystem) -> bool:
+    """Without such a class, as without the E of SEIR, what is left is another model."""
+    rate = system.rates[name]
+    classes = {Symbol(each) for each in system.equations}
+    terms = sympy.Add.make_args(rate) if rate is not None else ()
+    return any(_degree(term, classes) > 1 and not term.could_extract_minus_sign() for term in terms)
 
 
 def _plain(name: str) -> str:

@@ -24,6 +24,11 @@ _EXPLAINING = re.compile(
     r"[\s,)]*(?:would|means?|corresponds?|impl(?:y|ies)|gives?|represents?|indicates?|yields?|recovers?|reduces?"
     r"|signif|denotes|is the case|we (?:get|obtain|recover|have))"
 )
+_DEFINING = re.compile(
+    r"\A\W*(?:where|with|here|and|in which|dengan|di ?mana|donde|onde|où)\b"
+    r"|\b(?:where|defin|denot|let\b|given by|writ(?:e|ing)|abbreviat|misal)",
+    re.IGNORECASE,
+)
 _R0 = re.compile(r"(?:R|Re)_(?:0|o|c|v|e|eff)")
 
 
@@ -52,6 +57,12 @@ class Equality:
         """Whether it is a special case, as in "if k = 0" or "e = 1 would mean"."""
         end = self.passage.display.span[1]
         return bool(_SUPPOSING.search(self._lead) or _EXPLAINING.match(self.document.content, end))
+
+    @property
+    def is_defining(self) -> bool:
+        """Whether its sign or its sentence presents it as a definition, as "where" and "let" do."""
+        has_sign = any(sign in self.row.text.content for sign in (":=", r"\equiv", r"\coloneqq", r"\triangleq"))
+        return has_sign or bool(_DEFINING.search(self._lead))
 
     @property
     def _lead(self) -> str:

@@ -19,7 +19,8 @@ _BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 _FUNCTIONS = ("exp", "log", "sin", "cos", "max", "min")
 _ENDS = ("", "+", "-", ",", r"\over", *_BRACKETS.values())
 _UNSUPPORTED = {
-    **dict.fromkeys((r"\sum", r"\prod", r"\ldots", r"\dots", r"\cdots"), "write out each term, for each group"),
+    r"\sum": r"write its limits as \sum_{j=1}^{n}, or write out each term",
+    **dict.fromkeys((r"\prod", r"\ldots", r"\dots", r"\cdots"), "write out each term, for each group"),
     r"\int": "an integral or a distributed delay is not supported; write stages in its place",
     **dict.fromkeys((r"\nabla", r"\partial"), "only ordinary differential equations are supported"),
     ",": "a decimal comma has no space after it",
@@ -160,18 +161,24 @@ class Speller(NameReader):
         start = self.position
         if self.next == "{" or (self.next == "(" and self.peek(-1) == "^"):
             self._bracket()
-        elif letter := self.next if is_digit(self.next) else letter_of(self.next):
+        elif is_digit(self.next):
+            self._copy()
+        elif letter := letter_of(self.next):
             self.position += 1
-            self._write(letter if is_digit(letter) else self.seen(letter, self.since(start)), start)
+            self._write(self.seen(letter, self.since(start)), start)
         else:
             raise self._unexpected()
 
     def _bracket(self, has_commas: bool = False) -> list[str]:
         """Gives what it wrote for each of the parts between commas."""
-        start, closing, parts = self.position, _BRACKETS[self.next], list[str]()
+        start = self.position
+        closing = _BRACKETS[self.next]
+        parts: list[str] = []
         self.position += 1
         self._write("(", start)
-        outside, self._points = self._points, (".",) if has_commas else self._points
+        outside = self._points
+        if has_commas:
+            self._points = (".",)
         while not parts or (has_commas and self.next == ","):
             if parts:
                 self._copy()
@@ -224,7 +231,8 @@ class Speller(NameReader):
             self.position += 1
             raise self.error(start, "this digit may be a subscript or a factor", "write k_{1}, or put the number first")
         elif self.is_call(str(name)):
-            first, arguments = len(self._pieces), self._bracket(has_commas=True)
+            first = len(self._pieces)
+            arguments = self._bracket(has_commas=True)
             del self._pieces[first:]
             self._write(self.called(str(name), arguments, self.since(start)), start)
         else:

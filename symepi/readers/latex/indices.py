@@ -4,7 +4,7 @@ A limit is a number, or a size such as n that `--set` or the text gives.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from symepi.diagnostics import InputError
@@ -35,14 +35,18 @@ _SUM = re.compile(
 _UPRIGHT = rf"\\(?:text[a-z]*|mathrm|operatorname)\s*{GROUP}|\\[A-Za-z]+"
 _INDEXED = re.compile(rf"{_UPRIGHT}|(?P<mark>[_^])\s*(?P<script>{GROUP}|[A-Za-z])|(?P<letter>[A-Za-z])(?!\s*_)")
 _IN_SCRIPT = re.compile(rf"{_UPRIGHT}|(?P<letter>[A-Za-z])(?:\s*(?P<shift>[-+]\s*\d+))?")
+_BASE = re.compile(r"(?:\\[A-Za-z]+|\S)\Z")
 _STRUCTURE = re.compile(r"\\[A-Za-z]+|\\[{}]|[-+()\[\]{}]")
 _CLOSING = (")", "]", "}", r"\}")
 _REACH = 600
 """How far from a system the range of its index may be stated, in characters."""
 
 
-def with_index(text: Text, index: str, value: str) -> Text:
-    """With the value in the place of the index: for i = 2, I_{i-1} is I_{1}, S^i is S^{(2)}, and i b is 2 b."""
+def with_index(text: Text, index: str, value: str, bases: Collection[str] = ()) -> Text:
+    """With the value in the place of the index: for i = 2, I_{i-1} is I_{1}, S^i is S^{[2]}, and i b is 2 b.
+
+    A superscript is a power only on a bracket, on e, and on the names in `bases`.
+    """
 
     def in_script(match: re.Match[str]) -> str:
         if match["letter"] != index:
@@ -57,19 +61,22 @@ def with_index(text: Text, index: str, value: str) -> Text:
             return f"{{{value}}}"
         if not match["script"]:
             return match[0]
-        script = _IN_SCRIPT.sub(in_script, match["script"])
-        if script == match["script"]:
+        printed = match["script"].removeprefix("{").removesuffix("}")
+        script = _IN_SCRIPT.sub(in_script, printed)
+        if script == printed:
             return match[0]
-        base = match.string[max(0, match.start() - 1) : match.start()]
-        if match["mark"] == "^" and match["script"].strip("{ }") == index and base not in ")]":
-            return f"^{{({value})}}"
+        base = _BASE.search(match.string, max(0, match.start() - 12), match.start())
+        is_power = base and base[0].lstrip("\\") in (")", "]", "e", *bases)
+        is_letters = re.fullmatch(r"[A-Za-z,\s]+", printed)
+        if match["mark"] == "^" and is_letters and not is_power:
+            return f"^{{[{script}]}}"
         return f"{match['mark']}{{{script}}}"
 
     return text.replaced(_INDEXED, in_formula)
 
 
-def row_with_index(row: DisplayLine, index: str, value: str) -> DisplayLine:
-    return replace(row, sides=tuple(with_index(side, index, value) for side in row.sides))
+def row_with_index(row: DisplayLine, index: str, value: str, bases: Collection[str] = ()) -> DisplayLine:
+    return replace(row, sides=tuple(with_index(side, index, value, bases) for side in row.sides))
 
 
 class Indices:
@@ -84,7 +91,8 @@ class Indices:
             letters = re.sub(r"\\.", "", match["letters"] or match["between"])
             for index in re.findall("[a-z]", letters):
                 self._ranges.setdefault(index, []).append(match)
-        self._sum = _SUM.search(self._around.content)
+        self._sums = list(_SUM.finditer(self._around.content))
+        self._single: list[str] = []
         self._family: list[str] = []
         self._letters: set[str | None] = set()
         self.used_sizes: dict[str, int] = {}
@@ -93,6 +101,7 @@ class Indices:
         """One for each member of each family. An equation that is given by itself takes precedence."""
         indices = {name: self._index_of(name) for name in rows}
         self._letters = set(indices.values())
+        self._single = [name for name, index in indices.items() if index is None]
         members = {name: self._members(index, rows[name].text) for name, index in indices.items() if index}
         self._family = max(members.values(), key=len, default=[])
         found: dict[str, DisplayLine] = {}
@@ -106,6 +115,8 @@ class Indices:
                 member = self.written_out(row_with_index(row, index, value))
                 if member.left:
                     found.setdefault(member.left.name, member)
+            if len(found) > MAX_CLASSES:
+                break
         return found
 
     def written_out(self, row: DisplayLine) -> DisplayLine:
@@ -114,8 +125,19 @@ class Indices:
         if sides != row.sides:
             row = replace(row, sides=sides)
         for size, value in self.used_sizes.items():
-            row = row_with_index(row, size, str(value))
+            row = row_with_index(row, size, str(value), self._single)
         return row
+
+    def check_members(self, rows: Mapping[str, DisplayLine], parameters: Mapping[str, Text]) -> None:
+        """I_{i-1} must not leave the family, or I_0 would become a parameter. Raises InputError."""
+        for name, row in rows.items():
+            stem, _, index = name.rpartition("_")
+            if not self.is_index(index) or not re.search(rf"\{{\s*{index}\s*[-+]", row.text.content):
+                continue
+            for parameter, place in parameters.items():
+                if re.fullmatch(rf"{stem}_\d+", parameter):
+                    hint = f'give it an equation, or --define "{parameter}=0"'
+                    raise InputError(place.error(f"`{parameter}` lies outside the range of the index", hint))
 
     def is_index(self, letter: str) -> bool:
         return letter in self._letters
@@ -126,7 +148,7 @@ class Indices:
             letter = script[-1]
             if len(script) <= 2 and letter in self._ranges and (len(script) == 1 or letter in "ijk"):
                 return letter
-            if script in ("i", "j", "k") and self._sum:
+            if script in ("i", "j", "k") and self._sums:
                 return script
         return None
 
@@ -134,16 +156,22 @@ class Indices:
         """By the first range that is stated after the place, or else the last before it, or else a sum's."""
         stated = self._ranges.get(index, [])
         if not stated:
-            if self._family:
-                return self._family
-            if self._sum and (last := self._sum["last"] or self._sum["short"]):
-                return self._numbers(self._sum["first"] or "1", last, place)
-            return self._numbers("1", _USUAL_SIZE, place)
+            return self._members_by_sums(index, place)
         later = [match for match in stated if self._around.offsets[match.start()] >= place.offsets[0]]
         match = later[0] if later else stated[-1]
         if match["members"]:
             return re.findall(r"\w+", match["members"])
         return self._numbers(match["first"] or match["low"], match["last"] or match["high"], place)
+
+    def _members_by_sums(self, index: str, place: Text) -> list[str]:
+        bounded = [match for match in self._sums if match["last"] or match["short"]]
+        own = [match for match in bounded if index in (match["index"], match["bare"])]
+        if self._family and not own:
+            return self._family
+        if not bounded:
+            return self._numbers("1", _USUAL_SIZE, place)
+        match = (own or bounded)[0]
+        return self._numbers(match["first"] or "1", match["last"] or match["short"], place)
 
     def _numbers(self, first: str, last: str, place: Text) -> list[str]:
         limit = re.fullmatch(r"\{*(\d{1,6}|[A-Za-z])\}*([-+]\d)?", "".join(last.split()))
@@ -180,7 +208,7 @@ class Indices:
             pieces += [rest.part(0, match.start()), sign.saying("{(")]
             values = self._summed_over(match, sign)
             for value in values:
-                written = self._without_sums(with_index(term, match["index"] or match["bare"], value))
+                written = self._without_sums(with_index(term, match["index"] or match["bare"], value, self._single))
                 pieces += [written, sign.saying(" + ")]
                 size += len(written.content) + 3
                 if size > MAX_EXPANSION:

@@ -105,12 +105,16 @@ def _name(compact: str, is_class: bool = False) -> str | None:
 
 def _compact(text: Text) -> str:
     """Without spaces, upright fonts, and the braces that hold no script."""
-    pieces, kept = [""], []
+    pieces = [""]
+    kept_braces: list[bool] = []
     for token in Cursor(text).tokens:
         if token == "{":
-            kept.append(pieces[-1].strip() in ("_", "^", *ACCENTS, *FONTS))
-        if token not in UPRIGHT and (token not in ("{", "}") or (kept and kept[-1])):
+            kept_braces.append(pieces[-1].strip() in ("_", "^", *ACCENTS, *FONTS))
+            is_kept = kept_braces[-1]
+        elif token == "}":
+            is_kept = bool(kept_braces) and kept_braces.pop()
+        else:
+            is_kept = token not in UPRIGHT
+        if is_kept:
             pieces.append(f"{token} " if token[1:].isalpha() else token)
-        if token == "}" and kept:
-            kept.pop()
     return "".join(pieces)

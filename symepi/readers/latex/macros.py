@@ -65,22 +65,30 @@ class _Expander:
         offsets: list[int] = []
         while self._stack:
             token = self._stack.pop()
-            content, position, within = token
-            if content in self._macros and content not in within:
+            if token.content in self._macros and token.content not in token.within:
                 self._expand(token)
                 continue
-            if content in _COMMANDS or content in _PRIMITIVES:
-                self._define(token)
-                content, within = " ", frozenset(content)
-            elif content[0] == "\\" and content[-1].isalpha() and self._stack and self._stack[-1].content[0].isalpha():
-                content, within = f"{content} ", frozenset(content)
+            content = self._output(token)
             pieces.append(content)
-            own = self._text.offsets[position : position + (1 if within else len(content))]
-            offsets += [*own] * (len(content) if within else 1)
+            if token.within or content != token.content:
+                offsets += [self._text.offsets[token.position]] * len(content)
+            else:
+                offsets += self._text.offsets[token.position : token.position + len(content)]
         return Text("".join(pieces), self._text.file, self._text.source, [*offsets, self._text.offsets[-1]])
 
+    def _output(self, token: _Token) -> str:
+        """A definition leaves a space. So does a command, if a letter would otherwise run into it."""
+        if token.content in _COMMANDS or token.content in _PRIMITIVES:
+            self._define(token)
+            return " "
+        is_command = token.content[0] == "\\" and token.content[-1].isalpha()
+        if is_command and self._stack and self._stack[-1].content[0].isalpha():
+            return f"{token.content} "
+        return token.content
+
     def _expand(self, use: _Token) -> None:
-        macro, arguments = self._macros[use.content], []
+        macro = self._macros[use.content]
+        arguments = []
         if macro.default is not None:
             given = self._optional()
             arguments.append(self._placed(macro.default, use) if given is None else given)
@@ -89,7 +97,8 @@ class _Expander:
         numbered = {f"#{n}": argument for n, argument in enumerate(arguments, 1)}
         result = []
         for token in self._placed(macro.body, use):
-            result += (added := numbered.get(token.content, [token]))
+            added = numbered.get(token.content, [token])
+            result += added
             self._budget -= 1 + len(token.within) + sum(len(each.content) for each in added)
             if self._budget < 0:
                 place = self._text.part(use.position, use.position + 1)
@@ -104,12 +113,15 @@ class _Expander:
     def _define(self, command: _Token) -> None:
         self._take("*")
         name = "".join(token.content for token in self._argument()).strip()
-        count, default = 0, None
+        count = 0
+        default = None
         if command.content in _COMMANDS:
             digits = "".join(token.content for token in self._optional() or ()).strip()
-            count, default = int(digits) if re.fullmatch("[1-9]", digits) else 0, self._optional()
-        while self._take("=") or self._take(f"#{count + 1}"):
-            count += command.content != r"\let"
+            count = int(digits) if re.fullmatch("[1-9]", digits) else 0
+            default = self._optional()
+        self._take("=")
+        while command.content != r"\let" and self._take(f"#{count + 1}"):
+            count += 1
         body = self._argument()
         if command.content == r"\DeclareMathOperator":
             body = [*(_Token(piece, 0) for piece in (r"\mathrm", "{")), *body, _Token("}", 0)]
@@ -136,15 +148,25 @@ class _Expander:
             self._stack.pop()
         if not self._stack:
             return []
-        content, position, within = token = self._stack.pop()
-        if content[0] in "\\#" or len(content) == 1:
+        token = self._stack.pop()
+        if token.content[0] in "\\#" or len(token.content) == 1:
             return [token]
-        self._stack.append(_Token(content[1:], position + (not within), within))
-        return [token._replace(content=content[0])]
+        # Of a run of letters, the argument is only the first.
+        rest = token.position if token.within else token.position + 1
+        self._stack.append(_Token(token.content[1:], rest, token.within))
+        return [token._replace(content=token.content[0])]
 
     def _until(self, closing: str) -> list[_Token]:
-        tokens, depth = [], 0
-        while self._stack and ((token := self._stack.pop()).content != closing or depth > 0):
-            depth += (token.content == "{") - (token.content == "}")
+        """The tokens up to the closing one outside all braces, which is dropped."""
+        tokens = []
+        depth = 0
+        while self._stack:
+            token = self._stack.pop()
+            if token.content == closing and depth <= 0:
+                break
+            if token.content == "{":
+                depth += 1
+            elif token.content == "}":
+                depth -= 1
             tokens.append(token)
         return tokens

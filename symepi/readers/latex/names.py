@@ -43,11 +43,13 @@ class NameReader(Cursor):
 
     def __init__(self, text: Text, is_known: Callable[[str], bool]) -> None:
         super().__init__(text)
-        self.is_known, self.depth = is_known, 0
+        self.is_known = is_known
+        self.depth = 0
 
     def name(self) -> DecoratedName | None:
         """A letter or a word, with its accents and subscripts. Nothing is taken if there is none."""
-        start, name = self.position, None
+        start = self.position
+        name = None
         if self.next in (*ACCENTS, *FONTS, "{"):
             self.depth += 1
             name = self._wrapped() if self.depth <= MAX_NESTING else None
@@ -112,7 +114,8 @@ class NameReader(Cursor):
 
     def labels(self, name: DecoratedName) -> str:
         """Take the superscripts that belong to the name. A star may share its place with a power, which is returned."""
-        power, marks = "", []
+        power = ""
+        marks = []
         while True:
             digit = self.peek(3)
             if self.take("'") or self.take("^", "'") or self.take("^", "{", "'", "}"):
@@ -133,43 +136,60 @@ class NameReader(Cursor):
                 return power
 
     def _wrapped(self) -> DecoratedName | None:
-        command = "" if self.next == "{" else self.next
-        self.position += bool(command)
-        is_braced = self.take("{")
-        if is_braced and command in UPRIGHT and len(word := self.word()) > 1:
-            self.position += len(word)
-            name = (
-                None if self._is_product(word) else DecoratedName(word, scripts=self.script() if self.take("_") else [])
-            )
-        elif is_braced or not (letter := letter_of(self.next)):
-            name = self.name()
-        else:
+        """A name under an accent, in a font, or in braces."""
+        command = ""
+        if self.next != "{":
+            command = self.next
+            self.position += 1
+        if self.take("{"):
+            name = self._upright_word() if command in UPRIGHT and len(self.word()) > 1 else self.name()
+            if not self.take("}"):
+                return None
+        elif letter := letter_of(self.next):
             self.position += 1
             name = DecoratedName(letter)
-        if name is None or (is_braced and not self.take("}")):
+        else:
+            name = self.name()
+        if name is None:
             return None
-        name.accents += [command[1:]] if command in ACCENTS else []
+        if command in ACCENTS:
+            name.accents.append(command[1:])
         name.is_upright |= command in UPRIGHT
         return name
 
+    def _upright_word(self) -> DecoratedName | None:
+        word = self.word()
+        self.position += len(word)
+        if self._is_product(word):
+            return None
+        return DecoratedName(word, scripts=self._subscript())
+
+    def _subscript(self) -> list[str]:
+        return self.script() if self.take("_") else []
+
     def _is_product(self, word: str) -> bool:
         r"""Text recognition sets SI and dS as \mathrm{SI} and \mathrm{dS}."""
-        capitals = word[word[0].islower() :]
+        capitals = word[1:] if word[0].islower() else word
         return not self.is_known(word) and capitals.isupper() and all(map(self.is_known, capitals))
 
     def _known_word(self) -> DecoratedName | None:
-        start, word = self.position, self.word()
+        """The longest run of letters from here that is a known name."""
+        start = self.position
+        word = self.word()
         for end in range(len(word), 1, -1):
             self.position = start + end
-            name = DecoratedName(word[:end], scripts=self.script() if self.take("_") else [])
+            name = DecoratedName(word[:end], scripts=self._subscript())
             if self.is_known(str(name)):
                 return name
         self.position = start
         return None
 
     def _label(self, name: DecoratedName) -> list[str]:
-        start, inside = self.position, self.peek(3)
-        if (label := inside if is_digit(inside) else letter_of(inside)) and self.take("^", "{", "(", inside, ")", "}"):
+        """The words of a superscript that is no power. Nothing is taken if there is none."""
+        start = self.position
+        inside = self.peek(3)
+        label = inside if is_digit(inside) else letter_of(inside)
+        if label and self.take("^", "{", "(", inside, ")", "}"):
             return [label]
         if not self.take("^"):
             return []

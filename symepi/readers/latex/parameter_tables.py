@@ -23,6 +23,7 @@ _VALUE = _words("val(?:ue|or|eur)|nilai|baseline|default|estimat|nominal|mean\\b
 _SOURCE = _words("ref|source|sumber|fuente|fonte|cit|note|comment|remark")
 _UNIT = _words("unit|satuan|dimension|unidad")
 _SENSITIVITY = _words("sensiti|sensib|elasti|prcc|inde(?:x|ks)|[ií]ndices")
+_OF_PARAMETERS = _words("parameters?.? values|values of (?:the )?(?:model )?param|nilai.param")
 _OTHER_NUMBERS = _words(
     r"no\b|s/?n\b|eq|sd\b|se\b|std|standard|error|ci\b|p.val|prior|varian|change|R_?0|step|page|rank"
 )
@@ -198,7 +199,8 @@ class _Block:
             self._is_signed(column) or _SENSITIVITY.search(self.headings[column]) for column in self._others
         )
         is_strict = has_indices or bool(_SENSITIVITY.search(caption))
-        if is_strict and not has_indices and sum(bool(self._entries(column)) for column in self._others) < 2:
+        is_of_values = has_indices or _OF_PARAMETERS.search(caption)
+        if is_strict and not is_of_values and sum(bool(self._entries(column)) for column in self._others) < 2:
             return []
         found = []
         for column in self._others:

@@ -47,6 +47,8 @@ _REWRITINGS = [
         (r"\\(?:%|percent)", "%"),
         (r"\\[,;:! ]|~|&nbsp;|\\q?quad|\\newline", " "),
         (r"\\_", "_"),
+        (r"(?<=\d)\s*\\(?:text|mathrm)\{([eE])\}\s*", r"\1"),
+        (r"(?<=\d)\s*\^\s*\{?\s*(?:\*+|\\dagger)\s*\}?", ""),
         (r"\^\s*\{([^{}]*)\}", r"^(\1)"),
         (r"\\(?:text[a-z]*|math[a-z]+|mbox|emph|SI|si|num|qty|unit|makecell|bm)\s*\{([^{}]*)\}", r" \1 "),
         (r"\\(?:left|right|[Bb]igg?[lr]?|displaystyle|rm|it|bf|small|footnotesize|centering|ensuremath)\b", ""),

@@ -67,7 +67,7 @@ def read_manuscript(path: Path, content: str, is_markdown: bool, request: Reques
 def _read(project: Project, request: Request) -> Manuscript:
     document = project.text
     passages = _passages(document)
-    parts = find_parts(passages)
+    parts = [part for part in find_parts(passages) if len(part.equations) > 1 or not part.is_at_rest]
     if not parts:
         missing = tuple(notice for notice in project.notices if "is not there" in notice)
         error = why_none(passages, document)
@@ -81,10 +81,12 @@ def _read(project: Project, request: Request) -> Manuscript:
     equations = indices.equations(system.equations)
     if len(equations) > MAX_CLASSES:
         raise InputError(system.rows[0].text.error(f"the model has more than {MAX_CLASSES:,} classes", "merge some"))
-    sides = SideDefinitions(system, equations, equalities, indices, choice.is_ours)
+    all_classes = {name for other in listed for name in other.equations}
+    sides = SideDefinitions(system, equations, equalities, indices, choice.is_ours, all_classes)
     drafting = Drafting(document, system, equations, sides, request.defined)
     drafting.read(_rows_beside(system, passages, listed))
 
+    indices.check_members(system.equations, drafting.parameters())
     check_prose(document, system, drafting.parameters())
 
     draft = drafting.draft
@@ -97,6 +99,7 @@ def _read(project: Project, request: Request) -> Manuscript:
     if fractional := _first_fractional(passages):
         message = "the equations with fractional derivatives are not read; the results are for the ordinary ones."
         draft.notices.append(fractional.notice(message))
+    draft.notices = list(dict.fromkeys(draft.notices))
     systems = [system if number == choice.number else other for number, other in enumerate(listed, 1)]
     return Manuscript(project, draft, system, systems, drafting.usage.is_known, choice.is_ours)
 

@@ -26,11 +26,15 @@ _LAYOUT = re.compile(
           | (?<!\d)%[^\n]* | `(?=\$)|(?<=\$)` | \\vspace\*?\s*{GROUP} | \\[,;:!\ ] | ~
           | \\(?:left|right)\s*\. | \\(?:no(?:number|tag)|displaystyle|boxed|displaybreak|eqno)(?![A-Za-z]))
       | (?P<soft>[&\n] | \\(?:q?quad|hfill)(?![A-Za-z]) | \\hspace\*?\s*\{{[^{{}}]*\}})
-      | (?P<relation>:?=|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z])
+      | (?P<relation>=:|:?=|\\(?:equiv|coloneqq|eqqcolon|triangleq)(?![A-Za-z])
           | (?P<other>[<>≤≥≠∈]|\\(?:[lgn]eq?|[lg]eqslant|[lg]t|in|approx|sim|to|rightarrow)(?![A-Za-z])))
       | (?P<decimal>(?<=\d),(?=\d)) | (?P<comma>[,;]) | \\[A-Za-z]+ | \\. | (?P<bracket>[{{}}()\[\]])""",
     re.VERBOSE,
 )
+_BREAKS = ("comma", "hard", "soft")
+"""The strongest first."""
+_BRACE_DEPTH = {"{": 1, "}": -1}
+_BRACKET_DEPTH = {"(": 1, "[": 1, ")": -1, "]": -1}
 _OPERATOR = r"[-+*/=\u2212\u2013]|\\(?:cdot|times)(?![A-Za-z])"
 _GOES_ON = re.compile(rf"(?:\{{\}}\s*)?(?:{_OPERATOR}|:=|(?:{_SIZE})?[)\]])")
 _IS_OPEN = re.compile(rf"(?:(?<!\^)(?:{_OPERATOR})|[(\[])\s*(?:\{{\}})?\Z")
@@ -115,58 +119,76 @@ def _row(text: Text, group: _Fragment) -> DisplayLine:
     own = text.content[group.start : end]
     if own.endswith(r"\}") and own.count(r"\}") > own.count(r"\{"):
         end -= len(r"\}")  # the end of a set whose condition this is
-    cuts = [group.start, *(edge for relation in group.relations for edge in relation.span()), end]
-    sides = (text.part(a, max(a, b)).stripped() for a, b in zip(cuts[::2], cuts[1::2], strict=True))
-    is_equation = not any(relation["other"] for relation in group.relations)
-    return DisplayLine(text.part(group.start, end), tuple(sides) if is_equation else ())
+    whole = text.part(group.start, end)
+    if any(relation["other"] for relation in group.relations):
+        return DisplayLine(whole, ())
+    sides = []
+    start = group.start
+    for relation in group.relations:
+        sides.append(text.part(start, relation.start()).stripped())
+        start = relation.end()
+    sides.append(text.part(start, max(start, end)).stripped())
+    return DisplayLine(whole, tuple(sides))
 
 
 def _fragments(display: Text) -> tuple[Text, list[_Fragment], list[Text]]:
+    """The display with its layout blanked out, the stretches between its breaks, and its labels.
+
+    A new row is a hard break. An alignment mark, a wide space or a line end is a soft one, and a comma is a break
+    outside all brackets.
+    """
     marks = list(_LAYOUT.finditer(display.content))
     wrappers = set(_wrappers(marks))
-    characters, labels = list(display.content), []
+    characters = list(display.content)
+    labels = []
     fragments = [_Fragment(0, 0, "hard", [])]
     braces = brackets = 0
     for mark in marks:
-        kind = "blank" if mark.start() in wrappers else mark.lastgroup
+        kind = "blank" if mark.start() in wrappers else mark.lastgroup or ""
+        is_outside = braces <= 0
         if kind == "bracket":
-            braces += (mark[0] == "{") - (mark[0] == "}")
-            brackets += (mark[0] in "([") - (mark[0] in ")]")
-        elif kind == "relation" and braces <= 0:
+            braces += _BRACE_DEPTH.get(mark[0], 0)
+            brackets += _BRACKET_DEPTH.get(mark[0], 0)
+        elif kind == "relation" and is_outside:
             fragments[-1].relations.append(mark)
             brackets = 0
-        elif kind == "hard" or (kind in ("soft", "comma") and braces <= 0 and (kind == "soft" or brackets <= 0)):
+        elif kind == "hard" or (kind == "soft" and is_outside) or (kind == "comma" and is_outside and brackets <= 0):
             fragments[-1].end = mark.start()
             fragments.append(_Fragment(mark.end(), 0, kind, []))
         if kind in ("hard", "soft", "blank"):
             characters[mark.start() : mark.end()] = " " * len(mark[0])
-            labels += [display.part(*mark.span("label"))] if mark["label"] else []
+        if mark["label"]:
+            labels.append(display.part(*mark.span("label")))
     fragments[-1].end = len(characters)
     text = display._replace(content="".join(characters))
     return text, list(_filled(text.content, fragments)), labels
 
 
 def _filled(content: str, fragments: list[_Fragment]) -> Iterator[_Fragment]:
+    """Those that are not blank, each with the strongest of the breaks since the last."""
     breaks = set()
     for fragment in fragments:
         breaks.add(fragment.after)
         own = content[fragment.start : fragment.end]
         if stripped := own.strip():
             start = fragment.start + len(own) - len(own.lstrip())
-            after = next(kind for kind in ("comma", "hard", "soft") if kind in breaks)
-            yield _Fragment(start, start + len(stripped), after, fragment.relations)
+            strongest = min(breaks, key=_BREAKS.index)
+            yield _Fragment(start, start + len(stripped), strongest, fragment.relations)
             breaks = set()
 
 
 def _wrappers(marks: list[re.Match[str]]) -> Iterator[int]:
-    """The braces around whole equations."""
+    """The positions of the braces around whole equations."""
     opened: list[tuple[int, int]] = []
     relations = 0
     for mark in marks:
-        relations += mark.lastgroup == "relation"
-        if mark[0] == "{":
+        if mark.lastgroup == "relation":
+            relations += 1
+        elif mark[0] == "{":
             opened.append((mark.start(), relations))
         elif mark[0] == "}" and opened:
-            start, before = opened.pop()
-            if relations > before and mark.string[start - 1 : start] not in ("_", "^"):
-                yield from (start, mark.start())
+            start, relations_before = opened.pop()
+            is_script = mark.string[start - 1 : start] in ("_", "^")
+            if relations > relations_before and not is_script:
+                yield start
+                yield mark.start()

@@ -4,7 +4,8 @@ A paper says much else that looks like a definition: a special case, a condition
 total. So an equality that is not displayed with the system must pass several tests, and a doubtful one is left out.
 """
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import sympy
@@ -15,15 +16,19 @@ from symepi.readers.latex.equalities import Equalities, Equality
 from symepi.readers.latex.indices import Indices, row_with_index
 from symepi.readers.latex.quantities import quantity_in
 from symepi.readers.latex.rows import DisplayLine
-from symepi.readers.latex.systems import DisplayedSystem, formula_in, is_zero, names_in, summands
+from symepi.readers.latex.systems import BESIDE, DisplayedSystem, formula_in, is_zero, names_in, summands
 
 _PLACEHOLDERS = "ijkXxlag"
+_SCRIPT_R = re.compile(r"\\(?:mathcal|cal|mathscr|mathfrak)\s*\{?\s*R")
 _DEEPEST = 4
 _MOST_CANDIDATES = 40
 
 
 class SideDefinitions:
-    """`is_ours` tells whether a position lies in the part of the text that is about this system."""
+    """`is_ours` tells whether a position lies in the part of the text that is about this system.
+
+    `all_classes` are those of every system in the text.
+    """
 
     def __init__(
         self,
@@ -32,7 +37,9 @@ class SideDefinitions:
         equalities: Equalities,
         indices: Indices,
         is_ours: Callable[[int], bool],
+        all_classes: Collection[str],
     ) -> None:
+        self._foreign_classes = set(all_classes) - equations.keys() - system.equations.keys()
         self._system = system
         self._equations = equations
         self._equalities = equalities
@@ -68,9 +75,18 @@ class SideDefinitions:
             return self._written_out((near or totals)[0])
         if name in self._equations:
             return None
+        varying = [equality for equality in varying if self._is_ours(equality.position)] or varying
         displayed = [equality for equality in varying if not equality.passage.display.is_inline]
         constants = [equality for equality in sound if self._system.is_near(equality.position)]
+        if not varying and not constants:
+            self._note_far(name, sound)
         return self._agreed(name, displayed or varying or constants)
+
+    def _note_far(self, name: str, equalities: list[Equality]) -> None:
+        """A later "where k = g + m" may explain the model's k, or use the letter anew."""
+        for equality in equalities:
+            if equality.is_defining and summands(equality.row):
+                self.left_out.setdefault(name, (equality, "stands far from the system"))
 
     def _candidates(self, name: str) -> list[Equality]:
         """Those that are no mere values: first the ones after the system, then those before it, nearest first."""
@@ -116,9 +132,14 @@ class SideDefinitions:
             return False
         if name in names or any(other.endswith("_star") for other in names - self._system.mentions):
             return False
+        if _SCRIPT_R.search(equality.row.sides[1].content) and any(x[0] == "R" for x in names & self._equations.keys()):
+            return False  # a reproduction number, which only its font tells from a class
         if parts := summands(self._written_out(equality).row):
             return self._is_our_sum(parts, equality)
-        if not self._is_ours(equality.position) and not (is_near and equality.position <= self._system.start):
+        introduces = is_near and equality.position <= self._system.start
+        # Several models may share one force of infection, which is given once.
+        is_shared = not names.isdisjoint(self._equations) and names.isdisjoint(self._foreign_classes)
+        if not (self._is_ours(equality.position) or introduces or is_shared):
             return False
         objection = self._objection(name, names, equality)
         if objection and is_near:
@@ -146,8 +167,15 @@ class SideDefinitions:
         has_classes = not names.isdisjoint(self._equations)
         if equality.is_steady_state or (has_classes and self._stops_a_class(name, equality)):
             return "holds only at a steady state or a threshold"
-        if equality.is_supposed and not has_classes:
+        if has_classes or self._is_varying(equality, _DEEPEST):
+            return None
+        if equality.is_supposed:
             return "is a special case"
+        is_attached = self._system.start <= equality.position < self._system.end + BESIDE
+        is_function = equality.row.left is not None and bool(equality.row.left.arguments)
+        is_setting = re.match(r"\d*[.,]\d", equality.row.sides[1].content) and not is_function
+        if is_setting or not (is_attached or is_function or equality.is_defining):
+            return "is not presented as a definition"
         return None
 
     def _stops_a_class(self, name: str, equality: Equality) -> bool:

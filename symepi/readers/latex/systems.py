@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sympy import Expr, Symbol
@@ -15,7 +15,7 @@ from symepi.model.lag import lags_in
 from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.latex.displays import Display
 from symepi.readers.latex.formula import Speller, respell
-from symepi.readers.latex.left_sides import has_derivative, is_fractional
+from symepi.readers.latex.left_sides import has_derivative, is_fractional, left_side
 from symepi.readers.latex.rows import DisplayLine, rows_of
 from symepi.readers.source import Text
 
@@ -23,6 +23,8 @@ BESIDE = 200
 NEAR = 1_500
 """In characters of prose."""
 _LONGEST = 2_000
+_FUNCTION_NAME = re.compile(r"[fghFGHPQ](_\w+)?")
+_MULTIPLIER = re.compile(r"(lambda|psi|xi|p)_\w+")
 
 
 @dataclass
@@ -33,7 +35,8 @@ class Passage:
 
     @classmethod
     def of(cls, display: Display) -> "Passage":
-        return cls(display, *rows_of(display.text))
+        rows, labels = rows_of(display.text)
+        return cls(display, [_without_naming(row) for row in rows], labels)
 
 
 @dataclass(eq=False)
@@ -97,7 +100,8 @@ def find_parts(passages: list[Passage]) -> list[DisplayedSystem]:
                 continue
             for part in _parts(passage):
                 if groups and not part.equations.keys() <= totals and _belong_together(groups[-1], part):
-                    groups[-1].absorb(part)
+                    if not _are_adjoint(part, groups[-1]):
+                        groups[-1].absorb(part)
                 else:
                     groups.append(part)
         found += groups
@@ -194,6 +198,24 @@ def why_none(passages: list[Passage], document: Text) -> Diagnostic:
             return row.sides[0].error("this is a discrete map", "symepi analyses differential equations")
     hint = r"write each as \frac{dS}{dt} = ..., \dot S = ... or S' = ..."
     return Diagnostic(f"`{document.file}` has no differential equation", hint)
+
+
+def _without_naming(row: DisplayLine) -> DisplayLine:
+    """In S' = f_1 = a - b S, and in S' = a - b S =: P(S, I), one side only gives the other a name."""
+    if len(row.sides) < 3 or not row.left or row.left.kind != "derivative":
+        return row
+    rights = []
+    for side in row.sides[1:]:
+        named = left_side(side)
+        if not (named and named.kind == "definition" and _FUNCTION_NAME.fullmatch(named.name)):
+            rights.append(side)
+    return replace(row, sides=(row.sides[0], *rights)) if rights else row
+
+
+def _are_adjoint(part: DisplayedSystem, state: DisplayedSystem) -> bool:
+    """Whether these are the multipliers of a control problem, which follow the model but are no part of it."""
+    are_multipliers = all(_MULTIPLIER.fullmatch(name) for name in part.equations)
+    return are_multipliers and state.mentions.isdisjoint(part.equations)
 
 
 def _parts(passage: Passage) -> Iterator[DisplayedSystem]:

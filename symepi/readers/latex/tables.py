@@ -8,8 +8,8 @@ from symepi.readers.latex.rows import GROUP
 from symepi.readers.source import Text
 
 _TABLE = re.compile(
-    rf"""\\begin\{{(?P<name>tabular[x*y]?|longtable\*?|tabu|tblr|supertabular|xltabular|NiceTabular)\}}
-          (?:\s*(?:\[[^\[\]]{{0,40}}\]|{GROUP})){{1,3}}?(?!\s*\{{[^{{}}]*[lcrpX]\|?\s*[lcrpX|@{{}}])
+    rf"""\\begin\{{(?P<name>(?P<wide>tabular[x*y]|xltabular)|tabular|longtable\*?|tblr|supertabular|NiceTabular)\}}
+          (?(wide)\s*{GROUP}) \s*(?:\[[^\[\]]{{0,40}}\]\s*)?{GROUP}
           (?P<latex>.*?)(?:\\end\{{(?P=name)\}}|\Z)
       | <table\b(?P<html>.*?)(?:</table>|\Z)
       | (?P<pipes>(?:^[^\n|]*\|[^\n]*\n?){{3,}})

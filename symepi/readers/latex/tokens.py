@@ -62,9 +62,14 @@ class Cursor:
 
     def __init__(self, text: Text) -> None:
         self.text = text
-        found = [(plain, token) for token in _TOKEN.finditer(text.content) if (plain := _plain(token))]
-        self.tokens = [*(plain for plain, _ in found), ""]
-        self.spans = [*(token.span() for _, token in found), (len(text.content),) * 2]
+        self.tokens: list[str] = []
+        self.spans: list[tuple[int, int]] = []
+        for match in _TOKEN.finditer(text.content):
+            if token := _plain(match):
+                self.tokens.append(token)
+                self.spans.append(match.span())
+        self.tokens.append("")
+        self.spans.append((len(text.content), len(text.content)))
         self.position = 0
 
     @property
@@ -84,7 +89,8 @@ class Cursor:
 
     def take(self, *tokens: str) -> bool:
         is_there = self.is_ahead(*tokens)
-        self.position += len(tokens) * is_there
+        if is_there:
+            self.position += len(tokens)
         return is_there
 
     def since(self, first: int) -> Text:
@@ -102,10 +108,15 @@ def letter_of(token: str) -> str | None:
 
 
 def _plain(match: re.Match[str]) -> str:
-    token = "" if match["skip"] else match[0]
-    if len(token) == 1 and not token.isascii():
-        typed = plain_character(token)
-        is_script = unicodedata.decomposition(token).startswith(("<sub>", "<super>"))
-        token = token if is_script or len(typed) > 1 else typed
-        return f"\\{name}" if token and (name := greek_name(token)) else token
-    return _SYNONYMS.get(token, token)
+    """One spelling for each meaning. Empty for what only affects the looks."""
+    if match["skip"]:
+        return ""
+    token = match[0]
+    if len(token) > 1 or token.isascii():
+        return _SYNONYMS.get(token, token)
+    typed = plain_character(token)
+    is_script = unicodedata.decomposition(token).startswith(("<sub>", "<super>"))
+    if not is_script and len(typed) <= 1:
+        token = typed
+    name = greek_name(token) if token else None
+    return f"\\{name}" if name else token

@@ -15,6 +15,8 @@ from symepi.readers.source import Text
 from symepi.readers.spec.doubtful_names import doubt_about
 from symepi.readers.spec.fields import Fields
 
+_LOOKALIKES = {"v": "nu", "upsilon": "nu", "epsilon": "varepsilon", "rho": "varrho"}
+
 
 class Usage:
     """Spells the formulas of a system, and notes each name. `classes` come with their equations."""
@@ -44,6 +46,8 @@ class Usage:
         """A word in the prose, such as `SI`, does not become a name by being equated to something."""
         if name in self.classes or name in self.defined:
             return True
+        if name.endswith("_star_star"):
+            return name.removesuffix("_star") in self.classes
         return "_" in name and (self._is_labelled_rate(name) or self.sides.of(name) is not None)
 
     def _is_labelled_rate(self, name: str) -> bool:
@@ -74,6 +78,10 @@ class Usage:
         for name, place in self.first.items():
             if name in self.classes or name in definitions or name in self.defined:
                 continue
+            head, mark, scripts = name.partition("_")
+            if head in _LOOKALIKES and (twin := _LOOKALIKES[head] + mark + scripts) in self.first:
+                message = f'`{name}` and `{twin}` look alike. If they are one parameter, add --define "{name}={twin}".'
+                self.fields.notice(place, message)
             doubt = doubt_about(name, self.classes)
             if name in self.timed and not (doubt and doubt.kind == "total"):
                 message = f"`{name}(t)` has no equation, so it is taken as a constant. --define can give it a formula."
@@ -88,7 +96,8 @@ class Usage:
 class _SystemSpeller(Speller):
     def __init__(self, text: Text, usage: Usage) -> None:
         super().__init__(text, usage.is_known)
-        self._usage, self.time = usage, usage.time
+        self._usage = usage
+        self.time = usage.time
 
     def seen(self, name: str, place: Text) -> str:
         usage = self._usage
@@ -99,7 +108,8 @@ class _SystemSpeller(Speller):
         if name == "pi" and self._is_in_angle():
             return "3.141592653589793"
         usage.use(name, place)
-        exponent = letter_of(self.peek(2) if self.peek(1) == "{" and self.peek(3) == "}" else self.peek(1))
+        is_braced = self.peek(1) == "{" and self.peek(3) == "}"
+        exponent = letter_of(self.peek(2 if is_braced else 1))
         if self.next == "^" and exponent and name not in usage.classes:
             message = f"`{name}^{exponent}` is read as a power. A label is written \\mathrm{{{exponent}}}."
             usage.fields.notice(place, message)
@@ -132,7 +142,9 @@ class _SystemSpeller(Speller):
         return is_lone
 
     def called(self, name: str, arguments: Sequence[str], place: Text) -> str:
-        usage, formal = self._usage, self._arguments(name)
+        """A function that the text defines is written out, unless its arguments are those of the definition."""
+        usage = self._usage
+        formal = self._arguments(name)
         actual = [argument.removesuffix(" ( t )") for argument in arguments]
         row = None if name in usage.defined else usage.sides.of(name)
         if actual == ["t"]:
@@ -150,7 +162,8 @@ class _SystemSpeller(Speller):
     def _applied(self, body: Text, formal: Sequence[str], actual: Sequence[str], place: Text) -> str:
         if len(formal) != len(actual):
             raise InputError(place.error("this has other arguments than its definition", "make the two agree"))
-        given, words = dict(zip(formal, actual, strict=True)), self._usage.tried(body).content
+        given = dict(zip(formal, actual, strict=True))
+        words = self._usage.tried(body).content
         if sum(map(len, actual)) * len(words) > 10 * MAX_EXPANSION:
             raise InputError(place.error("this is too long once written out", "name parts of it"))
 
@@ -173,8 +186,10 @@ class _SystemSpeller(Speller):
     def _note_run(self, position: int) -> None:
         """Two letters that are no classes, or a class and then such a letter, may be meant as one name."""
         content = self.text.content
-        previous = content[position - 1 : position] if self.position > 1 else ""
-        if previous.isalpha() and self.tokens[self.position - 2] == previous and self.peek(-3) not in ("_", "^"):
-            run = re.search(r"[A-Za-z]+\Z", content[max(0, position - 12) : position])
-            rest = re.match(r"[A-Za-z]+", content[position : position + 12])
-            self._usage.fields.note_runs([run[0] + rest[0]] if run and rest else [])
+        before = re.search(r"[A-Za-z]+\Z", content[max(0, position - 12) : position])
+        after = re.match(r"[A-Za-z]+", content[position : position + 12])
+        if not before or not after or self.position < 2:
+            return
+        follows_letter = self.tokens[self.position - 2] == before[0][-1]
+        if follows_letter and self.peek(-3) not in ("_", "^"):
+            self._usage.fields.note_runs([before[0] + after[0]])

@@ -23,6 +23,7 @@ _LIST_GAP = 150
 """The most prose between two values of one list."""
 _SHORTEST_LIST = 3
 _MOST_SCENARIOS = 30
+_MOST_NOTICES = 30
 
 
 class Values:
@@ -50,11 +51,12 @@ class Values:
     def _stated(self, equalities: Equalities) -> Iterator[tuple[Equality, Entry]]:
         for equality in equalities.all:
             sides = equality.row.sides
-            if not re.search(r"\d", sides[-1].content) or not (subject := self._symbols.subject(sides[0].content)):
-                continue
             quantity = quantity_in(sides[-1], self._symbols.parameters)
-            if quantity and quantity.value:
-                yield equality, Entry(subject, _with_following_unit(quantity, equality), equality.row.text)
+            if not quantity or not quantity.value:
+                continue
+            for side in sides[:-1]:
+                if subject := self._symbols.subject(side.content):
+                    yield equality, Entry(subject, _with_following_unit(quantity, equality), equality.row.text)
 
     def _tables(self, equalities: Equalities, is_ours: Callable[[int], bool]) -> list[ParameterTable]:
         """A table that stands with another model counts only if it has nearly all the parameters of this one."""
@@ -90,7 +92,7 @@ class Values:
                 taken = self._take([entry for entry in column.entries if entry.subject.name not in disputed])
                 self._announce(taken, "the table")
             if len(with_values) > 1:
-                self._add_scenario(column.heading or f"case {count}", column.entries)
+                self._add_scenario(column.heading or f"case {len(self._draft.scenarios) + 1}", column.entries)
             elif self._differs(column.entries):
                 self._add_scenario(f"table {number}", column.entries)
 
@@ -116,6 +118,8 @@ class Values:
                 self._notice(entry.place, f"this value of `{name}` is one case among others, and is not taken.")
 
     def _take_list(self, entries: list[Entry]) -> None:
+        if len(self._draft.scenarios) >= _MOST_SCENARIOS:
+            return
         usable = self._usable(entries)
         if self._differs(usable):
             self._add_scenario(f"line {entries[0].place.place.line}", usable)
@@ -128,10 +132,13 @@ class Values:
         formulas: dict[str, set[str | None]] = {}
         for entry in entries:
             formulas.setdefault(entry.subject.name, set()).add(_formula(entry))
+        first = {entry.subject.name: entry.place for entry in reversed(entries)}
         usable = []
         for entry in entries:
             name = entry.subject.name
             if len(formulas[name] - {None}) > 1:
+                if entry.place is not first[name]:
+                    continue
                 self._notice(entry.place, f"`{name}` has several values here, and none is taken.")
             elif entry.quantity.is_duration and not entry.subject.is_reciprocal and name in self._rates():
                 message = (
@@ -210,10 +217,11 @@ class Values:
         groups = sorted(by_unit.items(), key=lambda group: len(group[1]))
         parts = [f"{unit}s for {listing(entry.subject.name for entry in entries)}" for unit, entries in groups]
         message = f"the units of time are mixed: {'; '.join(parts)}. The values are used as printed; --set changes one."
-        self._notice(groups[0][1][0].place, message)
+        _, rarest = groups[0]
+        self._draft.notices.append(rarest[0].place.notice(message))
 
     def _notice(self, place: Text, message: str) -> None:
-        if len(self._draft.notices) < _MOST_SCENARIOS:
+        if len(self._draft.notices) < _MOST_NOTICES:
             self._draft.notices.append(place.notice(message))
 
 

@@ -12,15 +12,6 @@ RIGHTS = (r"\Lambda - \beta SI - \mu S", r"\beta SI - (\gamma+\mu)I")
 BLOCK = rf"\begin{{align}} S' &= {RIGHTS[0]} \\ I' &= {RIGHTS[1]} \end{{align}}"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def load(text, suffix=".tex", **options):
-        (path := tmp_path / f"paper{suffix}").write_text(text, "utf-8")
-        return symepi.load(path, **options)
-
-    return load
-
-
 @pytest.mark.parametrize(
     "left",
     [
