@@ -45,6 +45,10 @@ class Endemic(Mathematics):
         return self._derivation.verdicts["stable_above_threshold"]
 
     @property
+    def persistent_above_threshold(self) -> Statement:
+        return self._derivation.verdicts["persistent_above_threshold"]
+
+    @property
     def globally_stable_above_threshold(self) -> Statement:
         return self._derivation.verdicts["globally_stable_above_threshold"]
 

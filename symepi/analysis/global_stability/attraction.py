@@ -44,7 +44,8 @@ class Attraction(Proof):
     @property
     def has_consequences(self) -> bool:
         """Other equilibria could lie outside the function's domain. Endemic ones do not, as they occupy all classes."""
-        return self.is_endemic or self.is_everywhere
+        founders = self.function.candidate.reduction.setting.founders
+        return self.is_endemic or (self.is_everywhere and not founders)
 
 
 A = TypeVar("A", bound=Attraction)

@@ -22,33 +22,22 @@ from dataclasses import dataclass
 from itertools import product as combinations
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from symepi.algebra.printing.formulas import show
-from symepi.algebra.proofs.signs import sign
-from symepi.algebra.rational.function import ZERO, RationalFunction, product
-from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
+from symepi.algebra.rational.function import RationalFunction, product, total
+from symepi.analysis.global_stability.reduction import Chart, Reduction, with_constant_totals
 from symepi.analysis.statements.proof import Proof, Sign
 from symepi.analysis.statements.r0_hypotheses import ALWAYS
-from symepi.analysis.structure.bounded_region import Population
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
 
-@dataclass(frozen=True)
-class Plane:
-    """Two classes as coordinates. A third, the `rest`, may be what they leave of a total."""
-
-    classes: tuple[Symbol, ...]
-    total: Population | None = None
-    rest: Symbol | None = None
-
-
 @dataclass(frozen=True, kw_only=True)
 class DulacCriterion(Proof):
     reduction: Reduction
-    plane: Plane
+    plane: Chart
     multiplier: Expr
     divergence: Expr
 
@@ -61,9 +50,9 @@ def attempt(steps: Derivation) -> DulacCriterion | None:
     if not (steps.endemic.occupies_all and steps.verdicts.proof("unique_above_threshold")):
         return None
     reduction, scope = with_constant_totals(setting), setting.scope.fork()
-    if len(reduction.terms) > 3 or not (reduction.followers_converge and _enters_the_interior(reduction)):
+    if len(reduction.terms) > 3 or not (reduction.followers_converge and reduction.enters_the_interior):
         return None
-    for plane in _planes(reduction):
+    for plane in reduction.charts(2):
         for multiplier in _multipliers(reduction):
             divergence = _divergence(multiplier, reduction, plane)
             if negative := ALWAYS.prove(Sign("div", -1), divergence, scope):
@@ -77,24 +66,6 @@ def attempt(steps: Derivation) -> DulacCriterion | None:
     return None
 
 
-def _enters_the_interior(reduction: Reduction) -> bool:
-    """Hypothesis 4."""
-    scope = reduction.setting.scope
-    is_filled = all(reduction.fills([x]) >= reduction.terms.keys() for x in reduction.setting.infected)
-    return is_filled and all(sign(right.denominator, scope) for right in reduction.field.values())
-
-
-def _planes(reduction: Reduction) -> Iterator[Plane]:
-    """Hypothesis 1. The region is a quadrant, a strip or a triangle, so it is simply connected."""
-    classes = tuple(reduction.terms)
-    if len(classes) == 2:
-        yield Plane(classes)
-    for total in reduction.setting.totals:
-        if len(classes) == 3 and set(total.classes) <= set(classes):
-            rest = total.classes[-1]
-            yield Plane(tuple(x for x in classes if x != rest), total, rest)
-
-
 def _multipliers(reduction: Reduction) -> Iterator[RationalFunction]:
     """1 over each product of classes, shortest first."""
     classes = [RationalFunction.of(x) for x in reduction.terms]
@@ -102,12 +73,5 @@ def _multipliers(reduction: Reduction) -> Iterator[RationalFunction]:
         yield 1 / product(x**exponent for x, exponent in zip(classes, exponents, strict=True))
 
 
-def _divergence(multiplier: RationalFunction, reduction: Reduction, plane: Plane) -> RationalFunction:
-    """As a class of the total grows, the rest of that total shrinks by as much."""
-    divergence = ZERO
-    for x in plane.classes:
-        component = multiplier * reduction.field[x]
-        divergence += component.derivative(x)
-        if plane.total and x in plane.total.classes:
-            divergence -= component.derivative(plane.rest)
-    return divergence
+def _divergence(multiplier: RationalFunction, reduction: Reduction, plane: Chart) -> RationalFunction:
+    return total(plane.derivative(multiplier * reduction.field[x], x) for x in plane.classes)

@@ -6,7 +6,7 @@ w = v F V^-1, then (w x)' = (R0 - 1) v F x - w f. So all rests on f >= 0, in a r
 Hypotheses, and where each is checked:
 
 - Solutions are bounded, and those without infection tend to the disease-free state (`GlobalSetting.settles`).
-- The region y <= y0, for the uninfected classes y that f needs, is invariant and attracting (`_bounded`).
+- The region y <= y0, for the uninfected classes y that f needs, holds in the limit (`below_disease_free_values`).
 - f >= 0 in that region (`LyapunovSearch`).
 - F >= 0 and V^-1 >= 0, as the next-generation method asks. The signs of v and w then follow from the theorem of
   Perron and Frobenius, and get no proofs of their own.
@@ -22,17 +22,16 @@ from typing import TYPE_CHECKING
 from sympy import Symbol
 
 from symepi.algebra.budget import EXACT_CLASSES
-from symepi.algebra.graphs import reachable
 from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand
-from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.solving.linear import CONSTANT, Row, eliminate
 from symepi.analysis.global_stability.attraction import Attraction, of_disease_free_state
 from symepi.analysis.global_stability.candidate import Candidate
+from symepi.analysis.global_stability.ceilings import below_disease_free_values
 from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
 from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
-from symepi.analysis.global_stability.setting import GlobalSetting, is_linear
+from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.r0.reproduction_number import Cycle
 
 if TYPE_CHECKING:
@@ -69,7 +68,7 @@ def _functions(reduction: Reduction) -> Iterator[Candidate]:
     needed: set[Symbol] = set()
     for shortfall in shortfalls.values():
         needed.update(shortfall.symbols)
-    bounds = {y: setting.free.point[y] for y in _bounded(setting) if y in needed}
+    bounds = {y: setting.free.point[y] for y in below_disease_free_values(setting) if y in needed}
 
     cycles = setting.r0.cycles if _is_explicit(setting) else ()
     weights = dict.fromkeys(setting.infected, ZERO)
@@ -150,43 +149,3 @@ def _left_vector(cycle: Cycle, setting: GlobalSetting) -> Row:
         equations.append({i: entry for i, entry in column.items() if entry})
     solved = eliminate(equations, others, scope).solved
     return {first: ONE} | {x: tidy(solved[x][first], scope) for x in others}
-
-
-def _bounded(setting: GlobalSetting) -> list[Symbol]:
-    """The classes y for which y <= y0 is positively invariant, and attracts every solution."""
-    hosts = [y for y in setting.classes if setting.free.state[y]]
-    found = _whole_populations(setting, hosts) | _bounded_by_comparison(setting, hosts)
-    return [y for y in hosts if y in found]
-
-
-def _whole_populations(setting: GlobalSetting, hosts: list[Symbol]) -> set[Symbol]:
-    """The hosts y for which y0 is the bound of y's whole population."""
-    state = setting.free.state
-    found = set()
-    for population in setting.populations:
-        bound = population.bound
-        if population.derivative == 0:
-            bound = total(state[y] for y in population.classes)
-        for y in population.classes:
-            if y in hosts and bound and setting.scope.is_zero(bound - state[y]):
-                found.add(y)
-    return found
-
-
-def _bounded_by_comparison(setting: GlobalSetting, hosts: list[Symbol]) -> set[Symbol]:
-    """The hosts in a closed set whose equations are cooperative and linear in that set, apart from losses to infection.
-
-    Without those losses the set tends to its disease-free values, and by the comparison theorem it stays below that.
-    """
-    system, scope = setting.system, setting.scope
-    inputs: dict[Symbol, set[Symbol]] = {y: set() for y in hosts}
-    spoilt = set(setting.classes) - set(hosts)
-    for y in hosts:
-        for term in system.terms[y]:
-            involved = system.involved(term.shape)
-            rate = term.coefficient * system.shape(term.shape)
-            if is_linear(term.shape) and (involved <= {y} or is_non_negative(rate, scope)):
-                inputs[y] |= involved
-            elif system.without([term], setting.infected) or not is_non_negative(-rate, scope):
-                spoilt.add(y)
-    return {y for y in hosts if spoilt.isdisjoint(reachable(inputs, [y]))}

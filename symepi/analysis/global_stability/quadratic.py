@@ -31,8 +31,8 @@ from symepi.analysis.global_stability.attraction import Attraction, of_disease_f
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lasalle import Equation, Invariance, invariance
 from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
+from symepi.analysis.global_stability.own_equations import is_linear
 from symepi.analysis.global_stability.reduction import Reduction, in_totals, with_constant_totals
-from symepi.analysis.global_stability.setting import is_linear
 from symepi.analysis.structure.system import State
 from symepi.model.terms import linear_shape, multiply
 

@@ -10,14 +10,31 @@ from sympy import Expr, Symbol
 from symepi.algebra.graphs import blocks, reachable
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import fold
+from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.stability.spectrum import prove_stable
-from symepi.analysis.global_stability.setting import GlobalSetting, is_linear
+from symepi.analysis.global_stability.own_equations import is_linear
+from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.structure.bounded_region import Population
 from symepi.analysis.structure.inflows import Inflow, filling
 from symepi.analysis.structure.system import Field
 from symepi.model.lag import without_lags
 from symepi.model.terms import Term, collect, split, supports
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Some classes as coordinates. One more, the `rest`, may be what they leave of a total."""
+
+    classes: tuple[Symbol, ...]
+    total: Population | None = None
+    rest: Symbol | None = None
+
+    def derivative(self, function: RationalFunction, x: Symbol) -> RationalFunction:
+        """As a class of the total grows, the rest of that total shrinks by as much."""
+        if self.total and x in self.total.classes:
+            return function.derivative(x) - function.derivative(self.rest)
+        return function.derivative(x)
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,22 @@ class Reduction:
             if proof.zeros or proof.provisos != ():
                 return False
         return True
+
+    @cached_property
+    def enters_the_interior(self) -> bool:
+        """Whether a solution with infection at once has all classes positive, and the rates are smooth there."""
+        is_filled = all(self.fills([x]) >= self.terms.keys() for x in self.setting.infected)
+        return is_filled and all(sign(right.denominator, self.setting.scope) for right in self.field.values())
+
+    def charts(self, dimension: int) -> Iterator[Chart]:
+        """The ways to describe the system by so many classes. Their region is convex."""
+        classes = tuple(self.terms)
+        if len(classes) == dimension:
+            yield Chart(classes)
+        for population in self.setting.totals:
+            if len(classes) == dimension + 1 and set(population.classes) <= set(classes):
+                for rest in reversed(population.classes):
+                    yield Chart(tuple(x for x in classes if x != rest), population, rest)
 
     def fills(self, seeds: list[Symbol]) -> set[Symbol]:
         """The classes that are positive at once, if these are."""

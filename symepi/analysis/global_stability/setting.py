@@ -1,21 +1,27 @@
 """What a global argument needs to know of a model, besides its function."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
-from sympy import Symbol
+from sympy import Add, Expr, Symbol
 
-from symepi.algebra.graphs import blocks
-from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.disease_free.state import DiseaseFreeState
+from symepi.analysis.global_stability.own_equations import Group, OwnEquations, is_linear, net_terms, own_equations
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.structure.bounded_region import Population, populations_of
 from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.flow_graph import FlowGraph
-from symepi.analysis.structure.system import System
-from symepi.model.terms import Shape
+from symepi.analysis.structure.system import Field, System
+from symepi.model.terms import NO_CLASS, linear_shape
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,22 @@ class GlobalSetting:
     @cached_property
     def totals(self) -> Mapping[Population, RationalFunction]:
         """Those that are conserved or tend to a limit, with their values."""
-        closed = (p for p in self.populations if len(p.classes) > 1 and (p.is_tight or p.derivative == 0))
-        return {p: total(self.free.state[x] for x in p.classes) for p in closed}
+        alone = [own.groups[0] for own in self._own_equations if len(own.groups) == 1]
+        totals = {}
+        for p in self.populations:
+            if len(p.classes) > 1 and (p.is_tight or p.derivative == 0 or p.classes in alone):
+                totals[p] = total(self.free.state[x] for x in p.classes)
+        return totals
+
+    @cached_property
+    def converging(self) -> tuple[Group, ...]:
+        """The groups whose totals obey nonlinear equations of their own, and tend to their disease-free values."""
+        return tuple(group for own in self._own_equations for group in own.groups)
+
+    @cached_property
+    def founders(self) -> tuple[Expr, ...]:
+        """The totals of those populations that stay empty if they start so. The theorems take them to be positive."""
+        return tuple(Add(*chain(*own.groups)) for own in self._own_equations if own.can_be_empty)
 
     @cached_property
     def is_isolated(self) -> bool:
@@ -61,11 +81,20 @@ class GlobalSetting:
     def settles(self) -> bool:
         """Whether solutions are bounded, and those without infection all tend to the disease-free state.
 
-        They do if their equations are linear, since that state is locally stable.
+        They do if their equations are linear, at least in the limit, since that state is locally stable. Solutions in
+        which one of the `founders` is 0 are excepted.
         """
         system = self.system
-        resting = (t for x in self.classes for t in system.without(system.terms[x], self.infected))
-        return all(is_linear(term.shape) for term in resting) and all(p.is_bounded for p in self.populations)
+        if not all(map(self._is_bounded, self.populations)):
+            return False
+        resting = {x: system.without(system.terms[x], self.infected) for x in self.classes}
+        if any(resting[x] for x in self.infected):
+            return False
+        if all(is_linear(term.shape) for terms in resting.values() for term in terms):
+            return True
+        with suppress(TooLarge, Undefined):
+            return self._is_linear_in_the_limit(resting)
+        return False
 
     @cached_property
     def persists(self) -> bool:
@@ -77,6 +106,59 @@ class GlobalSetting:
         links = {x: {*F.rows[x], *V.rows[x]} for x in self.infected}
         return self.settles and len(blocks(links)) == 1
 
+    @cached_property
+    def _own_equations(self) -> tuple[OwnEquations, ...]:
+        with suppress(TooLarge, Undefined):
+            return tuple(own_equations(self.system, self.graph, self.free))
+        return ()
 
-def is_linear(shape: Shape) -> bool:
-    return len(shape) <= 1 and all(base.is_Symbol and exponent == 1 for base, exponent in shape)
+    def _is_bounded(self, population: Population) -> bool:
+        is_converging = any(population.classes[0] in group for group in self.converging)
+        return population.is_bounded or is_converging or self._is_bounded_consumer(population)
+
+    def _is_bounded_consumer(self, population: Population) -> bool:
+        """Whether a single class z decays, and grows only by terms that a population with N' <= A - m N loses.
+
+        Then N + c z obeys such an inequality too, for a small c > 0. So it is with an immune response that kills.
+        """
+        system, scope = self.system, self.scope
+        z, *others = population.classes
+        net = net_terms(system, [z])
+        net.pop(NO_CLASS, None)
+        if others or sign(net.pop(linear_shape(z), ZERO), scope) != -1:
+            return False
+        prey = [net_terms(system, p.classes) for p in self.populations if p.decay is not None]
+        for shape, size in net.items():
+            if is_non_negative(-size * system.shape(shape), scope):
+                continue
+            is_taken = any(sign(losses.get(shape, ZERO) * system.shape(shape), scope) == -1 for losses in prey)
+            if not is_taken or z not in system.involved(shape):
+                return False
+        return True
+
+    def _fading(self, resting: Field) -> set[Symbol]:
+        """The classes that are 0 without disease, and that obey linear equations among themselves. They tend to 0."""
+        inputs: dict[Symbol, set[Symbol]] = {x: set() for x in resting}
+        spoilt = {x for x in resting if self.free.state[x]}
+        for x, terms in resting.items():
+            for term in terms:
+                inputs[x] |= self.system.involved(term.shape)
+                if not is_linear(term.shape):
+                    spoilt.add(x)
+        return {x for x in resting if spoilt.isdisjoint(reachable(inputs, [x]))}
+
+    def _is_linear_in_the_limit(self, resting: Field) -> bool:
+        """Whether the equations are linear, once the fading classes are 0 and the converging totals at their values."""
+        limit = dict.fromkeys(self._fading(resting), ZERO)
+        for group in self.converging:
+            host, *others = (x for x in group if x not in limit)
+            value = total(self.free.state[x] for x in group)
+            limit[host] = value - total(map(RationalFunction.of, others))
+        for x, terms in resting.items():
+            if x in limit:
+                continue
+            right = self.system.rate((term for term in terms if not is_linear(term.shape)), limit)
+            slopes = (right.derivative(y) for y in right.symbols & resting.keys())
+            if not all(slope.symbols.isdisjoint(resting) for slope in slopes):
+                return False
+        return True

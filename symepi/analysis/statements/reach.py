@@ -21,7 +21,7 @@ from symepi.model.lag import without_lags
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
-_NEED_A_STATE = ("unique_above_threshold", "globally_stable_above_threshold")
+_NEED_A_STATE = ("unique_above_threshold", "persistent_above_threshold", "globally_stable_above_threshold")
 _ABOUT_THE_ORTHANT = ("non_negative", "A2")
 _FROM_THE_JACOBIAN = ("stable_above_threshold", "never_backward")
 _WRITTEN_OUT = (
@@ -32,6 +32,7 @@ _WRITTEN_OUT = (
     "none_below_threshold",
     "unique_above_threshold",
     "stable_above_threshold",
+    "persistent_above_threshold",
     "globally_stable_above_threshold",
 )
 

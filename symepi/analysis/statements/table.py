@@ -23,7 +23,15 @@ from symepi.analysis.endemic import (
     subthreshold_state,
     unstable_state,
 )
-from symepi.analysis.global_stability import dulac, perron, quadratic, volterra
+from symepi.analysis.global_stability import (
+    compound_matrix,
+    dulac,
+    perron,
+    persistence,
+    quadratic,
+    volterra,
+    worst_case,
+)
 from symepi.analysis.r0 import assumptions
 from symepi.analysis.seasons import periodic_threshold, positive_factors
 from symepi.analysis.statements.proof import Counterexample, Proof
@@ -120,7 +128,7 @@ _TOPICS = (
         "globally_stable_below_threshold",
         "The disease-free state is globally stable if R0 < 1",
         result="dfe",
-        methods=(volterra.below_threshold, perron.below_threshold, quadratic.below_threshold),
+        methods=(volterra.below_threshold, perron.below_threshold, quadratic.below_threshold, worst_case.attempt),
         implies=("none_below_threshold",),
         denial="R0 < 1 does not make the disease-free state globally stable",
         sentences=("dfe globally stable if R0 < 1",),
@@ -185,11 +193,23 @@ _TOPICS = (
         delays="taken as zero",
     ),
     Topic(
+        "persistent_above_threshold",
+        "The infection persists uniformly if R0 > 1",
+        result="endemic",
+        methods=(persistence.attempt,),
+        implies=("exists_above_threshold",),
+        denial="R0 > 1 does not make the infection persist",
+        sentences=("infection persists if R0 > 1",),
+        section="global_stability",
+        label="persistent",
+        delays="left open",
+    ),
+    Topic(
         "globally_stable_above_threshold",
         "The endemic state is globally stable if R0 > 1",
         result="endemic",
-        methods=(volterra.attempt, quadratic.attempt, dulac.attempt),
-        implies=("stable_above_threshold", "unique_above_threshold"),
+        methods=(volterra.attempt, quadratic.attempt, dulac.attempt, compound_matrix.attempt),
+        implies=("stable_above_threshold", "unique_above_threshold", "persistent_above_threshold"),
         denial="R0 > 1 does not make an endemic state globally stable",
         sentences=("endemic globally stable if R0 > 1",),
         section="global_stability",

@@ -103,6 +103,14 @@ _WORKS = {
         182,
         "250--256",
     ),
+    "li1996": _Work(
+        "M. Y. Li and J. S. Muldowney",
+        "A geometric approach to global-stability problems",
+        "SIAM J. Math. Anal.",
+        1996,
+        27,
+        "1070--1083",
+    ),
     "perko2001": _Work("L. Perko", "Differential Equations and Dynamical Systems, 3rd ed.", "Springer", 2001),
     "shuai2013": _Work(
         "Z. Shuai and P. van den Driessche",

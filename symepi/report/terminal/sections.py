@@ -92,6 +92,7 @@ class Sections:
             return
         yield f"  Exists and is unique whenever R0 > 1: {status(endemic.unique_above_threshold)}"
         yield f"  Stable{self._undelayed} whenever R0 > 1: {status(endemic.stable_above_threshold)}"
+        yield f"  The infection persists whenever R0 > 1: {status(endemic.persistent_above_threshold)}"
         yield f"  Globally stable whenever R0 > 1: {status(endemic.globally_stable_above_threshold)}"
         yield from indented(self.points(eigenvalues=True))
 
