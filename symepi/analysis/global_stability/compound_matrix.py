@@ -182,7 +182,7 @@ class _Search:
             coefficients = self._open_coefficients(-rate * gap)
             if coefficients is None:
                 return None
-            needed += coefficients
+            needed += [min(c, c / gap, key=lambda form: form.size) for c in coefficients]
             rates.append(rate)
         conditions = list(dict.fromkeys(essential(c, scope) for c in needed if sign(c, scope) != 1))
         if conditions and not self._can_hold(conditions):

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice, product
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, exp
 
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import tidy
@@ -119,7 +119,7 @@ def _extremes(setting: GlobalSetting, new: Field) -> Iterator[_Extreme]:
 def _extremes_of(
     group: Group, ceiling: RationalFunction, setting: GlobalSetting, involved: set[Symbol], bounded: Sequence[Symbol]
 ) -> Iterator[_Extreme]:
-    """The group without disease; all in one class, at the largest and at the smallest total; and empty."""
+    """The group without disease; all in one class, at the largest and at the smallest total; in all; and empty."""
     point = setting.free.point
     yield _Extreme({}, tuple(point[y] - RationalFunction.of(y) for y in group if y in bounded))
 
@@ -132,6 +132,8 @@ def _extremes_of(
             yield _Extreme(empty | {y: ceiling}, (ceiling - whole,))
         if floor and not setting.scope.is_zero(ceiling - floor):
             yield _Extreme(empty | {y: floor}, (whole - floor,))
+    if len(hosts) > 1:
+        yield _Extreme(empty | dict.fromkeys(hosts, ceiling), (ceiling - whole,))
     if hosts and len(group) == 1:
         yield _Extreme(empty)
 
@@ -150,8 +152,7 @@ def _theorem(extreme: _Extreme, setting: GlobalSetting, new: Field, field: State
         shortfall = scope.cleaned(linear - field[x])
         if not shortfall:
             continue
-        classes = shortfall.symbols & set(setting.classes)
-        certificate = try_to_prove(shortfall, scope, [limit for limit in extreme.limits if limit.symbols & classes])
+        certificate = try_to_prove(shortfall, scope, _facts(shortfall, extreme, setting))
         if certificate is None:
             return None
         signs.append(ProvedSign(Sign(show(shortfall, scope)), certificate))
@@ -167,6 +168,18 @@ def _theorem(extreme: _Extreme, setting: GlobalSetting, new: Field, field: State
         infections=infections,
         limits=tuple(show(limit, scope) for limit in extreme.limits),
     )
+
+
+def _facts(shortfall: RationalFunction, extreme: _Extreme, setting: GlobalSetting) -> list[RationalFunction]:
+    """The limits on its classes, and that a factor such as exp(-a M) is below 1."""
+    classes = shortfall.symbols & set(setting.classes)
+    facts = [limit for limit in extreme.limits if limit.symbols & classes]
+    for generator in shortfall.generators:
+        if isinstance(generator, exp):
+            direction = sign(RationalFunction.of(generator.args[0]), setting.scope)
+            if direction:
+                facts.append((RationalFunction.of(generator) - 1) * direction)
+    return facts
 
 
 def _margins(infections: Matrix, setting: GlobalSetting) -> list[RationalFunction]:

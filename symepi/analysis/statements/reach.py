@@ -47,7 +47,9 @@ def proof_holds(steps: Derivation, key: str) -> bool:
 
 
 def counterexample_holds(steps: Derivation, key: str) -> bool:
-    """A class that falls below zero may do so outside the region only."""
+    """A class that falls below zero may do so outside the region only. An unbounded infection needs no state."""
+    if key == "persistent_above_threshold":
+        return steps.verdicts["bounded"].status == "proved"
     if key in _ABOUT_THE_ORTHANT and steps.system.region:
         return False
     return not _needs_the_delay(steps, key)

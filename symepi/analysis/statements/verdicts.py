@@ -147,7 +147,8 @@ class Verdicts:
         if found and self._attempt(key, partial(reach.counterexample_holds, self._steps, key)):
             return found
         for weaker in TABLE[key].implies:
-            if found := self._refuted(weaker, find):
+            found = self._refuted(weaker, find)
+            if found and self._attempt(key, partial(reach.counterexample_holds, self._steps, key)):
                 return Contraposition(values=found.values, source=weaker, original=found)
         return None
 
