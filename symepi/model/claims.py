@@ -114,6 +114,7 @@ THEOREMS = (
     "dfe unstable if R0 > 1",
     "dfe globally stable if R0 < 1",
     "endemic exists if R0 > 1",
+    "infection persists if R0 > 1",
     "endemic unique if R0 > 1",
     "endemic stable if R0 > 1",
     "endemic globally stable if R0 > 1",

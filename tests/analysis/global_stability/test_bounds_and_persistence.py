@@ -20,7 +20,7 @@ AWARE = "S' = L - b*S*I - m*S - c*S*M \n I' = b*S*I - (m + g)*I \n A' = c*S*M - 
 HOSTS = "S' = L - b*S*Y - m*S \n I' = b*S*Y - (m + g)*I \n"
 LOGISTIC = HOSTS + "X' = r*M - c*X*I - (u + k*M)*X \n Y' = c*X*I - (u + k*M)*Y \n M = X + Y"
 AQUATIC = HOSTS + "A' = r*(1 - A/K)*(X + Y) - (e + n)*A \n X' = e*A - c*X*I - u*X \n Y' = c*X*I - u*Y"
-ALLEE = LOGISTIC.replace("r*M", "r*M^2/(1 + M)")
+ALLEE = LOGISTIC.replace("r*M", "3*M^2").replace("u + k*M", "2 + M^2")
 LEAKY = """
 S' = L - b*S*I/N - (m + p)*S + w*V
 V' = p*S - (1 - e)*b*V*I/N - (m + w)*V

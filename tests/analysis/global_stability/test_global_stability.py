@@ -94,8 +94,9 @@ def test_no_claim_is_made_for_a_delay(name):
 
 
 def test_a_search_that_finds_nothing_says_what_it_tried():
-    statement = statements(case("seirs")[1])[1]
-    assert statement["status"] == "undecided" and "Volterra" in statement["reason"] and "squares" in statement["reason"]
+    equations = "S' = L - b*S*I - m*S + w*R; E' = b*S*I - (e + m)*E; I' = e*E - (g + d + m)*I; R' = g*I - (w + m)*R"
+    statement = analysed(equations).endemic.globally_stable_above_threshold
+    assert statement.status == "undecided" and "Volterra" in statement.reason and "squares" in statement.reason
 
 
 def test_a_condition_on_the_parameters_is_stated():
