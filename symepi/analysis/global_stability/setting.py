@@ -78,6 +78,11 @@ class GlobalSetting:
         return len(resting) == len(conserved({x: terms[x] for x in self.classes}, self.scope))
 
     @cached_property
+    def is_bounded(self) -> bool:
+        """Whether every population is."""
+        return all(map(self._is_bounded, self.populations))
+
+    @cached_property
     def settles(self) -> bool:
         """Whether solutions are bounded, and those without infection all tend to the disease-free state.
 
@@ -85,7 +90,7 @@ class GlobalSetting:
         which one of the `founders` is 0 are excepted.
         """
         system = self.system
-        if not all(map(self._is_bounded, self.populations)):
+        if not self.is_bounded:
             return False
         resting = {x: system.without(system.terms[x], self.infected) for x in self.classes}
         if any(resting[x] for x in self.infected):

@@ -24,6 +24,7 @@ from symepi.analysis.endemic import (
     unstable_state,
 )
 from symepi.analysis.global_stability import (
+    bounded_indirectly,
     compound_matrix,
     dulac,
     perron,
@@ -95,6 +96,7 @@ _TOPICS = (
         methods=(
             bounded_totals.attempt,
             positive_factors.bounded,
+            bounded_indirectly.attempt,
         ),
         sentences=("solutions are bounded",),
         section="positivity",

@@ -15,7 +15,7 @@ from symepi.algebra.budget import COMPARED_RATES
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import is_non_negative, sign
-from symepi.algebra.rational.function import ZERO, RationalFunction, total
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.flow_graph import FlowGraph
@@ -115,8 +115,8 @@ def _population(system: System, equations: Field, bounds: Mapping[Symbol, Ration
     crowding = {x: -net.get(frozenset([(x, 2)]), ZERO) for x in classes}
     logistic = [x for x in classes if sign(crowding[x], scope) == 1 and sign(exits[x], scope) != 1]
     rates = [exits[x] for x in classes if x not in logistic]
-    if not rates:  # any m > 0 will do for logistic classes, so take their rates of growth
-        rates = [-exits[x] for x in logistic]
+    if not rates:  # any m > 0 will do for logistic classes; their rate of growth gives the least bound
+        rates = [-exits[x] for x in logistic if sign(exits[x], scope) == -1] or [ONE]
 
     imports = []
     for shape, size in net.items():
@@ -130,8 +130,9 @@ def _population(system: System, equations: Field, bounds: Mapping[Symbol, Ration
     decay = _least(rates, scope)
     # The parabola (m - exit) x - crowding x^2 is never above its vertex.
     vertices = [(decay - exits[x]) ** 2 / (4 * crowding[x]) for x in logistic]
-    inflow += total(imports) + total(vertices)
-    if not is_non_negative(inflow, scope):
+    supply = inflow + total(imports)
+    inflow = supply + total(vertices)
+    if not (is_non_negative(supply, scope) or is_non_negative(inflow, scope)):
         return population
     is_tight = not net and all(rate == decay for rate in rates)
     return replace(population, is_bounded=True, inflow=inflow, decay=decay, is_tight=is_tight, is_fed=any(imports))

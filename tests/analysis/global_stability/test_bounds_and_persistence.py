@@ -42,6 +42,7 @@ E' = b*S*I - (m + e)*E
 I' = e*E - (m + g)*I
 R' = g*I - (m + w)*R
 """
+CROWDED = "S' = L + r*N - b*S*I/N - (m + k*N)*S \n I' = b*S*I/N - (m + k*N + d)*I \n N = S + I"
 TWO_STRAINS = "S' = L - b*S*I - c*S*J - m*S \n I' = b*S*I - g*I \n J' = c*S*J - h*J"
 
 
@@ -92,6 +93,17 @@ def test_r0_is_a_sharp_threshold(equations):
         assert first == approx(second, abs=1e-5)
     for ends in cases(equations, is_above=True, count=2):
         assert all(infection(equations, end) > 1e-4 for end in ends)
+
+
+@pytest.mark.parametrize("equations", [IMMUNE, AQUATIC, CROWDED])
+def test_totals_without_a_linear_decay_are_bounded(equations):
+    results = analysed(equations)
+    assert results.checks.bounded.status == "proved"
+    assert "undecided" not in Document(results).section("positivity")
+
+
+def test_an_immune_response_that_costs_its_prey_nothing_is_not_said_to_be_bounded():
+    assert analysed(IMMUNE.replace(" - p*y*z", "")).checks.bounded.status == "undecided"
 
 
 def test_vectors_must_be_there_at_the_start():
