@@ -113,6 +113,14 @@ LINEARISED_FACES = 4
 """The faces that get a characteristic polynomial."""
 HURWITZ_DEGREE = 6
 """The degree of a factor whose Liénard-Chipart conditions are given to the prover."""
+FEEDBACK_CLASSES = 60
+"""The classes of a model whose Jacobian is split into feedback loops."""
+LOOP_CLASSES = 10
+"""Those that one course of an infection runs through."""
+COURSES = 40
+"""The courses of one loop."""
+PHASE_PAIRS = 200
+"""The polynomials of one phase test."""
 
 # Lyapunov functions
 
@@ -151,6 +159,12 @@ SEARCH_GENERATIONS = 14
 """The generations that breed, after the random ones."""
 SEARCH_OFFERS = 6
 """The points that it hands over to be confirmed exactly."""
+EVOLVED_SAMPLES = 120
+"""The points of each generation of a differential evolution."""
+EVOLVED_GENERATIONS = 150
+"""Its generations."""
+PHASE_SEARCHES = 3
+"""The polynomials of a failed phase test from which a counterexample is looked for."""
 NEWTON_EFFORT = 800
 """Starts times unknowns, of Newton's method."""
 NEWTON_STEPS = 60

@@ -18,8 +18,10 @@ from symepi.analysis.bifurcation.transcritical import Transcritical, transcritic
 from symepi.analysis.delay.results import Delay, delay_analysis
 from symepi.analysis.disease_free.local_stability import Threshold, threshold_stability
 from symepi.analysis.disease_free.state import DiseaseFreeState, disease_free_state
+from symepi.analysis.endemic import moduli, phase, unstable_state
 from symepi.analysis.endemic.characteristic import EndemicStability, endemic_stability
 from symepi.analysis.endemic.equations import EquilibriumEquations
+from symepi.analysis.endemic.feedback import Feedback, feedback_loops
 from symepi.analysis.endemic.force_map import ForceMap, force_map
 from symepi.analysis.endemic.imported import imported_classes, imported_equations, imported_states
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
@@ -27,6 +29,7 @@ from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_cou
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.endemic.sublinearity import Sublinearity
+from symepi.analysis.endemic.unstable_state import UnstableState
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.outbreak.eliminated import written_out_outbreak
@@ -41,6 +44,7 @@ from symepi.analysis.seasons.linearisation import linearisation
 from symepi.analysis.seasons.periodic_r0 import PeriodicR0
 from symepi.analysis.seasons.results import how_time_is_taken, periodic_indices, with_seasons
 from symepi.analysis.statements.example_search import ExampleSearch
+from symepi.analysis.statements.proof import Proof
 from symepi.analysis.statements.set_zeros import set_zeros
 from symepi.analysis.statements.verdicts import Verdicts
 from symepi.analysis.statements.written_out import is_same_epidemic, written_out_model
@@ -316,12 +320,37 @@ class Derivation:
         return GlobalSetting(self.system, self.graph, self.free, self.r0, provisos)
 
     @_step
+    def feedback(self) -> Feedback | None:
+        """The Jacobian at an endemic state as a stable linear system with feedback loops; None if it is not."""
+        with suppress(AnalysisError), explained():
+            if self.incidence_form:
+                return feedback_loops(self.incidence_form, self.endemic)
+        return None
+
+    @_step
+    def loop_stability(self) -> Proof | None:
+        """Local stability by phase or by moduli. It spares the large Hurwitz determinants, so it comes before them."""
+        if self._attracts():
+            return None
+        return moduli.attempt(self) or phase.attempt(self)
+
+    @_step
+    def loop_instability(self) -> UnstableState | None:
+        """A counterexample to local stability, from the phase. It too spares the large Hurwitz determinants."""
+        return unstable_state.by_phase(self)
+
+    @_step
     def stability(self) -> EndemicStability:
         """The local stability of the endemic states."""
         endemic = self.endemic
         is_unique = isinstance(self.verdicts.proof("unique_above_threshold"), CountedRoots)
-        attracts = isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
-        return endemic_stability(endemic, self.r0, is_unique, self.graph.populations, attracts)
+        is_stable = self._attracts() or self.loop_stability is not None
+        is_settled = is_stable or self.loop_instability is not None
+        return endemic_stability(endemic, self.r0, is_unique, self.graph.populations, is_stable, is_settled)
+
+    def _attracts(self) -> bool:
+        """Whether there is a Lyapunov function, whose quadratic part is one for the linearisation."""
+        return isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
 
     @_step
     def centre_manifolds(self) -> CentreManifolds:

@@ -7,7 +7,13 @@ from typing import TypeAlias
 import numpy as np
 from sympy import Symbol
 
-from symepi.algebra.budget import SEARCH_GENERATIONS, SEARCH_OFFERS, SEARCH_SAMPLES
+from symepi.algebra.budget import (
+    EVOLVED_GENERATIONS,
+    EVOLVED_SAMPLES,
+    SEARCH_GENERATIONS,
+    SEARCH_OFFERS,
+    SEARCH_SAMPLES,
+)
 from symepi.algebra.domain import Domain, Values
 from symepi.algebra.numeric.floats import Array, Batch
 from symepi.algebra.point import rounded
@@ -19,6 +25,8 @@ Score: TypeAlias = Callable[[Batch], Array]
 
 _DECADES = (0.5, 1.0, 2.0, 3.0)
 _FARTHEST = 6.0
+_EXTREME = 12.0
+_CROSSOVER = 0.3
 _PARENTS = 20
 _SHRINKS = 10
 _SPARE = 0.1
@@ -52,6 +60,34 @@ def candidates(
             offers += 1
             if offers == SEARCH_OFFERS:
                 return
+
+
+def maximised(score: Score, symbols: Sequence[Symbol], scope: Scope, fixed: Values, enough: float) -> Values | None:
+    """Short decimals with a positive score, by differential evolution. It stops early at a score that is `enough`.
+
+    This follows a smooth score along narrow ridges, and to more extreme ratios than `candidates` does.
+    """
+    search = _Search(score, symbols, scope, fixed, {})
+    random = search.generator
+    places = random.uniform(-3, 3, (EVOLVED_SAMPLES, len(symbols)))
+    scores = search.scored(search.located(places))
+    for _ in range(EVOLVED_GENERATIONS):
+        if scores.max() >= enough:
+            break
+        leaders = places[np.argsort(-scores, kind="stable")[random.randint(_PARENTS, size=len(places))]]
+        first, second = places[random.randint(len(places), size=(2, len(places)))]
+        mutants = places + random.uniform(0.4, 1, (len(places), 1)) * (leaders - places + first - second)
+        trials = np.where(random.rand(*places.shape) < _CROSSOVER, mutants, places).clip(-_EXTREME, _EXTREME)
+        # Now and then a coordinate is drawn anew, since the score is flat in a rate that is negligible.
+        is_redrawn = random.rand(*places.shape) < 0.5 / len(symbols)
+        trials[is_redrawn] = random.uniform(-_EXTREME, _EXTREME, is_redrawn.sum())
+        found = search.scored(search.located(trials))
+        is_better = found > scores
+        places[is_better], scores[is_better] = trials[is_better], found[is_better]
+    if scores.max() <= _MARGIN:
+        return None
+    values = search.shortest_near(search.tamed(places[scores.argmax()], scores.max() * 0.8))
+    return {**values, **fixed} if values else None
 
 
 @dataclass(frozen=True)
@@ -96,6 +132,15 @@ class _Search:
             if assumed:
                 scores = np.where(batch.least(assumed) > _MARGIN, scores, np.nan)
             return np.nan_to_num(scores, nan=-np.inf)
+
+    def tamed(self, place: Array, least: float) -> Array:
+        """The place with one coordinate after another as near to 0 as a score of `least` allows."""
+        factors = np.linspace(0, 1, _SHRINKS + 1)
+        for n in range(len(place)):
+            nearby = np.tile(place, (len(factors), 1))
+            nearby[:, n] *= factors
+            place = nearby[_mildest(nearby, self.scored(self.located(nearby)) >= least)]
+        return place
 
     def shortest_near(self, place: Array) -> Values | None:
         """Values near the place that have the property, with as few digits as will do."""

@@ -49,7 +49,7 @@ class Condition:
     proof: ProvedSign | None = field(repr=False)
     over_budget: bool = False
     is_implied: bool = False
-    """Whether it follows from a Lyapunov function, whose quadratic part is one for the linearisation."""
+    """Whether it follows from another proof that all eigenvalues lie in the left half-plane."""
 
     @property
     def name(self) -> str | None:
@@ -115,17 +115,18 @@ def endemic_stability(
     r0: ReproductionNumber,
     is_unique: bool,
     populations: Sequence[Sequence[Symbol]],
-    attracts: bool,
+    is_stable: bool,
+    is_settled: bool,
 ) -> EndemicStability:
-    """If a Lyapunov function `attracts`, all conditions hold, and only small blocks get proofs of their own."""
+    """If another method has settled stability, only small blocks get proofs. If it `is_stable`, all conditions hold."""
     scope, found = endemic.scope.fork(), []
-    largest = _BY_HAND if attracts else HURWITZ_DEGREE
+    largest = _BY_HAND if is_settled else HURWITZ_DEGREE
     for face in endemic.faces[:LINEARISED_FACES]:
         hypotheses = partial(_hypotheses, endemic, face, r0, is_unique, largest)
         with suppress(TooLarge, Undefined, OverflowError):
             linear = linearise(endemic.steady, face, populations, scope)
             polynomial = _characteristic(linear, hypotheses, endemic.scope, scope)
-            found.append(_implied(polynomial) if attracts else polynomial)
+            found.append(_implied(polynomial) if is_stable else polynomial)
     is_whole = len(found) == len(endemic.faces) and all(f.coefficients for each in found for f in each.factors)
     return EndemicStability(scope, tuple(found), is_whole)
 

@@ -6,14 +6,18 @@ roots of an exact characteristic polynomial, at a state that is known to exist.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from symepi.algebra.budget import SEARCHED_CLASSES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.undefined import Undefined
 from symepi.analysis.statements.proof import Counterexample
 from symepi.analysis.structure.eigenvalues import spectrum_at
+from symepi.analysis.structure.incidence_form import DoesNotFit
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
@@ -35,6 +39,17 @@ def attempt(steps: Derivation) -> UnstableState | None:
     if not steps.endemic.faces:
         return None
     return search.find(partial(at, steps), score, search.zero_delays, above_threshold=True)
+
+
+def by_phase(steps: Derivation) -> UnstableState | None:
+    """The search is steered by the phase of the feedback loop."""
+    if steps.feedback is None or len(steps.feedback.linear.labels) > SEARCHED_CLASSES:
+        return None
+    from symepi.analysis.endemic.phase_search import offers
+
+    with suppress(DoesNotFit, TooLarge, Undefined):
+        return steps.search.first_confirmed(partial(at, steps), offers(steps.feedback, steps.search))
+    return None
 
 
 def at(steps: Derivation, values: Values) -> UnstableState | None:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from symepi.algebra.domain import Values
@@ -185,8 +186,8 @@ _TOPICS = (
         "stable_above_threshold",
         "Every endemic state is locally stable if R0 > 1",
         result="endemic",
-        methods=(lienard_chipart.attempt,),
-        refutations=(unstable_state.attempt,),
+        methods=(lienard_chipart.attempt, attrgetter("loop_stability")),
+        refutations=(unstable_state.attempt, attrgetter("loop_instability")),
         test=unstable_state.at,
         denial="An endemic state can be unstable although R0 > 1",
         sentences=("endemic stable if R0 > 1",),

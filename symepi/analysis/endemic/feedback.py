@@ -1,0 +1,249 @@
+"""The linearisation at an endemic state, as a stable linear system with one feedback loop for each force of infection.
+
+In the incidence form x' = b + A x + c J, a change of the incidence J by exp(st) changes the classes by
+z(s) = (s - A)^-1 c. That acts back on J in two ways: there are more infectious people, and there are fewer susceptible
+ones. This module checks the signs that let the two be told apart, and `loop_response` computes them.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import FEEDBACK_CLASSES
+from symepi.algebra.graphs import blocks, reachable
+from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, product, total
+from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import CONSTANT, Matrix, Row, eliminate
+from symepi.analysis.endemic.states import EndemicStates
+from symepi.analysis.structure.incidence_form import DoesNotFit, Incidence, IncidenceForm, weighted
+from symepi.model.terms import Term
+
+
+@dataclass(frozen=True)
+class Loop:
+    """One force of infection, which moves people from its hosts into the same classes.
+
+    The elasticities of the force by its `infectious` classes add up to at most 1.
+    """
+
+    hosts: Row
+    """The susceptibility of each host class, relative to the first."""
+    shares: Row
+    """The part of the incidence that each class receives."""
+    force: RationalFunction
+    """That on the first host. Each total in a denominator is a symbol of its own."""
+    infectious: tuple[Symbol, ...] = ()
+    """The classes with which the force may rise."""
+    damping: tuple[Symbol, ...] = ()
+    """Those with which it may fall, apart from their part in a total."""
+    saturates: bool = False
+    """Whether the elasticities may add up to less than 1."""
+    population: Row | None = None
+    """The weights of the total that divides the force, if infection changes that total."""
+    is_standard: bool = False
+    """Whether the force is a linear function of the infectious classes, divided by that total."""
+
+    @property
+    def watched(self) -> list[Symbol]:
+        """The classes through which the loop checks itself."""
+        return [*self.hosts, *self.damping, *(self.population or ())]
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """The linear part is stable, with conserved totals held fixed. No loop changes a class that another one watches."""
+
+    scope: Scope
+    inflow: Row
+    linear: Matrix
+    loops: tuple[Loop, ...]
+    laws: tuple[Row, ...]
+    totals: Mapping[Symbol, Row]
+    """The weights of each total that has a symbol in the forces."""
+
+    def reached(self, loop: Loop) -> set[Symbol]:
+        """The classes that its incidence changes."""
+        return reachable(self.linear.transposed().rows, [*loop.hosts, *loop.shares])
+
+    def filled(self, loop: Loop) -> set[Symbol]:
+        """The classes that its infections pass through, or end in."""
+        return reachable(self.linear.transposed().rows, loop.shares)
+
+    def spreaders(self, loop: Loop) -> list[Symbol]:
+        """The classes that its incidence fills, and that are infectious in some loop."""
+        filled = self.filled(loop)
+        infectious = {x for each in self.loops for x in each.infectious}
+        return [x for x in self.linear.labels if x in filled and x in infectious]
+
+
+def feedback_loops(form: IncidenceForm, endemic: EndemicStates) -> Feedback | None:
+    """None unless every class is positive at every endemic state, and all the signs above are proved."""
+    if not endemic.occupies_all or len(form.linear.labels) > FEEDBACK_CLASSES:
+        return None
+    try:
+        return _feedback(form, tuple(endemic.steady.laws.values()), endemic.scope.fork())
+    except DoesNotFit:
+        return None
+
+
+def _feedback(form: IncidenceForm, laws: tuple[Row, ...], scope: Scope) -> Feedback:
+    linear = form.linear.map(form.scope.expand)
+    if _closed_blocks(linear, scope) != len(laws):
+        raise DoesNotFit
+    totals: dict[Expr, Symbol] = {}
+    loops = _by_force(form, totals, scope)
+
+    weights = {name: _weights(base, linear.labels) for base, name in totals.items()}
+    varying = {name: own for name, own in weights.items() if not _is_unmoved(own, linear, loops)}
+    loops = [_with_signs(loop, linear.labels, varying, scope) for loop in loops]
+    feedback = Feedback(scope, _expanded(form.inflow, form.scope), linear, tuple(loops), laws, weights)
+
+    for loop in loops:
+        if not set(form.passing).issuperset(loop.infectious):
+            raise DoesNotFit
+        if any(not feedback.reached(other).isdisjoint(loop.watched) for other in loops if other is not loop):
+            raise DoesNotFit
+    return feedback
+
+
+def solved(matrix: Matrix, right: Row, scope: Scope) -> Row:
+    """The solution of matrix z = right, block by block. Raises DoesNotFit if the matrix is singular."""
+    order = [x for block in blocks(matrix.rows) for x in block]
+    equations = []
+    for x, row in matrix.rows.items():
+        equations.append({**row, CONSTANT: -right[x]} if x in right else row)
+    solution = eliminate(equations, order, scope).solved
+    if len(solution) < len(order):
+        raise DoesNotFit
+    return {x: solution[x].get(CONSTANT, ZERO) for x in matrix.labels}
+
+
+def _closed_blocks(linear: Matrix, scope: Scope) -> int:
+    """How many irreducible blocks nobody leaves. Raises DoesNotFit unless each block is a compartmental matrix.
+
+    A closed block has the simple eigenvalue 0, and all other eigenvalues are in the left half-plane.
+    """
+    closed = 0
+    for block in linear.blocks():
+        if any(sign(rate, scope) != 1 for x, y, rate in block.entries() if x != y):
+            raise DoesNotFit
+        losses = [-total(column.values()) for column in block.transposed().rows.values()]
+        if not all(is_non_negative(loss, scope) for loss in losses):
+            raise DoesNotFit
+        if not any(losses):
+            closed += 1
+    return closed
+
+
+def _by_force(form: IncidenceForm, totals: dict[Expr, Symbol], scope: Scope) -> list[Loop]:
+    """Incidences with the same shares, whose forces differ by a constant factor, make one loop."""
+    loops: list[Loop] = []
+    for incidence in form.incidences:
+        force = _force(incidence, form, totals, scope)
+        shares = _expanded(incidence.shares, form.scope)
+        if sign(force, scope) != 1:
+            raise DoesNotFit
+        for n, loop in enumerate(loops):
+            if loop.shares != shares:
+                continue
+            susceptibility = force / loop.force
+            if susceptibility.symbols.isdisjoint([*form.linear.labels, *totals.values()]):
+                loops[n] = replace(loop, hosts={**loop.hosts, incidence.host: susceptibility})
+                break
+        else:
+            loops.append(Loop({incidence.host: ONE}, shares, force))
+    return loops
+
+
+def _force(incidence: Incidence, form: IncidenceForm, totals: dict[Expr, Symbol], scope: Scope) -> RationalFunction:
+    """The force, with a symbol for each total that holds a resting class. New ones are added to `totals`."""
+
+    def factor(base: Expr) -> RationalFunction:
+        if base.is_Add and not base.free_symbols.isdisjoint(form.resting) and _weights(base, form.linear.labels):
+            if base not in totals:
+                totals[base] = scope.fresh(f"total_{len(totals)}")
+            return RationalFunction.of(totals[base])
+        return RationalFunction.of(base)
+
+    def rate(term: Term) -> RationalFunction:
+        return term.coefficient * product(factor(base) ** power for base, power in term.shape)
+
+    return form.scope.expand(total(map(rate, incidence.force)))
+
+
+def _weights(base: Expr, classes: Collection[Symbol]) -> Row:
+    """Those of a sum of classes with positive weights. Empty for anything else."""
+    function = RationalFunction.of(base)
+    weights = {x: function.partial(x) for x in classes if x in function.generators}
+    if not function.is_polynomial or function.coefficient_sign != 1:
+        return {}
+    if not all(g.is_Symbol for g in function.generators):
+        return {}
+    if any(not weight.symbols.isdisjoint(classes) for weight in weights.values()):
+        return {}
+    is_homogeneous = function == weighted(weights, {x: RationalFunction.of(x) for x in weights})
+    return weights if is_homogeneous else {}
+
+
+def _is_unmoved(weights: Row, linear: Matrix, loops: Sequence[Loop]) -> bool:
+    """Whether the total obeys an equation of its own, N' = b - m N, on which infection has no effect."""
+    for loop in loops:
+        if any(weighted(weights, loop.shares) != weights.get(host, ZERO) for host in loop.hosts):
+            return False
+    slopes = {x: weighted(weights, column) for x, column in linear.transposed().rows.items()}
+    member = next(iter(weights))
+    decay = slopes[member] / weights[member]
+    return all(slope == decay * weights.get(x, ZERO) for x, slope in slopes.items())
+
+
+def _with_signs(loop: Loop, classes: Collection[Symbol], varying: Mapping[Symbol, Row], scope: Scope) -> Loop:
+    """The loop with what its force depends on. Raises DoesNotFit if the force may rise faster than linearly."""
+    force = loop.force
+    present = force.symbols
+    elasticities = {x: _elasticity(force, x) for x in classes if x in present}
+
+    # Where the force holds its own host, the incidence must still rise with it, and at least as fast as with 1/N.
+    hosts_elasticity = ONE
+    if not present.isdisjoint(loop.hosts):
+        if len(loop.hosts) > 1:
+            raise DoesNotFit
+        hosts_elasticity += elasticities.pop(next(iter(loop.hosts)))
+    if sign(hosts_elasticity, scope) != 1:
+        raise DoesNotFit
+
+    signs = {x: sign(elasticity, scope) for x, elasticity in elasticities.items()}
+    rising = [x for x in signs if signs[x] == 1]
+    undecided = [x for x in signs if signs[x] is None]
+    shortfall = 1 - total(elasticities[x] for x in rising)
+    if len(undecided) > 1 or not is_non_negative(shortfall, scope):
+        raise DoesNotFit
+    if any(not is_non_negative(shortfall - elasticities[x], scope) for x in undecided):
+        raise DoesNotFit
+    loop = replace(
+        loop,
+        infectious=(*rising, *undecided),
+        damping=tuple(x for x in signs if signs[x] in (-1, None)),
+        saturates=bool(shortfall),
+    )
+
+    totals = [name for name in varying if name in present]
+    if not totals:
+        return loop
+    population, dilution = varying[totals[0]], -_elasticity(force, totals[0])
+    if len(totals) > 1 or not population.keys() >= loop.hosts.keys():
+        raise DoesNotFit
+    if sign(dilution, scope) != 1 or not is_non_negative(hosts_elasticity - dilution, scope):
+        raise DoesNotFit
+    slopes = [RationalFunction.of(totals[0]) * force.derivative(x) for x in loop.infectious]
+    is_linear = not loop.saturates and all(slope.symbols.isdisjoint([*classes, *totals]) for slope in slopes)
+    return replace(loop, population=population, is_standard=is_linear)
+
+
+def _elasticity(function: RationalFunction, x: Symbol) -> RationalFunction:
+    return RationalFunction.of(x) * function.derivative(x) / function
+
+
+def _expanded(values: Mapping[Symbol, RationalFunction], scope: Scope) -> Row:
+    return {x: scope.expand(value) for x, value in values.items()}
