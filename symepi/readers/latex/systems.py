@@ -255,5 +255,4 @@ def _belong_together(first: DisplayedSystem, second: DisplayedSystem) -> bool:
     gap = second.start - first.end
     is_needed = gap < NEAR and not first.mentions.isdisjoint(second.equations)
     follows = gap < BESIDE and not second.mentions.isdisjoint(first.equations)
-    is_adjacent = gap < BESIDE // 20 and len(second.equations) == 1
-    return is_needed or follows or is_adjacent
+    return is_needed or follows
