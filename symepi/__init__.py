@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from symepi.analysis.results import Results, analyze
     from symepi.check.review import check_claims
     from symepi.model.model import Model
+    from symepi.numerics.families import simulate_family
     from symepi.numerics.simulation import simulate
     from symepi.numerics.sweeps import sweep
     from symepi.numerics.uncertainty import uncertainty
@@ -41,6 +42,7 @@ __all__ = [
     "from_equations",
     "load",
     "simulate",
+    "simulate_family",
     "sweep",
     "to_json",
     "uncertainty",
@@ -59,6 +61,7 @@ _HOMES = {
     "from_equations": "readers.loading",
     "load": "readers.loading",
     "simulate": "numerics.simulation",
+    "simulate_family": "numerics.families",
     "sweep": "numerics.sweeps",
     "to_json": "report.json_view",
     "uncertainty": "numerics.uncertainty",

@@ -25,7 +25,10 @@ _EXAMPLES = {
     "analyze": {"flu.toml": "all results, in the terminal", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
     "check": {"paper.tex": "where it slipped", "flu.toml --claims paper.toml -o review.pdf": "for a referee"},
     "fragment": {"flu.toml R0": "one formula in LaTeX", "flu.toml dfe r0 -o r0.tex": "two sections, with a .bib"},
-    "simulate": {"flu.toml --until 100 --plot flu.pdf": "the course of the classes"},
+    "simulate": {
+        "flu.toml --until 100 --plot flu.pdf": "the course of the classes",
+        "flu.toml --until 100 --vary beta=0.2,0.4 --classes I --plot flu.pdf": "a curve for each value",
+    },
     "plot": {"leaky_vaccine bifurcation -o fold.svg": "a backward bifurcation"},
     "sweep": {"flu.toml beta=0.1:0.9:5": "five values", "flu.toml beta=0.2,0.4 phi=0,0.1 --grid": "four pairs"},
     "uncertainty": {"flu.toml --spread 30": "which parameters matter"},
@@ -131,10 +134,18 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--until", metavar="T", type=float, required=True, help="the last time")
     simulate.add_argument("-o", "--output", metavar="FILE.csv", help="write the table there instead")
     simulate.add_argument("--plot", metavar="FILE", help="draw the curves, as .pdf, .svg or .png")
+    simulate.add_argument(
+        "--vary", metavar="NAME=VALUES", action="append", help="a course for each of a,b,c or FIRST:LAST:COUNT"
+    )
+    simulate.add_argument("--scenarios", metavar="A,B", help="a course in each of these scenarios")
+    simulate.add_argument("--classes", metavar="A,B", help="print and draw these classes alone")
+    simulate.add_argument("--phase", metavar="X,Y", help="draw the class Y against X, and not against time")
 
-    plot = command("plot", "draw one figure of the report", "simulation", "plot")
+    plot = command("plot", "draw one figure", "simulation", "plot")
     _add_model(plot)
-    plot.add_argument("figure", metavar="FIGURE", help="trajectories, bifurcation, delay, sensitivity or r0")
+    plot.add_argument(
+        "figure", metavar="FIGURE", help="trajectories, phase, bifurcation, delay, sensitivity, r0, or sweep1, ..."
+    )
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help="a .pdf, .svg or .png")
 
     sweep = command("sweep", "R0, the equilibria and their stability as parameters move", "studies", "sweep")

@@ -60,6 +60,16 @@ class Study(Record):
 
     columns: Mapping[Symbol, Sequence[Fraction]]
     about: str = ""
+    scenario: str | None = None
+    """Where the other values come from, if not from the chosen scenario."""
+    classes: tuple[str, ...] = ()
+    """Those whose curves are drawn, if not the infected ones."""
+    until: float | None = None
+    """The last time of the curves."""
+
+    def applied_to(self, model: "Model") -> "Model":
+        """The model that the columns vary."""
+        return replace(model, scenario=self.scenario or model.scenario)
 
 
 @dataclass(frozen=True)

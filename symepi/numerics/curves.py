@@ -1,7 +1,7 @@
 """The numbers behind the figures."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -12,20 +12,24 @@ from sympy import Symbol
 
 from symepi.algebra.domain import Values
 from symepi.algebra.numeric.floats import Array
-from symepi.algebra.rational.function import RationalFunction
-from symepi.analysis.endemic.points import endemic_points, equilibria
+from symepi.analysis.endemic.points import equilibria
 from symepi.analysis.results import Results
-from symepi.analysis.structure.eigenvalues import spectrum_at
 from symepi.model.model import Model
 from symepi.model.terms import linear_shape
+from symepi.numerics.linearisation import Linearisation
 from symepi.numerics.r0_values import r0_values, results_at
 from symepi.numerics.simulation import Trajectory, courses, simulate
 
+FIGURE_TOLERANCE = 1e-5
+
 _HORIZONS = 12
-_TOLERANCE = 1e-5
 _SETTLED = 0.02
 _SWINGS = 12
-_STOPS = 28
+_OUTBREAK = 0.05
+_SPIKY = 0.04
+"""A course is spiky if it spends less than this share of its time above the share `_OUTBREAK` of its peak."""
+_STOPS = 20
+_SEARCHED_STOPS = 12
 _MAP = 60
 _PERIODS = 20
 
@@ -39,11 +43,12 @@ class Stop:
     stable: bool | None
 
 
-def settling(results: Results) -> Trajectory:
-    """A simulation that is long enough to come to rest, or to show that it oscillates."""
-    goals = results.stable_states()
+def lengthening_courses(results: Results, goals: Sequence[Mapping[str, float]]) -> list[Trajectory]:
+    """One solution over ever longer times, until it rests, at one of the goals if there are any, or oscillates."""
     watched = _watched(results.model)
-    for trajectory in courses(results, _horizons(results), _TOLERANCE):
+    found = []
+    for trajectory in courses(results, _horizons(results), FIGURE_TOLERANCE):
+        found.append(trajectory)
         curves = np.array([trajectory.values[x.name] for x in watched])
         size = abs(curves).max()
         spans = np.maximum(np.ptp(curves, axis=1), 1e-6 * size)
@@ -54,7 +59,40 @@ def settling(results: Results) -> Trajectory:
             break
         if _swings(curves[spans.argmax()], spans.max()) >= _SWINGS:
             break
-    return trajectory
+    return found
+
+
+def shortest_course(lengthening: Sequence[Trajectory], classes: Sequence[str]) -> Trajectory:
+    """The first course that misses nothing of these classes: from its last third on, each stays near its final value.
+
+    An outbreak of weeks would be a spike in a figure that waits decades for the susceptibles to return.
+    """
+    times = np.concatenate([course.times for course in lengthening])
+    last_move = 0.0
+    for x in classes:
+        sizes = np.concatenate([course.values[x] for course in lengthening])
+        is_away = abs(sizes - sizes[-1]) > _SETTLED * np.ptp(sizes)
+        last_move = max(last_move, times[is_away].max(initial=0))
+    for course in lengthening:
+        if last_move <= course.times[-1] * 2 / 3:
+            return course
+    return lengthening[-1]
+
+
+def without_spikes(course: Trajectory, lengthening: Sequence[Trajectory], infected: Sequence[str]) -> Trajectory:
+    """The course; or, if its outbreaks are so far apart that they are mere lines, the first that holds the largest."""
+
+    def total(trajectory: Trajectory) -> Array:
+        return np.asarray(np.sum([trajectory.values[x] for x in infected], axis=0))
+
+    peak = max(total(each).max() for each in lengthening)
+    if np.mean(total(course) > _OUTBREAK * peak) >= _SPIKY:
+        return course
+    for shorter in lengthening:
+        sizes = total(shorter)
+        if sizes.max() >= (1 - _SETTLED) * peak and sizes[-1] <= _OUTBREAK * peak:
+            return shorter
+    return course
 
 
 def _horizons(results: Results) -> list[float]:
@@ -96,6 +134,7 @@ def bifurcation_curves(results: Results) -> list[list[Stop]]:
     search = results.derivation.search
     p, steady = search.parameter, search.steady
     assert p is not None
+    linearisation = Linearisation(steady.system, steady.classes)
     free: list[Stop] = []
     branches: dict[frozenset[Symbol], list[tuple[Stop, Values]]] = {}
     for value in _diagram_values(results, p):
@@ -104,11 +143,11 @@ def bifurcation_curves(results: Results) -> list[list[Stop]]:
         if r0 is None:
             continue
         states = equilibria(steady, scope)
-        rest = {x: RationalFunction.constant(scope.value(size) or 0) for x, size in steady.start.items()}
-        free.append(Stop(float(r0), 0, spectrum_at(steady.system, rest, scope, states.neutral).stable))
-        for state, point in zip(states.states, endemic_points(steady, states, scope), strict=True):
+        rest = {x: scope.value(size) or Fraction(0) for x, size in steady.start.items()}
+        free.append(Stop(float(r0), 0, linearisation.is_stable(rest, scope, states.neutral)))
+        for state in states.states:
             infected = float(sum(state.get(x, 0) for x in steady.infected))
-            stop = Stop(float(r0), infected, point.stable)
+            stop = Stop(float(r0), infected, linearisation.is_stable(state, scope, states.neutral))
             branches.setdefault(frozenset(state), []).append((stop, state))
     return [free, *map(_along, branches.values())]
 
@@ -126,9 +165,12 @@ def _diagram_values(results: Results, p: Symbol) -> list[Fraction]:
 
     given = results.derivation.search.scope.values.get(p, 0)
     end = max(2 * threshold, max(given, *marks) * 6 / 5)
-    values = {end * n / _STOPS for n in range(1, _STOPS + 1)}
+    stops = _STOPS if results.at_values.is_complete else _SEARCHED_STOPS
+    values = {end * n / stops for n in range(1, stops + 1)}
+    if found.fold:  # a parabola turns fast
+        values |= {found.fold.value + (threshold - found.fold.value) * n**2 / 25 for n in range(1, 5)}
     for mark in marks:
-        for offset in (Fraction(1, 10**6), Fraction(1, 400), Fraction(1, 60)):
+        for offset in (Fraction(1, 10**6), Fraction(1, 400), Fraction(1, 50)):
             values |= {mark * (1 + offset), mark * (1 - offset)}
     return sorted(Fraction(f"{float(value):.10g}") for value in values.difference(marks))
 
@@ -182,10 +224,11 @@ def around_switch(results: Results) -> list[tuple[float, Trajectory]]:
         near = results_at(results.model, {Symbol(delay.parameter): [Fraction(length)]}, 0)
         for point in (near.at_values.points or ())[-1:]:
             start = {x: value * (1.01 if x in near.infected else 0.98) for x, value in point.values.items()}
-            courses.append((length, simulate(_starting(near.model, start), _PERIODS * math.tau / first.frequency)))
+            courses.append((length, simulate(starting(near.model, start), _PERIODS * math.tau / first.frequency)))
     return courses
 
 
-def _starting(model: Model, state: dict[str, float]) -> Model:
+def starting(model: Model, state: dict[str, float]) -> Model:
+    """The model from another state, which is also its history."""
     initial = {Symbol(x): sympy.Rational(value) for x, value in state.items()}
     return replace(model, changes=replace(model.changes, initial=initial), history=None)

@@ -3,6 +3,7 @@
 Delays go by the method of steps: no step is longer than the shortest delay, so the past that it needs is known.
 """
 
+import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -102,7 +103,8 @@ def steps(
         )
         while solver.status == "running":
             before, count = solver.t, count + 1
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore", UserWarning)  # of a failed step, which `_check` explains
                 solver.step()
             _check(solver, before, state, classes, scale, count)
             state = solver.y.copy()

@@ -1,7 +1,7 @@
 """R0, the equilibria and their stability, as parameters move."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,7 @@ from symepi.analysis.results import DiseaseFree, Results
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.model.model import Model
 from symepi.numerics.r0_values import Columns, Progress, r0_values, require_values, results_at
-from symepi.readers.spec.document import Node
-from symepi.readers.spec.sweeps import read_settings
+from symepi.readers.spec.sweeps import read_given
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,7 @@ def sweep(model: Model, values: Mapping[Any, object], *, grid: bool = False, onl
     """`values` maps each parameter to a list, or to a text such as "0.1:0.9:5". `only` may be "r0"."""
     if only not in (None, "r0"):
         raise InputError(Diagnostic(f"`{only}` cannot be swept alone", "give `r0`, or leave it out"))
-    table = {p: x if isinstance(x, str) or not isinstance(x, Iterable) else list(x) for p, x in values.items()}
-    return run_sweep(model, read_settings(Node.of(table, "<values>"), model, grid), only is None)
+    return run_sweep(model, read_given(values, model, grid), only is None)
 
 
 def run_sweep(model: Model, columns: Columns, has_equilibria: bool, progress: Progress = iter) -> Sweep:

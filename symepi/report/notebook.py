@@ -67,9 +67,15 @@ def html(value: Results | Review) -> str | None:
 
 
 def svg(trajectory: Any) -> str:
-    from symepi.report.figures import drawing
+    from symepi.report.figures import courses, style
 
-    return drawing.rendered(partial(drawing.course, trajectory=trajectory), "svg").decode()
+    return style.rendered(partial(courses.course, trajectory=trajectory), "svg").decode()
+
+
+def family_svg(family: Any) -> str:
+    from symepi.report.figures import courses, style
+
+    return style.rendered(partial(courses.family, family=family), "svg").decode()
 
 
 def _result(results: Results, group: str) -> str | None:

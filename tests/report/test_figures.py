@@ -62,7 +62,8 @@ def test_the_courses_around_the_critical_delay():
 
 def test_the_course_of_vsiqr_reaches_its_equilibrium_in_both_scenarios():
     for scenario, truth in EXPECTED["vsiqr"]["scenarios"].items():
-        course = curves.settling(symepi.analyze(symepi.load("vsiqr", scenario=scenario)))
+        results = symepi.analyze(symepi.load("vsiqr", scenario=scenario))
+        course = curves.lengthening_courses(results, results.stable_states())[-1]
         goal = truth["endemic"][0]["values"] if truth["endemic"] else truth["dfe"]
         assert {x: values[-1] for x, values in course.values.items()} == approx(goal, abs=0.03)
 

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.rational.expressions import symbol
 from symepi.diagnostics import listing, suggest
-from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario, Study
+from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario
 from symepi.readers.formulas.expression import TIME
 from symepi.readers.spec.display_names import read_display_names
 from symepi.readers.spec.document import Node
@@ -17,11 +17,10 @@ from symepi.readers.spec.fields import Fields, plain_number
 from symepi.readers.spec.inequalities import read_assumptions, read_region
 from symepi.readers.spec.namespace import Namespace
 from symepi.readers.spec.parameters import read_parameter, read_value
-from symepi.readers.spec.sweeps import read_columns
+from symepi.readers.spec.studies import read_study
 
 FORMAT = 1
 
-_REPORTED_POINTS = 100
 _SETTINGS = ("format", "name", "source", "description", "infected", "bifurcation_parameter", "equations", "flows")
 _PREMISES = ("assume", "region")
 _TABLES = (
@@ -104,7 +103,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         description=fields.prose(top.get("description")),
         about={x: fields.prose(node) for x, node in per_class("classes").items()},
         display=read_display_names(top.get("display"), space),
-        sweeps={name: _study(node, space) for name, node in fields.table(top.get("sweeps")).items()},
+        sweeps={name: read_study(node, space, scenarios) for name, node in fields.table(top.get("sweeps")).items()},
         claims=(document.text.source, document.text.file) if "claims" in top else None,
         history=history or None,
         assume=read_assumptions(top.get("assume"), space),
@@ -201,13 +200,6 @@ def _scenario(node: Node, space: Namespace) -> Scenario:
     initial, about = space.fields.take(table, "initial", names), space.fields.take(table, "about", names)
     values = _values({name: child for name, child in table.items() if name not in space.replaced}, space)
     return Scenario(values, _amounts(_per_class(initial, space), space), space.fields.prose(about))
-
-
-def _study(node: Node, space: Namespace) -> Study:
-    table = space.fields.table(node)
-    about = space.fields.take(table, "about", [p.name for p in space.parameters])
-    columns = read_columns(replace(node, value=table), space.parameters, False, _REPORTED_POINTS, space.fields)
-    return Study(columns, space.fields.prose(about))
 
 
 def _changes(node: Node | None, space: Namespace) -> Scenario:

@@ -1,9 +1,10 @@
 """The values of a sweep: `a,b,c`, or `FIRST:LAST:COUNT` for evenly spaced ones."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 from sympy import Symbol
 
@@ -21,6 +22,12 @@ MOST_POINTS = 1_000_000
 _DECIMAL_COMMA = re.compile(rf"^\s*\d+,\d+(?:,\s+\d+,\d+)+\s*$|(?:^|,)\s*\d,\d+\s*[x{TIMES_SIGNS}]\s*10")
 """As in `0,1, 0,2`, and before a power of ten."""
 _FORMS = "write a,b,c for a list, or FIRST:LAST:COUNT for a range"
+
+
+def read_given(values: Mapping[Any, object], model: Model, is_grid: bool) -> dict[Symbol, list[Fraction]]:
+    """The columns for values from Python: a list, an array or a text for each parameter."""
+    table = {p: x if isinstance(x, str) or not isinstance(x, Iterable) else list(x) for p, x in values.items()}
+    return read_settings(Node.of(table, "<values>"), model, is_grid)
 
 
 def read_settings(table: Node, model: Model, is_grid: bool) -> dict[Symbol, list[Fraction]]:

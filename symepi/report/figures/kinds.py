@@ -13,6 +13,7 @@ from symepi.report.files.outputs import Output, destination, is_stream, protecti
 
 _FORMATS = ("pdf", "svg", "png")
 _MOST_CLASSES = 24
+_MOST_SWEEPS = 9
 
 
 def _has_values(results: Results) -> bool:
@@ -35,32 +36,59 @@ _KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
     ),
     "delay": (lambda results: results.delay and results.delay.switches, "a delay that changes stability"),
     "sensitivity": (lambda results: results.r0.value and results.sensitivity.ranked, "an R0 above 0, in numbers"),
+    "phase": (lambda results: _has_values(results) and results.infected, "infected classes, and all values"),
     "r0": (_has_map, "two parameters with values, and an R0 that holds for all of theirs"),
 }
 """Each figure, whether the results allow it, and what it needs in words."""
-SECTION_OF = {kind: kind for kind in _KINDS} | {"trajectories": "values", "r0": "sensitivity"}
+_SWEEPS = [f"sweep{n}" for n in range(1, _MOST_SWEEPS + 1)]
+"""The families of curves of the spec's sweeps, in their order."""
+SECTION_OF = {
+    "trajectories": "values",
+    "bifurcation": "bifurcation",
+    "delay": "delay",
+    "sensitivity": "sensitivity",
+    "r0": "sensitivity",
+    **dict.fromkeys(_SWEEPS, "sweeps"),
+}
+"""The figures of a report, each with the section that shows it."""
 
 
 def is_possible(results: Results, kind: str) -> bool:
     with suppress(AnalysisError):
+        if kind in _SWEEPS:
+            return _SWEEPS.index(kind) < len(results.model.sweeps) and _has_values(results)
         return bool(_KINDS[kind][0](results))
     return False
 
 
 def report_figures(results: Results) -> list[str]:
     is_small = len(results.model.classes) <= _MOST_CLASSES
-    return [kind for kind in _KINDS if (is_small or kind == "sensitivity") and is_possible(results, kind)]
+    return [kind for kind in SECTION_OF if (is_small or kind == "sensitivity") and is_possible(results, kind)]
 
 
 @explained()
 def figure_content(results: Results, kind: str, format: str) -> bytes:
-    if kind not in _KINDS:
-        raise InputError(Diagnostic(f"`{kind}` is not a figure", f"choose from {listing(_KINDS)}"))
+    """The file of one figure."""
+    sweeps = dict(zip(_SWEEPS, results.model.sweeps, strict=False))
+    known = [*_KINDS, *sweeps]
+    if kind not in known:
+        raise InputError(Diagnostic(f"`{kind}` is not a figure", f"choose from {listing(known)}"))
     if not is_possible(results, kind):
-        raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {_KINDS[kind][1]}")
-    from symepi.report.figures import drawing
+        _, needs = _KINDS["trajectories" if kind in sweeps else kind]
+        raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {needs}")
+    from symepi.report.figures import courses, drawing, style
 
-    return drawing.rendered(partial(getattr(drawing, kind), results=results), format)
+    painters: dict[str, Callable[..., None]] = {
+        "trajectories": courses.trajectories,
+        "phase": courses.phase,
+        "delay": courses.delay,
+        "bifurcation": drawing.bifurcation,
+        "sensitivity": drawing.sensitivity,
+        "r0": drawing.r0,
+    }
+    for numbered, name in sweeps.items():
+        painters[numbered] = partial(courses.sweep, name=name)
+    return style.rendered(partial(painters[kind], results=results), format)
 
 
 def write_figure(results: Results, kind: str, path: str | os.PathLike[str]) -> Path:

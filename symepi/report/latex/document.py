@@ -182,7 +182,10 @@ class Document:
         from symepi.numerics.sweeps import run_sweep
 
         model = self.results.model
-        return {name: run_sweep(model, study.columns, has_equilibria=True) for name, study in model.sweeps.items()}
+        tables = {}
+        for name, study in model.sweeps.items():
+            tables[name] = run_sweep(study.applied_to(model), study.columns, has_equilibria=True)
+        return tables
 
     def _name_of_total(self, total: Expr) -> Symbol:
         """The model's own name for it, if it has one."""
