@@ -115,7 +115,7 @@ def test_a_progress_bar_appears_on_a_terminal_only(is_terminal, monkeypatch):
 @pytest.mark.parametrize("name", ["vsiqr", "two_dose", "masks", "hospital", "waning_delay"])
 def test_a_papers_report_tabulates_r0_for_each_of_its_scenarios(name):
     table = (ROOT / f"reports/{name}/{name}.tex").read_text("utf-8").split(r"\label{tab:values}")[1]
-    table = table.partition(r"\appendix")[0]
+    table = table.partition(r"\end{longtable}")[0]
     models = [symepi.load(name, scenario=scenario) for scenario in symepi.load(name).scenarios]
     expected = [evaluate(EXPECTED[name]["r0_formula"], values_of(model)) for model in models]
     assert [float(x) for x in re.findall(r"& \$([\d.]+)\$ &", table)] == approx(expected, rel=1e-5)
