@@ -31,6 +31,8 @@ from symepi.analysis.endemic.feedback import Feedback
 from symepi.analysis.endemic.loop_response import Depletion, FrequencyDomain, Response
 from symepi.analysis.statements.example_search import ExampleSearch
 
+_MOST_TERMS = 4_000
+"""Those of a polynomial that steers the search."""
 _WIDE_ANGLE = 0.015
 _CLEAR_ANGLE = 0.002
 _LEEWAY = 0.15
@@ -117,7 +119,10 @@ def _failures(response: Response, domain: FrequencyDomain) -> Iterator[tuple[Rat
     for depletion in response.depletions:
         pairs += [((1 - g) / depletion.function, depletion) for g in response.infectivities]
     for ratio, depletion in sorted(pairs, key=lambda pair: pair[0].size):
-        if not domain.certificate(imaginary_part(ratio, domain.s, domain.frequency)):
+        polynomial = imaginary_part(ratio, domain.s, domain.frequency)
+        if polynomial.size > _MOST_TERMS:
+            return
+        if not domain.certificate(polynomial):
             yield ratio, depletion
 
 
