@@ -6,12 +6,14 @@ stage are; or it is a single class that grows only on what a bounded population 
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
 from symepi.analysis.statements.proof import Proof
+from symepi.diagnostics import AnalysisError
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
@@ -29,7 +31,9 @@ def attempt(steps: Derivation) -> BoundedIndirectly | None:
     """The setting knows nothing of delays, or of rates that depend on time."""
     if steps.model.delays or steps.model.time:
         return None
-    setting, left = steps.setting, steps.region.unbounded
+    setting, left = None, steps.region.unbounded
+    with suppress(AnalysisError):  # a missing R0 is not the reason why no bound was found
+        setting = steps.setting
     if setting is None or setting.provisos or not setting.is_bounded or not set(left) <= set(setting.classes):
         return None
     converging = tuple(x for x in left if any(x in group for group in setting.converging))

@@ -3,11 +3,12 @@
 Near the disease-free state, v x grows for the left Perron vector v of F - V. So that state repels every infection, and
 it is all that the solutions without infection tend to. An endemic state then exists too.
 
-Hypotheses (`GlobalSetting.persists`):
+Hypotheses:
 
 1. Solutions are bounded.
 2. Those without infection tend to the disease-free state, which the conserved totals single out.
-3. F - V is irreducible.
+3. F - V is irreducible. Or else each block of it that can grow is filled at once by every infected class that it
+   depends on, as people are by an animal reservoir. The argument then holds for a block with a positive eigenvalue.
 
 Source: Zhao (2003), Dynamical Systems in Population Biology, section 1.3.
 """
@@ -19,7 +20,10 @@ from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
+from symepi.algebra.graphs import blocks, reachable
 from symepi.algebra.printing.formulas import show
+from symepi.analysis.global_stability.reduction import with_constant_totals
+from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.statements.proof import Proof
 
 if TYPE_CHECKING:
@@ -31,12 +35,32 @@ class Persistence(Proof):
     """The sum of the classes `infected` stays away from 0."""
 
     infected: tuple[Symbol, ...]
+    is_irreducible: bool
 
 
 def attempt(steps: Derivation) -> Persistence | None:
     """The provisos of the threshold theorem are its conditions."""
     setting = steps.setting
-    if setting is None or not (setting.is_isolated and setting.persists):
+    if setting is None or not (setting.is_isolated and setting.settles):
+        return None
+    if not (setting.persists or _has_no_rivals(setting)):
         return None
     conditions = tuple(show(proviso, setting.scope) for proviso in setting.provisos)
-    return Persistence(conditions=conditions, infected=tuple(setting.infected))
+    return Persistence(conditions=conditions, infected=tuple(setting.infected), is_irreducible=setting.persists)
+
+
+def _has_no_rivals(setting: GlobalSetting) -> bool:
+    """The second form of hypothesis 3. A competing strain fails it: it bears on the other, and does not cause it."""
+    system, F, V = setting.system, setting.r0.matrices.F, setting.r0.matrices.V
+    inputs: dict[Symbol, set[Symbol]] = {x: set() for x in setting.classes}
+    for x, used in inputs.items():
+        for term in system.terms[x]:
+            used |= system.involved(term.shape)
+    reduction = with_constant_totals(setting)
+    for block in blocks({x: {*F.rows[x], *V.rows[x]} for x in setting.infected}):
+        if not F.restricted(block).entries():
+            continue
+        for source in reachable(inputs, block) & set(setting.infected):
+            if reduction.fills([source]).isdisjoint(block):
+                return False
+    return True

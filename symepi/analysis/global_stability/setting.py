@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -117,6 +117,18 @@ class GlobalSetting:
             return tuple(own_equations(self.system, self.graph, self.free))
         return ()
 
+    def _converging_without_infection(self, resting: Field) -> list[Group]:
+        """The `converging` groups, and those that converge once deaths from the disease stop.
+
+        The latter count only with an inflow from outside, since the disease might otherwise wipe them out.
+        """
+        groups = list(self.converging)
+        for own in own_equations(replace(self.system, terms=resting), self.graph, self.free):
+            is_new = set(chain(*own.groups)).isdisjoint(chain(*groups))
+            if is_new and not own.can_be_empty:
+                groups += own.groups
+        return groups
+
     def _is_bounded(self, population: Population) -> bool:
         is_converging = any(population.classes[0] in group for group in self.converging)
         return population.is_bounded or is_converging or self._is_bounded_consumer(population)
@@ -154,9 +166,10 @@ class GlobalSetting:
 
     def _is_linear_in_the_limit(self, resting: Field) -> bool:
         """Whether the equations are linear, once the fading classes are 0 and the converging totals at their values."""
-        limit = dict.fromkeys(self._fading(resting), ZERO)
-        for group in self.converging:
-            host, *others = (x for x in group if x not in limit)
+        fading = self._fading(resting)
+        limit = dict.fromkeys(fading, ZERO)
+        for group in self._converging_without_infection(resting):
+            host, *others = (x for x in group if x not in fading)
             value = total(self.free.state[x] for x in group)
             limit[host] = value - total(map(RationalFunction.of, others))
         for x, terms in resting.items():

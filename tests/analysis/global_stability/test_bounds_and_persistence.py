@@ -43,6 +43,12 @@ I' = e*E - (m + g)*I
 R' = g*I - (m + w)*R
 """
 CROWDED = "S' = L + r*N - b*S*I/N - (m + k*N)*S \n I' = b*S*I/N - (m + k*N + d)*I \n N = S + I"
+SPILLOVER = """
+S' = L - b*S*I - c*S*Y - m*S
+I' = b*S*I + c*S*Y - (m + g)*I
+X' = A - a*X*Y - u*X
+Y' = a*X*Y - (u + d)*Y
+"""
 TWO_STRAINS = "S' = L - b*S*I - c*S*J - m*S \n I' = b*S*I - g*I \n J' = c*S*J - h*J"
 
 
@@ -106,6 +112,13 @@ def test_an_immune_response_that_costs_its_prey_nothing_is_not_said_to_be_bounde
     assert analysed(IMMUNE.replace(" - p*y*z", "")).checks.bounded.status == "undecided"
 
 
+@pytest.mark.parametrize("equations", [CROWDED, SPILLOVER])
+def test_the_infection_persists(equations):
+    assert analysed(equations).endemic.persistent_above_threshold.method == "persistence"
+    for ends in cases(equations, is_above=True):
+        assert all(infection(equations, end) > 1e-4 for end in ends)
+
+
 def test_vectors_must_be_there_at_the_start():
     results = analysed(AQUATIC)
     assert "`A + X + Y` to be positive" in results.dfe.globally_stable_below_threshold.reason
@@ -157,6 +170,8 @@ def test_the_compound_has_the_sums_of_two_eigenvalues():
         # Few vectors die out, and the infection with them.
         (persistence.attempt, ALLEE),
         (persistence.attempt, TWO_STRAINS),
+        # Without immigration, the disease can wipe out its host.
+        (persistence.attempt, CROWDED.replace("L + ", "")),
         # The incidence rises faster than I.
         (worst_case.attempt, WANING.replace("b*S*I", "b*S*I*(1 + a*I)")),
         # With logistic target cells the endemic state can be unstable.
