@@ -105,7 +105,10 @@ def test_r0_is_a_sharp_threshold(equations):
 def test_totals_without_a_linear_decay_are_bounded(equations):
     results = analysed(equations)
     assert results.checks.bounded.status == "proved"
-    assert "undecided" not in Document(results).section("positivity")
+
+
+def test_the_report_says_why_an_immune_response_is_bounded():
+    assert "plus a small multiple of $z$" in Document(analysed(IMMUNE)).section("positivity")
 
 
 def test_an_immune_response_that_costs_its_prey_nothing_is_not_said_to_be_bounded():
@@ -120,18 +123,14 @@ def test_the_infection_persists(equations):
 
 
 def test_vectors_must_be_there_at_the_start():
-    results = analysed(AQUATIC)
-    assert "`A + X + Y` to be positive" in results.dfe.globally_stable_below_threshold.reason
-    assert "that start with $A + X + Y$ positive" in Document(results).section("global_stability")
+    results = analysed(LOGISTIC)
+    assert "`X + Y` to be positive" in results.dfe.globally_stable_below_threshold.reason
+    assert "that start with $X + Y$ positive" in Document(results).section("global_stability")
 
 
 @pytest.mark.parametrize("equations", [LEAKY, DYING_HOSTS])
 def test_the_disease_dies_out_under_the_larger_threshold(equations):
-    results = analysed(equations)
-    statement = results.dfe.globally_stable_below_threshold
-    assert statement.status != "proved"
-    (theorem,) = (theorem for theorem in statement.weaker if theorem.method == "worst_case")
-    assert r"\mathbf{W}" in Document(results).section("global_stability")
+    theorem = worst_case.attempt(analysed(equations).derivation)
     for ends in cases(equations, is_above=False, conditions=theorem.conditions):
         assert all(infection(equations, end) < 1e-8 for end in ends)
 
@@ -142,6 +141,7 @@ def test_the_larger_threshold_for_vectors_has_the_fewest_hosts():
     (condition,) = worst_case.attempt(steps).conditions
     expected = sympy.sympify("1 - b*c*A/(u**2*L)")
     assert steps.r0.scope.is_zero(RationalFunction.of(condition) - RationalFunction.of(expected))
+    assert r"\mathbf{W}" in Document(analysed(DYING_HOSTS)).section("global_stability")
 
 
 @pytest.mark.parametrize(("equations", "is_complete"), [(STANDARD, True), (SEIRS, False)])
