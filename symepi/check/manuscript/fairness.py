@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from symepi.check.findings import Finding
-from symepi.check.manuscript.trial import Entry, relative_error
+from symepi.check.manuscript.trial import Entry
 
 _ALIKE = 0.8
 """The share of their characters that two printings of one formula have in common."""
@@ -21,7 +21,7 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
     found = entry.found
     if found.form != "number" and "no endemic state" in entry.judgement.reason:
         return "the model as it was read has no endemic state"
-    if found.form == "number" and relative_error(entry) < _ROUNDING:
+    if found.form == "number" and all(map(_is_within_rounding, _failing(entry))):
         return "so little that the rounding of the parameters may be the cause"
     if found.about.startswith("sensitivity"):
         return _of_index(entry, others)
@@ -110,6 +110,12 @@ def _failing(entry: Entry) -> list[Finding]:
 def _is_mended(entry: Entry) -> bool:
     """Whether a slip was found for each part that fails."""
     return all(part.causes for part in _failing(entry))
+
+
+def _is_within_rounding(number: Finding) -> bool:
+    if number.printed is None or not isinstance(number.correct, float):
+        return False
+    return abs(float(number.printed.formula) - number.correct) < _ROUNDING * abs(number.correct)
 
 
 def _agree(one: Entry, other: Entry) -> bool:

@@ -1,6 +1,5 @@
 """The choice among the readings of one printed result: the first that holds, or else the one that comes nearest."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,9 +10,11 @@ from symepi.check.manuscript.conventions import absence_readings, order_readings
 from symepi.check.reviewer import Reviewer
 from symepi.check.slips.mending import Mender
 from symepi.diagnostics import InputError
-from symepi.model.claims import Claim, Setting
+from symepi.model.claims import Claim, Polynomial, Setting
 from symepi.readers.claims.reading import read_wording
 from symepi.readers.manuscript.found import Found, Reading, Unreadable
+
+_HIGH_POWERS = (3, 4, 5)
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,15 @@ class Trial:
                 continue
             if entries[-1].is_right:
                 return entries[-1]
+            if _is_nearly_right(entries[-1]):
+                break
         if not entries:
             raise Unreadable(errors[0])
 
-        nearest = _nearest_scenario(entries) if found.form == "number" else min(entries, key=_distance)
+        if found.form == "number":
+            nearest = min(entries, key=lambda entry: entry.judgement.verdict == "undecided")
+        else:
+            nearest = min(entries, key=_distance)
         for reading in self._special_cases(found, nearest.reading):
             with suppress(InputError):
                 special = self.entry(found, reading)
@@ -121,23 +127,13 @@ class Trial:
             yield from absence_readings(results, nearest.wording)
 
 
-def _nearest_scenario(entries: Sequence[Entry]) -> Entry:
-    """A number in the text for which no values are named may be for any column of the table of values."""
-    first = entries[0]
-    if first.found.chain is not None or first.reading.wording.set:
-        return first
-    options = [entry for entry in entries if entry.judgement.about == first.judgement.about]
-    return min((entry for entry in options if not entry.reading.wording.set), key=relative_error)
-
-
-def relative_error(entry: Entry) -> float:
-    """The largest among its numbers. It is infinite if one of them has no derived value."""
-    errors = []
-    for part in entry.judgement.parts:
-        if part.printed is None or not isinstance(part.correct, float):
-            return math.inf
-        errors.append(abs(float(part.printed.formula) - part.correct) / (abs(part.correct) or 1))
-    return max(errors)
+def _is_nearly_right(entry: Entry) -> bool:
+    """Whether all coefficients of a long polynomial agree but one. No other reading of it will do better."""
+    polynomial = entry.claim.assertions[0]
+    if not isinstance(polynomial, Polynomial) or len(entry.judgement.parts) > 1:
+        return False
+    is_long = any(polynomial.printed.has(polynomial.variable**n) for n in _HIGH_POWERS)
+    return is_long and entry.judgement.parts[0].label != polynomial.kind
 
 
 def _distance(entry: Entry) -> tuple[bool, int]:

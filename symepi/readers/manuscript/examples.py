@@ -76,8 +76,8 @@ def _readings(
         options.append((None, {**missing, **change}))
     options.append((None, {**so_far, **changes[0]}))
     for column in model.scenarios:
-        if column != model.scenario:
-            options.append((column, {**missing, **changes[0]}))
+        if column != model.scenario and not own and not changes[0]:
+            options.append((column, missing))
 
     readings = []
     for says in sentences:

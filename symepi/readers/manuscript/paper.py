@@ -91,6 +91,8 @@ class Paper:
             raise Unreadable("it is not clear what it is about")
 
         plain = translations[0][1]
+        if form == "polynomial" and plain.doubt:
+            raise Unreadable(plain.doubt)
         start = texts[0].offsets[0] if form != "matrix" else at.start
         sentence = self.prose.sentence(at.display.span[0], at.display.span[1])
         is_qualified = self.prose.qualifies(sentence) or bool(self._restrictions(sentence, plain))

@@ -32,7 +32,7 @@ _QUALIFICATION = re.compile(
     r"""(?:absence\sof|without|ausencia\sde|tanpa|(?<!\\)\bsin|\bsem|\bsans)\s
             (?!(?:the\s|any\s)?(?:disease|infect|loss|factors|penyakit|enfermedad|maladie))
       | \bno\s(?:vacc|control|treat|interven|quarant|isolat) | (?:special|particular|limiting)\scase | kasus\skhusus
-      | neglect | negligible | \bignor | approximat | reduces\sto | \\ll\b | \\gg\b | \\to\b""",
+      | neglect | negligible | \bignor | approximat | reduces\sto | \\ll\b | \\gg\b | \\to\b | \\iff\b""",
     re.VERBOSE | re.IGNORECASE,
 )
 _QUOTATION = re.compile(r"\\cite|\[@|\[\d+\]|et\sal\b|\bdkk\b", re.IGNORECASE)

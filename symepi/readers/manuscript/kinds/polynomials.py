@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symepi.readers.claims.wording import Wording
+from symepi.readers.formulas.brackets import cut
 from symepi.readers.manuscript.equations import Equation, Side
 from symepi.readers.manuscript.found import Found, Skipped, Unreadable
 from symepi.readers.manuscript.glossary import Translation
@@ -15,6 +16,7 @@ from symepi.readers.manuscript.paper import Paper
 _VARIABLES = ("lambda", "x", "z", "s", "xi", "eta", "psi", "chi", "zeta", "X")
 _DETERMINANT = re.compile(r"\\det|det[(\[]|\|")
 _FUNCTION = re.compile(r"\\?[A-Za-z]+(?:_\w+)?\((?:\\?[A-Za-z]+)(?:\^\*+)?\)")
+_NAMED_FACTOR = re.compile(r"\)(?:\s|\\,|\\allowbreak)*[pqPQ](?:_\{?\d\}?)?(?:\(\\?\w+\))?\Z")
 _POWER = re.compile(r"(?<![\w.])([A-Za-z]\w*)\)?\^\(?[2-9]")
 
 
@@ -27,6 +29,7 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
         for side in equation.sides:
             if side.has_matrix or _DETERMINANT.search(side.compact) or not re.search(r"[-+]", side.compact):
                 continue
+            side = _without_named_factor(side)
             spelled = ""
             with suppress(Unreadable):
                 spelled = paper.glossary.spelled(side.text)
@@ -39,6 +42,14 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
                 claim = replace(claim, doubt="it may be that of the next-generation matrix")
             if claim:
                 yield claim
+
+
+def _without_named_factor(side: Side) -> Side:
+    """In (x + a)(x + b) Q the factor Q is printed elsewhere, and is a claim of its own."""
+    factor = _NAMED_FACTOR.search(side.text.content)
+    if factor is None or len(cut(side.text, r"[-+]")[0]) > 1:
+        return side
+    return Side(side.text.part(0, factor.start() + 1))
 
 
 def _may_be_one(paper: Paper, equation: Equation) -> bool:

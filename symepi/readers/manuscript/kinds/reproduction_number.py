@@ -90,7 +90,11 @@ def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | 
         except Unreadable as why:
             skipped.append(Skipped(side.start, f"a formula for R0 was not read: {why}"))
             continue
-        found.append(replace(claim, doubt="it is an approximation") if side.is_approximate else claim)
+        if side.is_approximate:
+            claim = replace(claim, doubt="it is an approximation")
+        elif name:
+            claim = replace(claim, doubt="it only equates two names, perhaps for a special case")
+        found.append(claim)
     yield from found or skipped[-1:]
 
     last = equation.sides[-1]
