@@ -177,6 +177,26 @@ def test_what_is_unread_stops_nothing(check, text, why):
     assert [(item.where, why in item.why) for item in review.unread] == [(f"paper.tex:{FIRST_LINE + 2}", True)]
 
 
+def test_a_tuple_over_two_rows(check):
+    text = r"The disease-free state is \begin{align} (I^0, S^0, E^0) &= \big(0, \Lambda/\mu, \\ & 0\big) \end{align}"
+    assert verdicts(check(text)) == [("dfe", "holds")]
+
+
+def test_partial_numbers_are_not_values_of_the_recovered(check):
+    model = r"""\begin{align} S' &= \Lambda - a S I - b S J - \mu S \\ I' &= a S I - (\gamma + \mu) I \\
+        J' &= b S J - \mu J \\ R_i' &= \gamma I - \mu R_i \end{align}"""
+    text = r"$R_0 = \max\{R_{0i}, R_{0j}\}$ for $R_{0i} = \frac{a S_0}{\gamma+\mu}$ and $R_{0j} = b S_0/\mu$."
+    assert verdicts(check(text, model)) == [("R0", "holds")]
+
+
+def test_a_control_number_beside_r0(check):
+    text = r""" The control number is $R_c = \frac{\beta\Lambda}{(\mu+\xi)(\gamma+\mu)}$.
+        Without vaccination, $R_0 = \frac{\beta\Lambda}{\mu(\gamma+\mu)}$.
+
+        For $\Lambda = 1$, $\beta = 0.3$, $\mu = 0.1$, $\xi = 0.2$ and $\gamma = 0.6$, $R_0 = 4.286$ and $R_c = 1.249$."""
+    assert [verdict for _, verdict in verdicts(check(text, VACCINE))] == ["holds", "holds", "holds", "fails"]
+
+
 def test_conditions_and_initial_values_are_no_claims(check):
     review = check(r"If $\Ro = 1$ or $\Ro < 1$, then $I^* = 0$. Let $S_0 = 990$, $(S(0), E(0), I(0)) = (990, 0, 10)$.")
     assert not review.claims

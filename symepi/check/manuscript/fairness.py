@@ -19,6 +19,8 @@ _ROUNDING = 0.002
 def objection(entry: Entry, others: Sequence[Entry]) -> str:
     """For a failing entry, whose slips have been looked for. The `others` are all entries of the paper."""
     found = entry.found
+    if found.alias and not _is_alias_of_r0(entry, others):
+        return "it may be another number than the model's R0"
     if found.form != "number" and "no endemic state" in entry.judgement.reason:
         return "the model as it was read has no endemic state"
     if found.form == "number" and all(map(_is_within_rounding, _failing(entry))):
@@ -34,6 +36,14 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
     if found.about == "R0":
         return _of_r0(entry, others)
     return _of_state(entry)
+
+
+def _is_alias_of_r0(entry: Entry, others: Sequence[Entry]) -> bool:
+    """It is if a right formula has that name, or if it is one slip away and the paper's R_0 is a special case."""
+    right = [other for other in _r0_formulas(others) if other.is_right]
+    if any(other.found.alias == entry.found.alias for other in right):
+        return True
+    return bool(right) and all(other.is_special_case for other in right) and _is_mended(entry)
 
 
 def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
@@ -65,6 +75,7 @@ def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
     for other in others:
         wording = other.reading.wording
         is_same_quantity = other.found.form == "number" and other.found.about == entry.found.about
+        is_same_quantity &= other.found.alias == entry.found.alias
         is_same_kind_of_place = other.found.chain == entry.found.chain
         has_same_values = (wording.scenario, wording.set) == (own.scenario, own.set)
         if is_same_quantity and is_same_kind_of_place and has_same_values and not _agree(entry, other):

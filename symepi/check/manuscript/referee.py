@@ -74,7 +74,8 @@ def _entry(trial: Trial, found: Found, earlier: Sequence[Entry]) -> Entry:
     if entry.is_right or found.about != "R0" or found.form != "number":
         return entry
     for formula in earlier:
-        if formula.found.about == "R0" and formula.found.form == "formula" and formula.is_variant:
+        is_own = (formula.found.about, formula.found.form, formula.found.alias) == ("R0", "formula", found.alias)
+        if is_own and formula.is_variant:
             with suppress(InputError):
                 return _as_value_of(formula, entry, trial) or entry
     return entry
@@ -104,7 +105,7 @@ def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
         doubt = "the text may mean a special case or an approximation"
 
     if judgement.verdict == "undecided":
-        if found.form == "number" or doubt or judgement.reason.startswith(_UNCHECKED):
+        if found.form == "number" or doubt or found.alias or judgement.reason.startswith(_UNCHECKED):
             reason = judgement.reason.removeprefix(_UNCHECKED).partition(";")[0].rstrip(".")
             raise Unreadable(f"{subject} was not judged: {reason[:1].lower()}{reason[1:]}")
         return entry

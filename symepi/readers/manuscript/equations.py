@@ -38,6 +38,8 @@ _RELATION = (
     r"|(?:Long)?[lL]eftrightarrow|(?:Long)?[rR]ightarrow)(?![A-Za-z])"
 )
 _WORTH_READING = re.compile(r"[=≈]|\\(?:equiv|coloneqq|triangleq|approx|simeq|cong)|\^\{?[2-9].*\+", re.DOTALL)
+_EXTREMUM = re.compile(r"\\m(?:ax|in)\s*(?:\\[a-zA-Z]+\s*)?\\\{.{0,2000}?\\\}", re.DOTALL)
+_BROKEN_LIST = re.compile(r"[()=]|,(?:\s|\\right\.|\\nonumber|\\notag)*\\\\")
 _TRAILING = re.compile(r"[\s.,;]*\Z")
 
 
@@ -112,8 +114,9 @@ def _equations(display: Display) -> Iterator[Equation]:
             matrices[display.text.offsets[match.start()]] = _cells(body)
     covered = _MATRIX.sub(lambda match: _COVER * len(match[0]), display.text.content)
     covered = _BOX.sub(lambda match: " " * len(match[0]), covered)
+    covered = _EXTREMUM.sub(lambda match: match[0].replace("\\{", " (").replace("\\}", " )"), covered)
 
-    for row in rows_of(display.text._replace(content=covered))[0]:
+    for row in rows_of(display.text._replace(content=_with_tuples_joined(covered)))[0]:
         pieces, relations = cut(row.text, _RELATION)
         runs: list[list[Side]] = [[]]
         for piece, relation in zip(pieces, ["=", *(mark.content for mark in relations)], strict=True):
@@ -126,6 +129,18 @@ def _equations(display: Display) -> Iterator[Equation]:
         for run in runs:
             if len(run) > 1 or (run and not relations):
                 yield Equation(tuple(run), display)
+
+
+def _with_tuples_joined(content: str) -> str:
+    """Without the ends of rows that follow a comma inside brackets."""
+    depth = 0
+
+    def joined(mark: re.Match[str]) -> str:
+        nonlocal depth
+        depth = 0 if mark[0] == "=" else depth + (mark[0] == "(") - (mark[0] == ")")
+        return ",".ljust(len(mark[0])) if mark[0].startswith(",") and depth > 0 else mark[0]
+
+    return _BROKEN_LIST.sub(joined, content)
 
 
 def _cells(body: Text) -> tuple[tuple[Text, ...], ...]:

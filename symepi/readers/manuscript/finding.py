@@ -34,4 +34,10 @@ def search_manuscript(model: Model, path: Path) -> Search:
         results += kind.find(paper)
     results.sort(key=lambda result: result.start)
     found = [result for result in results if isinstance(result, Found)]
-    return Search(paper, found, [result for result in results if isinstance(result, Skipped)])
+    return Search(paper, found, [_explained(paper, result) for result in results if isinstance(result, Skipped)])
+
+
+def _explained(paper: Paper, skipped: Skipped) -> Skipped:
+    """Unknown names are no surprise in the part about another system."""
+    rival = paper.rival_at(skipped.start)
+    return Skipped(skipped.start, f"{skipped.why}; {rival}") if rival else skipped

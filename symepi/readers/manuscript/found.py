@@ -1,6 +1,5 @@
 """What the search of a manuscript yields."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -38,6 +37,8 @@ class Found:
     """Whether the words around it restrict it to some case, as "without vaccination" does."""
     chain: int | None = None
     """The same for all sides of one chain of equalities, and for all rows of one table."""
+    alias: str = ""
+    """The paper's name for it, such as R_c, if that may also name something else."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def first_doubt(*doubts: str) -> str:
 
 def unique(readings: list[Reading]) -> tuple[Reading, ...]:
     """Each wording once, in the same order."""
-    kept: Mapping[str, Reading] = {repr(reading.wording): reading for reading in reversed(readings)}
-    order = dict.fromkeys(repr(reading.wording) for reading in readings)
-    return tuple(kept[key] for key in order)
+    kept: dict[str, Reading] = {}
+    for reading in readings:
+        kept.setdefault(repr(reading.wording), reading)
+    return tuple(kept.values())

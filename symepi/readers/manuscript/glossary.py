@@ -118,8 +118,8 @@ class Glossary:
         return own if own and Symbol(own) in (p.symbol for p in self._model.parameters) else None
 
     def marked(self, name: str | None) -> Marked | None:
-        """With coefficients c_0 and c_1 about, c_0 is not a value of the class c."""
-        if not name or self.own(name):
+        """R_0h is a reproduction number, and c_0 beside a c_1 is a coefficient, whatever the classes are called."""
+        if not name or self.own(name) or re.match(r"R_0_?[A-Za-z]", name):
             return None
         sibling = f"{name[:-1]}1"
         if name.endswith("_0") and name.islower() and sibling in self._definitions and not self.own(sibling):
@@ -199,7 +199,8 @@ class Glossary:
             into.names.add(own or "R0")
             return own or "R0"
         marked = self.marked(name)
-        if marked:
+        may_be_number = name.startswith("R") and name.endswith("0") and name in self._definitions
+        if marked and not may_be_number:
             into.marks.add(marked.mark)
             if marked.mark == "dfe":
                 return f"dfe.{marked.name}"

@@ -104,14 +104,16 @@ class Paper:
         """Why a result at this place may not be about the model as it was read."""
         if self.model.misreading:
             return self.model.misreading.reason
-        rival = self._systems.rival_before(position)
-        if rival is not None:
-            return f"it follows another system, at {self.where(rival)}"
         if self._systems.is_before_all(position):
             is_specific = translation is not None and len(translation.names) > _FEW_PARAMETERS
             if self._systems.has_rivals or not (is_specific or self._is_in_summary(position)):
                 return "it comes before the model, and may be about another"
-        return ""
+        return self.rival_at(position)
+
+    def rival_at(self, position: int) -> str:
+        """That this place is about another system, if it is."""
+        rival = self._systems.rival_before(position)
+        return "" if rival is None else f"it follows another system, at {self.where(rival)}"
 
     def _is_in_summary(self, position: int) -> bool:
         return bool(re.search(r"\\section\*?\{Summary\}", self.prose.text[max(0, position - 200) : position]))

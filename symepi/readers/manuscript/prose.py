@@ -73,6 +73,9 @@ class Prose:
         """Whether it cites another paper."""
         return bool(_QUOTATION.search(self.text, sentence.start, sentence.stop))
 
+    def speaks_of_reproduction(self, sentence: range) -> bool:
+        return "reprodu" in self.text[sentence.start : sentence.stop].lower()
+
     def speaks_of_bifurcation(self, sentence: range) -> bool:
         return bool(_THRESHOLD.search(self.text, sentence.start, sentence.stop))
 

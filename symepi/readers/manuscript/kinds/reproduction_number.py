@@ -1,7 +1,7 @@
 """R0: each formula and each number in a chain of equalities that has it for a side, and its columns in tables.
 
 R_c, R_v or R_e is the model's reproduction number in one paper, and something else in the next. So it is checked too,
-and called wrong only in a paper that prints no formula for R_0.
+under an alias, unless it is the only one that the paper has a formula for.
 """
 
 import re
@@ -17,8 +17,10 @@ from symepi.readers.manuscript.headed_tables import HeadedTable
 from symepi.readers.manuscript.paper import Paper
 
 _PLAIN = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]|₀)(?P<square>\^2)?")
-_OTHER = re.compile(r"(?:R|\\Re|[\u211b\u211c])_(?:[0o][_^,]?)?(?:[cCvVeE]|eff|vac|con)")
-_DEFINITION = re.compile(r"\\(?:rho|varrho|max|det|lambda_\\max)[(\[]?[-A-Z]|V\^-1|\\(?:int|sum|lim)")
+_USUAL = re.compile(r"(?:R|\\Re|[\u211b\u211c])_(?:[0o][_^,]?)?(?:[cCvVeE]|eff|vac|con)")
+_UNUSUAL = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]\^[A-Za-z]+|_[A-Za-z]{2,8})?")
+"""These name a reproduction number only if their sentence says so."""
+_DEFINITION = re.compile(r"\\(?:rho|varrho|det|lambda_\\max)[(\[]?[-A-Z]|V\^-1|\\(?:int|sum|lim)")
 """As in rho(F V^-1), which says what R0 is and claims nothing."""
 
 
@@ -28,11 +30,18 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
         subject = _subject(paper, equation)
         if subject:
             subjects.append((equation, subject))
-    named = {subject.compact for equation, subject in subjects if _formulas(equation, subject)}
+    named = set()
     for equation, subject in subjects:
-        doubt = _doubt(paper, equation, subject, is_only_name=len(named) == 1 and subject.compact in named)
+        if _formulas(equation, subject) and not paper.doubt_at(equation.start):
+            named.add(subject.compact)
+    for equation, subject in subjects:
+        doubt = _doubt(paper, equation, subject)
+        alias = "" if _PLAIN.fullmatch(subject.compact) or named == {subject.compact} else subject.compact
         for result in _chain(paper, equation, subject):
-            yield replace(result, doubt=first_doubt(doubt, result.doubt)) if isinstance(result, Found) else result
+            if isinstance(result, Found):
+                yield replace(result, doubt=first_doubt(doubt, result.doubt), alias=alias)
+            else:
+                yield result
     for table in paper.tables:
         yield from _column(paper, table)
 
@@ -42,18 +51,25 @@ def _subject(paper: Paper, equation: Equation) -> Side | None:
     for side in equation.sides if len(equation.sides) > 1 else ():
         if _PLAIN.fullmatch(side.compact) and paper.glossary.name_of(side.text) not in paper.classes:
             return side
-        if _OTHER.fullmatch(side.compact) and not paper.glossary.own(paper.glossary.name_of(side.text)):
+        if _is_other_number(paper, equation, side):
             # An effective number with starred classes is the one at the endemic state.
             has_stars = any("^*" in other.compact for other in equation.sides)
             return None if has_stars and side.compact.endswith("e") else side
     return None
 
 
-def _doubt(paper: Paper, equation: Equation, subject: Side, is_only_name: bool) -> str:
+def _is_other_number(paper: Paper, equation: Equation, side: Side) -> bool:
+    is_usual = bool(_USUAL.fullmatch(side.compact))
+    if not is_usual and not _UNUSUAL.fullmatch(side.compact):
+        return False
+    if paper.glossary.own(paper.glossary.name_of(side.text)) and side.text.content.startswith("R"):
+        return False
+    return is_usual or paper.prose.speaks_of_reproduction(paper.prose.sentence(*equation.display.span))
+
+
+def _doubt(paper: Paper, equation: Equation, subject: Side) -> str:
     if paper.glossary.parameter("R_0"):
         return "`R_0` is a parameter of the equations"
-    if not _PLAIN.fullmatch(subject.compact) and not is_only_name:
-        return "it may be another number than the model's R0"
     if "R" in paper.classes and subject.text.content.startswith("R"):
         display = paper.prose.text[slice(*equation.display.span)]
         others = "|".join(re.escape(x[0]) for x in paper.classes if x != "R")
@@ -65,7 +81,8 @@ def _doubt(paper: Paper, equation: Equation, subject: Side, is_only_name: bool) 
 def _formulas(equation: Equation, subject: Side) -> list[Side]:
     sides = []
     for side in equation.sides:
-        if side is not subject and not is_number(side) and not _DEFINITION.search(side.compact):
+        is_definition = side.has_matrix or _DEFINITION.search(side.compact)
+        if side is not subject and not is_number(side) and not is_definition:
             sides.append(side)
     return sides
 
