@@ -5,6 +5,7 @@ Both sides are fresh processes. They alternate, so that a slow moment of the mac
 
 import os
 import resource
+import shutil
 import statistics
 import subprocess
 import sys
@@ -43,6 +44,14 @@ def check(folder):
     return {name: (symepi("check", name, "--json"), symepi("analyze", name, "--json")) for name in PAPERS}
 
 
+def manuscripts(folder):
+    pairs = {}
+    for name in PAPERS if "SYMEPI_PAPERS" in os.environ else ():
+        path = shutil.copy(Path(os.environ["SYMEPI_PAPERS"], f"{name}.txt"), Path(folder, f"{name}.md"))
+        pairs[name] = (symepi("check", path, "--json"), symepi("analyze", path, "--json"))
+    return pairs
+
+
 def sweep(folder):
     return {
         name: tuple(symepi("sweep", name, f"{parameter}=0.01:0.9:{n}", "--only", "r0") for n in (10_000, 10))
@@ -77,7 +86,8 @@ def reading(folder):
 
 
 CONTESTS = {
-    contest.__name__: contest for contest in (analysis, start, report, check, sweep, scale, chains, fitted, reading)
+    contest.__name__: contest
+    for contest in (analysis, start, report, check, manuscripts, sweep, scale, chains, fitted, reading)
 }
 
 

@@ -193,8 +193,15 @@ def test_a_control_number_beside_r0(check):
     text = r""" The control number is $R_c = \frac{\beta\Lambda}{(\mu+\xi)(\gamma+\mu)}$.
         Without vaccination, $R_0 = \frac{\beta\Lambda}{\mu(\gamma+\mu)}$.
 
-        For $\Lambda = 1$, $\beta = 0.3$, $\mu = 0.1$, $\xi = 0.2$ and $\gamma = 0.6$, $R_0 = 4.286$ and $R_c = 1.249$."""
+        For $\Lambda = 1$, $\beta = 0.3$, $\mu = 0.1$, $\xi = 0.2$ and $\gamma = 0.6$,
+        $R_0 = 4.286$ and $R_c = 1.249$."""
     assert [verdict for _, verdict in verdicts(check(text, VACCINE))] == ["holds", "holds", "holds", "fails"]
+
+
+def test_a_wrong_constant_is_written_up(check):
+    check(r"$\Upsilon^{\Ro}_{\beta} = 1$ and $\Upsilon^{\Ro}_{\Lambda} = -1$")
+    assert main(["check", "paper.tex", "-o", "findings.html"]) == 1
+    assert "sensitivity.Lambda-1" in Path("findings.html").read_text("utf-8")
 
 
 def test_conditions_and_initial_values_are_no_claims(check):
