@@ -88,9 +88,16 @@ def _of_index(entry: Entry, others: Sequence[Entry]) -> str:
     if any(other.is_variant for other in _r0_formulas(others)):
         return "it may be that of the paper's own R0"
     for other in others:
-        if other.is_right and other.found.about.startswith("sensitivity") and other.found.chain == entry.found.chain:
+        is_beside = other.found.about.startswith("sensitivity") and other.found.chain == entry.found.chain
+        if is_beside and other.is_right and (entry.found.form != "number" or not _is_constant(other)):
             return ""
     return "no index beside it agrees either, so it may be that of another quantity, or for other values"
+
+
+def _is_constant(index: Entry) -> bool:
+    """An index such as 1 or 1/2 agrees whatever the values are."""
+    printed = index.judgement.parts[0].printed
+    return printed is None or bool((2 * printed.formula).is_integer)
 
 
 def _of_matrix(entry: Entry, others: Sequence[Entry]) -> str:

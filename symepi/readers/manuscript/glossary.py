@@ -90,10 +90,17 @@ class Glossary:
         self._marked = _marked_names(model, has_two_stars=bool(_TWO_STARS.search(text)))
         self._spellings: dict[str, str] = {}
         self._definitions: dict[str, list[Equation]] = {}
+        """For each name that is equated to something, the equations that give a formula for it."""
         for equation in equations:
             name = self.defined_by(equation)
             if name:
-                self._definitions.setdefault(name, []).append(equation)
+                self._definitions.setdefault(name, [])
+            if name and _formulas(equation):
+                self._definitions[name].append(equation)
+        self._ambiguous = set()
+        for name, definitions in self._definitions.items():
+            if len({definition.sides[1].compact for definition in definitions}) > 1:
+                self._ambiguous.add(name)
 
     def name_of(self, text: Text) -> str | None:
         """The name that the whole text is."""
@@ -224,12 +231,13 @@ class Glossary:
             return self._shorthand(name, "R0_paper", at, into, within)
         if name not in self._classes:
             return None
-        for definition in self._definitions.get(name, ()):
-            is_recent = definition.start < at.start and _gap(definition, at) < _NEARBY
-            if is_recent and not is_number(definition.sides[1]):
-                into.note = f"Here `{name}` is the paper's shorthand, and not the class."
-                return self._shorthand(name, f"{name}_paper", at, into, within)
-        return None
+        definition = _nearest(self._definitions.get(name, []), at, into.style)
+        if definition is None or definition.start > at.start or _gap(definition, at) > _NEARBY:
+            return None
+        if is_number(definition.sides[1]):
+            return None
+        into.note = f"Here `{name}` is the paper's shorthand, and not the class."
+        return self._shorthand(name, f"{name}_paper", at, into, within)
 
     def _shorthand(self, name: str, entry: str, at: Equation, into: Translation, within: tuple[str, ...]) -> str:
         """Put the paper's definition of `name` into the shorthand, as `entry`."""
@@ -240,12 +248,10 @@ class Glossary:
             raise Unreadable("it is too long once its shorthand is written out")
         if name in within or len(within) > _DEEPEST:
             raise Unreadable(f"`{name}` is defined by itself")
-        options = [d for d in self._definitions.get(name, ()) if d is not at and _formulas(d)]
-        if not options:
+        definition = _nearest(self._definitions.get(name, []), at, into.style)
+        if definition is None:
             raise Unreadable(f"`{name}` is not a name of the model, and the text gives no formula for it")
-        definition = _nearest(options, at, into.style)
-        is_ambiguous = any(other.sides[1].compact != definition.sides[1].compact for other in options)
-        if is_ambiguous and _gap(definition, at) > _NEARBY:
+        if name in self._ambiguous and _gap(definition, at) > _NEARBY:
             into.doubt = f"the text defines `{name}` in several ways"
         if self.parameter(re.sub(r"_(star|bar|hat|c)\b", "", name)):
             into.doubt = f"it may be for the case in which a parameter has the value `{name}`"
@@ -284,13 +290,14 @@ def _formulas(definition: Equation) -> list[Side]:
     return sides
 
 
-def _nearest(definitions: Sequence[Equation], at: Equation, style: Style) -> Equation:
+def _nearest(definitions: Sequence[Equation], at: Equation, style: Style) -> Equation | None:
     """One in a "where" clause, or else the last before the formula, or else the first after it."""
-    later = bisect_left(definitions, at.start, key=lambda definition: definition.start)
-    if later == len(definitions):
-        return definitions[-1]
-    is_clause = _gap(definitions[later], at) <= _WHERE_CLAUSE and not style.prefers_earlier
-    return definitions[later] if is_clause or not later else definitions[later - 1]
+    index = bisect_left(definitions, at.start, key=lambda definition: definition.start)
+    earlier = definitions[index - 1] if index else None
+    later = next((definition for definition in definitions[index : index + 2] if definition is not at), None)
+    if later and _gap(later, at) <= _WHERE_CLAUSE and not style.prefers_earlier:
+        return later
+    return earlier or later
 
 
 def _gap(one: Equation, other: Equation) -> int:

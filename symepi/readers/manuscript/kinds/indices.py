@@ -16,6 +16,8 @@ _OF_R0 = re.compile(rf"\^\s*\{{\s*{R_LETTER}\s*_\s*\{{?[0o]\}}?\s*\}}")
 _SUBSCRIPT = re.compile(r"[^_]{1,30}_(.+)", re.DOTALL)
 _TITLE = re.compile(r"ind[ei][cxk]|[ií]ndice|sensiti|sensibil|elastic|\\Upsilon", re.IGNORECASE)
 _FEWEST_DIGITS = 2
+_ALL_EQUATED = -1
+"""The indices in equations belong together, as the rows of one table do."""
 
 
 def find(paper: Paper) -> Iterator[Found | Skipped]:
@@ -50,7 +52,7 @@ def _equated(paper: Paper, equation: Equation, about: str) -> Found:
         claim = paper.formula_claim(
             about, "formula", [last.text], equation, lambda formulas, _: [Wording(f"{about} = {formulas[0]}")]
         )
-    return replace(claim, chain=None)
+    return replace(claim, chain=_ALL_EQUATED)
 
 
 def _rows(paper: Paper, table: HeadedTable) -> Iterator[Found]:
