@@ -28,6 +28,8 @@ CANONICAL = cmp_to_key(Basic.compare)
 symbol = lru_cache(maxsize=4096)(Symbol)
 
 _SHORT_BITS = 64
+_FITTED_BITS = 24
+"""Fewer under a fitted exponent, since SymPy may yet come to simplify the root."""
 _ONE, _MINUS_ONE = sympy.S.One, sympy.S.NegativeOne
 
 
@@ -63,7 +65,8 @@ def _fitted_power(base: Expr, exponent: Expr) -> Expr | None:
     constant, rest = base.as_coeff_Mul()
     if not constant.is_Rational or constant.p <= 0 or constant is _ONE:
         return None
-    if max(constant.p, constant.q).bit_length() > _SHORT_BITS:
+    short = _SHORT_BITS if exponent.q <= ROOT_POWER else _FITTED_BITS
+    if max(constant.p, constant.q).bit_length() > short:
         root = number(real_power(Fraction(constant.p, constant.q), Fraction(exponent.p, exponent.q)))
     elif exponent.q > ROOT_POWER:
         root = Pow(constant, exponent, evaluate=False)
