@@ -109,6 +109,8 @@ WHOLE_FORCE_TERMS = 8
 """The terms of a force of infection that is tested as a whole, where the test fails term by term."""
 DESCARTES_DEGREE = 4
 """The degree of one whose patterns of signs are gone through."""
+JUDGED_BRANCHES = 16
+"""So many kinds of endemic state get their conditions and invasion numbers."""
 LINEARISED_FACES = 4
 """The faces that get a characteristic polynomial."""
 HURWITZ_DEGREE = 6

@@ -24,6 +24,7 @@ from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.endemic.feedback import Feedback, feedback_loops
 from symepi.analysis.endemic.force_map import ForceMap, force_map
 from symepi.analysis.endemic.imported import imported_classes, imported_equations, imported_states
+from symepi.analysis.endemic.kinds import Kinds, endemic_kinds
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
 from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_count
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
@@ -351,6 +352,14 @@ class Derivation:
     def _attracts(self) -> bool:
         """Whether there is a Lyapunov function, whose quadratic part is one for the linearisation."""
         return isinstance(self.verdicts.proof("globally_stable_above_threshold"), Attraction)
+
+    @_step
+    def kinds(self) -> Kinds | None:
+        """When each branch exists and is stable. None unless there are several kinds of endemic state."""
+        endemic = self.endemic
+        if self.imported or not endemic.branches or len(endemic.branches) == len(endemic.faces) == 1:
+            return None
+        return endemic_kinds(self)
 
     @_step
     def centre_manifolds(self) -> CentreManifolds:

@@ -44,7 +44,7 @@ SECTIONS = (
 """The results that can be asked for on their own."""
 
 _STEPS = {
-    "endemic": ("endemic", "at_values", "stability"),
+    "endemic": ("endemic", "at_values", "stability", "kinds"),
     "bifurcation": ("endemic", "at_values", "stability", "bifurcation"),
     "dfe": ("threshold",),
     "delay": ("delay",),

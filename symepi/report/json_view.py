@@ -11,6 +11,8 @@ from symepi.analysis.bifurcation.results import Quantity
 from symepi.analysis.delay.characteristic import DelayEquation
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
+from symepi.analysis.endemic.judged_branch import JudgedBranch
+from symepi.analysis.endemic.kinds import Invasion
 from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.endemic.sign_table import SignPattern
@@ -135,7 +137,7 @@ class _View:
         endemic = self.results.endemic
         return {
             **self._branch(endemic),
-            "branches": [{"classes": list(branch.classes), **self._branch(branch)} for branch in endemic.branches],
+            "branches": [self._judged_branch(branch) for branch in endemic.branches],
             "points": None if endemic.points is None else [point_data(point) for point in endemic.points],
             "is_complete": endemic.is_complete,
             "characteristic": [self._characteristic(each) for each in endemic.characteristic],
@@ -212,6 +214,30 @@ class _View:
             "formulas": branch.formulas and self._formulas(branch.formulas),
             "in_terms_of_root": branch.in_terms_of_root and self._formulas(branch.in_terms_of_root),
         }
+
+    def _judged_branch(self, branch: JudgedBranch) -> dict[str, Any]:
+        invasion = None if branch.invasion is None else [self._invasion(each) for each in branch.invasion]
+        return {
+            "classes": list(branch.classes),
+            **self._branch(branch),
+            "exists_if": self._conditions(branch.exists_if),
+            "stable_if": self._conditions(branch.stable_if),
+            "invasion": invasion,
+            "globally_stable": self._statement(branch.globally_stable),
+            "lyapunov": self._lyapunov(branch.lyapunov),
+        }
+
+    def _invasion(self, invasion: Invasion) -> dict[str, Any]:
+        return {
+            "classes": list(invasion.classes),
+            "name": invasion.symbol.name,
+            "formula": self._formula(invasion.formula),
+            "in_classes": self._formula(invasion.in_classes),
+            "value": invasion.value,
+        }
+
+    def _conditions(self, conditions: Sequence[Expr] | None) -> list[str | None] | None:
+        return None if conditions is None else [self._formula(condition) for condition in conditions]
 
     def _lyapunov(self, found: Lyapunov | None) -> dict[str, Any] | None:
         if found is None:

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 
 from symepi.algebra import budget
+from symepi.analysis.endemic.judged_branch import BranchStatement
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements.proof import Proof
 from symepi.analysis.statements.statement import Statement
@@ -39,6 +40,8 @@ def in_words(value: Statement | Lyapunov) -> str:
     """The reason of a statement, or the invariance argument of a Lyapunov function."""
     if isinstance(value, Lyapunov):
         return _said("proofs/parts/invariant_set", candidate=value.candidate)
+    if isinstance(value, BranchStatement):
+        return f"{_said('proofs/branch_function', value, proof=value.proof)} {qualifications(value)}".rstrip()
     topic, steps = TABLE[value.key], value.steps
     if value.proof:
         reason = reason_of(value.proof, value)

@@ -1,6 +1,6 @@
 """The endemic states in formulas: for each set of occupied classes, one polynomial and every class in its root."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -66,6 +66,19 @@ class Branch:
     def state(self) -> State:
         """The occupied classes in terms of the chain's unknowns."""
         return {x: self.chain.values[x] for x in self.loop.face}
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether its polynomial is linear, so that it has one state at most, with a formula."""
+        return self.in_terms_of_root is not None and len(self.coefficients) == 2
+
+    def whole_state(self, classes: Iterable[Symbol]) -> State:
+        """These classes, with 0 for the empty ones. In the parameters alone, if the branch is explicit."""
+        state = {x: self.state.get(x, ZERO) for x in classes}
+        if not self.is_explicit:
+            return state
+        slope, constant = self.coefficients
+        return {x: value.replace(self.variable, -constant / slope) for x, value in state.items()}
 
     def __repr__(self) -> str:
         return f"Branch(classes={self.classes}, polynomial={self.polynomial}, formulas={self.formulas})"

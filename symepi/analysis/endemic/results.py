@@ -2,6 +2,7 @@
 
 from symepi.analysis.derivation import Derivation
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
+from symepi.analysis.endemic.judged_branch import JudgedBranch
 from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements.statement import Statement
@@ -14,7 +15,7 @@ class Endemic(Mathematics):
     def __init__(self, derivation: Derivation) -> None:
         self._derivation = derivation
         self.model = derivation.model
-        self.branches = derivation.endemic.branches
+        self.branches = tuple(JudgedBranch(derivation, n) for n in range(len(derivation.endemic.branches)))
         only = self.branches[0] if len(self.branches) == 1 else None
         self.polynomial = only.polynomial if only else None
         self.formulas = only.formulas if only else None

@@ -113,7 +113,9 @@ def _bracket(summand: Summand, lyapunov: LyapunovCertificate, scope: Scope) -> E
         return g(summand.argument[:1]) - g(summand.argument[1:])
     ((function, _),) = summand.argument
     if summand.kind == "square":
-        (x,) = function.symbols & lyapunov.state.keys()
+        x, *others = function.symbols & lyapunov.state.keys()
+        if others:
+            return show(function, scope) ** 2
         return (x - show(lyapunov.state[x], scope)) ** 2
     return show(function, scope)
 

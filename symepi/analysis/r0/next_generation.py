@@ -121,7 +121,7 @@ def next_generation_matrix(system: System, transmission: Transmission, free: Dis
     active = OrderedSet(x for x in infected if x in upstream)
     receivers = OrderedSet(x for x in active if F.rows[x])
     _require_linear_exits(system, transmission, V, active)
-    times = _times(V, active, receivers, scope)
+    times = mean_times(V, active, receivers, scope)
 
     def cases(i: Symbol) -> Row:
         """For each receiver r, the cases in i that someone infected into r causes."""
@@ -163,7 +163,7 @@ def _require_linear_exits(system: System, transmission: Transmission, V: Matrix,
             )
 
 
-def _times(V: Matrix, active: Sequence[Symbol], receivers: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:
+def mean_times(V: Matrix, active: Sequence[Symbol], receivers: Sequence[Symbol], scope: Scope) -> dict[Symbol, Row]:
     """The columns of V^-1 that F V^-1 needs: the solutions of V t = e_r, for all receivers r in one elimination.
 
     Each right side is a further column, under the receiver's name. In block order, a chain of stages causes no fill-in.

@@ -242,7 +242,7 @@ def _radii(
 def _cycle(block: Matrix, symbol: Symbol, K: Matrix, free: DiseaseFreeState, scope: Scope) -> Cycle:
     """Solve for the block's Perron root, and define `symbol` as that root if it has a closed form."""
     try:
-        power, coefficients = _deflated(block, scope)
+        power, coefficients = deflated(block, scope)
     except TooLarge:
         return Cycle(block, symbol, "implicit")
 
@@ -300,7 +300,7 @@ def _has_rank_one(block: Matrix, scope: Scope) -> bool:
     return True
 
 
-def _deflated(block: Matrix, scope: Scope) -> tuple[int, list[RationalFunction]]:
+def deflated(block: Matrix, scope: Scope) -> tuple[int, list[RationalFunction]]:
     """The characteristic polynomial without its zero roots, as one in the highest possible power of the eigenvalue.
 
     It gives that power, and the coefficients after the leading 1; none when there are sure to be more than two.

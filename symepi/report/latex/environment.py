@@ -16,6 +16,7 @@ from symepi.algebra.stability.hurwitz import generic_determinant, lienard_chipar
 from symepi.diagnostics import Diagnostic, InputError, Place
 from symepi.model.ranges import assumed_proportions
 from symepi.report.claims_wording import setting_words
+from symepi.report.conditions import as_inequality
 from symepi.report.latex.claims import ClaimsTypesetter
 from symepi.report.latex.text import Tex, escape, number
 from symepi.report.premises import relations
@@ -71,6 +72,7 @@ def _environment(own: Path | None) -> jinja2.Environment:
         point=lambda z: Tex(f"({z.real + 0:.2f},{z.imag + 0:.2f})"),
     )
     environment.globals.update(
+        as_inequality=as_inequality,
         generic_determinant=generic_determinant,
         lienard_chipart=lienard_chipart,
         assumed_proportions=assumed_proportions,

@@ -26,6 +26,10 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
     spellings = {cycle.symbol: rf"\mathcal{{R}}_{{{n}}}" for n, cycle in enumerate(r0.cycles, 1)}
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
     spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
+    if with_bifurcation and not results.failure("endemic"):
+        invasions = [invasion for branch in results.endemic.branches for invasion in branch.invasion or ()]
+        for n, invasion in enumerate(invasions, 1):
+            spellings[invasion.symbol] = rf"\mathcal{{R}}^{{\mathrm{{inv}}}}_{{{n}}}"
     if results.outbreak:
         own |= {x.name: name_to_latex(x.name) for x in results.outbreak.left_out}
         spellings |= {name: rf"{own[x.name]}(0)" for x, name in results.outbreak.at_start.items()}

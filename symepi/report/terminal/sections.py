@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from sympy import Expr
 
 from symepi.analysis.endemic.branches import Branch
+from symepi.analysis.endemic.judged_branch import JudgedBranch
 from symepi.analysis.results import Results
+from symepi.report.conditions import as_inequality
 from symepi.report.terminal.layout import aligned, indented, shortened
 from symepi.report.terminal.phrases import STABILITY, coordinates, eigenvalue, exact_values, number, numerical, status
 from symepi.report.verdicts import verdicts
@@ -85,6 +87,8 @@ class Sections:
         for branch in endemic.branches:
             yield f"Endemic state with {', '.join(branch.classes)}" if len(faces) > 1 else "Endemic state"
             yield from self._branch(branch)
+            if self.results.derivation.kinds:
+                yield from indented(self._thresholds(branch))
         if len(faces) != 1 or len(endemic.branches) != 1:
             yield "Endemic states"
         if self.results.derivation.imported:
@@ -256,6 +260,29 @@ class Sections:
             yield from aligned((f"  {x}^{n}:", self._formula(c)) for n, c in zip(powers, coefficients, strict=True))
         state = branch.formulas or {y: f for y, f in (branch.in_terms_of_root or {}).items() if y != x}
         yield from aligned((y, f"= {self._formula(formula)}") for y, formula in state.items() if formula != 0)
+
+    def _thresholds(self, branch: JudgedBranch) -> Iterator[str]:
+        """For one of several kinds of state: when it exists, who invades it, and when it is stable."""
+        yield f"Exists: {self._when(branch.exists_if, 'always')}"
+        for invasion in branch.invasion or ():
+            name = invasion.symbol.name
+            sides = [name, self._formula(invasion.in_classes if invasion.formula is None else invasion.formula)]
+            if invasion.value is not None:
+                sides.append(number(invasion.value) + numerical(invasion.formula is None))
+            known = [side for side in sides if side]
+            meaning = f", where {' = '.join(known)}" if known[1:] else ", which has no short formula"
+            yield f"Invaded by {', '.join(invasion.classes)} if {name} > 1{meaning}"
+        yield f"Stable: {self._when(branch.stable_if, 'wherever it exists')}"
+        uninvaded = "".join(f" and {invasion.symbol} < 1" for invasion in branch.invasion or ())
+        yield f"Globally stable if it exists{uninvaded}: {status(branch.globally_stable)}"
+
+    def _when(self, conditions: Sequence[Expr] | None, always: str) -> str:
+        if conditions is None:
+            return "no condition was derived"
+        inequalities = []
+        for left, relation, right in map(as_inequality, conditions):
+            inequalities.append(f"{self._formula(left)} {relation} {self._formula(right)}")
+        return f"if {' and '.join(inequalities)}" if inequalities else always
 
     def _formula(self, formula: Expr | None) -> str:
         if formula is None:
