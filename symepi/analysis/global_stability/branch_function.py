@@ -1,4 +1,4 @@
-"""A Lyapunov function for one of several kinds of endemic state (Korobeinikov 2004; Bremermann and Thieme 1989).
+"""A Lyapunov function for one of several kinds of endemic state.
 
 It has a Volterra term for each occupied class, and a linear one for each empty class. The theorem: wherever the state
 exists and all its invasion numbers are below 1, it attracts every solution in which its classes are positive.
@@ -24,7 +24,7 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.endemic.equations import Face
 from symepi.analysis.endemic.invasion import Invader
-from symepi.analysis.global_stability import branch_volterra, one_resource
+from symepi.analysis.global_stability import one_resource, volterra
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov, presented
 from symepi.analysis.global_stability.reduction import Reduction, in_totals, state_of, with_constant_totals
@@ -64,7 +64,7 @@ def attempt(steps: Derivation, face: Face, invaders: Sequence[Invader], scope: S
 def _candidates(setting: GlobalSetting, state: State, margins: Sequence[RationalFunction]) -> Iterator[Candidate]:
     reduction = with_constant_totals(setting)
     if _is_exact(reduction):
-        yield from branch_volterra.around_branch(reduction, state_of(reduction, state), margins)
+        yield from volterra.around_branch(reduction, state_of(reduction, state), margins)
     for reduction in in_totals(setting):
         if reduction.held and _is_exact(reduction):
             yield from one_resource.functions(reduction, state_of(reduction, state))
@@ -80,7 +80,8 @@ def _proved_signs(
 ) -> tuple[ProvedSign, ...] | None:
     """A proof of each sign that the function needs, if the checker accepts them and its derivative."""
     lyapunov = candidate.lyapunov
-    system, setting = candidate.reduction.setting.system, candidate.reduction.setting
+    setting = candidate.reduction.setting
+    system = setting.system
     totals = [RationalFunction.of(p.total).substitute(state) - setting.totals[p] for p in candidate.reduction.held]
     balances = [system.rate(system.terms[x], state) for x in setting.infected if state[x]]
     signs = []

@@ -7,7 +7,7 @@ sample of values shows which of them are tight; these are solved in symbols.
 
 Hypotheses, and where each is checked:
 
-- Each term is a product of functions of one class each; of powers alone, if a class is 0 at the state (`_monomial`).
+- Each term is a product of functions of one class each; of powers alone, if one is 0 at the state (`_monomial`).
 - The weights are positive, each bracket of V' has the right sign, and the identity for V' holds (`LyapunovSearch`).
 - The state is the only whole solution along which V' = 0 (`lasalle.invariance`).
 - The solutions in question start in the domain of V, or enter it at once (`attraction`).
@@ -15,9 +15,10 @@ Hypotheses, and where each is checked:
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias
 
 from sympy import Expr, Symbol
@@ -40,6 +41,7 @@ from symepi.model.terms import Shape, linear_shape, multiply, shape_expression
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
+_SIFTED_DRAWS = 200
 _SATURATION = Symbol("(saturation)")
 """Marks the bracket g(u) - g(h), where h is a saturating function of the class whose ratio is u."""
 
@@ -67,20 +69,32 @@ def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
     return search.around_state(_functions, with_constant_totals(search.setting))
 
 
+def around_branch(reduction: Reduction, state: State, margins: Sequence[RationalFunction]) -> Iterator[Candidate]:
+    """The functions for one of several kinds of endemic state. Nobody invades it where the `margins` are positive."""
+    setting = reduction.setting
+    fluxes = _fluxes(reduction, state)
+    if fluxes is None:
+        return
+    occupied = {x: flux for x, flux in fluxes.items() if state[x]}
+    balanced = [x for x in occupied if not setting.free.state[x] and linear_shape(x) in fluxes[x]]
+    anchor = _first_host(occupied, balanced)
+    if anchor is None:
+        return
+    rows = _rows(_balanced(fluxes, balanced, state), state)
+    draws = islice(_draws_where_positive(margins, setting.scope), WEIGHT_DRAWS)
+    tight_sets = _tight_sets(rows.values(), anchor, setting.scope, draws)
+    yield from _weighted(reduction, state, fluxes, balanced, rows, anchor, tight_sets)
+
+
 def _functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
-    """One function for each set of tight inequalities whose weights pass LaSalle's test."""
+    """The functions for the disease-free state, or for an endemic state that occupies all classes."""
     setting = reduction.setting
     fluxes = _fluxes(reduction, state)
     if fluxes is None:
         return
     is_endemic = all(state.values())
-
-    # With an infected class's exit written as the sum of its other terms, what must cancel does so term by term.
     balanced = [x for x in setting.infected if is_endemic and linear_shape(x) in fluxes[x]]
-    rewritten = dict(fluxes)
-    for x in balanced:
-        rewritten[x] = _balanced(x, fluxes[x])
-    rows = _rows(rewritten, state)
+    rows = _rows(_balanced(fluxes, balanced, state), state)
 
     # The weights matter only up to a common factor, so one class, the anchor, has the weight 1.
     anchor = _first_host(fluxes, balanced) if is_endemic else None
@@ -89,13 +103,27 @@ def _functions(reduction: Reduction, state: State) -> Iterator[Candidate]:
     inequalities = dict(rows)
     if not is_endemic:  # the anchor's own inequality is the one that asks for R0 < 1
         inequalities.pop(linear_shape(anchor), None)
+    tight_sets = _tight_sets(inequalities.values(), anchor, setting.scope, range(WEIGHT_DRAWS))
+    yield from _weighted(reduction, state, fluxes, balanced, rows, anchor, tight_sets)
 
-    for tight in _tight_sets(sorted(inequalities.values(), key=_size), anchor, setting.scope):
-        weights = _weights(tight, anchor, list(fluxes), setting.scope)
+
+def _weighted(
+    reduction: Reduction,
+    state: State,
+    fluxes: Mapping[Symbol, _Flux],
+    balanced: list[Symbol],
+    rows: Mapping[Shape, Row],
+    anchor: Symbol,
+    tight_sets: Iterable[list[Row]],
+) -> Iterator[Candidate]:
+    """One function for each set of tight inequalities whose weights pass LaSalle's test."""
+    scope = reduction.setting.scope
+    for tight in tight_sets:
+        weights = _weights(tight, anchor, list(fluxes), scope)
         if not all(weights.values()):
             continue
-        sizes = _bracket_sizes(rows, weights, setting.scope)
-        found = _invariance(fluxes, list(sizes), state, setting.scope)
+        sizes = _bracket_sizes(rows, weights, scope)
+        found = _invariance(fluxes, list(sizes), state, scope)
         if found:
             yield Candidate("volterra", reduction, _certificate(reduction, state, weights, sizes, balanced), found)
 
@@ -125,12 +153,12 @@ def _levels(state: State) -> State:
 def _monomial(shape: Shape, state: State) -> Shape | None:
     """The shape with one factor for each class, so that I/(1 + a I) counts as one more variable.
 
-    None if a factor holds several classes, or if it is no power while some class is 0 at the state.
+    None if a factor holds several classes, or if it is no power while a class of the shape is 0 at the state.
     """
     by_class: dict[Symbol, Shape] = {}
     for base, exponent in shape:
         x, *others = base.free_symbols & state.keys()
-        if others or not (base.is_Symbol or all(state.values())):
+        if others or (not base.is_Symbol and _has_empty_class(shape, state)):
             return None
         by_class[x] = by_class.get(x, frozenset()) | {(base, exponent)}
 
@@ -144,10 +172,21 @@ def _monomial(shape: Shape, state: State) -> Shape | None:
     return frozenset(factors)
 
 
-def _balanced(x: Symbol, flux: _Flux) -> _Flux:
-    """The same terms, with the value of the exit from x replaced by what x' = 0 makes it."""
-    own = linear_shape(x)
-    return flux | {own: flux[own] - total(flux.values())}
+def _balanced(fluxes: Mapping[Symbol, _Flux], classes: list[Symbol], state: State) -> dict[Symbol, _Flux]:
+    """The same terms, with the value of the exit from each of these classes replaced by what x' = 0 makes it.
+
+    With an exit written as the sum of the other terms that run at the state, what must cancel does so term by term.
+    """
+    rewritten = dict(fluxes)
+    for x in classes:
+        flux, own = fluxes[x], linear_shape(x)
+        running = [value for monomial, value in flux.items() if not _has_empty_class(monomial, state)]
+        rewritten[x] = flux | {own: flux[own] - total(running)}
+    return rewritten
+
+
+def _has_empty_class(monomial: Shape, state: State) -> bool:
+    return any(not state.get(x, ONE) for base, _ in monomial for x in base.free_symbols)
 
 
 def _first_host(fluxes: Mapping[Symbol, _Flux], balanced: list[Symbol]) -> Symbol | None:
@@ -189,10 +228,18 @@ def _brackets(monomial: Shape, value: RationalFunction, state: State) -> list[tu
     return [(monomial, value)]
 
 
-def _tight_sets(rows: list[Row], anchor: Symbol, scope: Scope) -> Iterator[list[Row]]:
+def _draws_where_positive(margins: Sequence[RationalFunction], scope: Scope) -> Iterator[int]:
+    """The samples at which all the margins are positive."""
+    for draw in range(_SIFTED_DRAWS):
+        if all((scope.sample(margin, draw) or 0) > 0 for margin in margins):
+            yield draw
+
+
+def _tight_sets(inequalities: Iterable[Row], anchor: Symbol, scope: Scope, draws: Iterable[int]) -> Iterator[list[Row]]:
     """The inequalities that the least weights meet with equality, at a few samples. A sample only guides the search."""
+    rows = sorted(inequalities, key=_size)
     seen = []
-    for draw in range(WEIGHT_DRAWS):
+    for draw in draws:
         numbers = []
         for row in rows:
             numbers.append({x: scope.sample(a, draw) or Fraction(0) for x, a in row.items()})

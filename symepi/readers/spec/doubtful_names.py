@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, Symbol
+from sympy import Add, Expr, Mul, Pow, Symbol
 
 from symepi.algebra.printing.notation import GREEK
 from symepi.diagnostics import listing
@@ -58,6 +58,26 @@ def misreading(doubts: Mapping[str, Doubt], rates: Collection[Expr], classes: Co
         return None
     causes = causes[:_MOST_LISTED]
     return Misreading("; ".join(doubt.reason for doubt in causes), "; ".join(doubt.remedy for doubt in causes))
+
+
+def is_constant_total(name: Symbol, rates: Iterable[Expr], classes: Collection[Symbol]) -> bool:
+    """Whether it stands as in N - I - V or 1 - I/N, for those who have no equation. The classes do not add up to it.
+
+    A denominator such as N - Q does not count: it only takes some classes out of the total.
+    """
+    for rate in rates:
+        denominators = {power.base for power in rate.atoms(Pow) if power.exp.is_negative}
+        for rest in rate.atoms(Add) - denominators:
+            members = [x for x in rest.free_symbols if x in classes]
+            if members and rest.free_symbols == {name, *members} and _is_remainder(rest, name, Add(*members)):
+                return True
+    return False
+
+
+def _is_remainder(rest: Expr, name: Symbol, whole: Expr) -> bool:
+    """Whether it is the total less these classes, or that as a share of the total."""
+    forms = (name - whole, 1 - whole / name, 1 - Add(*(x / name for x in Add.make_args(whole))))
+    return rest in forms or -rest in forms
 
 
 def _other_spelling(name: str, classes: Collection[str]) -> Doubt | None:

@@ -15,7 +15,7 @@ from symepi.readers.limits import MAX_EXPANSION, MAX_EXPONENT, is_large_power, s
 from symepi.readers.source import Text
 from symepi.readers.spec.depth import MAX_DEPTH, first_too_deep
 from symepi.readers.spec.document import Node
-from symepi.readers.spec.doubtful_names import Doubt, doubt_about
+from symepi.readers.spec.doubtful_names import Doubt, doubt_about, is_constant_total
 from symepi.readers.spec.fields import Fields, plain_number
 from symepi.readers.spec.transfers import counted_in
 
@@ -71,9 +71,13 @@ class Namespace:
             return {}
         classes = dict.fromkeys(x.name for x in self.classes)
         constants = {x.name for x in [*self.parameters, *self.definitions]}
+        meanings = {x: parsed.value for x, parsed in self.definitions.items() if parsed}
+        written = [rate.xreplace(meanings) for rate in rates.values()]
         doubts = {}
         for name, place in suspects.items():
             if doubt := doubt_about(name, classes, constants):
+                if doubt.kind == "total" and is_constant_total(symbol(name), written, self.classes):
+                    continue
                 if doubt.kind == "total" and name == "N":
                     doubt = doubt_about(name, [x.name for x in counted_in(symbol(name), rates)]) or doubt
                 doubts[name] = doubt
