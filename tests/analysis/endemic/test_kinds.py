@@ -92,7 +92,7 @@ def test_the_conditions_agree_with_simulation_and_eigenvalues(name):
         exists_if = numbers.function(written_out(results, branch.exists_if))
         stable_if = numbers.function(written_out(results, branch.stable_if or ()))
         invasion = numbers.function(written_out(results, [each.formula for each in branch.invasion]))
-        for _ in range(16):
+        for _ in range(25):
             values = np.exp(random.uniform(-1.2, 1.2, len(numbers.parameters)))
             for n, p in enumerate(numbers.parameters):
                 values[n] *= 6 if p.name in ("A", "L", "beta", "lambda", "beta2", "beta3") else 1
