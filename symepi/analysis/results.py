@@ -14,6 +14,7 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.bifurcation.results import Bifurcation
 from symepi.analysis.delay.results import Delay
 from symepi.analysis.derivation import Derivation
+from symepi.analysis.disease_free.conditions import WrittenFactor, written_factor
 from symepi.analysis.endemic.points import EndemicPoints
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
@@ -78,6 +79,23 @@ class DiseaseFree(Mathematics):
     @property
     def model(self) -> Model:
         return self._derivation.model
+
+    @property
+    def eigenvalues(self) -> tuple[complex, ...] | None:
+        """Those of the Jacobian at the given values, rightmost first."""
+        with suppress(AnalysisError):
+            return self._derivation.threshold.eigenvalues
+        return None
+
+    @property
+    @explained()
+    def characteristic(self) -> tuple[WrittenFactor, ...] | None:
+        """The factors of its characteristic polynomial, at zero delay. None unless this is an equilibrium."""
+        steps = self._derivation
+        with suppress(AnalysisError):
+            if steps.free.is_equilibrium and self.model.time is None:
+                return tuple(written_factor(factor, steps.threshold.scope) for factor in steps.threshold.factors)
+        return None
 
     @property
     def stable_below_threshold(self) -> Statement:

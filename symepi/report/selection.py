@@ -9,6 +9,9 @@ from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing, s
 MANY_PARAMETERS = 30
 """Beyond this many, a critical value is given only for a parameter that is asked for."""
 
+WRITTEN_CLASSES = 12
+"""Beyond this many, the entries of a matrix and the factors of its characteristic polynomial are left to Python."""
+
 _ALWAYS = ("abbreviations", "infected", "premises", "warnings")
 
 

@@ -52,6 +52,8 @@ class Threshold:
     warnings: tuple[str, ...]
     _system: System
     _r0: ReproductionNumber
+    eigenvalues: tuple[complex, ...] | None = None
+    """At the given values, rightmost first. None under a delay, and where `stable` was found without them."""
 
     @cached_property
     def general_jacobian(self) -> Matrix:
@@ -98,6 +100,7 @@ def threshold_stability(system: System, free: DiseaseFreeState, r0: Reproduction
         warnings=_NUMERICAL[spectrum.method],
         _system=system,
         _r0=r0,
+        eigenvalues=spectrum.eigenvalues,
     )
 
 

@@ -5,7 +5,7 @@ characteristic polynomial, without its zero roots, is a polynomial in some power
 form here when that polynomial is linear or quadratic.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -35,6 +35,7 @@ from symepi.analysis.r0.initial import initial_number, initial_state
 from symepi.analysis.r0.next_generation import NextGeneration
 from symepi.analysis.r0.routes import Route, transmission_routes
 from symepi.analysis.r0.transmission import Transmission
+from symepi.analysis.r0.written_matrices import WrittenMatrix, infection_shares
 from symepi.analysis.seasons.periodic_r0 import NotFound, PeriodicR0
 from symepi.analysis.structure.system import State, System
 from symepi.display import Mathematics
@@ -97,6 +98,30 @@ class ReproductionNumber(Mathematics):
     def is_floquet(self) -> bool:
         """Whether it is a periodic R0 that only the Floquet multipliers give."""
         return self.periodic is not None and not self.periodic.linear.means_decide_r0
+
+    @cached_property
+    def F(self) -> WrittenMatrix | None:
+        """The new infections, on the infected classes."""
+        return self._written(self.matrices.F)
+
+    @cached_property
+    def V(self) -> WrittenMatrix | None:
+        """The net transitions out, on the infected classes."""
+        return self._written(self.matrices.V)
+
+    @cached_property
+    def K(self) -> WrittenMatrix | None:
+        """F V^-1 on the classes that receive new infections."""
+        return self._written(self.matrices.K)
+
+    @cached_property
+    def eigenvector(self) -> Mapping[str, float] | None:
+        """The share of the new infections that each class of K receives."""
+        return None if self.K is None else infection_shares(self.K)
+
+    def _written(self, matrix: Matrix) -> WrittenMatrix | None:
+        """No constant matrices give an R0 that needs Floquet multipliers."""
+        return None if self.is_floquet else WrittenMatrix(matrix, self._origin[2], self.scope)
 
     @cached_property
     def averaged_formula(self) -> Expr | None:
