@@ -1,0 +1,1 @@
+"""Optimal control: the conditions of Pontryagin, and the existence of an optimum."""

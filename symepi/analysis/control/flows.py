@@ -1,0 +1,98 @@
+"""The sum of adjoint times right side, regrouped by flows.
+
+A flow at the rate r from S to I adds (lambda_I - lambda_S) r to the Hamiltonian. Papers differentiate it in that form.
+The regrouping only distributes products and takes out common factors, so it is an identity whatever it recognises.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+from sympy import Add, Expr, Mul, S, Symbol
+
+
+@dataclass(frozen=True)
+class WeightedFlow:
+    """One summand of the Hamiltonian: a `rate`, times the `weight` of the adjoints that it moves people between."""
+
+    weight: Expr
+    rate: Expr
+
+
+def weighted_flows(rights: Mapping[Symbol, Expr], varying: Collection[Symbol]) -> list[WeightedFlow]:
+    """`rights` has the right side that goes with each adjoint. The `varying` are the classes and their functions.
+
+    Equal terms of different equations are one flow. The terms that are left are joined if they differ only in their
+    constants, as beta*S*I does from its shares p*beta*S*I and (1 - p)*beta*S*I.
+    """
+    weights: dict[Expr, Expr] = {}
+    for adjoint, right in rights.items():
+        for term in _terms(right, varying):
+            number, rate = term.as_coeff_Mul()
+            weights[rate] = weights.get(rate, S.Zero) + number * adjoint
+
+    flows = []
+    by_shape: dict[Expr, list[Expr]] = {}
+    for rate, weight in weights.items():
+        if _is_balanced(weight):
+            flows.append(WeightedFlow(weight, rate))
+        else:
+            constant, shape = rate.as_independent(*varying, as_Add=False)
+            by_shape.setdefault(shape, []).append(weight * constant)
+    for shape, parts in by_shape.items():
+        flows.append(WeightedFlow(factored(parts), shape))
+    return flows
+
+
+def factored(summands: Iterable[Expr]) -> Expr:
+    """Their sum, with common factors and denominators taken out: b*I/N - b*S*I/N^2 is b*I*(N - S)/N^2."""
+    terms = Add.make_args(Add(*summands))
+    if len(terms) == 1:
+        return terms[0]
+    exponents = [_integer_powers(term) for term in terms]
+    common = S.One
+    for base in exponents[0]:
+        if all(base in powers for powers in exponents):
+            common *= base ** min(powers[base] for powers in exponents)
+    return common * Add(*(term / common for term in terms))
+
+
+def _integer_powers(term: Expr) -> dict[Expr, Expr]:
+    powers = {}
+    for factor in Mul.make_args(term):
+        base, exponent = factor.as_base_exp()
+        if exponent.is_Integer and not base.is_Number:
+            powers[base] = exponent
+    return powers
+
+
+def _is_balanced(weight: Expr) -> bool:
+    """Whether as much arrives as leaves."""
+    return bool(sum(term.as_coeff_Mul()[0] for term in Add.make_args(weight)) == 0)
+
+
+def _terms(formula: Expr, varying: Collection[Symbol]) -> list[Expr]:
+    """The formula multiplied out, except for sums that belong to one rate."""
+    terms = []
+    for summand in Add.make_args(formula):
+        factors = Mul.make_args(summand)
+        variable = [factor for factor in factors if _varies(factor, varying)]
+        choices = []
+        for factor in factors:
+            if factor.is_Add and not _is_one_rate(factor, len(variable), varying):
+                choices.append(_terms(factor, varying))
+            else:
+                choices.append([factor])
+        terms += [Mul(*choice) for choice in product(*choices)]
+    return terms
+
+
+def _is_one_rate(factor: Expr, variable_factors: int, varying: Collection[Symbol]) -> bool:
+    """Whether a sum is a proportion such as 1 - u, or the infectious part of a contact such as S*(I + eta*A)."""
+    if any(part.is_Number for part in factor.args):
+        return True
+    return variable_factors > 1 and all(_varies(part, varying) for part in factor.args)
+
+
+def _varies(formula: Expr, varying: Collection[Symbol]) -> bool:
+    return not formula.free_symbols.isdisjoint(varying)

@@ -1,0 +1,217 @@
+"""The necessary conditions of Pontryagin's principle.
+
+To minimise the integral of L(t, x, u) from 0 to T plus G(x(T)), subject to x' = f(t, x, u) and bounds on u, put
+H = L + sum of lambda_x f_x. Along an optimal pair there are adjoints with
+
+    lambda_x' = -dH/dx,    lambda_x(T) = dG/dx,
+
+and at almost every time u minimises H within its bounds. The final state is free, so the multiplier of L is 1.
+Hypothesis: f, L and G are continuously differentiable in x.
+Source: Lenhart and Workman (2007), Optimal Control Applied to Biological Models, chapters 8 and 12.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Literal
+
+import sympy
+from sympy import Add, Expr, S, Symbol
+
+from symepi.algebra.printing.notation import Notation
+from symepi.analysis.control.flows import WeightedFlow, factored, weighted_flows
+from symepi.diagnostics import AnalysisError, Diagnostic, InputError
+from symepi.model.control import ControlProblem
+from symepi.model.model import Model
+
+_STEMS = ("lambda", "p", "xi", "psi", "phi", "q")
+
+
+@dataclass(frozen=True)
+class Adjoint:
+    """The adjoint of one class, with its derivative in time and its value at the final time."""
+
+    symbol: Symbol
+    formula: Expr
+    final: Expr
+
+
+@dataclass(frozen=True)
+class Control:
+    """What minimising H says of one control.
+
+    - `interior`: dH/du vanishes at `formula` alone. Where `curvature` is positive, u is that, cut off at the bounds.
+    - `switching`: H is linear in u, which is at `low` where `slope` is positive and at `high` where it is negative.
+    - `implicit`: between the bounds `slope` is 0, which was not solved for u.
+    """
+
+    kind: Literal["interior", "switching", "implicit"]
+    low: Expr
+    high: Expr
+    slope: Expr
+    """dH/du."""
+    formula: Expr | None = None
+    curvature: Expr = S.Zero
+    """The c in dH/du = c u^k + (terms without u)."""
+
+
+class Conditions:
+    """Pontryagin's conditions for the control problem of a model. Raises if it has none, or has a delay."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.problem = _problem_of(model)
+        self.symbols = _adjoint_symbols(model)
+        self._inlined: dict[Symbol, Expr] = dict.fromkeys(_zero_weights(model, self.problem), S.Zero)
+        self._definitions: dict[Symbol, Expr] = {}
+        self._varying = set(model.classes)
+        for name, written in model.definitions.items():
+            value = self._prepared(written)
+            if value.has(*self.problem.controls):
+                self._inlined[name] = value
+                continue
+            self._definitions[name] = value
+            if not value.free_symbols.isdisjoint(self._varying):
+                self._varying.add(name)
+        self.running = self._prepared(self.problem.running)
+        self.final = self._prepared(self.problem.final)
+        self.rights = {x: self._prepared(right) for x, right in model.written.items()}
+        self._derivatives: dict[tuple[Expr, Symbol], Expr] = {}
+
+    @cached_property
+    def hamiltonian(self) -> Expr:
+        return self.running + Add(*(self.symbols[x] * right for x, right in self.rights.items()))
+
+    @cached_property
+    def flows(self) -> list[WeightedFlow]:
+        """H is the running cost plus the sum of these."""
+        return weighted_flows({self.symbols[x]: right for x, right in self.rights.items()}, self._varying)
+
+    @cached_property
+    def adjoints(self) -> dict[str, Adjoint]:
+        """By the name of the class."""
+        adjoints = {}
+        for x, symbol in self.symbols.items():
+            terms = [-self.derivative(self.running, x)]
+            for flow in self.flows:
+                terms.append(-flow.weight * self.derivative(flow.rate, x))
+            adjoints[x.name] = Adjoint(symbol, Add(*terms), self.derivative(self.final, x))
+        return adjoints
+
+    @cached_property
+    def controls(self) -> dict[str, Control]:
+        """By the name of the control."""
+        return {u.name: self._control(u) for u in self.problem.controls}
+
+    @cached_property
+    def abbreviations(self) -> dict[str, Expr]:
+        """The model's definitions that the formulas use, each after those that it uses."""
+        needed = self.hamiltonian.free_symbols | self.final.free_symbols
+        for formula in (self.problem.until, *sympy.flatten(self.problem.bounds.values())):
+            needed |= formula.free_symbols
+        for name, value in reversed(self._definitions.items()):
+            if name in needed:
+                needed |= value.free_symbols
+        return {name.name: value for name, value in self._definitions.items() if name in needed}
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether no rate or cost has a corner in a class, as min(I, K) has."""
+        for formula in (self.hamiltonian, self.final, *self.abbreviations.values()):
+            for corner in formula.atoms(sympy.Max, sympy.Min):
+                if not corner.free_symbols.isdisjoint(self._varying):
+                    return False
+        return True
+
+    @cached_property
+    def text(self) -> Notation:
+        """Writes these formulas in the spec's syntax."""
+        constants, classes = self.model.symbol_order
+        return Notation([*self.symbols.values(), *constants], classes)
+
+    def derivative(self, formula: Expr, x: Symbol) -> Expr:
+        """By a class, with the chain rule through the definitions: the N of an incidence depends on x too."""
+        if (formula, x) not in self._derivatives:
+            parts = []
+            for name in sorted(formula.free_symbols & self._varying, key=str):
+                if name == x:
+                    parts.append(formula.diff(x))
+                elif name in self._definitions:
+                    parts.append(self._partial(formula, name) * self.derivative(self._definitions[name], x))
+            self._derivatives[formula, x] = factored(parts)
+        return self._derivatives[formula, x]
+
+    def _partial(self, formula: Expr, name: Symbol) -> Expr:
+        """By a definition, which is the same for every class."""
+        if (formula, name) not in self._derivatives:
+            self._derivatives[formula, name] = formula.diff(name)
+        return self._derivatives[formula, name]
+
+    def _control(self, u: Symbol) -> Control:
+        low, high = self.problem.bounds[u]
+        summands = [*Add.make_args(self.running), *(flow.weight * flow.rate for flow in self.flows)]
+        slope = Add(*(_slope(summand, u) for summand in summands if summand.has(u)))
+        rest, own = slope.as_independent(u, as_Add=True)
+        if not own.is_polynomial(u) and len(Add.make_args(own)) > 1:
+            return Control("implicit", low, high, slope)
+        constant, own = sympy.expand(own, power_base=False, power_exp=False).as_independent(u, as_Add=True)
+        rest += factored([constant])
+        if own == 0:
+            return Control("switching", low, high, rest)
+
+        powers = [term.as_independent(u, as_Add=False) for term in Add.make_args(own)]
+        base, exponent = powers[0][1].as_base_exp()
+        is_one_power = base == u and len({power for _, power in powers}) == 1
+        if not is_one_power or not exponent.is_positive:
+            return Control("implicit", low, high, slope)
+        curvature = factored(coefficient for coefficient, _ in powers)
+        ratio = factored([-rest]) / curvature
+        root = ratio if exponent == 1 else sympy.Max(0, ratio, evaluate=False) ** (1 / exponent)
+        return Control("interior", low, high, slope, root, curvature)
+
+    def _prepared(self, formula: Expr) -> Expr:
+        """With no control hidden in a definition, and |a| as max(a, -a), which SymPy differentiates as a real."""
+        return without_moduli(formula.xreplace(self._inlined))
+
+
+def without_moduli(formula: Expr) -> Expr:
+    return formula.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
+
+
+def _slope(summand: Expr, u: Symbol) -> Expr:
+    """The derivative of a product, whose factors without u stay as they are."""
+    constant, rest = summand.as_independent(u, as_Add=False)
+    return constant * factored([rest.diff(u)])
+
+
+def _problem_of(model: Model) -> ControlProblem:
+    problem = model.control
+    if problem is None:
+        hint = "add a table [control] with `bounds`, `minimise` and `until`; `symepi control seir_control` has one"
+        raise InputError(Diagnostic("the model has no control problem", hint))
+    if model.delays:
+        hint = "Pontryagin's conditions are derived for ordinary equations; replace the delay by a class"
+        raise AnalysisError(Diagnostic("optimal control does not take a delay", hint, problem.place("delay")))
+    return problem
+
+
+def _zero_weights(model: Model, problem: ControlProblem) -> list[Symbol]:
+    """The weights of the cost that are 0. A control's formula would divide by them."""
+    weights = problem.running.free_symbols - set(problem.controls)
+    for right in model.equations.values():
+        weights -= right.free_symbols
+    return [p for p in weights if model.values.get(p) == 0]
+
+
+def _adjoint_symbols(model: Model) -> Mapping[Symbol, Symbol]:
+    """lambda_S for the class S, unless the model has such a name."""
+    taken = set(model.names)
+    stem = next((stem for stem in _STEMS if _is_free(stem, model, taken)), None)
+    if stem is None:
+        stem = next(f"p{n}" for n in count() if _is_free(f"p{n}", model, taken))
+    return {x: Symbol(f"{stem}_{x}") for x in model.classes}
+
+
+def _is_free(stem: str, model: Model, taken: set[str]) -> bool:
+    return all(f"{stem}_{x}" not in taken for x in model.classes)

@@ -1,0 +1,36 @@
+"""An optimal control problem, as the table [control] of a spec states it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sympy import Expr, S, Symbol
+
+from symepi.diagnostics import Place
+from symepi.pickles import Record
+
+
+@dataclass(frozen=True)
+class ControlProblem(Record):
+    """Minimise the integral of `running` from 0 to `until`, plus `final` at that time.
+
+    The controls are parameters of the model, which here become functions of time within their `bounds`.
+    """
+
+    bounds: Mapping[Symbol, tuple[Expr, Expr]]
+    running: Expr
+    until: Expr
+    final: Expr = S.Zero
+    strategies: tuple[tuple[Symbol, ...], ...] = ()
+    """The sets of controls that the spec asks to compare."""
+    infections: Expr | None = None
+    """The rate whose integral a strategy is to lower, if the spec names it."""
+    places: Mapping[str, tuple[str, int, int, int, str]] = field(default_factory=dict, compare=False)
+    """The fields of a `Place`, for what may stop this problem and no other analysis."""
+
+    @property
+    def controls(self) -> tuple[Symbol, ...]:
+        return tuple(self.bounds)
+
+    def place(self, key: str) -> Place | None:
+        """Where the spec has `delay`, `initial`, `until` or the bounds of a control."""
+        return Place(*self.places[key]) if key in self.places else None

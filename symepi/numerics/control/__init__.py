@@ -1,0 +1,1 @@
+"""Optimal control in numbers: the least cost, and the comparison of strategies."""
