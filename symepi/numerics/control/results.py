@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
@@ -14,7 +13,7 @@ from sympy import Expr, Symbol
 from symepi.analysis.control.admissible import Infection, infection_of
 from symepi.analysis.control.existence import Existence, existence
 from symepi.analysis.control.pontryagin import Adjoint, Conditions, Control
-from symepi.diagnostics import Diagnostic, InputError, SymepiError, listing
+from symepi.diagnostics import AnalysisError, Diagnostic, InputError, SymepiError, listing
 from symepi.model.model import Model
 
 if TYPE_CHECKING:
@@ -62,6 +61,13 @@ class OptimalControl:
     def cost_without(self) -> float | None:
         return self.without.cost if self.without else None
 
+    def solutions(self) -> tuple[Solution, Solution]:
+        """The courses with and without control. Raises if nothing was solved."""
+        if self.solution is None or self.without is None:
+            hint = " ".join(self.warnings) or "ask for more than the conditions"
+            raise AnalysisError.because("the control problem was not solved", hint)
+        return self.solution, self.without
+
 
 def optimal_control(
     model: Model, *, only: str | None = None, map: Callable[..., Iterable[Any]] = map
@@ -104,13 +110,6 @@ def reported_control(results: Results) -> OptimalControl:
             warning = f"There is no numerical solution: {error.diagnostics[0].message}."
             _REPORTED[results] = replace(derived, warnings=(*derived.warnings, warning))
     return _REPORTED[results]
-
-
-def has_conditions(model: Model) -> bool:
-    """Whether the model has a control problem whose conditions can be derived."""
-    with suppress(SymepiError):
-        return bool(model.control and optimal_control(model, only="conditions"))
-    return False
 
 
 def _without_values(conditions: Conditions) -> list[Symbol]:
