@@ -75,7 +75,9 @@ def control_csv(found: OptimalControl) -> str:
     for name, column in solution.values.items():
         columns[name] = CubicSpline(solution.times, column)(times)
     for name, column in solution.adjoints.items():
-        columns[found.adjoints[name].symbol.name] = np.append(CubicSpline(solution.times, column)(times[:-1]), column[-1])
+        columns[found.adjoints[name].symbol.name] = np.append(
+            CubicSpline(solution.times, column)(times[:-1]), column[-1]
+        )
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["t", *columns])

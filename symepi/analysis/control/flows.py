@@ -6,7 +6,7 @@ The regrouping only distributes products and takes out common factors, so it is 
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import product
+from itertools import product as combinations
 
 from sympy import Add, Expr, Mul, S, Symbol
 
@@ -22,8 +22,8 @@ class WeightedFlow:
 def weighted_flows(rights: Mapping[Symbol, Expr], varying: Collection[Symbol]) -> list[WeightedFlow]:
     """`rights` has the right side that goes with each adjoint. The `varying` are the classes and their functions.
 
-    Equal terms of different equations are one flow. The terms that are left are joined if they differ only in their
-    constants, as beta*S*I does from its shares p*beta*S*I and (1 - p)*beta*S*I.
+    Equal terms of different equations are one flow. Flows between the same classes are joined if they differ only in
+    their constants, and so are the terms that are left, such as beta*S*I with its shares p and 1 - p.
     """
     weights: dict[Expr, Expr] = {}
     for adjoint, right in rights.items():
@@ -31,17 +31,23 @@ def weighted_flows(rights: Mapping[Symbol, Expr], varying: Collection[Symbol]) -
             number, rate = term.as_coeff_Mul()
             weights[rate] = weights.get(rate, S.Zero) + number * adjoint
 
-    flows = []
-    by_shape: dict[Expr, list[Expr]] = {}
+    joined: dict[tuple[Expr, Expr | None], list[Expr]] = {}
     for rate, weight in weights.items():
-        if _is_balanced(weight):
-            flows.append(WeightedFlow(weight, rate))
-        else:
-            constant, shape = rate.as_independent(*varying, as_Add=False)
-            by_shape.setdefault(shape, []).append(weight * constant)
-    for shape, parts in by_shape.items():
-        flows.append(WeightedFlow(factored(parts), shape))
-    return flows
+        constant, shape = rate.as_independent(*varying, as_Add=False)
+        ends = weight if _is_balanced(weight) else None
+        joined.setdefault((shape, ends), []).append(weight * constant)
+    return [WeightedFlow(factored(parts), shape) for (shape, _), parts in joined.items()]
+
+
+def without_minus(product: Expr) -> Expr:
+    """The product with a leading minus sign taken into a difference: -(a - b)*c is (b - a)*c."""
+    number, rest = product.as_coeff_Mul()
+    factors = list(Mul.make_args(rest))
+    for n, factor in enumerate(factors):
+        is_difference = factor.is_Add and len(factor.args) == 2 and _is_balanced(factor) and not factor.has(S.One)
+        if number < 0 and is_difference:
+            return Mul(-number, -factor, *factors[:n], *factors[n + 1 :])
+    return product
 
 
 def factored(summands: Iterable[Expr]) -> Expr:
@@ -83,7 +89,7 @@ def _terms(formula: Expr, varying: Collection[Symbol]) -> list[Expr]:
                 choices.append(_terms(factor, varying))
             else:
                 choices.append([factor])
-        terms += [Mul(*choice) for choice in product(*choices)]
+        terms += [Mul(*choice) for choice in combinations(*choices)]
     return terms
 
 

@@ -20,7 +20,7 @@ import sympy
 from sympy import Add, Expr, S, Symbol
 
 from symepi.algebra.printing.notation import Notation
-from symepi.analysis.control.flows import WeightedFlow, factored, weighted_flows
+from symepi.analysis.control.flows import WeightedFlow, factored, weighted_flows, without_minus
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
 from symepi.model.control import ControlProblem
 from symepi.model.model import Model
@@ -95,7 +95,7 @@ class Conditions:
         for x, symbol in self.symbols.items():
             terms = [-self.derivative(self.running, x)]
             for flow in self.flows:
-                terms.append(-flow.weight * self.derivative(flow.rate, x))
+                terms.append(without_minus(-flow.weight * self.derivative(flow.rate, x)))
             adjoints[x.name] = Adjoint(symbol, Add(*terms), self.derivative(self.final, x))
         return adjoints
 
@@ -166,7 +166,7 @@ class Conditions:
         if not is_one_power or not exponent.is_positive:
             return Control("implicit", low, high, slope)
         curvature = factored(coefficient for coefficient, _ in powers)
-        ratio = factored([-rest]) / curvature
+        ratio = without_minus(factored(without_minus(-term) for term in Add.make_args(rest))) / curvature
         root = ratio if exponent == 1 else sympy.Max(0, ratio, evaluate=False) ** (1 / exponent)
         return Control("interior", low, high, slope, root, curvature)
 
