@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 
 from sympy import Expr, S, Symbol
 
@@ -30,6 +31,12 @@ class ControlProblem(Record):
     @property
     def controls(self) -> tuple[Symbol, ...]:
         return tuple(self.bounds)
+
+    @property
+    def formulas(self) -> list[Expr]:
+        """All that it holds."""
+        ends = chain.from_iterable(self.bounds.values())
+        return [self.running, self.final, self.until, self.infections or S.Zero, *ends]
 
     def place(self, key: str) -> Place | None:
         """Where the spec has `delay`, `initial`, `until` or the bounds of a control."""

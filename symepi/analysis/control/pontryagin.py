@@ -95,7 +95,7 @@ class Conditions:
         for x, symbol in self.symbols.items():
             terms = [-self.derivative(self.running, x)]
             for flow in self.flows:
-                terms.append(without_minus(-flow.weight * self.derivative(flow.rate, x)))
+                terms.append(without_minus(-flow.weight) * self.derivative(flow.rate, x))
             adjoints[x.name] = Adjoint(symbol, Add(*terms), self.derivative(self.final, x))
         return adjoints
 
@@ -107,8 +107,8 @@ class Conditions:
     @cached_property
     def abbreviations(self) -> dict[str, Expr]:
         """The model's definitions that the formulas use, each after those that it uses."""
-        needed = self.hamiltonian.free_symbols | self.final.free_symbols
-        for formula in (self.problem.until, *sympy.flatten(self.problem.bounds.values())):
+        needed = self.hamiltonian.free_symbols
+        for formula in self.problem.formulas:
             needed |= formula.free_symbols
         for name, value in reversed(self._definitions.items()):
             if name in needed:

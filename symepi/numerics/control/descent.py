@@ -58,7 +58,7 @@ def least_cost(dynamics: Dynamics, low: Array, high: Array, guesses: Sequence[Co
             mesh_error = abs(best.course.cost - coarse.cost) / best.course.size
             if mesh_error <= _MESH_ERROR or 2 * len(best.course.times) > MOST_STEPS:
                 break
-    return Optimum(best.course, best.adjoints, best.gap, float(mesh_error))
+        return Optimum(best.course, best.adjoints, best.gap, float(mesh_error))
 
 
 def _constant_courses(dynamics: Dynamics, low: Array, high: Array) -> list[Course]:

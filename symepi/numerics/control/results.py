@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-import sympy
 from sympy import Expr, Symbol
 
 from symepi.analysis.control.admissible import Infection, infection_of
@@ -114,8 +113,7 @@ def reported_control(results: Results) -> OptimalControl:
 
 def _without_values(conditions: Conditions) -> list[Symbol]:
     model, problem = conditions.model, conditions.problem
-    formulas = [*model.equations.values(), *model.initial.values(), problem.running, problem.final, problem.until]
-    formulas += [*sympy.flatten(problem.bounds.values()), problem.infections or sympy.S.Zero]
+    formulas = [*model.equations.values(), *model.initial.values(), *problem.formulas]
     needed: set[Symbol] = set()
     for formula in formulas:
         needed |= model.resolve(formula).free_symbols
