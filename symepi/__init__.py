@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from symepi.analysis.results import Results, analyze
     from symepi.check.review import check_claims
     from symepi.model.model import Model
+    from symepi.numerics.control.results import optimal_control
     from symepi.numerics.families import simulate_family
     from symepi.numerics.simulation import simulate
     from symepi.numerics.sweeps import sweep
@@ -41,6 +42,7 @@ __all__ = [
     "figure",
     "from_equations",
     "load",
+    "optimal_control",
     "simulate",
     "simulate_family",
     "sweep",
@@ -60,6 +62,7 @@ _HOMES = {
     "figure": "report.notebook",
     "from_equations": "readers.loading",
     "load": "readers.loading",
+    "optimal_control": "numerics.control.results",
     "simulate": "numerics.simulation",
     "simulate_family": "numerics.families",
     "sweep": "numerics.sweeps",

@@ -18,6 +18,7 @@ from types import ModuleType
 from typing import Any
 
 _HOMES = {
+    "ControlProblem": "model.control",
     "Flow": "model.model",
     "Indeterminate": "algebra.printing.notation",
     "Lag": "model.lag",

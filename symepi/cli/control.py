@@ -27,10 +27,10 @@ def control(options: Namespace) -> None:
     if table_path:
         outputs.append(Output(table_path, control_csv(found).encode()))
     if plot_path:
-        from symepi.report.figures import drawing
+        from symepi.report.figures import style
         from symepi.report.figures.control import controlled
 
-        outputs.append(Output(plot_path, drawing.rendered(partial(controlled, found=found), format)))
+        outputs.append(Output(plot_path, style.rendered(partial(controlled, found=found), format)))
     write_files(*outputs)
     if options.json:
         print(json.dumps(control_data(found), indent=2))

@@ -32,6 +32,10 @@ _EXAMPLES = {
     "plot": {"leaky_vaccine bifurcation -o fold.svg": "a backward bifurcation"},
     "sweep": {"flu.toml beta=0.1:0.9:5": "five values", "flu.toml beta=0.2,0.4 phi=0,0.1 --grid": "four pairs"},
     "uncertainty": {"flu.toml --spread 30": "which parameters matter"},
+    "control": {
+        "seir_control --plot control.pdf": "Pontryagin's conditions, the optimum and the strategies",
+        "flu.toml --only conditions": "the formulas alone",
+    },
     "import": {"model.xml -o model.toml": "an SBML file as a spec"},
 }
 
@@ -166,6 +170,13 @@ def _parser() -> argparse.ArgumentParser:
     ):
         uncertainty.add_argument(flag, metavar="N", type=kind, default=default, help=f"{summary} (default: {default})")
     uncertainty.add_argument("--json", action="store_true", help="print JSON")
+
+    control = command("control", "derive and solve the spec's optimal control problem", "control", "control")
+    _add_model(control)
+    control.add_argument("--only", choices=("conditions", "optimum"), help="solve nothing, or compare no strategies")
+    control.add_argument("--json", action="store_true", help="print JSON")
+    control.add_argument("-o", "--output", metavar="FILE.csv", help="write the controls, classes and adjoints there")
+    control.add_argument("--plot", metavar="FILE", help="draw the controls and the infected, as .pdf, .svg or .png")
 
     imported = command("import", "turn LaTeX, SBML or XPP into a spec", "importing", "import_model")
     _add_model(imported)

@@ -1,13 +1,15 @@
 """An optimal control problem, as the table [control] of a spec states it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, count
 
 from sympy import Expr, S, Symbol
 
 from symepi.diagnostics import Place
 from symepi.pickles import Record
+
+_STEMS = ("lambda", "p", "xi", "psi", "phi", "q")
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,10 @@ class ControlProblem(Record):
     def place(self, key: str) -> Place | None:
         """Where the spec has `delay`, `initial`, `until` or the bounds of a control."""
         return Place(*self.places[key]) if key in self.places else None
+
+
+def adjoint_symbols(classes: Sequence[Symbol], taken: Collection[str]) -> dict[Symbol, Symbol]:
+    """lambda_S for the class S, or another letter if the model has such a name."""
+    stems = chain(_STEMS, (f"p{n}" for n in count()))
+    stem = next(stem for stem in stems if not any(f"{stem}_{x}" in taken for x in classes))
+    return {x: Symbol(f"{stem}_{x}") for x in classes}

@@ -14,6 +14,7 @@ from symepi.algebra.printing.notation import Notation
 from symepi.algebra.rational.expressions import replaced
 from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
+from symepi.model.control import ControlProblem
 from symepi.model.lag import Lag, delayed, lags_in
 from symepi.model.seasons import are_harmonics, common_period, frequencies, mean
 from symepi.pickles import Record, as_call
@@ -133,6 +134,8 @@ class Model(Mathematics, Record):
     """Formulas in the parameters that the spec takes to be positive. They may use the definitions."""
     region: tuple[Expr, ...] = ()
     """Formulas in the classes that the spec takes to be non-negative. They may use the definitions."""
+    control: ControlProblem | None = None
+    """The spec's optimal control problem. Every other analysis takes its controls for constants."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

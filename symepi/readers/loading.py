@@ -16,7 +16,7 @@ from symepi.model.lag import lags_in
 from symepi.model.model import Model
 from symepi.readers.formats import read_model
 from symepi.readers.formulas.expression import NAME, TIME
-from symepi.readers.shipped import shipped_specs
+from symepi.readers.shipped import shipped_specs, shipped_studies
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.reading import Options, read_spec
 
@@ -65,11 +65,12 @@ def from_equations(
 
 def locate(model: str | os.PathLike[str]) -> Path:
     path = Path(model)
+    shipped = shipped_specs() | shipped_studies()
     try:
-        if isinstance(model, str) and not path.is_file() and model in (shipped := shipped_specs()):
+        if isinstance(model, str) and not path.is_file() and model in shipped:
             return shipped[model]
         if not path.exists():
-            nearby = [*shipped_specs(), *map(str, sorted(path.parent.glob("*.toml")))]
+            nearby = [*shipped, *map(str, sorted(path.parent.glob("*.toml")))]
             hint = suggest(str(model), nearby, "`symepi list` shows the shipped models")
             raise InputError(Diagnostic(f"`{model}` is neither a file nor a shipped model", hint))
     except (OSError, ValueError):

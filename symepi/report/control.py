@@ -91,7 +91,8 @@ def existence_in_words(found: OptimalControl) -> str:
     unproved = [HYPOTHESES[key] for key, holds in existence.hypotheses.items() if not holds]
     if unproved:
         return f"The existence theorem does not apply: it was not shown that {', nor that '.join(unproved)}."
-    reason = f"An optimal control exists: {'; '.join(HYPOTHESES.values())}."
+    scope = " at the given values" if existence.is_at_values else ""
+    reason = f"An optimal control exists{scope}: {'; '.join(HYPOTHESES.values())}."
     if existence.proportions:
         reason += f" This assumes {', '.join(f'`{p} < 1`' for p in existence.proportions)}."
     return reason

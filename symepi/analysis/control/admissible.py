@@ -45,8 +45,8 @@ def bounds_at_values(conditions: Conditions) -> dict[Symbol, tuple[Expr, Expr]]:
     return bounds
 
 
-def admissible_system(conditions: Conditions) -> System:
-    """A sign that is proved for this system holds for every value of the controls, and so at every time.
+def admissible_model(conditions: Conditions) -> Model:
+    """A sign that is proved for this model holds for every value of the controls, and so at every time.
 
     Each control has its upper bound for a value. Then 1 - u1 - u2 counts as positive only if the bounds make it so.
     Time is one more parameter.
@@ -62,15 +62,14 @@ def admissible_system(conditions: Conditions) -> System:
         parameters.append(parameter)
     if model.time:
         parameters.append(Parameter(model.time))
-    ranged = replace(model, parameters=tuple(parameters), changes=Scenario(values), time=None, assume=())
-    return System.of(ranged)
+    return replace(model, parameters=tuple(parameters), changes=Scenario(values), time=None, assume=())
 
 
 def infection_of(conditions: Conditions) -> Infection:
     """The new infections are those of the next-generation matrix, unless the spec names a rate."""
     found = Infection()
     with suppress(AnalysisError), explained():
-        system = with_feasible_region(admissible_system(conditions))
+        system = with_feasible_region(System.of(admissible_model(conditions)))
         try:
             found = _transmitted(system)
         except AnalysisError:

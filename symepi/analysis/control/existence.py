@@ -14,7 +14,7 @@ Source: Fleming and Rishel (1975), Deterministic and Stochastic Optimal Control,
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, combinations, combinations_with_replacement
 
 import sympy
@@ -23,12 +23,13 @@ from sympy import Add, Expr, Symbol
 from symepi.algebra.budget import explained
 from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.function import RationalFunction, total
-from symepi.analysis.control.admissible import admissible_system, bounds_at_values
+from symepi.analysis.control.admissible import admissible_model, bounds_at_values
 from symepi.analysis.control.pontryagin import Conditions
 from symepi.analysis.structure.boundary import boundary_derivatives
 from symepi.analysis.structure.denominators import vanishing_denominator
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
+from symepi.model.model import Model
 from symepi.model.ranges import assumed_proportions
 from symepi.model.terms import Shape, by_shape
 from symepi.readers.formulas.expression import TIME
@@ -45,6 +46,8 @@ class Existence:
     """The parameters that were taken to be below 1."""
     minimised: tuple[str, ...] = ()
     """The controls with a formula in which H is proved to be convex, so that the formula is its minimum."""
+    is_at_values: bool = False
+    """Whether the hypotheses were checked for the given values of the parameters only."""
 
     @property
     def status(self) -> str:
@@ -52,16 +55,28 @@ class Existence:
 
 
 def existence(conditions: Conditions) -> Existence:
-    """Check each hypothesis, for all positive values of the parameters and for the given bounds."""
-    model, controls = conditions.model, conditions.problem.controls
+    """Check each hypothesis for all positive values of the parameters, and failing that for the given ones."""
+    model = admissible_model(conditions)
+    general = _checked(conditions, model)
+    if general.status == "proved":
+        return general
+    constants = {p: value for p, value in model.values.items() if p not in conditions.problem.bounds}
+    special = _checked(conditions, model.with_constants(constants))
+    if sum(special.hypotheses.values()) > sum(general.hypotheses.values()):
+        return replace(special, minimised=general.minimised, is_at_values=True)
+    return general
+
+
+def _checked(conditions: Conditions, model: Model) -> Existence:
+    controls = conditions.problem.controls
     has_bounds = len(bounds_at_values(conditions)) == len(controls)
     is_linear = all(_is_linear(right, controls) for right in conditions.rights.values())
     hypotheses = {"bounded": False, "linear": is_linear, "convex": False}
     proportions: list[Symbol] = []
     minimised = []
     with suppress(AnalysisError), explained():
-        system = admissible_system(conditions)
-        proportions = assumed_proportions(system.model, system.scope.domain)
+        system = System.of(model)
+        proportions = assumed_proportions(model, system.scope.domain)
         for name, control in conditions.controls.items():
             has_adjoints = control.curvature.has(*conditions.symbols.values())
             if control.kind == "interior" and not has_adjoints and _is_not_negative(control.curvature, system):

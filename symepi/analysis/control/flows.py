@@ -25,9 +25,13 @@ def weighted_flows(rights: Mapping[Symbol, Expr], varying: Collection[Symbol]) -
     Equal terms of different equations are one flow. Flows between the same classes are joined if they differ only in
     their constants, and so are the terms that are left, such as beta*S*I with its shares p and 1 - p.
     """
+    return min((_flows(rights, varying, keeps_contacts) for keeps_contacts in (True, False)), key=len)
+
+
+def _flows(rights: Mapping[Symbol, Expr], varying: Collection[Symbol], keeps_contacts: bool) -> list[WeightedFlow]:
     weights: dict[Expr, Expr] = {}
     for adjoint, right in rights.items():
-        for term in _terms(right, varying):
+        for term in _terms(right, varying, keeps_contacts):
             number, rate = term.as_coeff_Mul()
             weights[rate] = weights.get(rate, S.Zero) + number * adjoint
 
@@ -77,27 +81,22 @@ def _is_balanced(weight: Expr) -> bool:
     return bool(sum(term.as_coeff_Mul()[0] for term in Add.make_args(weight)) == 0)
 
 
-def _terms(formula: Expr, varying: Collection[Symbol]) -> list[Expr]:
-    """The formula multiplied out, except for sums that belong to one rate."""
+def _terms(formula: Expr, varying: Collection[Symbol], keeps_contacts: bool) -> list[Expr]:
+    """The formula multiplied out, except for proportions such as 1 - u, and perhaps contacts such as S*(I + eta*A)."""
     terms = []
     for summand in Add.make_args(formula):
         factors = Mul.make_args(summand)
-        variable = [factor for factor in factors if _varies(factor, varying)]
+        is_contact = keeps_contacts and sum(_varies(factor, varying) for factor in factors) > 1
         choices = []
         for factor in factors:
-            if factor.is_Add and not _is_one_rate(factor, len(variable), varying):
-                choices.append(_terms(factor, varying))
-            else:
+            parts = Add.make_args(factor)
+            is_proportion = any(part.is_Number for part in parts)
+            if len(parts) == 1 or is_proportion or (is_contact and all(_varies(part, varying) for part in parts)):
                 choices.append([factor])
+            else:
+                choices.append(_terms(factor, varying, keeps_contacts))
         terms += [Mul(*choice) for choice in combinations(*choices)]
     return terms
-
-
-def _is_one_rate(factor: Expr, variable_factors: int, varying: Collection[Symbol]) -> bool:
-    """Whether a sum is a proportion such as 1 - u, or the infectious part of a contact such as S*(I + eta*A)."""
-    if any(part.is_Number for part in factor.args):
-        return True
-    return variable_factors > 1 and all(_varies(part, varying) for part in factor.args)
 
 
 def _varies(formula: Expr, varying: Collection[Symbol]) -> bool:

@@ -10,10 +10,9 @@ Hypothesis: f, L and G are continuously differentiable in x.
 Source: Lenhart and Workman (2007), Optimal Control Applied to Biological Models, chapters 8 and 12.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import count
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import sympy
@@ -22,10 +21,8 @@ from sympy import Add, Expr, S, Symbol
 from symepi.algebra.printing.notation import Notation
 from symepi.analysis.control.flows import WeightedFlow, factored, weighted_flows, without_minus
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError
-from symepi.model.control import ControlProblem
+from symepi.model.control import ControlProblem, adjoint_symbols
 from symepi.model.model import Model
-
-_STEMS = ("lambda", "p", "xi", "psi", "phi", "q")
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,8 @@ class Control:
     """dH/du."""
     formula: Expr | None = None
     curvature: Expr = S.Zero
-    """The c in dH/du = c u^k + (terms without u)."""
+    power: Expr = S.One
+    """The c and the k in dH/du = c u^k + (terms without u)."""
 
 
 class Conditions:
@@ -62,7 +60,7 @@ class Conditions:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.problem = _problem_of(model)
-        self.symbols = _adjoint_symbols(model)
+        self.symbols = adjoint_symbols(model.classes, model.names)
         self._inlined: dict[Symbol, Expr] = dict.fromkeys(_zero_weights(model, self.problem), S.Zero)
         self._definitions: dict[Symbol, Expr] = {}
         self._varying = set(model.classes)
@@ -77,7 +75,7 @@ class Conditions:
         self.running = self._prepared(self.problem.running)
         self.final = self._prepared(self.problem.final)
         self.rights = {x: self._prepared(right) for x, right in model.written.items()}
-        self._derivatives: dict[tuple[Expr, Symbol], Expr] = {}
+        self._derivatives: dict[tuple[Expr, Symbol, frozenset[Symbol]], Expr] = {}
 
     @cached_property
     def hamiltonian(self) -> Expr:
@@ -93,11 +91,23 @@ class Conditions:
         """By the name of the class."""
         adjoints = {}
         for x, symbol in self.symbols.items():
-            terms = [-self.derivative(self.running, x)]
-            for flow in self.flows:
-                terms.append(without_minus(-flow.weight) * self.derivative(flow.rate, x))
-            adjoints[x.name] = Adjoint(symbol, Add(*terms), self.derivative(self.final, x))
+            adjoints[x.name] = Adjoint(symbol, self.adjoint_rate(x), self.derivative(self.final, x))
         return adjoints
+
+    def adjoint_rate(self, x: Symbol, held: Collection[Symbol] = ()) -> Expr:
+        """-dH/dx, flow by flow. The `held` definitions count as constants."""
+        terms = [-self.derivative(self.running, x, frozenset(held))]
+        for flow in self.flows:
+            terms.append(without_minus(-flow.weight) * self.derivative(flow.rate, x, frozenset(held)))
+        return Add(*terms)
+
+    def totals_with(self, x: Symbol) -> tuple[Symbol, ...]:
+        """The definitions that are a sum of classes, x among them."""
+        totals = []
+        for name, value in self._definitions.items():
+            if value.is_Add and x in value.args and set(value.args) <= set(self.model.classes):
+                totals.append(name)
+        return tuple(totals)
 
     @cached_property
     def controls(self) -> dict[str, Control]:
@@ -130,23 +140,15 @@ class Conditions:
         constants, classes = self.model.symbol_order
         return Notation([*self.symbols.values(), *constants], classes)
 
-    def derivative(self, formula: Expr, x: Symbol) -> Expr:
-        """By a class, with the chain rule through the definitions: the N of an incidence depends on x too."""
-        if (formula, x) not in self._derivatives:
-            parts = []
-            for name in sorted(formula.free_symbols & self._varying, key=str):
-                if name == x:
-                    parts.append(formula.diff(x))
-                elif name in self._definitions:
-                    parts.append(self._partial(formula, name) * self.derivative(self._definitions[name], x))
-            self._derivatives[formula, x] = factored(parts)
-        return self._derivatives[formula, x]
-
-    def _partial(self, formula: Expr, name: Symbol) -> Expr:
-        """By a definition, which is the same for every class."""
-        if (formula, name) not in self._derivatives:
-            self._derivatives[formula, name] = formula.diff(name)
-        return self._derivatives[formula, name]
+    def derivative(self, formula: Expr, x: Symbol, held: frozenset[Symbol] = frozenset()) -> Expr:
+        """By x, with the chain rule through the definitions: the N of an incidence depends on each class."""
+        if (formula, x, held) not in self._derivatives:
+            parts = [_partial(formula, x)]
+            for name in sorted(formula.free_symbols & self._varying - held - {x}, key=str):
+                if name in self._definitions:
+                    parts.append(_partial(formula, name) * self.derivative(self._definitions[name], x, held))
+            self._derivatives[formula, x, held] = factored(parts)
+        return self._derivatives[formula, x, held]
 
     def _control(self, u: Symbol) -> Control:
         low, high = self.problem.bounds[u]
@@ -168,7 +170,7 @@ class Conditions:
         curvature = factored(coefficient for coefficient, _ in powers)
         ratio = without_minus(factored(without_minus(-term) for term in Add.make_args(rest))) / curvature
         root = ratio if exponent == 1 else sympy.Max(0, ratio, evaluate=False) ** (1 / exponent)
-        return Control("interior", low, high, slope, root, curvature)
+        return Control("interior", low, high, slope, root, curvature, exponent)
 
     def _prepared(self, formula: Expr) -> Expr:
         """With no control hidden in a definition, and |a| as max(a, -a), which SymPy differentiates as a real."""
@@ -177,6 +179,12 @@ class Conditions:
 
 def without_moduli(formula: Expr) -> Expr:
     return formula.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
+
+
+@lru_cache(maxsize=1024)
+def _partial(formula: Expr, name: Symbol) -> Expr:
+    """That by a definition is needed again for every class."""
+    return formula.diff(name) if name in formula.free_symbols else S.Zero
 
 
 def _slope(summand: Expr, u: Symbol) -> Expr:
@@ -202,16 +210,3 @@ def _zero_weights(model: Model, problem: ControlProblem) -> list[Symbol]:
     for right in model.equations.values():
         weights -= right.free_symbols
     return [p for p in weights if model.values.get(p) == 0]
-
-
-def _adjoint_symbols(model: Model) -> Mapping[Symbol, Symbol]:
-    """lambda_S for the class S, unless the model has such a name."""
-    taken = set(model.names)
-    stem = next((stem for stem in _STEMS if _is_free(stem, model, taken)), None)
-    if stem is None:
-        stem = next(f"p{n}" for n in count() if _is_free(f"p{n}", model, taken))
-    return {x: Symbol(f"{stem}_{x}") for x in model.classes}
-
-
-def _is_free(stem: str, model: Model, taken: set[str]) -> bool:
-    return all(f"{stem}_{x}" not in taken for x in model.classes)

@@ -43,6 +43,8 @@ def _unused(system: System) -> Iterator[str]:
     model = system.model
     amounts = [value for scenario in model.scenarios.values() for value in scenario.initial.values()]
     written = [*model.written.values(), *model.disease_free.values(), *amounts]
+    if model.control:
+        written += model.control.formulas
     uses = {name: value.free_symbols for name, value in model.definitions.items()}
     used = reachable(uses, (symbol for expression in written for symbol in expression.free_symbols))
     for p in model.parameters:

@@ -11,6 +11,7 @@ from symepi.model.lag import lags_in
 from symepi.readers.formulas.expression import Parsed
 from symepi.readers.source import Text
 from symepi.readers.spec.document import Node
+from symepi.readers.spec.fields import Fields
 from symepi.readers.spec.namespace import Namespace
 
 _REQUIRED = {"bounds": "{ u = [0, 1] }", "minimise": '"I + B/2*u^2"', "until": "100"}
@@ -53,6 +54,12 @@ def read_control(top: Mapping[str, Node], rates: Sequence[Parsed], space: Namesp
         texts["delay"] = delayed
     places = {key: astuple(text.place) for key, text in texts.items()}
     return ControlProblem(bounds, running, until or S.One, final, strategies, infections, places)
+
+
+def control_names(top: Mapping[str, Node]) -> list[str]:
+    """A look ahead, since a control needs no line in [parameters]. `read_control` reports what is wrong."""
+    unheard = Fields()
+    return list(unheard.named(unheard.table(top.get("control"), _KEYS).get("bounds")))
 
 
 def _entries(node: Node, space: Namespace) -> dict[str, Node] | None:
@@ -142,7 +149,7 @@ def _needed(formulas: Sequence[Expr], space: Namespace) -> set[Symbol]:
     symbols: set[Symbol] = set()
     for formula in formulas:
         symbols |= formula.free_symbols
-    return symbols | set(reachable(uses, symbols))
+    return reachable(uses, symbols)
 
 
 def _first_delay(rates: Sequence[Parsed], space: Namespace) -> Text | None:

@@ -68,6 +68,8 @@ def skim_document(source: str, file: str) -> Node | None:
     is_last = claims is not None and not _OTHER_TABLE.search(source, claims.start())
     try:
         data = _loads(whole.part(0, claims.start()) if claims and is_last else whole)
+        if any(key.lower() == "control" for key in data):  # its problem keeps places, for messages that come later
+            return None
         return _unplaced(data | ({"claims": []} if is_last else {}), whole.part(0, 0))
     except (RecursionError, ValueError):
         return None

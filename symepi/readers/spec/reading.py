@@ -7,8 +7,9 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.rational.expressions import symbol
 from symepi.diagnostics import listing, suggest
-from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario
+from symepi.model.model import DEFAULT_SCENARIO, Model, Parameter, Scenario
 from symepi.readers.formulas.expression import TIME
+from symepi.readers.spec.control import control_names, read_control
 from symepi.readers.spec.display_names import read_display_names
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.doubtful_names import misreading
@@ -33,6 +34,7 @@ _TABLES = (
     "disease_free",
     "new_infections",
     "sweeps",
+    "control",
 )
 
 
@@ -55,6 +57,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     _lift_misplaced(top, fields)
     for table in (top.get("definitions"), top.get("parameters"), options.definitions):
         fields.declared |= fields.named(table).keys()
+    fields.declared |= set(control_names(top))
     formulas = [top.get(key) for key in ("equations", "flows", "definitions")]
     fields.expect([*formulas, options.definitions], options.values, is_open or "parameters" not in top)
     dynamics = _dynamics(document, top, fields)
@@ -68,6 +71,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     }
     for parsed in new_infections.values():
         space.check(parsed)
+    control = read_control(top, dynamics.parsed, space)
     disease_free = _amounts(per_class("disease_free"), space)
     history = {x: past for x, node in per_class("history").items() if (past := space.history(node)) is not None}
     scenarios = {DEFAULT_SCENARIO: Scenario(initial=_amounts(per_class("initial"), space))}
@@ -108,6 +112,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         history=history or None,
         assume=read_assumptions(top.get("assume"), space),
         region=read_region(top.get("region"), space),
+        control=control,
     )
     fields.finish()
     doubts = space.doubts(valued=model.values, rates=model.written)
@@ -163,6 +168,7 @@ def _namespace(
     definitions = {Symbol(n): fields.expression(node) for n, node in (dynamics.definitions | defined | added).items()}
     parameters = [read_parameter(name, node, fields) for name, node in declared.items() if name not in added]
     unconfirmed = [p.symbol for p in parameters] if is_open else []  # it was a reader that listed them
+    parameters += [Parameter(symbol(name)) for name in control_names(top) if name not in kinds and name not in added]
     is_open = is_open or "parameters" not in top or not dynamics.is_complete
     space = Namespace(fields, dynamics.written, definitions, {p.symbol: p for p in parameters}, is_open, set(added))
     space.unconfirmed = dict.fromkeys(unconfirmed)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from symepi.readers.shipped import shipped_specs
+from symepi.readers.shipped import shipped_specs, shipped_studies
 from symepi.report.files.outputs import FileName
 
 _STATEMENT = re.compile(r"<%[-+\s]*(?:include|extends|import|from)\b(.*?)%>", re.DOTALL)
@@ -16,7 +16,7 @@ def input_files(
     models: Iterable[FileName] = (), claims: FileName | None = None, templates: FileName | None = None
 ) -> list[Path]:
     """The files of these models, claims and templates. One that is missing is left for its reader to report."""
-    shipped = shipped_specs()
+    shipped = shipped_specs() | shipped_studies()
     files = []
     for model in models:
         files.append(Path(model))

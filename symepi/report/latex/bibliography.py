@@ -77,6 +77,9 @@ _WORKS = {
         180,
         "29--48",
     ),
+    "fleming1975": _Work(
+        "W. H. Fleming and R. W. Rishel", "Deterministic and Stochastic Optimal Control", "Springer", 1975
+    ),
     "gantmacher1959": _Work("F. R. Gantmacher", "The Theory of Matrices, vol.~2", "Chelsea", 1959),
     "hethcote1985": _Work(
         "H. W. Hethcote and H. R. Thieme",
@@ -87,6 +90,9 @@ _WORKS = {
         "205--227",
     ),
     "lasalle1976": _Work("J. P. LaSalle", "The Stability of Dynamical Systems", "SIAM", 1976),
+    "lenhart2007": _Work(
+        "S. Lenhart and J. T. Workman", "Optimal Control Applied to Biological Models", "Chapman and Hall/CRC", 2007
+    ),
     "lienard1914": _Work(
         r"A. Li{\'e}nard and M. H. Chipart",
         r"Sur le signe de la partie r{\'e}elle des racines d'une {\'e}quation alg{\'e}brique",

@@ -16,8 +16,11 @@ from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.check.findings import Review
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
+from symepi.numerics.control.results import reported_control
+from symepi.report.control import existence_in_words
 from symepi.report.figures.diagram import Diagram, flow_diagram
 from symepi.report.json_view import to_json
+from symepi.report.latex import control as control_latex
 from symepi.report.latex.bibliography import Bibliography
 from symepi.report.latex.environment import Folder, render
 from symepi.report.latex.formulas import named_formula
@@ -74,6 +77,7 @@ class Document:
             "sensitivity": "sensitivity" in done and bool(results.r0.cycles),
             "values": results.r0.value is not None,
             "sweeps": bool(results.model.sweeps) and results.r0.value is not None,
+            "control": self._has_control,
         }
         return [name for name, is_present in present.items() if is_present]
 
@@ -84,7 +88,14 @@ class Document:
             sections.append("values")
             if self.results.model.sweeps:
                 sections.append("sweeps")
+        if self._has_control:
+            sections.append("control")
         return sections
+
+    @property
+    def _has_control(self) -> bool:
+        model = self.results.model
+        return model.control is not None and not model.delays
 
     @cached_property
     def diagram(self) -> Diagram | None:
@@ -171,6 +182,9 @@ class Document:
             "document": self,
             "figures": {kind: Tex(file) for kind, file in self._figures.items()},
             "sweeps": self._sweeps,
+            "optimal_control": partial(reported_control, results),
+            "control_latex": control_latex,
+            "existence_in_words": existence_in_words,
             "tex": self.tex,
             "cite": self.bibliography.cite,
             "coefficients": lambda n: [sympy.S.One, *(Symbol(f"{coefficient}{k}") for k in range(1, n + 1))],

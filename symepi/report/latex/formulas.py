@@ -6,6 +6,7 @@ from sympy import Expr, Symbol
 
 from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, suggest
+from symepi.report.latex.control import control_formula, control_formula_names
 from symepi.report.latex.text import Tex, marked
 from symepi.report.latex.typesetter import Typesetter
 
@@ -22,6 +23,8 @@ def formula_names(results: Results) -> list[str]:
 
 def named_formula(results: Results, tex: Typesetter, name: str) -> Tex:
     """A display, and after it the abbreviations that are new."""
+    if name in control_formula_names(results.model):
+        return control_formula(results, name)
     if name not in (known := formula_names(results)):
         hint = suggest(name, known, "name a section, or R0, equations, F, V, K, dfe.S, endemic.S or sensitivity.beta")
         raise InputError(Diagnostic(f"`{name}` is no part of this report", hint))

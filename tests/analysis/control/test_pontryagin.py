@@ -96,9 +96,9 @@ def test_an_adjoint_takes_no_name_of_the_model(tmp_path):
         (("beta*S*I", "(1 - u1 - u2)*beta*S*I"), []),
         (("beta*S*I", "(1 - u1)*(1 - u2)*beta*S*I"), ["linear"]),
         (("Lambda - ", "Lambda*S^2 - "), ["bounded"]),
-        (("(mu + u1)*S", "mu*S - u1"), ["bounded"]),
+        (("(mu + u1)*S", "mu*S - 200*u1"), ["bounded"]),
         (("B2/2*u2^2", "B2*sqrt(u2)"), ["convex"]),
-        (("B2/2*u2^2", "B2/2*u2^2 + u1*u2"), ["convex"]),
+        (("B2/2*u2^2", "B2/2*u2^2 + 800*u1*u2"), ["convex"]),
         (("B2/2*u2^2", "B2*(u1 + u2)^2"), []),
         (("B2/2*u2^2", "B2*u2^2 - log(I)"), ["convex"]),
     ],
@@ -107,6 +107,15 @@ def test_each_hypothesis_of_existence_is_checked(tmp_path, change, unproved):
     existence = derived(tmp_path, changed(change)).existence
     assert [name for name, holds in existence.hypotheses.items() if not holds] == unproved
     assert existence.status == ("undecided" if unproved else "proved")
+
+
+def test_existence_at_the_given_values_is_marked(tmp_path):
+    existence = derived(tmp_path, changed(("B2/2*u2^2", "B2/2*u2^2 + u1*u2"))).existence
+    assert existence.status == "proved" and existence.is_at_values
+
+
+def test_a_control_needs_no_line_among_the_parameters(tmp_path):
+    assert list(derived(tmp_path, changed(("u1 = 0\n", ""))).controls) == ["u1", "u2"]
 
 
 def test_bounds_that_let_a_rate_turn_negative_prove_nothing(tmp_path):
