@@ -26,6 +26,8 @@ def positive_points(chain: Chain, extra: Sequence[RationalFunction] = ()) -> lis
         raise NotIsolated
     if len(unknowns) > 2:
         raise TooLarge
+    if len(unknowns) == 2 and not set(unknowns) <= equations[0].symbols | equations[1].symbols:
+        raise NotIsolated
     if len(unknowns) == 1:
         univariate = equations[:1]
     else:  # the resultant by one unknown is a polynomial in the other

@@ -198,3 +198,15 @@ def test_no_stability_is_claimed_under_a_delay():
     for branch in results.endemic.branches:
         assert branch.stable_if is None
         assert branch.globally_stable.status == "undecided"
+
+
+def test_a_vaccine_against_one_strain_lets_both_coexist():
+    """The states without the first strain do not depend on its rate, along which Hopf points are looked for."""
+    results = analysed("""
+        S' = L - b1*S*I1 - b2*S*I2 - (v + mu)*S
+        V' = v*S - k*V*I2 - mu*V
+        I1' = b1*S*I1 - a1*I1
+        I2' = b2*S*I2 + k*V*I2 - a2*I2
+    """)
+    branches = to_json(results)["endemic"]["branches"]
+    assert [branch["globally_stable"]["status"] for branch in branches] == ["proved"] * 3
