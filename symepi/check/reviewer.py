@@ -63,6 +63,12 @@ class Reviewer:
                 whole = assessment.whole
         return Judgement(claim.id, claim.where, tuple(parts), claim.shorthand, whole, _about(claim.assertions[0]))
 
+    def with_mender(self, mender: Mender) -> "Reviewer":
+        """A reviewer that shares the sheets of this one."""
+        other = Reviewer(self.cases, self._claims, mender)
+        other._sheets = self._sheets
+        return other
+
     def warnings(self) -> tuple[str, ...]:
         """What the verdicts so far rest on: how the model was taken, its R0, and the indices if a claim uses them."""
         own, *others = self.cases.analyses

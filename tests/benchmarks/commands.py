@@ -109,7 +109,7 @@ def main(contests):
                 ratio = statistics.median(ours[0] / other[0] for ours, other in runs)
                 memory, status = max(ours[1] for ours, _ in runs), max(side[2] for run in runs for side in run)
                 note = f"  exit status {status}" if status else ""
-                print(f"{contest:<10}{name:<40}{ratio:>6.2f}{memory:>6.0f} MB{note}", flush=True)
+                print(f"{contest:<13}{name:<40}{ratio:>6.2f}{memory:>6.0f} MB{note}", flush=True)
 
 
 if __name__ == "__main__":

@@ -65,9 +65,8 @@ RIGHT = {
     "endemic": r"An endemic state is $(I^*, E^*) = (\frac{\mu(\Ro-1)}{\beta}, k I^*)$, for $k = (\gamma+\mu)/\sigma$.",
     "K": matrix("FV^{-1}", r"\Ro & \frac{\beta S_0}{\gamma+\mu} \\ 0 & 0"),
     "V": matrix("V", r"\gamma+\mu & -\sigma \\ 0 & \sigma+\mu"),
-    "jacobian": matrix(
-        "J", r"-\beta I-\mu & 0 & -\beta S \\ \beta I & -\sigma-\mu & \beta S \\ 0 & \sigma & -\gamma-\mu"
-    ),
+    "jacobian": "To study the disease-free state, take "
+    + matrix("J", r"-\beta I-\mu & 0 & -\beta S \\ \beta I & -\sigma-\mu & \beta S \\ 0 & \sigma & -\gamma-\mu"),
     "dfe.characteristic": r"""The characteristic equation is \[ \lambda^2 + a_1\lambda + a_2 = 0, \]
         where $a_1 = \sigma + \gamma + 2\mu$ and $a_2 = (\sigma+\mu)(\gamma+\mu)(1 - \Ro)$.""",
     "endemic.polynomial": r"An endemic state solves \[ \beta I^* + \mu(1 - \Ro) = 0. \]",
@@ -87,6 +86,7 @@ def test_each_kind_of_result_holds(check, about):
         ("dfe", r"\Lambda/\mu", r"\Lambda/\gamma"),
         ("endemic.I", r"\Ro - 1", r"\Ro + 1"),
         ("jacobian", r"-\beta S \\", r"\beta S \\"),
+        ("jacobian", r"-\beta I-\mu", r"-2\beta I-\mu"),
         ("dfe.characteristic", r"2\mu", r"\mu"),
         ("R0", "3.463", "3.643"),
     ],

@@ -65,6 +65,13 @@ def order_readings(results: Results, wording: Wording) -> Iterator[Reading]:
             yield Reading(replace(wording, says=f"{left}({', '.join(map(str, order))}) = {matrix}"))
 
 
+def has_infected_class(results: Results, wording: Wording) -> bool:
+    """Whether one occurs in the claim or in its shorthand."""
+    with suppress(AnalysisError), explained():
+        return not _names_in(wording).isdisjoint(x.name for x in results.derivation.r0.matrices.active)
+    return False
+
+
 def _populations(results: Results, used: Collection[str]) -> Iterator[tuple[dict[str, str], str]]:
     model, free = results.model, results.derivation.free
     sizes = [p.symbol for p in model.parameters if _SIZE.fullmatch(p.symbol.name)]

@@ -6,7 +6,12 @@ from dataclasses import dataclass, replace
 
 from symepi.check.cases import Cases
 from symepi.check.findings import Judgement
-from symepi.check.manuscript.conventions import absence_readings, order_readings, population_readings
+from symepi.check.manuscript.conventions import (
+    absence_readings,
+    has_infected_class,
+    order_readings,
+    population_readings,
+)
 from symepi.check.reviewer import Reviewer
 from symepi.check.slips.mending import Mender
 from symepi.diagnostics import InputError
@@ -55,7 +60,7 @@ class Trial:
                 with suppress(InputError):
                     splits.append(self._claim(result.readings[0]))
         self._quick = Reviewer(cases, splits, Mender(is_idle=True))
-        self._thorough = Reviewer(cases, splits, Mender())
+        self._thorough = self._quick.with_mender(Mender())
 
     def best(self, found: Found) -> Entry:
         """A qualified formula for R0 is also tried without some of the model's parameters. Raises Unreadable."""
@@ -111,7 +116,11 @@ class Trial:
         return self._claims[key]
 
     def _readings(self, found: Found) -> Iterator[Reading]:
-        yield from found.readings
+        for reading in found.readings:
+            # A wrong term with an infected class in it would vanish at the disease-free state.
+            is_moved = found.about == "jacobian" and reading.wording.says.startswith("dfe.")
+            if not (is_moved and has_infected_class(self._results, reading.wording)):
+                yield reading
         if found.form == "matrix":
             yield from order_readings(self._results, found.readings[0].wording)
 

@@ -99,7 +99,7 @@ class Glossary:
                 self._definitions[name].append(equation)
         self._ambiguous = set()
         for name, definitions in self._definitions.items():
-            if len({definition.sides[1].compact for definition in definitions}) > 1:
+            if name != R0_NAME and len({definition.sides[1].compact for definition in definitions}) > 1:
                 self._ambiguous.add(name)
 
     def name_of(self, text: Text) -> str | None:
@@ -246,11 +246,12 @@ class Glossary:
         into.lookups += 1
         if into.lookups > _MOST_LOOKUPS:
             raise Unreadable("it is too long once its shorthand is written out")
+        shown = "R0" if name == R0_NAME else name
         if name in within or len(within) > _DEEPEST:
-            raise Unreadable(f"`{name}` is defined by itself")
+            raise Unreadable(f"`{shown}` is defined by itself")
         definition = _nearest(self._definitions.get(name, []), at, into.style)
         if definition is None:
-            raise Unreadable(f"`{name}` is not a name of the model, and the text gives no formula for it")
+            raise Unreadable(f"`{shown}` is not a name of the model, and the text gives no formula for it")
         if name in self._ambiguous and _gap(definition, at) > _NEARBY:
             into.doubt = f"the text defines `{name}` in several ways"
         if self.parameter(re.sub(r"_(star|bar|hat|c)\b", "", name)):
