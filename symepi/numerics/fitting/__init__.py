@@ -1,0 +1,1 @@
+"""Parameter values from data, and which of them the data cannot tell."""

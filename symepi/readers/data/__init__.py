@@ -1,0 +1,1 @@
+"""Tables of observations, as people and spreadsheets save them."""

@@ -1,0 +1,120 @@
+"""From a table to a time series."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
+
+from symepi.diagnostics import Diagnostic, InputError
+from symepi.model.fitting import DataFile
+from symepi.readers.data.cells import Cell, Table, read_table
+from symepi.readers.data.dates import is_date, read_dates
+from symepi.readers.data.numbers import Numbers, is_missing, number_in
+
+_FAR = 5
+"""The first time is suspect if it is this many times the span of the data."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """Rising times from 0 on, and the value of each column at each of them. NaN stands for a missing one."""
+
+    times: Sequence[float]
+    columns: Mapping[str, Sequence[float]]
+    time_label: str
+    notices: tuple[str, ...] = ()
+
+
+def read_series(data: DataFile, wanted: Sequence[str]) -> Series:
+    """Raises InputError."""
+    table = read_table(data.path, [*wanted, data.time] if data.time else wanted)
+    positions = {name: table.position(name) for name in wanted}
+    clock, notices = _time_position(table, data, list(positions.values()))
+    rows, remarks = _data_rows(table, clock, list(positions.values()))
+    if not rows:
+        hint = "the first column holds numbers or dates; if another one does, name it with --time"
+        raise table.header[clock].error("this column holds no times", hint)
+
+    numbers = Numbers(rows, table.separator, data.decimal)
+    time_cells = [row[clock] for row in rows]
+    times, label = _times(time_cells, table.header[clock].content or "time", data, numbers)
+    columns = {name: numbers.column([row[n] for row in rows]) for name, n in positions.items()}
+    order = _in_order(times, time_cells)
+    kept = [n for n in order if times[n] >= 0]
+    notices = [*table.notices, *notices, *remarks, *numbers.notices]
+    if len(kept) < len(order):
+        notices.append(f"Rows before t = 0 are left out: {len(order) - len(kept)} of {len(order)}.")
+    if len(kept) > 1 and data.start is None and times[kept[0]] > _FAR * (times[kept[-1]] - times[kept[0]]):
+        notices.append(f"The data begin at t = {times[kept[0]]:g}, and the model at 0. `--start` moves its beginning.")
+
+    series = {name: [values[n] for n in kept] for name, values in columns.items()}
+    for name, values in series.items():
+        if all(map(math.isnan, values)):
+            raise table.header[positions[name]].error(f"`{name}` has no value from t = 0 on", "check it, and --start")
+    notices = [f"In `{data.path.name}`: {notice}" for notice in notices]
+    return Series([times[n] for n in kept], series, label, tuple(notices))
+
+
+def _time_position(table: Table, data: DataFile, observed: Sequence[int]) -> tuple[int, list[str]]:
+    """The first column that is not empty. R and pandas put the numbers of the rows before it, without a name."""
+    if data.time:
+        return table.position(data.time), []
+    used = [n for n, name in enumerate(table.header) if name.content or any(row[n].content for row in table.rows)]
+    first = used[0]
+    if first in observed:
+        hint = "put the times first, or name their column with --time"
+        raise table.header[first].error("the first column is taken for the times, so it cannot be observed", hint)
+    contents = [row[first].content for row in table.rows]
+    counts_rows = any(contents == [str(n + one) for n in range(len(contents))] for one in (0, 1))
+    if counts_rows and not table.header[first].content and used[1] not in observed:
+        name = table.header[used[1]].content
+        return used[1], [f"The first column only counts the rows, so `{name}` is taken for the times."]
+    return first, []
+
+
+def _data_rows(table: Table, clock: int, observed: Sequence[int]) -> tuple[list[list[Cell]], list[str]]:
+    """Words may stand above and below the data, as units, a total or a source. Between them they are an error."""
+    rows = [row for row in table.rows if not all(is_missing(row[n]) for n in (clock, *observed))]
+    timed = [n for n, row in enumerate(rows) if _may_be_time(row[clock].content)]
+    if not timed:
+        return [], []
+    first, last = timed[0], timed[-1]
+    remarks = []
+    for row in (*rows[:first], *rows[last + 1 :]):
+        remarks.append(f"Line {row[clock].line} has no time, and is left out.")
+    for row in rows[first:last]:
+        if is_missing(row[clock]):
+            raise row[observed[0]].error("this row has no time", "fill it in, or remove the row")
+    return rows[first : last + 1], remarks[:5]
+
+
+def _may_be_time(content: str) -> bool:
+    return content.lstrip("+-.,\N{MINUS SIGN}")[:1].isdigit() or is_date(content)
+
+
+def _times(cells: Sequence[Cell], name: str, data: DataFile, numbers: Numbers) -> tuple[list[float], str]:
+    """The times from the start, and what to call them."""
+    has_dates = is_date(cells[0].content)
+    if has_dates:
+        start = [] if data.start is None else [Cell(data.start.strip(), "--start", 1, data.start)]
+        moments = read_dates([*cells, *start], data.dates)
+        origin = moments.pop() if start else min(moments)
+        return [(moment - origin) / timedelta(days=1) for moment in moments], f"days from {origin.date()}"
+    times = numbers.column(cells)
+    if data.start is None:
+        return times, name
+    zero = number_in(data.start.strip(), data.decimal or "point")
+    if zero is None or is_date(data.start):
+        message = f"the start `{data.start}` is not a number, but the times in `{name}` are"
+        raise InputError(Diagnostic(message, "give the number that is t = 0, or leave the start out"))
+    return [time - zero for time in times], f"{name}, from {zero:g}"
+
+
+def _in_order(times: Sequence[float], cells: Sequence[Cell]) -> list[int]:
+    order = sorted(range(len(times)), key=times.__getitem__)
+    for before, after in pairwise(order):
+        if times[before] == times[after]:
+            hint = "keep one row for each time; if the times are in another column, name it with --time"
+            raise cells[after].error(f"line {cells[before].line} has this time too", hint)
+    return order

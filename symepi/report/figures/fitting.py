@@ -1,0 +1,48 @@
+"""The data beside the fitted curve, with the residuals below."""
+
+import math
+import textwrap
+
+from matplotlib.figure import Figure
+
+from symepi.analysis.results import Results
+from symepi.diagnostics import printable
+from symepi.numerics.fitting.estimation import Fit, fit_of_spec
+from symepi.report.figures.style import ACCENT, legend
+
+_ACROSS = 2
+_DENSE = 100
+_LABEL_WIDTH = 28
+
+
+def of_spec(figure: Figure, results: Results) -> None:
+    data_and_curves(figure, fit_of_spec(results))
+
+
+def data_and_curves(figure: Figure, fit: Fit) -> None:
+    """Two panels for each column of the data."""
+    across = min(len(fit.columns), _ACROSS)
+    down = math.ceil(len(fit.columns) / across)
+    figure.set_figheight(0.4 + 3 * down)
+    grid = figure.add_gridspec(2 * down, across, height_ratios=[3, 1] * down)
+    residual = "residual" if fit.problem.likelihood == "least-squares" else "Pearson\nresidual"
+    for n, (name, column) in enumerate(fit.columns.items()):
+        row, place = divmod(n, across)
+        above = figure.add_subplot(grid[2 * row, place])
+        below = figure.add_subplot(grid[2 * row + 1, place], sharex=above)
+        size = 3.5 if len(column.times) < _DENSE else 1.5
+        above.plot(column.times, column.data, "o", color="black", ms=size, label="data")
+        above.plot(*column.curve, color=ACCENT, label="fitted model")
+        above.set_ylabel(_label(name), parse_math=False)
+        above.tick_params(labelbottom=False)
+        below.axhline(0, color=ACCENT, lw=0.8)
+        below.plot(column.times, column.residuals, "o", color="black", ms=size)
+        below.set_xlabel(_label(fit.time_label), parse_math=False)
+        below.set_ylabel(residual)
+        below.margins(y=0.15)
+    figure.align_ylabels()
+    legend(figure, is_below=True)
+
+
+def _label(name: str) -> str:
+    return textwrap.fill(printable(name), _LABEL_WIDTH, max_lines=3, placeholder="...")
