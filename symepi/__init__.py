@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from symepi.model.model import Model
     from symepi.numerics.control.results import optimal_control
     from symepi.numerics.families import simulate_family
+    from symepi.numerics.fitting.estimation import fit
     from symepi.numerics.simulation import simulate
     from symepi.numerics.sweeps import sweep
     from symepi.numerics.uncertainty import uncertainty
@@ -40,6 +41,7 @@ __all__ = [
     "batch",
     "check_claims",
     "figure",
+    "fit",
     "from_equations",
     "load",
     "optimal_control",
@@ -60,6 +62,7 @@ _HOMES = {
     "batch": "report.batches",
     "check_claims": "check.review",
     "figure": "report.notebook",
+    "fit": "numerics.fitting.estimation",
     "from_equations": "readers.loading",
     "load": "readers.loading",
     "optimal_control": "numerics.control.results",

@@ -19,11 +19,14 @@ from typing import Any
 
 _HOMES = {
     "ControlProblem": "model.control",
+    "DataFile": "model.fitting",
+    "FitProblem": "model.fitting",
     "Flow": "model.model",
     "Indeterminate": "algebra.printing.notation",
     "Lag": "model.lag",
     "Misreading": "model.model",
     "Model": "model.model",
+    "Observation": "model.fitting",
     "Parameter": "model.model",
     "Results": "analysis.results",
     "Scenario": "model.model",

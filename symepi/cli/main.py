@@ -36,6 +36,10 @@ _EXAMPLES = {
         "seir_control --plot control.pdf": "Pontryagin's conditions, the optimum and the strategies",
         "flu.toml --only conditions": "the formulas alone",
     },
+    "fit": {
+        "flu.toml cases.csv --estimate beta,gamma --observe ill=I": "values from data",
+        "flu.toml --plot fit.pdf -o fitted.toml": "the spec's [fit], saved for --scenario",
+    },
     "import": {"model.xml -o model.toml": "an SBML file as a spec"},
 }
 
@@ -78,7 +82,8 @@ def _inputs(options: argparse.Namespace) -> list[Path]:
     """The files that the command reads. An option that names one belongs here."""
     given = vars(options)
     models = [given["model"]] if "model" in given else given.get("models", [])
-    return input_files(models, given.get("claims"), given.get("templates"))
+    tables = [Path(given[key]) for key in ("data", "scenario") if given.get(key)]
+    return [*input_files(models, given.get("claims"), given.get("templates")), *tables]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -178,6 +183,8 @@ def _parser() -> argparse.ArgumentParser:
     control.add_argument("-o", "--output", metavar="FILE.csv", help="write the controls, classes and adjoints there")
     control.add_argument("--plot", metavar="FILE", help="draw the controls and the infected, as .pdf, .svg or .png")
 
+    _add_fit(command("fit", "estimate parameters and R0 from case data", "fitting", "fit"))
+
     imported = command("import", "turn LaTeX, SBML or XPP into a spec", "importing", "import_model")
     _add_model(imported)
     imported.add_argument("-o", "--output", metavar="SPEC", help="write it there (default: print it)")
@@ -195,6 +202,29 @@ def _examples(commands: Iterable[str], most: int) -> str:
     return "examples:\n" + "\n".join(f"  {line:<{width}}  {why}" for line, why in rows)
 
 
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    _add_model(parser)
+    parser.add_argument("data", metavar="DATA", nargs="?", help="a CSV file with the times first (default: the spec's)")
+    parser.add_argument("--estimate", metavar="A,B", action="append", help="parameters, and classes at t = 0")
+    parser.add_argument(
+        "--observe", metavar="COLUMN=EXPR", action="append", help="a formula in the classes, or new(RATE); repeatable"
+    )
+    for flag, form, summary in (
+        ("--likelihood", "NAME", "least-squares (the default), poisson or negative-binomial"),
+        ("--start", "DATE", "the date or number that is t = 0 (default: the first date, or 0)"),
+        ("--time", "COLUMN", "the column of times, if it is not the first"),
+        ("--dates", "ORDER", "dmy, mdy or ymd, if the dates have two readings"),
+        ("--decimal", "MARK", "point or comma, if the numbers have two readings"),
+        ("--starts", "N", "how many searches to run (default: 8)"),
+        ("--seed", "N", "of their starting values (default: 0)"),
+        ("--plot", "FILE", "draw the data, the curve and the residuals, as .pdf, .svg or .png"),
+    ):
+        parser.add_argument(flag, metavar=form, help=summary)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("-o", "--output", metavar="FILE.toml", help="save the estimates, for --scenario")
+    _add_force(parser)
+
+
 def _add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="also replace files that symepi did not write")
 
@@ -203,7 +233,7 @@ def _add_model(parser: argparse.ArgumentParser, many: bool = False) -> None:
     kinds = "a shipped model, or a .toml, .tex, .md, .xml or .ode file"
     parser.add_argument("models" if many else "model", metavar="MODEL", nargs="+" if many else None, help=kinds)
     parser.add_argument("--system", metavar="LABEL", help="in a paper with several systems, the number or label of one")
-    parser.add_argument("--scenario", metavar="NAME", help="take the values of one of the spec's scenarios")
+    parser.add_argument("--scenario", metavar="NAME", help="one of the spec's scenarios, or a file saved by `fit`")
     for flag, form, summary in (
         ("--set", "NAME=VALUE", "give a parameter another value, or a class another initial value"),
         ("--define", "NAME=EXPR", "add a definition, or turn a parameter into one"),

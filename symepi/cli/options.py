@@ -13,6 +13,7 @@ from symepi.readers.loading import locate
 from symepi.readers.source import Text
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.reading import Options
+from symepi.report.files.outputs import protect_too
 
 _PATIENCE = 0.5
 
@@ -35,6 +36,7 @@ def model_of(options: Namespace) -> Model:
     system = None if options.system is None else Node.of(options.system, "--system")
     chosen = Options(scenario, pairs(options.set, "--set"), pairs(options.define, "--define"), infected, system)
     model = read_model(locate(options.model), chosen)
+    protect_too(model.files)
     warn(model.notices)
     return model
 

@@ -15,6 +15,7 @@ from symepi.algebra.rational.expressions import replaced
 from symepi.diagnostics import AnalysisError, Diagnostic
 from symepi.display import Mathematics
 from symepi.model.control import ControlProblem
+from symepi.model.fitting import FitProblem
 from symepi.model.lag import Lag, delayed, lags_in
 from symepi.model.seasons import are_harmonics, common_period, frequencies, mean
 from symepi.pickles import Record, as_call
@@ -136,6 +137,8 @@ class Model(Mathematics, Record):
     """Formulas in the classes that the spec takes to be non-negative. They may use the definitions."""
     control: ControlProblem | None = None
     """The spec's optimal control problem. Every other analysis takes its controls for constants."""
+    fit: FitProblem | None = None
+    """What the spec asks to be estimated from data. Every other analysis takes the given values."""
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:

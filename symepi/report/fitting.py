@@ -3,12 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
+from sympy import Expr, Rational
+
 from symepi.diagnostics import printable
 from symepi.model.fitting import LIKELIHOODS, Observation
 from symepi.model.model import DEFAULT_SCENARIO, Model
 from symepi.numerics.fitting.estimation import Fit
 from symepi.numerics.fitting.intervals import Estimate
-from symepi.report.spec_text import toml_value
 from symepi.report.terminal.layout import aligned
 from symepi.report.terminal.phrases import number
 
@@ -62,18 +63,23 @@ def scenario_text(fit: Fit) -> str:
     lines += (f"# Warning: {printable(warning)}" for warning in fit.warnings)
     lines.append("[scenarios.fitted]")
     for p, value in {**chosen.values, **model.changes.values}.items():
-        lines.append(f"{p} = {toml_value(value, model.text)}")
-    initial = {**chosen.initial, **model.changes.initial}
-    if model.scenario == DEFAULT_SCENARIO:
-        initial = dict(model.changes.initial)
-    for x, value in initial.items():
-        lines.append(f"initial.{x} = {toml_value(value, model.text)}")
+        lines.append(f"{p} = {_toml_value(value, model)}")
+    own_initial = {} if model.scenario == DEFAULT_SCENARIO else chosen.initial
+    for x, value in {**own_initial, **model.changes.initial}.items():
+        lines.append(f"initial.{x} = {_toml_value(value, model)}")
     return "\n".join(lines) + "\n"
 
 
 def is_saved_scenario(content: bytes) -> bool:
     """Whether a file in the way holds earlier estimates, and not a spec that they were copied into."""
     return content.startswith(_SCENARIO_MARK.encode()) and content.count(b"\n[") == 1
+
+
+def _toml_value(value: Expr, model: Model) -> str:
+    """A decimal where that is exact, and else a formula."""
+    if value.is_Rational and Rational(str(float(value))) == value:
+        return str(float(value))
+    return f'"{model.text(value)}"'
 
 
 def _count(fit: Fit) -> int:

@@ -78,6 +78,12 @@ def family_svg(family: Any) -> str:
     return style.rendered(partial(courses.family, family=family), "svg").decode()
 
 
+def fit_svg(fit: Any) -> str:
+    from symepi.report.figures import fitting, style
+
+    return style.rendered(partial(fitting.data_and_curves, fit=fit), "svg").decode()
+
+
 def _result(results: Results, group: str) -> str | None:
     scope, spellings = results.scope_of([group or "r0"]), report_spellings(results, with_bifurcation=False)
     notation = LatexNotation(results.model, spellings, float("inf"))

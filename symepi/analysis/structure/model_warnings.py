@@ -45,6 +45,8 @@ def _unused(system: System) -> Iterator[str]:
     written = [*model.written.values(), *model.disease_free.values(), *amounts]
     if model.control:
         written += model.control.formulas
+    if model.fit:
+        written += (observation.formula for observation in model.fit.observations)
     uses = {name: value.free_symbols for name, value in model.definitions.items()}
     used = reachable(uses, (symbol for expression in written for symbol in expression.free_symbols))
     for p in model.parameters:

@@ -147,7 +147,8 @@ class _TaylorSeries:
         if formula.is_Add:
             return sum(self.coefficient(term, k) for term in formula.args)
         if formula.is_Mul:
-            return self._product(*formula.as_two_terms(), k)
+            first, others = formula.as_two_terms()
+            return self._product(first, others, k)
         if formula.is_Pow and formula.exp.is_Integer and formula.exp > 0:
             return self._product(formula.base, formula.base ** (formula.exp - 1), k)
         if k == 0:

@@ -37,7 +37,7 @@ class Counts:
 
     def variance(self, means: Array) -> Array:
         means = _positive(means)
-        return means + means**2 / self.size
+        return np.asarray(means + means**2 / self.size)
 
     def residuals(self, data: Array, means: Array) -> tuple[Array, Array]:
         """The signed roots of the deviances, and their derivatives in the means."""

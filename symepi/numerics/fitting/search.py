@@ -106,7 +106,7 @@ def _starts(objective: Objective, count: int, seed: int) -> list[Array]:
     starts = [own] if _may_start(objective, own) else []
 
     generator = np.random.default_rng(seed)
-    drawn = []
+    drawn: list[tuple[float, Array]] = []
     for point in generator.uniform(lows, highs, (50 * _DRAWS * count, len(unknowns))):
         if len(drawn) == _DRAWS * (count - len(starts)):
             break

@@ -1,4 +1,4 @@
-"""A model as a fit sees it: formulas in the classes, the unknowns and time, and the values that the unknowns may take."""
+"""A model as a fit sees it: formulas in the classes, the unknowns and time, and what the unknowns may be."""
 
 import math
 from dataclasses import dataclass, replace

@@ -113,7 +113,7 @@ def _cleaned(content: str) -> str:
 def _body(rows: Iterator[list[Cell]], header: list[Cell]) -> list[list[Cell]]:
     names = [cell.content for cell in header]
     width = max(n for n, name in enumerate(names) if name) + 1
-    body = []
+    body: list[list[Cell]] = []
     for row in rows:
         if row[0].content.startswith("#") or [cell.content for cell in row] == names:
             continue

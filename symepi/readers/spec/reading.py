@@ -15,9 +15,11 @@ from symepi.readers.spec.document import Node
 from symepi.readers.spec.doubtful_names import misreading
 from symepi.readers.spec.dynamics import Dynamics, read_equations, read_flows
 from symepi.readers.spec.fields import Fields, plain_number
+from symepi.readers.spec.fitting import with_fit
 from symepi.readers.spec.inequalities import read_assumptions, read_region
 from symepi.readers.spec.namespace import Namespace
 from symepi.readers.spec.parameters import read_parameter, read_value
+from symepi.readers.spec.saved_scenarios import names_file, saved_scenario
 from symepi.readers.spec.studies import read_study
 
 FORMAT = 1
@@ -35,6 +37,7 @@ _TABLES = (
     "new_infections",
     "sweeps",
     "control",
+    "fit",
 )
 
 
@@ -80,6 +83,10 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
             fields.error(node.key, "`default` is the name of the spec's own values", "name this scenario otherwise")
         scenarios[name] = _scenario(node, space)
     scenario = fields.string(options.scenario)
+    if scenario and names_file(scenario, scenarios):
+        name, saved = saved_scenario(scenario)
+        scenarios[name] = _scenario(saved, space)
+        scenario = scenario.saying(name)
     if scenario and scenario.content not in scenarios:
         hint = suggest(scenario.content, scenarios, f"choose from {listing(scenarios)}")
         fields.error(scenario, f"there is no scenario `{scenario.content}`", hint)
@@ -115,6 +122,7 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         control=control,
     )
     fields.finish()
+    model = with_fit(model, top.get("fit"))
     doubts = space.doubts(valued=model.values, rates=model.written)
     rates = [*model.written.values(), *model.definitions.values()]
     return replace(model, notices=fields.notices, misreading=misreading(doubts, rates, model.written))

@@ -48,6 +48,11 @@ def protecting(inputs: Iterable[Path]) -> Iterator[None]:
         _PROTECTED.reset(token)
 
 
+def protect_too(inputs: Iterable[Path]) -> None:
+    """Add files to the enclosing `protecting` block: those that come to light only when its inputs are read."""
+    _PROTECTED.set((*_PROTECTED.get(), *inputs))
+
+
 def protected() -> tuple[Path, ...]:
     """The inputs of all the enclosing `protecting` blocks."""
     return _PROTECTED.get()
