@@ -11,9 +11,11 @@ import sympy
 from sympy import Symbol
 
 from symepi.algebra.domain import Values
-from symepi.algebra.numeric.floats import Array
+from symepi.algebra.numeric.floats import Array, Batch
+from symepi.algebra.scope import Scope
 from symepi.analysis.endemic.points import equilibria
 from symepi.analysis.results import Results
+from symepi.diagnostics import AnalysisError
 from symepi.model.model import Model
 from symepi.model.terms import linear_shape
 from symepi.numerics.linearisation import Linearisation
@@ -209,8 +211,22 @@ def r0_map(results: Results, parameters: list[Symbol]) -> tuple[Array, Array, Ar
         low, high = float(bounds.low), min(reach or 1, float(bounds.high or math.inf))
         axes.append(np.linspace(low + (high - low) / 25, high - (high - low) / 1000, _MAP))
     x, y = np.meshgrid(*axes)
-    values = r0_values(results.model, dict(zip(parameters, (x.ravel(), y.ravel()), strict=True)))
+    points = dict(zip(parameters, (x.ravel(), y.ravel()), strict=True))
+    is_allowed = _within_premises(points, scope)
+    values = np.full(x.size, np.nan)
+    if not is_allowed.any():
+        raise AnalysisError.because("the assumptions hold nowhere on the map of R0", "check them at the given values")
+    values[is_allowed] = r0_values(results.model, {p: column[is_allowed] for p, column in points.items()})
     return axes[0], axes[1], values.reshape(x.shape)
+
+
+def _within_premises(points: Mapping[Symbol, Array], scope: Scope) -> Array:
+    """Where the assumptions hold. Each other point would need an analysis of its own, and stays blank."""
+    size = len(next(iter(points.values())))
+    given = {p: np.full(size, float(value)) for p, value in scope.values.items()}
+    margins = [margin for margin in scope.domain.assumed if scope.has_values(margin)]
+    with np.errstate(all="ignore"):
+        return np.asarray(Batch(given | dict(points), scope.definitions).least(margins) > 0)
 
 
 def around_switch(results: Results) -> list[tuple[float, Trajectory]]:
