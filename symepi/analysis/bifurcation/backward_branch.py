@@ -32,13 +32,20 @@ class BackwardBranch(Counterexample):
 
 
 def attempt(steps: Derivation) -> BackwardBranch | None:
-    """The search is steered by the formula for the sign of a, where there is one."""
+    """The search is steered by the formula for the sign of a, where there is one, and else by a in floating point."""
+    from symepi.analysis.statements.search_scores import backward_coefficient
+
     if steps.parameter is None:
         return None
     manifolds = steps.centre_manifolds
     search = replace(steps.search, scope=manifolds.scope)
     wanted = _steering(manifolds.expansions)
-    return search.find(partial(at, steps), search.all_positive(wanted) if wanted else None)
+    score = None
+    if wanted and len(manifolds.expansions) == 1:
+        score = search.all_positive(wanted)
+    elif manifolds.expansions:
+        score = backward_coefficient(search, manifolds.expansions, steps.parameter)
+    return search.find(partial(at, steps), score)
 
 
 def at(steps: Derivation, values: Values) -> BackwardBranch | None:

@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 
 import numpy as np
+from sympy import Symbol
 
 from symepi.algebra.numeric.floats import Array, Batch, eigenvalues, spectral_radii
 from symepi.algebra.numeric.parameter_search import Score
 from symepi.algebra.solving.linear import Matrix
+from symepi.analysis.bifurcation.backward import Expansion
+from symepi.analysis.bifurcation.centre_manifold import Centre
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.statements.example_search import ExampleSearch
 
 _REAL = 1e-9
 _RESOLVED = 1e-10
+_SECANT_STEPS = 5
+_AT_THRESHOLD = 1e-6
 
 
 def other_than_one_state(search: ExampleSearch, branches: tuple[Branch, ...]) -> Score:
@@ -44,6 +49,79 @@ def instability(search: ExampleSearch, jacobians: list[tuple[Branch, Matrix]]) -
         return _above_threshold(search, batch, worst)
 
     return score
+
+
+def backward_coefficient(search: ExampleSearch, expansions: tuple[Expansion, ...], parameter: Symbol) -> Score:
+    """The coefficient a of the centre manifold, relative to the size of its terms, with the parameter moved to R0 = 1.
+
+    It needs no formula for the threshold or the null vectors. Of several cycles of infection, the best one counts.
+    """
+    interval = search.scope.domain.interval(parameter)
+
+    def score(batch: Batch) -> Array:
+        best = np.full(batch.size, -np.inf)
+        for each in expansions:
+            critical = _at_threshold(batch, each.cycle.block, parameter)
+            value = critical.columns[parameter]
+            is_valid = abs(spectral_radii(critical.matrices(each.cycle.block)) - 1) < _AT_THRESHOLD
+            is_valid &= spectral_radii(critical.matrices(search.r0.matrices.K)) < 1 + _AT_THRESHOLD
+            is_valid &= (value > float(interval.low)) & (value < float(interval.high or np.inf))
+            is_valid &= critical.least([*search.provisos, *search.scope.domain.assumed]) > 0
+            if is_valid.any():
+                best = np.fmax(best, np.where(is_valid, _relative_coefficient(each.centre, critical), -np.inf))
+        return best
+
+    return score
+
+
+def on_one_side(search: ExampleSearch, score: Score, side: int) -> Score:
+    """The score, but no more than the distance of R0 from 1 on that side: 1 for above, and -1 for below."""
+
+    def limited(batch: Batch) -> Array:
+        radius = spectral_radii(batch.matrices(search.r0.matrices.K))
+        return np.asarray(np.minimum(score(batch), side * (radius - 1) / (radius + 1)))
+
+    return limited
+
+
+def _at_threshold(batch: Batch, cycle: Matrix, parameter: Symbol) -> Batch:
+    """The secant method on log R0 against the logarithm of the parameter. For a power law one step is exact."""
+
+    def log_radius(place: Array) -> Array:
+        return np.asarray(np.log(spectral_radii(batch.including({parameter: np.exp(place)}).matrices(cycle))))
+
+    place = np.log(batch.columns[parameter])
+    height = log_radius(place)
+    step = np.full(batch.size, -0.5)
+    for _ in range(_SECANT_STEPS):
+        place = place + step
+        previous, height = height, log_radius(place)
+        is_far = abs(height) > _AT_THRESHOLD / 10
+        if not is_far.any():
+            break
+        step = np.where(is_far, step * height / (previous - height), 0)
+    return batch.including({parameter: np.exp(place)})
+
+
+def _relative_coefficient(centre: Centre, batch: Batch) -> Array:
+    """a over the sum of the sizes of its terms, at points with R0 = 1."""
+    reached = [x for x in centre.infected if x in centre.right]
+    left = _null_vectors(batch.matrices(centre.jacobian.restricted(list(centre.left))).transpose(0, 2, 1))
+    right = _null_vectors(batch.matrices(centre.jacobian.restricted(reached)))
+    entries = dict(zip(centre.left.values(), left.T, strict=True))
+    entries |= {centre.right[x]: column for x, column in zip(reached, right.T, strict=True)}
+    infected = batch.including(entries)
+    entries |= {name: infected(response) for name, response in centre.uninfected.items()}
+    signed = batch.including(entries)
+    sizes = batch.including({name: abs(column) for name, column in entries.items()})
+    a = signed(centre.a.numerator) * np.sign(signed(centre.a.denominator))
+    return np.asarray(a / abs(sizes(centre.a.magnitude)))
+
+
+def _null_vectors(matrices: Array) -> Array:
+    """For each matrix, the singular vector of its least singular value. Its entries are known to have one sign."""
+    finite = np.nan_to_num(matrices, nan=0, posinf=0, neginf=0)
+    return np.asarray(abs(np.linalg.svd(finite)[2][:, -1, :]))
 
 
 def states_of(branch: Branch, batch: Batch) -> Iterator[tuple[Batch, Array]]:
