@@ -120,7 +120,8 @@ def _rational_curve(path: Continuation) -> Chain | None:
     if [len(face) for face in family.faces] != [len(family.classes)]:
         return None
     with suppress(NotRational, NotIsolated):
-        chains = close_loop(family, family.faces[0], family.system.scope.fork(), (path.parameter,)).solutions.chains
+        solutions = close_loop(family, family.faces[0], family.system.scope.fork(), (path.parameter,)).solutions
+        chains = solutions.chains if solutions.is_complete else ()
         curves = [chain for chain in chains if len(chain.unknowns) == 1 and not chain.equations]
         if len(curves) == 1 and not any(positive_points(chain) for chain in chains if chain is not curves[0]):
             return curves[0]

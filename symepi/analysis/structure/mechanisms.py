@@ -68,11 +68,13 @@ class _Places:
         """Exits from a class that only the disease fills, beyond those of the others. A natural death must remain."""
         exits = [move for move in self._moves if move.target is None and move.source not in self.occupied]
         others = [move for move in self._moves if move not in exits]
+        natural = {p for move in others if move.target is None for p in move.size.free_symbols}
         off: Switches = {}
         for move in exits:
             for term in sympy.Add.make_args(move.size):
                 trial = off | self._switches([move._replace(size=term)], others)
-                if move.is_linear and not any(_stops(each, trial) for each in exits if each.is_linear):
+                is_mortal = not any(_stops(each, trial) for each in exits if each.is_linear)
+                if move.is_linear and is_mortal and natural.isdisjoint(trial):
                     off = trial
         return off
 
