@@ -52,6 +52,7 @@ def mechanisms(graph: FlowGraph, transmission: Transmission, occupied: Iterable[
         "vaccine failure": places.vaccine_failure(),
         "saturation": places.saturation(),
         "recovery without immunity": places.recovery_without_immunity(),
+        "movement of susceptibles": places.movement(),
     }
     return tuple(Mechanism(name, off) for name, off in found.items() if off)
 
@@ -93,6 +94,11 @@ class _Places:
     def vaccine_failure(self) -> Switches:
         """Incidence in a protected class."""
         return self._switched(move for move in self._incidences if move.source in self._protected)
+
+    def movement(self) -> Switches:
+        """Moves between the susceptibles of different patches or groups."""
+        susceptible = self._susceptible
+        return self._switched(m for m in self._moves if m.source in susceptible and m.target in susceptible)
 
     def relapse(self) -> Switches:
         """Moves back to an earlier stage of the infection."""
@@ -165,9 +171,13 @@ class _Places:
         return protected
 
     @cached_property
+    def _susceptible(self) -> set[Symbol]:
+        return set(self._hosts) - self._protected
+
+    @cached_property
     def _returns(self) -> list[_Move]:
         """The moves to a susceptible class that births renew as well, from a class that is less susceptible."""
-        susceptible = set(self._hosts) - self._protected
+        susceptible = self._susceptible
         renewed = {x for x in susceptible if (None, x) in self.graph.amounts}
         return [m for m in self._moves if m.is_linear and m.target in renewed and m.source not in susceptible]
 
