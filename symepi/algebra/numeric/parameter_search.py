@@ -126,7 +126,8 @@ class _Search:
 
     def scored(self, columns: Mapping[Symbol, Array]) -> Array:
         """The score of each point; the lowest where it is undefined, or an assumption fails."""
-        batch, assumed = self._batch(columns), self.scope.domain.assumed
+        batch = self._batch(columns)
+        assumed = [margin for margin in self.scope.domain.assumed if margin.symbols <= batch.columns.keys()]
         with np.errstate(all="ignore"):
             scores = self.score(batch)
             if assumed:

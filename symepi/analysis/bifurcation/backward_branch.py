@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
-from symepi.algebra.domain import Values
+from symepi.algebra.domain import POSITIVE, Values
 from symepi.algebra.point import rounded
-from symepi.algebra.rational.function import RationalFunction
-from symepi.analysis.bifurcation.backward import Expansion
+from symepi.algebra.solving.linear import Matrix
 from symepi.analysis.bifurcation.transcritical import continuation_of, critical_point
+from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.analysis.statements.proof import Counterexample
 
 if TYPE_CHECKING:
@@ -32,25 +32,29 @@ class BackwardBranch(Counterexample):
 
 
 def attempt(steps: Derivation) -> BackwardBranch | None:
-    """The search is steered by the formula for the sign of a, where there is one, and else by a in floating point."""
+    """Each cycle of infection is searched in turn: by the formula for the sign of a, or else by a in floating point."""
     from symepi.analysis.statements.search_scores import backward_coefficient
 
     if steps.parameter is None:
         return None
     manifolds = steps.centre_manifolds
     search = replace(steps.search, scope=manifolds.scope)
-    wanted = _steering(manifolds.expansions)
-    score = None
-    if wanted and len(manifolds.expansions) == 1:
-        score = search.all_positive(wanted)
-    elif manifolds.expansions:
-        score = backward_coefficient(search, manifolds.expansions, steps.parameter)
-    return search.find(partial(at, steps), score)
+    found = search.find(partial(at, steps), None)
+    for expansion in manifolds.expansions:
+        p = _parameter_of(expansion.cycle, steps)
+        if found or expansion.negative or p is None:
+            continue
+        if expansion.condition and expansion.threshold and len(manifolds.expansions) == 1:
+            score = search.all_positive([expansion.condition, expansion.threshold])
+        else:
+            score = backward_coefficient(search, expansion, p)
+        found = search.find(partial(at, steps, parameter=p), score)
+    return found
 
 
-def at(steps: Derivation, values: Values) -> BackwardBranch | None:
-    """The example, if these values are one once the bifurcation parameter is moved to R0 = 1."""
-    search, p = steps.search, steps.parameter
+def at(steps: Derivation, values: Values, parameter: Symbol | None = None) -> BackwardBranch | None:
+    """The example, if these values are one once the parameter, by default the model's own, is moved to R0 = 1."""
+    search, p = steps.search, parameter or steps.parameter
     if p is None or not search.allows(values):
         return None
     critical = critical_point(search, p, values)
@@ -61,15 +65,18 @@ def at(steps: Derivation, values: Values) -> BackwardBranch | None:
     return BackwardBranch(values=search.named({**values, p: value}), parameter=p)
 
 
-def _steering(expansions: tuple[Expansion, ...]) -> list[RationalFunction]:
-    """Functions that are all positive where the bifurcation is backward, and R0 = 1 can be reached."""
-    for each in expansions:
-        if each.condition and each.threshold:
-            return [each.condition, each.threshold]
-    for each in expansions:
-        if each.condition and each.cycle.margin:
-            return [each.condition, -each.cycle.margin]
-    return []
+def _parameter_of(cycle: Cycle, steps: Derivation) -> Symbol | None:
+    """The bifurcation parameter if it moves this cycle, and else a rate of transmission that does."""
+    r0 = steps.r0
+
+    def parameters_in(matrix: Matrix) -> set[Symbol]:
+        return {p for _, _, entry in matrix.entries() for p in r0.scope.leaves(entry)}
+
+    moving = parameters_in(cycle.block)
+    if steps.parameter in moving:
+        return steps.parameter
+    moving -= parameters_in(r0.matrices.V)
+    return next((p for p in steps.search.symbols if p in moving and r0.scope.domain.interval(p) == POSITIVE), None)
 
 
 def _between(first: Fraction, second: Fraction, preferred: Fraction) -> Fraction:

@@ -51,25 +51,22 @@ def instability(search: ExampleSearch, jacobians: list[tuple[Branch, Matrix]]) -
     return score
 
 
-def backward_coefficient(search: ExampleSearch, expansions: tuple[Expansion, ...], parameter: Symbol) -> Score:
+def backward_coefficient(search: ExampleSearch, expansion: Expansion, parameter: Symbol) -> Score:
     """The coefficient a of the centre manifold, relative to the size of its terms, with the parameter moved to R0 = 1.
 
-    It needs no formula for the threshold or the null vectors. Of several cycles of infection, the best one counts.
+    It needs no formula for the threshold or the null vectors. The other cycles of infection must stay below 1.
     """
     interval = search.scope.domain.interval(parameter)
+    cycle = expansion.cycle.block
 
     def score(batch: Batch) -> Array:
-        best = np.full(batch.size, -np.inf)
-        for each in expansions:
-            critical = _at_threshold(batch, each.cycle.block, parameter)
-            value = critical.columns[parameter]
-            is_valid = abs(spectral_radii(critical.matrices(each.cycle.block)) - 1) < _AT_THRESHOLD
-            is_valid &= spectral_radii(critical.matrices(search.r0.matrices.K)) < 1 + _AT_THRESHOLD
-            is_valid &= (value > float(interval.low)) & (value < float(interval.high or np.inf))
-            is_valid &= critical.least([*search.provisos, *search.scope.domain.assumed]) > 0
-            if is_valid.any():
-                best = np.fmax(best, np.where(is_valid, _relative_coefficient(each.centre, critical), -np.inf))
-        return best
+        critical = _at_threshold(batch, cycle, parameter)
+        value = critical.columns[parameter]
+        is_valid = abs(spectral_radii(critical.matrices(cycle)) - 1) < _AT_THRESHOLD
+        is_valid &= spectral_radii(critical.matrices(search.r0.matrices.K)) < 1 + _AT_THRESHOLD
+        is_valid &= (value > float(interval.low)) & (value < float(interval.high or np.inf))
+        is_valid &= critical.least([*search.provisos, *search.scope.domain.assumed]) > 0
+        return np.where(is_valid, _relative_coefficient(expansion.centre, critical), -np.inf)
 
     return score
 
