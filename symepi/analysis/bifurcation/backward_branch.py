@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class BackwardBranch(Counterexample):
-    """The bifurcation parameter lies between the fold and the threshold, if the fold was found."""
+    """The bifurcation parameter lies between the fold and the threshold, if the fold was isolated."""
 
     parameter: Symbol
 
@@ -60,7 +60,7 @@ def at(steps: Derivation, values: Values, parameter: Symbol | None = None) -> Ba
     critical = critical_point(search, p, values)
     if critical is None or critical.direction != "backward":
         return None
-    fold = continuation_of(search, p, values).lowest_fold(critical.value)
+    fold = continuation_of(search, p, values).lowest_fold(critical.value, may_search=False)
     value = _between(fold.value, critical.value, values[p]) if fold else rounded(critical.value, 6)
     return BackwardBranch(values=search.named({**values, p: value}), parameter=p)
 

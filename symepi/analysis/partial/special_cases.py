@@ -73,7 +73,7 @@ class SpecialCases:
         if not removed or any(removed <= other for other in failed):
             return False
         smaller = self._without(removed)
-        if smaller is None or smaller.verdicts.proved(key) is None:
+        if smaller is None or not _is_proved(smaller, key):
             failed.append(removed)
             return False
         return True
@@ -113,11 +113,18 @@ class SpecialCases:
         """The steps of the smaller model. None if it is no epidemic any more, or breaks an assumption of the spec."""
         if removed not in self._smaller:
             self._smaller[removed] = None
-            smaller = type(self._steps)(self._steps.model.with_constants(self._constants(removed)))
+            smaller = self._steps.special_case(self._constants(removed))
             with suppress(AnalysisError), explained():
                 if smaller.r0.cycles and not smaller.system.unmet and _can_be_endemic(smaller):
                     self._smaller[removed] = smaller
         return self._smaller[removed]
+
+
+def _is_proved(steps: Derivation, key: str) -> bool:
+    """Local stability is the most costly statement, and is hardly ever proved where the state may not be unique."""
+    if key == "stable_above_threshold" and not steps.verdicts.proved("unique_above_threshold"):
+        return False
+    return steps.verdicts.proved(key) is not None
 
 
 def _can_be_endemic(steps: Derivation) -> bool:
