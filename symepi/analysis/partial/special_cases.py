@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from sympy import Expr, S, Symbol
 
-from symepi.algebra.budget import SPECIAL_CASE_CLASSES, explained
+from symepi.algebra.budget import SECOND_CASE_CLASSES, SPECIAL_CASE_CLASSES, explained
 from symepi.analysis.statements.set_zeros import set_zeros
 from symepi.analysis.statements.statement import Statement
 from symepi.analysis.structure.mechanisms import Mechanism, mechanisms
@@ -50,13 +50,15 @@ class SpecialCases:
     def minimal(self, key: str) -> list[SpecialCase]:
         """Special cases in which the statement is proved, and to which no mechanism could be put back.
 
-        All mechanisms go out first. Then they are put back one by one, in one order and in the opposite one.
+        All mechanisms go out first. Then they are put back one by one; in a small model, in the opposite order too.
         """
         names = [mechanism.name for mechanism in self._mechanisms]
         failed: list[_Removed] = []
         if not self._holds(key, frozenset(names), failed):
             return []
-        found = {self._put_back(key, order, failed) for order in (names, names[::-1])}
+        found = {self._put_back(key, names, failed)}
+        if len(self._steps.model.classes) <= SECOND_CASE_CLASSES:
+            found.add(self._put_back(key, names[::-1], failed))
         least = [removed for removed in found if not any(other < removed for other in found)]
         cases = [self._special_case(key, removed) for removed in least]
         return sorted(cases, key=lambda case: (len(case.without), len(case.set), case.without))

@@ -132,7 +132,7 @@ def test_a_condition_holds_at_its_example():
 
 def test_the_stable_ranges_end_where_the_eigenvalues_cross():
     given = {"Lambda": 2, "beta": 9.5, "c": 5, "mu": 0.8, "p": 0.9, "k": 0.7, "sigma": 1, "r": 1, "d": 20}
-    model = symepi.load(FOLDER / "tb_standard.toml", set=given)
+    model = symepi.load(FOLDER / "tb_standard.toml", values=given)
     first, last = of_kind(symepi.analyze(model).endemic.stable_above_threshold, "along")
     assert (first.r0[0], last.r0[1]) == (1, None)
 
@@ -165,7 +165,7 @@ def test_a_backward_bifurcation_is_found_without_a_formula_for_it():
     results = published("malaria_logistic")
     assert results.bifurcation.backward_possible.status == "proved"
     example = results.dfe.globally_stable_below_threshold.counterexample
-    there = symepi.analyze(symepi.load(FOLDER / "malaria_logistic.toml", set={p: str(x) for p, x in example.items()}))
+    there = symepi.analyze(symepi.load(FOLDER / "malaria_logistic.toml", values={p: str(x) for p, x in example.items()}))
     flow, values = Flow(results.model), {p: float(Fraction(x)) for p, x in example.items()}
     assert flow.growth([there.dfe.values[x.name] for x in flow.classes], values) < 0
     state = np.array([there.endemic.points[0].values[x.name] for x in flow.classes])
