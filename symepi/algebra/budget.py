@@ -151,6 +151,13 @@ DELAY_GRID = 48
 REGION_CLASSES = 24
 """The classes of a model whose feasible region is inferred."""
 
+# Weaker theorems
+
+SPECIAL_CASE_CLASSES = 10
+"""The classes of a model whose special cases are tried."""
+SECOND_CASE_CLASSES = 5
+"""Those of one in which a second special case is looked for, beside the first that was found."""
+
 # Searches
 
 SEARCHED_CLASSES = 16

@@ -1,12 +1,12 @@
 """The steps of the analysis, and what each one needs. A step runs when it is first read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, wraps
 from typing import TypeVar, cast
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from symepi.algebra.budget import DESCARTES_DEGREE, TooLarge, explained
 from symepi.algebra.undefined import Undefined
@@ -35,6 +35,7 @@ from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.outbreak.eliminated import written_out_outbreak
 from symepi.analysis.outbreak.results import Outbreak, is_closed
+from symepi.analysis.partial.theorems import PartialTheorems
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
 from symepi.analysis.r0.related_models import threshold_for_shares
@@ -95,6 +96,7 @@ class Derivation:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.verdicts = Verdicts(self)
+        self.partial = PartialTheorems(self)
         self._failures: dict[str, tuple[Diagnostic, ...]] = {}
 
     @_step
@@ -141,6 +143,10 @@ class Derivation:
             if smaller.r0.cycles:
                 return smaller
         return None
+
+    def special_case(self, constants: Mapping[Symbol, Expr]) -> "Derivation":
+        """The steps of the model in which these parameters are numbers. They are good for proofs alone."""
+        return _ProofsOnly(self.model.with_constants(constants))
 
     @_step
     def notices(self) -> tuple[str, ...]:
@@ -410,3 +416,12 @@ class _Draft(Derivation):
 
     def _is_drafted(self, step: str) -> bool:
         return False
+
+
+class _ProofsOnly(Derivation):
+    """One of the many special cases of a model. Its local stability comes from a Lyapunov function or a loop alone."""
+
+    @_step
+    def stability(self) -> EndemicStability:
+        """Left out, since it searches for an unstable state, and its determinants take longer than all the rest."""
+        raise TooLarge

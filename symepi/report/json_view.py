@@ -17,11 +17,17 @@ from symepi.analysis.endemic.points import EndemicPoint
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.endemic.sign_table import SignPattern
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
+from symepi.analysis.partial.along import Along
+from symepi.analysis.partial.conditions import Condition
+from symepi.analysis.partial.special_cases import SpecialCase
+from symepi.analysis.partial.theorems import PartialTheorem
 from symepi.analysis.results import Results
 from symepi.analysis.statements.proof import ProvedSign
 from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.table import TABLE
 from symepi.check.findings import Review
 from symepi.report.claims_json import review_data
+from symepi.report.partial import hypothesis
 from symepi.report.premises import premises_data
 from symepi.report.proofs import fractions, method
 from symepi.report.selection import Selection, select
@@ -292,6 +298,8 @@ class _View:
         for key, values in (("counterexample", statement.counterexample), ("example", statement.example)):
             if values is not None:
                 data[key] = fractions(values)
+        if statement.partial or statement.status != "proved":
+            data["partial"] = [self._partial(theorem, statement) for theorem in statement.partial]
         if statement.proofs:
             data["certificates"] = [
                 {
@@ -301,6 +309,22 @@ class _View:
                 }
                 for proof in statement.proofs
             ]
+        return data
+
+    def _partial(self, theorem: PartialTheorem, statement: Statement) -> dict[str, Any]:
+        data: dict[str, Any] = {"kind": theorem.kind}
+        if isinstance(theorem, SpecialCase):
+            data["set"] = {p.name: int(x) if x.is_Integer else float(x) for p, x in theorem.set.items()}
+            data["without"] = list(theorem.without)
+            data["assumed"] = [self._formula(formula) for formula in theorem.assumed]
+            data["method"] = theorem.statement.method
+        elif isinstance(theorem, Condition):
+            data["positive"] = [self._formula(formula) for formula in theorem.positive]
+            data["example"] = fractions(theorem.example)
+        elif isinstance(theorem, Along):
+            data["parameter"] = theorem.parameter.name
+            data["r0"] = list(theorem.r0)
+        data["theorem"] = f"{TABLE[statement.key].wording}, {hypothesis(theorem, statement)}."
         return data
 
     def _claim(self, proof: ProvedSign) -> str:

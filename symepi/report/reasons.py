@@ -15,9 +15,10 @@ from symepi.algebra import budget
 from symepi.analysis.endemic.judged_branch import BranchStatement
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.statements.proof import Proof
-from symepi.analysis.statements.statement import Statement
+from symepi.analysis.statements.statement import Instead, Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.diagnostics import listing
+from symepi.report.partial import sentences
 
 SYNTAX: dict[str, Any] = {
     "block_start_string": "<%",
@@ -36,8 +37,10 @@ _PLAIN = jinja2.Environment(**SYNTAX)
 _REASON = re.compile(r"<% block reason %>(.*?)<% endblock %>", re.DOTALL)
 
 
-def in_words(value: Statement | Lyapunov) -> str:
-    """The reason of a statement, or the invariance argument of a Lyapunov function."""
+def in_words(value: Statement | Lyapunov | Instead) -> str:
+    """The reason of a statement, its weaker theorems, or the invariance argument of a Lyapunov function."""
+    if isinstance(value, Instead):
+        return " ".join(sentences(value.statement))
     if isinstance(value, Lyapunov):
         return _said("proofs/parts/invariant_set", candidate=value.candidate)
     if isinstance(value, BranchStatement):
@@ -58,13 +61,13 @@ def in_words(value: Statement | Lyapunov) -> str:
 
 def qualifications(statement: Statement) -> str:
     """The sentences that limit a statement to some of the classes, or to a special case."""
-    sentences = []
+    limits = []
     if statement.left_out:
         counts = "only counts" if len(statement.left_out) == 1 else "only count"
-        sentences.append(f"This leaves out {listing(statement.left_out)}, which {counts}.")
+        limits.append(f"This leaves out {listing(statement.left_out)}, which {counts}.")
     if statement.zeros:
-        sentences.append(f"This is for {listing(f'{p} = 0' for p in statement.zeros)}.")
-    return " ".join(sentences)
+        limits.append(f"This is for {listing(f'{p} = 0' for p in statement.zeros)}.")
+    return " ".join(limits)
 
 
 def reason_of(proof: Proof, statement: Statement) -> str:

@@ -63,13 +63,13 @@ class Continuation:
     def scope_at(self, value: Fraction) -> Scope:
         return self.search.scope.fork({**self.values, self.parameter: value})
 
-    def lowest_fold(self, threshold: Fraction) -> Fold | None:
+    def lowest_fold(self, threshold: Fraction, may_search: bool = True) -> Fold | None:
         """The one with the smallest R0 below 1, on a branch that leaves the `threshold` backwards."""
         try:
             turns = self._turning_values()
             is_numerical = False
         except (NotRational, NotIsolated, TooLarge):
-            turns = list(self._last_with_states(threshold))
+            turns = list(self._last_with_states(threshold)) if may_search else []
             is_numerical = True
         folds = []
         for value in turns:
@@ -90,16 +90,35 @@ class Continuation:
         """At zero delay. Raises TooLarge or NotRational where they cannot be isolated."""
         found: list[HopfPoint] = []
         for face, chain in self._curves:
-            scope = self.family.system.scope.fork()
-            for block in linearise(self.family, face, populations, scope).matrix.blocks():
-                if len(block.labels) > HOPF_ORDER or any(e.size > HOPF_CURVE_TERMS for e in chain.equations.values()):
-                    raise TooLarge
-                if len(block.labels) > 1:
-                    determinant = _hurwitz(characteristic(block.map(chain.at), scope)[1:])
+            for coefficients in self._characteristic(face, chain, populations):
+                if len(coefficients) > 1:
+                    determinant = _hurwitz(coefficients)
                     with suppress(NotIsolated):
                         points = positive_points(chain, [determinant])
                         found += filter(None, (self._hopf(point, face, chain, determinant) for point in points))
         return sorted(found, key=lambda point: point.value)
+
+    def crossing_functions(
+        self, face: Face, chain: Chain, populations: Sequence[Sequence[Symbol]]
+    ) -> list[RationalFunction]:
+        """Along the curve, an eigenvalue can reach the imaginary axis only where one of these is 0 or infinite."""
+        functions = []
+        for coefficients in self._characteristic(face, chain, populations):
+            functions += [coefficient.denominator for coefficient in coefficients]
+            functions.append(coefficients[-1])
+            if len(coefficients) > 1:
+                functions.append(_hurwitz(coefficients))
+        return functions
+
+    def _characteristic(
+        self, face: Face, chain: Chain, populations: Sequence[Sequence[Symbol]]
+    ) -> Iterator[list[RationalFunction]]:
+        """For each block of the Jacobian along the curve, its characteristic polynomial without the leading 1."""
+        scope = self.family.system.scope.fork()
+        for block in linearise(self.family, face, populations, scope).matrix.blocks():
+            if len(block.labels) > HOPF_ORDER or any(e.size > HOPF_CURVE_TERMS for e in chain.equations.values()):
+                raise TooLarge
+            yield characteristic(block.map(chain.at), scope)[1:]
 
     @cached_property
     def _curves(self) -> list[tuple[Face, Chain]]:

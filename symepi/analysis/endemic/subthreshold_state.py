@@ -11,6 +11,7 @@ from sympy import Symbol
 
 from symepi.algebra.domain import Values
 from symepi.algebra.point import rounded
+from symepi.analysis.bifurcation.backward_branch import BackwardBranch
 from symepi.analysis.statements.proof import Counterexample
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def attempt(steps: Derivation) -> SubthresholdState | None:
     backward, p = steps.verdicts.counterexample("never_backward"), steps.parameter
     if backward is None or p is None:
         return None
+    if isinstance(backward, BackwardBranch):
+        p = backward.parameter
     example = {Symbol(name): value for name, value in backward.values.items()}
     nearby = [{**example, p: rounded(example[p] * (1 + nudge), 9)} for nudge in _NUDGES]
     return steps.search.first_confirmed(partial(at, steps), [example, *nearby])

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from sympy import Symbol
 
@@ -16,6 +16,7 @@ from symepi.display import in_words
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
+    from symepi.analysis.partial.theorems import PartialTheorem
 
 Status: TypeAlias = Literal["proved", "refuted", "undecided"]
 
@@ -63,6 +64,16 @@ class Statement:
             return ()
         return self.steps.verdicts.theorems(self.key)
 
+    @property
+    def partial(self) -> tuple[PartialTheorem, ...]:
+        """What is proved instead, strongest first. For `backward_possible`, where the bifurcation is not backward."""
+        return self.steps.partial[self.key]
+
+    @property
+    def instead(self) -> str:
+        """The theorems of `partial` in words, and the mechanism that a counterexample needs."""
+        return in_words(Instead(self)) if self.partial else ""
+
     def negated(self) -> Statement:
         """That the statement fails for some values. A counterexample to it is an example of that."""
         return replace(self, status=_OPPOSITE[self.status], counterexample=self.example, example=self.counterexample)
@@ -71,3 +82,9 @@ class Statement:
         values = (("counterexample", self.counterexample), ("example", self.example))
         given = "".join(f", {name}={found!r}" for name, found in values if found is not None)
         return f"Statement(status={self.status!r}, reason={self.reason!r}{given})"
+
+
+class Instead(NamedTuple):
+    """Asks for the words of a statement's weaker theorems, rather than for its reason."""
+
+    statement: Statement

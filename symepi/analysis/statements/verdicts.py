@@ -76,6 +76,13 @@ class Verdicts:
         """The complete proof by one of the statement's own methods. It may be for zero delay."""
         return next((theorem for theorem in self.theorems(key) if theorem.is_complete), None)
 
+    def proved(self, key: str) -> Statement | None:
+        """The statement if it is proved, in whatever way. No counterexample is searched for."""
+        proof = self._proved(key)
+        if proof is None or (self._steps.model.delays and TABLE[key].delays == "left open"):
+            return None
+        return self._qualified(Statement(key, "proved", proof, self._steps))
+
     def lyapunov(self, key: str) -> Lyapunov | None:
         """The function behind a statement of global stability, or behind its strongest weaker theorem."""
         proof = self._proved(key)

@@ -145,9 +145,9 @@ class _Places:
         """The moves into an infected class that need another infected class than their source."""
         found = []
         for move in self._moves:
-            if move.source and move.target in self.infected:
-                if (self.graph.system.needed(move.shape) - {move.source}) & self.infected:
-                    found.append(move)
+            partners = self.graph.system.needed(move.shape) - {move.source}
+            if move.source and move.target in self.infected and partners & self.infected:
+                found.append(move)
         return found
 
     @cached_property

@@ -26,7 +26,8 @@ def judge_theorem(case: Case, wording: str) -> Finding:
     fixed = dict(case.setting.values)
     statement = _statement(Results(case.model.with_constants(fixed)) if fixed else case.results, wording)
     witness = Witness(statement.counterexample) if statement.counterexample else None
-    return Finding(wording, _VERDICTS[statement.status], statement.reason, witness=witness)
+    reason = f"{statement.reason} {statement.instead}".rstrip()
+    return Finding(wording, _VERDICTS[statement.status], reason, witness=witness)
 
 
 def _statement(results: Results, wording: str) -> Statement:

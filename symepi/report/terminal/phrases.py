@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from symepi.analysis.statements.statement import Statement
+from symepi.report.partial import sentences
 from symepi.report.proofs import exact
 
 STABILITY = {True: "stable", False: "unstable", None: "stability undecided"}
@@ -35,7 +36,12 @@ def status(statement: Statement) -> str:
     """The verdict, and unless it is "proved", its reason and any counterexample."""
     if statement.status == "proved":
         return "proved"
-    return f"{statement.status}. {statement.reason}{exact_values(statement.counterexample)}"
+    return f"{statement.status}. {statement.reason}{exact_values(statement.counterexample)}{instead(statement)}"
+
+
+def instead(statement: Statement) -> str:
+    """What is proved in place of the statement, each theorem on a line of its own."""
+    return "".join(f"\n    {sentence}" for sentence in sentences(statement))
 
 
 def exact_values(values: Mapping[str, Fraction] | None) -> str:

@@ -8,6 +8,7 @@ from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.judged_branch import JudgedBranch
 from symepi.analysis.results import Results
 from symepi.report.conditions import as_inequality
+from symepi.report.partial import sentences
 from symepi.report.terminal.layout import aligned, indented, shortened
 from symepi.report.terminal.phrases import STABILITY, coordinates, eigenvalue, exact_values, number, numerical, status
 from symepi.report.verdicts import verdicts
@@ -61,7 +62,12 @@ class Sections:
     def verdicts(self) -> Iterator[str]:
         """What is proved, refuted or undecided about the model as a whole."""
         yield "For all parameter values"
-        yield from aligned((verdict.status, verdict.claim) for verdict in verdicts(self.results))
+        rows = []
+        for verdict in verdicts(self.results):
+            rows.append((verdict.outcome, verdict.claim))
+            if verdict.instead:
+                rows.append(("", f"  {verdict.instead}"))
+        yield from aligned(rows)
 
     def dfe(self) -> Iterator[str]:
         """The disease-free state and its stability."""
@@ -127,6 +133,8 @@ class Sections:
             value, a, b = (number(quantity.value) for quantity in (found.threshold, found.a, found.b))
             yield f"  {p} = {value} there; the centre-manifold coefficients (a, b) are ({a}, {b})"
         yield f"  Backward bifurcation: {_POSSIBLE[backward.status]}. {backward.reason}{exact_values(backward.example)}"
+        for sentence in sentences(backward, with_conditions=False):
+            yield f"    {sentence}"
         if found.condition is not None:
             place = " at R0 = 1" if found.threshold.formula is None else ""
             yield f"  It is backward where {self._formula(found.condition)} > 0{place}"

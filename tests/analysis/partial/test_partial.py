@@ -31,7 +31,9 @@ class Flow:
         return np.linalg.eigvals(self._jacobian(state, [values[name] for name in self.names])).real.max()
 
     def limit(self, start, values):
-        solution = solve_ivp(lambda _, x: self.rights(x, values), (0, 2e4), start, method="LSODA", rtol=1e-8, atol=1e-11)
+        solution = solve_ivp(
+            lambda _, x: self.rights(x, values), (0, 2e4), start, method="LSODA", rtol=1e-8, atol=1e-11
+        )
         return solution.y[:, -1]
 
 
@@ -165,7 +167,9 @@ def test_a_backward_bifurcation_is_found_without_a_formula_for_it():
     results = published("malaria_logistic")
     assert results.bifurcation.backward_possible.status == "proved"
     example = results.dfe.globally_stable_below_threshold.counterexample
-    there = symepi.analyze(symepi.load(FOLDER / "malaria_logistic.toml", values={p: str(x) for p, x in example.items()}))
+    there = symepi.analyze(
+        symepi.load(FOLDER / "malaria_logistic.toml", values={p: str(x) for p, x in example.items()})
+    )
     flow, values = Flow(results.model), {p: float(Fraction(x)) for p, x in example.items()}
     assert flow.growth([there.dfe.values[x.name] for x in flow.classes], values) < 0
     state = np.array([there.endemic.points[0].values[x.name] for x in flow.classes])
