@@ -7,7 +7,6 @@ from symepi.analysis.results import Results
 from symepi.analysis.statements.statement import Statement, Status
 from symepi.analysis.statements.table import TABLE, Topic
 from symepi.diagnostics import listing
-from symepi.report.partial import briefly
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
@@ -18,13 +17,6 @@ class SummaryLine(NamedTuple):
     section: str
     is_certified: bool = False
     """Whether signs in its proof have certificates."""
-    instead: str = ""
-    """Where the statement does hold, if it is not proved."""
-
-    @property
-    def outcome(self) -> str:
-        """The status, unless a weaker theorem has more to say than "undecided"."""
-        return "proved in part" if self.status == "undecided" and self.instead else self.status
 
 
 def verdicts(results: Results) -> Iterator[SummaryLine]:
@@ -40,23 +32,13 @@ def verdicts(results: Results) -> Iterator[SummaryLine]:
             continue
         if not (has_none and topic.result in ("endemic", "bifurcation")):
             statement = settled[topic.key]
-            claim = _claim(topic, statement)
-            yield SummaryLine(claim, statement.status, topic.section, bool(statement.proofs), _instead(statement))
+            yield SummaryLine(_claim(topic, statement), statement.status, topic.section, bool(statement.proofs))
     if has_none:
         yield SummaryLine(
             _claim(TABLE["no_endemic_state"], settled["no_endemic_state"]),
             "proved",
             "outbreak" if results.outbreak else "endemic",
         )
-
-
-def _instead(statement: Statement) -> str:
-    """The strongest weaker theorem."""
-    if not statement.partial:
-        return ""
-    if statement.status == "refuted":
-        return f"but true {briefly(statement.partial[0])}"
-    return f"true {briefly(statement.partial[0])}; otherwise undecided"
 
 
 def _claim(topic: Topic, statement: Statement) -> str:
@@ -67,6 +49,6 @@ def _claim(topic: Topic, statement: Statement) -> str:
         claim += f", apart from {listing(statement.left_out)}"
     if statement.zeros:
         claim += f", for {listing(f'{p} = 0' for p in statement.zeros)}"
-    if statement.status == "undecided" and statement.weaker and not statement.partial:
+    if statement.status == "undecided" and statement.weaker:
         claim += " (true at zero delay)" if statement.weaker[0].is_complete else " (true in part)"
     return claim
