@@ -42,7 +42,7 @@ def briefly(theorem: PartialTheorem) -> str:
     if isinstance(theorem, Condition):
         return "under an explicit condition"
     if isinstance(theorem, Along):
-        return f"for {_range(theorem)}, moving `{theorem.parameter}` from the given values"
+        return f"for {_range(theorem)}, at the given values but for `{theorem.parameter}`"
     return "for R0 close enough to 1"
 
 

@@ -7,6 +7,7 @@ from symepi.analysis.results import Results
 from symepi.analysis.statements.statement import Statement, Status
 from symepi.analysis.statements.table import TABLE, Topic
 from symepi.diagnostics import listing
+from symepi.report.partial import briefly
 
 STABILITY = {True: "stable", False: "unstable", None: "undecided"}
 
@@ -20,7 +21,10 @@ class SummaryLine(NamedTuple):
 
 
 def verdicts(results: Results) -> Iterator[SummaryLine]:
-    """A model without endemic states gets one line that says so, in place of the statements about them."""
+    """A statement that is not proved is followed by its strongest weaker theorem.
+
+    A model without endemic states gets one line that says so, in place of the statements about them.
+    """
     settled = results.derivation.verdicts
     has_none = not results.failure("endemic") and settled["no_endemic_state"].status == "proved"
     for topic in TABLE.values():
@@ -33,6 +37,8 @@ def verdicts(results: Results) -> Iterator[SummaryLine]:
         if not (has_none and topic.result in ("endemic", "bifurcation")):
             statement = settled[topic.key]
             yield SummaryLine(_claim(topic, statement), statement.status, topic.section, bool(statement.proofs))
+            for theorem in statement.partial[:1]:
+                yield SummaryLine(f"... the same {briefly(theorem)}", "proved", topic.section)
     if has_none:
         yield SummaryLine(
             _claim(TABLE["no_endemic_state"], settled["no_endemic_state"]),
@@ -49,6 +55,6 @@ def _claim(topic: Topic, statement: Statement) -> str:
         claim += f", apart from {listing(statement.left_out)}"
     if statement.zeros:
         claim += f", for {listing(f'{p} = 0' for p in statement.zeros)}"
-    if statement.status == "undecided" and statement.weaker:
+    if statement.status == "undecided" and statement.weaker and not statement.partial:
         claim += " (true at zero delay)" if statement.weaker[0].is_complete else " (true in part)"
     return claim

@@ -19,6 +19,7 @@ from symepi.analysis.statements.statement import Statement
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
+    from symepi.analysis.partial.theorems import PartialTheorem
 
 _GLOBAL = "globally_stable_above_threshold"
 
@@ -29,6 +30,11 @@ class BranchStatement(Statement):
     @property
     def weaker(self) -> tuple[Proof, ...]:
         """Those of the table are about all branches at once."""
+        return ()
+
+    @property
+    def partial(self) -> tuple[PartialTheorem, ...]:
+        """So are these."""
         return ()
 
 

@@ -28,6 +28,7 @@ from symepi.report.latex.nesting import nested
 from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
+from symepi.report.partial import cause, hypothesis
 from symepi.report.reasons import qualifications, reason_of
 from symepi.report.selection import select
 from symepi.report.verdicts import STABILITY, verdicts
@@ -115,13 +116,16 @@ class Document:
         return Tex(f"{text}{self.tex.where()}\n")
 
     def _verdict(self, key: str) -> Tex:
-        """The theorem that settles a statement, or else why it is undecided; then the strongest weaker theorem."""
+        """The theorem that settles a statement, or else why it is undecided; then what is proved instead."""
         statement = self.results.derivation.verdicts[key]
         if statement.proof:
             parts = [self._theorem(statement, statement.proof)]
         else:
             parts = [render("undecided", self._context | self._about(statement), self._templates)]
         parts += (self._theorem(statement, theorem) for theorem in statement.weaker[:1])
+        if statement.partial:
+            wording = {"hypothesis": hypothesis, "cause": cause}
+            parts.append(render("partial", self._context | self._about(statement) | wording, self._templates))
         return Tex("\n".join(parts))
 
     def _theorem(self, statement: Statement, proof: Proof) -> Tex:

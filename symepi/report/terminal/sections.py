@@ -62,12 +62,7 @@ class Sections:
     def verdicts(self) -> Iterator[str]:
         """What is proved, refuted or undecided about the model as a whole."""
         yield "For all parameter values"
-        rows = []
-        for verdict in verdicts(self.results):
-            rows.append((verdict.outcome, verdict.claim))
-            if verdict.instead:
-                rows.append(("", f"  {verdict.instead}"))
-        yield from aligned(rows)
+        yield from aligned((verdict.status, verdict.claim) for verdict in verdicts(self.results))
 
     def dfe(self) -> Iterator[str]:
         """The disease-free state and its stability."""
