@@ -98,8 +98,6 @@ def _is_linear(right: Expr, controls: Sequence[Symbol]) -> bool:
 def _is_convex(conditions: Conditions, system: System) -> bool:
     """Whether no principal minor of the Hessian is negative. Most costs have a diagonal one."""
     cost, controls = conditions.running, conditions.problem.controls
-    if any(corner.has(*controls) for corner in cost.atoms(sympy.Max, sympy.Min)):
-        return False
     hessian = sympy.hessian(cost, controls)
     largest = 1 if hessian.is_diagonal() else len(controls)
     if largest > _MOST_COUPLED:

@@ -126,15 +126,6 @@ class Conditions:
         return {name.name: value for name, value in self._definitions.items() if name in needed}
 
     @cached_property
-    def is_smooth(self) -> bool:
-        """Whether no rate or cost has a corner in a class, as min(I, K) has."""
-        for formula in (self.hamiltonian, self.final, *self.abbreviations.values()):
-            for corner in formula.atoms(sympy.Max, sympy.Min):
-                if not corner.free_symbols.isdisjoint(self._varying):
-                    return False
-        return True
-
-    @cached_property
     def text(self) -> Notation:
         """Writes these formulas in the spec's syntax."""
         constants, classes = self.model.symbol_order
@@ -173,12 +164,8 @@ class Conditions:
         return Control("interior", low, high, slope, root, curvature, exponent)
 
     def _prepared(self, formula: Expr) -> Expr:
-        """With no control hidden in a definition, and |a| as max(a, -a), which SymPy differentiates as a real."""
-        return without_moduli(formula.xreplace(self._inlined))
-
-
-def without_moduli(formula: Expr) -> Expr:
-    return formula.replace(sympy.Abs, lambda inside: sympy.Max(inside, -inside))
+        """With no control hidden in a definition."""
+        return formula.xreplace(self._inlined)
 
 
 @lru_cache(maxsize=1024)

@@ -27,8 +27,9 @@ _FINE_GAP = 1e-10
 _ACCEPTED_GAP = 5e-5
 _MESH_ERROR = 2e-5
 _RESTARTS = 4
-_ITERATIONS = 60
+_ITERATIONS = 150
 _LEAST_CURVATURE = 1e-3
+_TYPICAL = 0.75
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,20 @@ def least_cost(dynamics: Dynamics, low: Array, high: Array, guesses: Sequence[Co
 
 def _constant_courses(dynamics: Dynamics, low: Array, high: Array) -> list[Course]:
     """The courses at each end of the bounds, on one mesh that suits both."""
-    ends = [low] if (low == high).all() else [low, high]
-    times = np.linspace(0, dynamics.until, _FIRST_INTERVALS + 1)
-    for end in ends:
-        times = fitted_mesh(dynamics, times, np.tile(end, (len(times), 1)))
-    return [course_of(dynamics, times, np.tile(end, (len(times), 1))) for end in ends]
+
+    def fitted(times: Array, constant: Array) -> Array:
+        return fitted_mesh(dynamics, times, np.tile(constant, (len(times), 1)))
+
+    times = fitted(np.linspace(0, dynamics.until, _FIRST_INTERVALS + 1), low)
+    constants = [low]
+    if (low < high).any():
+        try:
+            times = fitted(times, high)
+            constants.append(high)
+        except AnalysisError:  # a cost such as -log(1 - u) has no value there
+            times = fitted(times, (low + high) / 2)
+            constants.append((low + high) / 2)
+    return [course_of(dynamics, times, np.tile(constant, (len(times), 1))) for constant in constants]
 
 
 def _on_finer_mesh(dynamics: Dynamics, course: Course) -> Course:
@@ -107,7 +117,7 @@ class _Point:
     def scales(self) -> Array:
         """The factors that give the relative cost a curvature near 1. A linear control crosses its range in a step."""
         usual = self._curvatures.mean(axis=0)
-        crossing = abs(self._slopes).mean(axis=0) / (self._high - self._low)
+        crossing = np.quantile(abs(self._slopes), _TYPICAL, axis=0) / (self._high - self._low)
         floors = np.where(usual > 0, _LEAST_CURVATURE * usual, crossing)
         floors = np.where(np.isfinite(floors) & (floors > 0), floors, 1)
         return np.asarray(np.sqrt(np.maximum(self._curvatures, floors) * self._durations / self.course.size))

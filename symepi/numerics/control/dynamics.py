@@ -11,6 +11,8 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
 
+_STEEP = 1e100
+
 
 @dataclass(frozen=True)
 class Equations:
@@ -51,7 +53,7 @@ class Dynamics:
         self._derivatives = self._code(derivatives, "numpy")
 
         running = equations.rights[-1]
-        curvatures = [running.diff(u, 2).replace(sympy.DiracDelta, lambda *_: 0) for u in equations.controls]
+        curvatures = [running.diff(u, 2) for u in equations.controls]
         self.rates = self._columns(equations.rights)
         self.curvatures = self._columns(curvatures)
         """The second derivative of the running cost by each control."""
@@ -66,6 +68,7 @@ class Dynamics:
         values = self._derivatives(times, states.T, controls.T)
         for (row, column), value in zip(self._entries, values, strict=True):
             matrices[:, row, column] = value
+        matrices[:, :, size:] = matrices[:, :, size:].clip(-_STEEP, _STEEP)  # as the root of a control is at 0
         return matrices
 
     def _columns(self, formulas: Sequence[Expr]) -> Callable[[Array, Array, Array], Array]:

@@ -81,19 +81,19 @@ def optimal_control(
     if only not in (None, "conditions", "optimum"):
         raise InputError(Diagnostic(f"`{only}` is no part of optimal control", "choose `conditions` or `optimum`"))
     conditions = Conditions(model)
-    derived = OptimalControl(conditions, existence(conditions), _remarks(conditions))
+    derived = OptimalControl(conditions, existence(conditions), ())
     if only == "conditions":
         return derived
     missing = _without_values(conditions)
     if missing:
         warning = f"There is no numerical solution, since {listing(missing)} must have a value."
-        return replace(derived, warnings=(*derived.warnings, warning))
+        return replace(derived, warnings=(warning,))
 
     from symepi.numerics.control.strategies import compare
 
     infection = infection_of(conditions)
     found = compare(conditions, infection, only is None, map)
-    warnings = (*derived.warnings, *_remarks_on_numbers(model, infection, only is None), *found.warnings)
+    warnings = (*_remarks(model, infection, only is None), *found.warnings)
     return OptimalControl(
         conditions, derived.existence, warnings, infection, found.optimum, found.without, found.strategies
     )
@@ -107,7 +107,7 @@ def reported_control(results: Results) -> OptimalControl:
         except SymepiError as error:
             derived = optimal_control(results.model, only="conditions")
             warning = f"There is no numerical solution: {error.diagnostics[0].message}."
-            _REPORTED[results] = replace(derived, warnings=(*derived.warnings, warning))
+            _REPORTED[results] = replace(derived, warnings=(warning,))
     return _REPORTED[results]
 
 
@@ -121,13 +121,7 @@ def _without_values(conditions: Conditions) -> list[Symbol]:
     return [p.symbol for p in model.parameters if p.symbol in needed]
 
 
-def _remarks(conditions: Conditions) -> tuple[str, ...]:
-    if conditions.is_smooth:
-        return ()
-    return ("A rate or a cost has a corner. The adjoint equations hold if the solution spends no time on it.",)
-
-
-def _remarks_on_numbers(model: Model, infection: Infection, has_strategies: bool) -> list[str]:
+def _remarks(model: Model, infection: Infection, has_strategies: bool) -> list[str]:
     remarks = []
     empty = [x for x in model.classes if x not in model.initial]
     if empty:

@@ -21,7 +21,9 @@ MOST_STEPS = 50_000
 _NODES = (0.0, 0.5, 0.5, 1.0)
 _WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 _STEP_ERROR = 1e-5
+_ROUGH_ERROR = 0.02
 _NEGLIGIBLE = 1e-12
+_UNDERFLOW = 1e-250
 _SHORTEST = 1e-12
 
 
@@ -104,9 +106,9 @@ def fitted_mesh(dynamics: Dynamics, times: Array, controls: Array) -> Array:
         whole = _step(dynamics, start, end - start, state, left, middle, right)
         halfway = _step(dynamics, start, half, state, left, _mean(left, middle), middle)
         twice = _step(dynamics, start + half, half, halfway, middle, _mean(middle, right), right)
-        if _agree(whole[:-1], twice[:-1], floor) and math.isfinite(twice[-1]):
+        if _agree(state[:-1], whole[:-1], twice[:-1], floor) and math.isfinite(twice[-1]):
             mesh.append(end)
-            state, left = twice, right
+            state, left = whole, right
             pending.pop()
         elif half < _SHORTEST * dynamics.until:
             message = f"the solution or the cost is undefined or unbounded near t = {start:.6g}"
@@ -161,8 +163,10 @@ def _mean(first: list[float], second: list[float]) -> list[float]:
     return [(a + b) / 2 for a, b in zip(first, second, strict=True)]
 
 
-def _agree(first: list[float], second: list[float], floor: float) -> bool:
-    for a, b in zip(first, second, strict=True):
-        if not math.isfinite(b) or not abs(a - b) <= _STEP_ERROR * abs(b) + floor:
+def _agree(before: list[float], whole: list[float], twice: list[float], floor: float) -> bool:
+    """A class below the `floor` is followed roughly, which keeps the step stable and the class positive."""
+    for old, rough, fine in zip(before, whole, twice, strict=True):
+        allowed = floor if abs(old) < _UNDERFLOW else min(floor, _ROUGH_ERROR * abs(fine))
+        if not math.isfinite(fine) or not abs(rough - fine) <= _STEP_ERROR * abs(fine) + allowed:
             return False
     return True

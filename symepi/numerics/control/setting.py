@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from symepi.algebra.point import with_numbers
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.control.admissible import Infection
-from symepi.analysis.control.pontryagin import Conditions, without_moduli
+from symepi.analysis.control.pontryagin import Conditions
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.numerics.control.dynamics import Equations
 from symepi.readers.formulas.expression import TIME
@@ -23,7 +23,7 @@ def equations_of(conditions: Conditions, infection: Infection) -> Equations:
     renamed = dict(zip((TIME, *model.classes, *problem.controls), (time, *classes, *controls), strict=True))
 
     def in_numbers(formula: Expr, what: str) -> Expr:
-        return without_moduli(_at_values(formula, what, conditions)).xreplace(renamed)
+        return _at_values(formula, what, conditions).xreplace(renamed)
 
     rights = [in_numbers(right, f"the equation of `{x}`") for x, right in model.equations.items()]
     until = float(_at_values(problem.until, "`until`", conditions))

@@ -78,6 +78,7 @@ def _entries(node: Node, space: Namespace) -> dict[str, Node] | None:
 def _controls(listed: Mapping[str, Node], rates: Sequence[Parsed], space: Namespace) -> list[Symbol]:
     """The parameters that are listed. One that `--define` has fixed is no control any more."""
     in_equations = _needed([parsed.value for parsed in rates], space)
+    is_readable = not any(parsed.errors for parsed in [*rates, *filter(None, space.definitions.values())])
     controls = []
     for name, node in listed.items():
         if name in space.replaced:
@@ -85,7 +86,7 @@ def _controls(listed: Mapping[str, Node], rates: Sequence[Parsed], space: Namesp
         u = Symbol(name)
         if u in space.classes or u in space.definitions:
             space.fields.error(node.key, f"`{name}` is not a parameter", "only a parameter can be a control")
-        elif u in in_equations:
+        elif u in in_equations or not is_readable:
             controls.append(u)
         else:
             hint = "put it into a rate, or remove it from `bounds`"

@@ -72,6 +72,21 @@ def test_it_converges_where_a_sweep_oscillates(tmp_path):
     assert found.solution.converged and found.cost < min(costs)
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [("gamma = 0.1", "gamma = 20"), ("0.0005", "0.024"), ("until = 60", "until = 20")],
+        [("[0, 0.5]", "[0, 20]")],
+        [("B2/2*u2^2", "-10*log(1 - 2*u2)")],
+    ],
+)
+def test_fast_rates_wide_bounds_and_a_barrier(tmp_path, changes):
+    found = optimum(tmp_path, changed(*changes))
+    controls = through(found.solution.times, found.solution.controls.values())
+    assert found.solution.converged and found.cost < found.cost_without
+    assert Oracle(found.conditions.model).cost(controls) == pytest.approx(found.cost, rel=1e-4)
+
+
 def test_a_descent_that_is_cut_short_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr("symepi.numerics.control.descent._RESTARTS", 0)
     found = optimum(tmp_path, TWO_CONTROLS)
