@@ -38,7 +38,7 @@ def check_claims(model: Model | Results, claims: str | os.PathLike[str] | None =
 
     cases = Cases(results)
     outcome = referee(cases, path)
-    completed = _completed(results, [entry.judgement for entry in outcome.entries], cases)
+    completed = _completed(results, [*(entry.judgement for entry in outcome.entries), *outcome.on_control], cases)
     return replace(completed, warnings=outcome.warnings, unread=outcome.unread, is_of_manuscript=True)
 
 

@@ -14,6 +14,7 @@ from symepi.check.cases import Case, Cases
 from symepi.check.findings import Assessment, Finding, Judgement
 from symepi.check.sheet import Sheet, without_shorthand
 from symepi.check.slips.mending import Mender
+from symepi.check.verdicts.control import ControlJudge
 from symepi.check.verdicts.formulas import Pair, judge_formulas
 from symepi.check.verdicts.inequalities import judge_criterion, judge_inequality
 from symepi.check.verdicts.matrices import judge_matrix
@@ -28,7 +29,9 @@ from symepi.model.claims import (
     Equalities,
     Grid,
     Inequality,
+    Optimality,
     Polynomial,
+    Setting,
     StateName,
     Theorem,
 )
@@ -48,6 +51,7 @@ class Reviewer:
         self._claims = claims
         self._mender = mender
         self._special_cases: dict[object, Reviewer] = {}
+        self._control_judges: dict[Setting, ControlJudge] = {}
         self._sheets: dict[tuple[object, ...], Sheet] = {}
 
     def judge(self, claim: Claim, reading: Expr | None = None) -> Judgement:
@@ -130,8 +134,15 @@ class Reviewer:
                 return Assessment([judge_inequality(sheet(assertion.at), assertion)])
             case Criterion():
                 return Assessment([judge_criterion(sheet(None), assertion, claim.symbols)])
+            case Optimality():
+                return Assessment(self._control_judge(assertion.setting).judge(claim, assertion))
             case _:
                 assert_never(assertion)
+
+    def _control_judge(self, setting: Setting) -> ControlJudge:
+        if setting not in self._control_judges:
+            self._control_judges[setting] = ControlJudge(self.cases(setting), self._claims, self._mender)
+        return self._control_judges[setting]
 
     def _equalities(self, sheet: Sheet, assertion: Equalities) -> list[Finding]:
         """A whole number is a formula too, where there are no values to put in."""
@@ -208,6 +219,8 @@ def _either_way(judge: Callable[[Collection[Symbol]], Assessment], case: Case) -
 
 
 def _name(assertion: Assertion) -> str:
+    if isinstance(assertion, Optimality):
+        return f"{assertion.kind}.{assertion.member}"
     return getattr(assertion, "wording", None) or getattr(assertion, "kind", "the inequality")
 
 

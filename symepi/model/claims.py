@@ -105,7 +105,17 @@ class Criterion:
     setting: Setting
 
 
-Assertion: TypeAlias = Equalities | Inequality | Polynomial | Grid | Theorem | Criterion
+@dataclass(frozen=True)
+class Optimality:
+    """That `printed` is the derivative in time of a class's adjoint, or the formula of a control."""
+
+    kind: Literal["adjoint", "control"]
+    member: Symbol
+    printed: Expr
+    setting: Setting
+
+
+Assertion: TypeAlias = Equalities | Inequality | Polynomial | Grid | Theorem | Criterion | Optimality
 
 THEOREMS = (
     "solutions stay non-negative",

@@ -91,3 +91,15 @@ def test_a_problem_that_seems_misread_accuses_nobody(tmp_path):
     text = MANUSCRIPT.replace(r"d\lambda_1}", r"d\lambda_0}")
     claims, unread = refereed(tmp_path, text)
     assert list(claims) == ["R0"] and "which class" in unread[0].why
+
+
+def test_other_notations_of_a_manuscript(tmp_path):
+    text = r"""$$\dot S_h = \Lambda - \beta S_h I_h - (\mu + v) S_h, \quad \dot I_h = \beta S_h I_h - \gamma I_h$$
+    The cost is $$J(v) = \min_v \int\limits_{0}^{t_f} \Big[ I_h(t) + c\, v(t)^2 \Big] \,\mathrm{d}t.$$ Then
+    \begin{align*}
+    -\dot\xi_{S_h} &= \beta I_h (\xi_{I_h} - \xi_{S_h}) \\ & - (\mu + v^*(t)) \xi_{S_h}, \\
+    \xi_{I_h}'(t) &= -1 + \beta S_h^*(t) (\xi_{S_h}(t) - \xi_{I_h}(t)) + \gamma \xi_{I_h}(t),
+    \end{align*}
+    and $$v^*(t) = \text{min}\{ \max\{a, \bar v\}, v_{\max} \},$$ where $\bar v = \frac{\xi_{S_h} S_h}{2 c}$."""
+    claims, unread = refereed(tmp_path, text)
+    assert not unread and [claim.verdict for claim in claims.values()] == ["holds"] * 3

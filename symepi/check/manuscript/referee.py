@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from symepi.check.cases import Cases
-from symepi.check.findings import Finding, Unread
+from symepi.check.findings import Finding, Judgement, Unread
+from symepi.check.manuscript.control import referee_control
 from symepi.check.manuscript.fairness import objection
 from symepi.check.manuscript.trial import Entry, Trial
 from symepi.diagnostics import InputError
@@ -30,6 +31,8 @@ class Outcome:
     entries: tuple[Entry, ...]
     unread: tuple[Unread, ...]
     warnings: tuple[str, ...]
+    on_control: tuple[Judgement, ...] = ()
+    """Those on an optimal control problem, which has a model of its own."""
 
 
 def referee(cases: Cases, path: Path) -> Outcome:
@@ -57,7 +60,9 @@ def referee(cases: Cases, path: Path) -> Outcome:
             skipped.append(Skipped(entry.found.start, str(why)))
     skipped.sort(key=lambda item: item.start)
     unread = dict.fromkeys(Unread(search.paper.where(item.start), item.why) for item in skipped)
-    return Outcome(_named(kept, search.paper), tuple(unread), trial.warnings() if found else ())
+    on_control, unread_control = referee_control(search.paper, path)
+    warnings = trial.warnings() if found else ()
+    return Outcome(_named(kept, search.paper), (*unread, *unread_control), warnings, tuple(on_control))
 
 
 def _without_repeated_numbers(found: Sequence[Found]) -> list[Found]:

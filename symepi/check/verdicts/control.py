@@ -94,7 +94,9 @@ class ControlJudge:
         model, control = self._conditions.model, self._conditions.controls[statement.assertion.member.name]
         for function, bound in statement.cuts:
             word, true = ("lower", control.low) if function is sympy.Max else ("upper", control.high)
-            difference = model.resolve(without_shorthand(bound, statement.claim.shorthand) - true).xreplace(model.values)
+            difference = model.resolve(without_shorthand(bound, statement.claim.shorthand) - true).xreplace(
+                model.values
+            )
             if difference.is_number and difference != 0 and not (bound == 0 and statement.power != 1):
                 reason = f"The {word} bound of `{statement.assertion.member}` is `{model.text(true)}`."
                 yield Finding(f"the {word} bound", "fails", reason, Printed(bound), true)

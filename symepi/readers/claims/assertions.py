@@ -23,6 +23,7 @@ from symepi.model.claims import (
     Equality,
     Grid,
     Inequality,
+    Optimality,
     Polynomial,
     Setting,
     StateName,
@@ -39,6 +40,7 @@ _POLYNOMIALS = ("endemic.polynomial", "dfe.characteristic", "endemic.characteris
 _MATRICES = ("F", "V", "K", "jacobian", "dfe.jacobian", "endemic.jacobian")
 _TUPLES = ("dfe", "endemic", "initial", "sensitivity")
 _SUBJECT = re.compile(r"(?P<name>[\w.]+)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
+_OPTIMALITY = re.compile(r"(?P<kind>adjoint|control)\.(?P<member>[^\s']+)'?")
 _ENVIRONMENT = re.compile(r"\\begin\s*\{(?:[pbB]?matrix\}|array\}\s*\{[^{}]*\})(.*)\\end\s*\{\w+\}", re.DOTALL)
 _CRITERION = re.compile(r"(.+?)\s+stable\s+in\s+(\S+)\s+if\s+(.+)", re.DOTALL)
 _STATES: dict[str, StateName] = {"dfe": "dfe", "sensitivity": "dfe", "endemic": "endemic", "delay": "endemic"}
@@ -78,6 +80,10 @@ class Sentences:
 
     def _compound(self, left: Text, rights: list[Text]) -> Sequence[Assertion]:
         """The assertions about a polynomial, a matrix or a tuple. There are none if the left side names no such."""
+        optimality = _OPTIMALITY.fullmatch(left.content)
+        if optimality:
+            member = left.part(*optimality.span("member"))
+            return [self._optimality(optimality["kind"], member, right) for right in rights]
         subject = _SUBJECT.fullmatch(left.content)
         if not subject:
             return []
@@ -224,6 +230,17 @@ class Sentences:
         for row in rows:
             printed.append(tuple(entry.printed(is_numeric) for entry in row))
         return Grid(kind, classes, tuple(printed), right.place, at, self.setting)  # type: ignore[arg-type]
+
+    def _optimality(self, kind: Any, member: Text, right: Text) -> Optimality:
+        """An adjoint equation, or the formula of a control."""
+        model = self.names.model
+        if model.control is None:
+            raise InputError(member.error("the model has no control problem", "add a table [control] to its spec"))
+        if kind == "adjoint":
+            symbol = self.names.member(member, model.classes, "a class")
+        else:
+            symbol = self.names.member(member, model.control.controls, "a control")
+        return Optimality(kind, symbol, self.names.read(right).value, self.setting)
 
     def _criterion(self, polynomial: Text, variable: Text, conditions: Text) -> Criterion:
         names, x = self._bound(variable)

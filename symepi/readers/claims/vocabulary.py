@@ -1,7 +1,7 @@
 """The formulas of a claim, and what the names in them stand for."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from symepi.diagnostics import InputError, suggest
 from symepi.model.claims import R0, Printed
+from symepi.model.control import adjoint_symbols
 from symepi.model.model import Model
 from symepi.readers.formulas.expression import THOUSANDS, parse_expression
 from symepi.readers.formulas.powers_of_ten import restore_powers
@@ -47,6 +48,7 @@ class Vocabulary:
         self.model, self.own = model, tuple(own)
         self.marks: dict[Symbol, frozenset[str]] = {}
         self._symbols = {name: Symbol(name) for name in (*model.names, *self.own)} | dict(meanings or {})
+        self._symbols |= _control_names(model, self._symbols)
         self._alike: dict[str, list[str]] = {}
         for name in self._symbols:
             for key in dict.fromkeys([_printed(name), _without_variant(name)]):
@@ -143,6 +145,22 @@ class Vocabulary:
             return [*self._symbols, "R0"]
         results = ("dfe", "endemic", "initial", "sensitivity")
         return [*RESULTS, *(f"{result}.{x}" for result in results for x in self._members(result))]
+
+
+def _control_names(model: Model, taken: Collection[str]) -> dict[str, Symbol]:
+    """An adjoint goes by its class or by its number, as lambda_S or lambda_1. An optimal control may have a star."""
+    if model.control is None:
+        return {}
+    names = {f"{u}_star": u for u in model.control.controls}
+    for n, (x, adjoint) in enumerate(adjoint_symbols(model.classes, model.names).items(), 1):
+        names[adjoint.name] = names[f"{adjoint.name.removesuffix(x.name)}{n}"] = adjoint
+    printed = set(map(_printed, taken))
+    return {name: symbol for name, symbol in names.items() if name not in taken and _is_new(name, symbol, printed)}
+
+
+def _is_new(name: str, symbol: Symbol, printed: Collection[str]) -> bool:
+    """An adjoint always has its own name, and a further one unless something else prints like that."""
+    return name == symbol.name or _printed(name) not in printed
 
 
 def _printed(name: str) -> str:

@@ -18,6 +18,7 @@ from symepi.model.model import Model, Parameter
 from symepi.readers.claims.wording import Wording
 from symepi.readers.formats import manuscript_of, model_of
 from symepi.readers.formulas.expression import TIME, parse_expression
+from symepi.readers.latex.left_sides import left_side
 from symepi.readers.manuscript.equations import Equation
 from symepi.readers.manuscript.found import Skipped, Unreadable
 from symepi.readers.manuscript.glossary import Glossary, Translation
@@ -35,7 +36,11 @@ _INTEGRAL = re.compile(
 _ADJOINT = re.compile(r"(?:lambda|Lambda|psi|xi|phi|varphi|zeta|eta|theta|[pqzMP])_(?P<index>\w+)")
 _BY_CLASS = re.compile(r"\\partial.*\\partial(?P<name>[^}]*\}?)\s*\}\s*$", re.DOTALL)
 _CUT_OFF = re.compile(r"\\?m(?:in|ax)")
-_FUNCTIONS = re.compile(r"\\(?:text|mathrm|operatorname|mbox)\s*\{\s*(min|max)\s*\}|(?<![\\A-Za-z_{])(min|max)\b")
+_FUNCTIONS = re.compile(
+    r"\\(?:text|mathrm|operatorname|mbox)\s*\{\s*(min|max)\s*\}|(?<![\\A-Za-z_{])(min|max)(?=\s*[(\\\[])"
+)
+_IN_SUBSCRIPT = re.compile(r"\\(min|max)(?=\s*\})")
+_BOUND = re.compile(r"(?:min|max)\((\w+),|,(\w+)\)")
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
 
 
@@ -70,11 +75,13 @@ def search_control(paper: Paper, path: Path) -> ControlSearch:
     except Unreadable as why:
         return ControlSearch(skipped=(Skipped(adjoints[0].start, f"the adjoint equations were not read: {why}"),))
 
-    reader = _Reader(model, classes, paper)
     subjects = [(each, f"adjoint.{classes[_name(each)]}") for each in adjoints if _name(each) in classes]
-    subjects += reader.characterisations(range(cost.end, following))
+    reader = _Reader(model, classes, paper)
+    controls = list(reader.characterisations(range(cost.end, following)))
+    model = _with_names(model, reader.bounds([equation for equation, _ in controls]))
+    reader = _Reader(model, classes, paper)
     found, skipped = [], []
-    for equation, about in subjects:
+    for equation, about in [*subjects, *controls]:
         try:
             found.append(PrintedCondition(equation.start, reader.wording(equation, about)))
         except Unreadable as why:
@@ -102,12 +109,27 @@ class _Reader:
                 if name in self._controls:
                     yield equation, f"control.{name}"
 
+    def bounds(self, characterisations: list[Equation]) -> list[str]:
+        """The names, such as u_max, that cut off a control and have no other meaning."""
+        names = []
+        for equation in characterisations:
+            with suppress(Unreadable):
+                spelled = self._glossary.spelled(_with_plain_cuts(equation.sides[-1].text))
+                for first, last in _BOUND.findall(spelled):
+                    name = first or last
+                    is_new = name[0].isalpha() and not self._glossary.own(name)
+                    if is_new and self._glossary.written_out(name, equation) == {name}:
+                        names.append(name)
+        return list(dict.fromkeys(names))
+
     def wording(self, equation: Equation, about: str) -> Wording:
         """Raises Unreadable."""
-        text, translation = equation.sides[-1].text, Translation()
-        content = _FUNCTIONS.sub(lambda match: rf"\{match[1] or match[2]} ", text.content)
-        text = Text.whole(content.replace(r"\{", "(").replace(r"\}", ")"), text.file)
-        formula = self._plain(self._glossary.translate(text, equation, translation))
+        translation = Translation()
+        formula = self._plain(
+            self._glossary.translate(_with_plain_cuts(equation.sides[-1].text), equation, translation)
+        )
+        if _is_negated(equation):
+            formula = f"-({formula})"
         shorthand = {name: self._plain(value) for name, value in translation.shorthand.items()}
         return Wording(f"{about} = {formula}", self._shorthand | shorthand)
 
@@ -125,14 +147,26 @@ def _integrand(equation: Equation) -> Text | None:
     return None
 
 
+def _is_negated(equation: Equation) -> bool:
+    """Some papers print minus the derivative of an adjoint."""
+    return equation.sides[0].text.content.startswith("-")
+
+
 def _name(equation: Equation) -> str:
-    return equation.left.name if equation.left else ""
+    """The name whose derivative stands on the left, if one does."""
+    left = left_side(equation.sides[0].text.part(_is_negated(equation)).stripped())
+    return left.name if left and left.kind == "derivative" and len(equation.sides) > 1 else ""
 
 
 def _is_adjoint(equation: Equation) -> bool:
     """Whether it is written out, and is not just minus a derivative of H."""
-    is_derivative = equation.left is not None and equation.left.kind == "derivative"
-    return is_derivative and bool(_ADJOINT.fullmatch(_name(equation))) and "partial" not in equation.sides[-1].compact
+    return bool(_ADJOINT.fullmatch(_name(equation))) and "partial" not in equation.sides[-1].compact
+
+
+def _with_plain_cuts(text: Text) -> Text:
+    """With min and max as functions, however they are set."""
+    content = _FUNCTIONS.sub(lambda match: rf"\{match[1] or match[2]} ", _IN_SUBSCRIPT.sub(r"\1", text.content))
+    return Text.whole(content.replace(r"\{", "(").replace(r"\}", ")"), text.file)
 
 
 def _controlled_model(paper: Paper, path: Path, cost: Equation, before: int) -> Model:

@@ -83,8 +83,6 @@ class LatexNotation(Notation):
             return super().call(function, arguments)
         if function == "volterra":
             return rf"\mathsf{{g}}{self.bracket(arguments[0])}"
-        if function == "heaviside":
-            return rf"\mathrm{{heaviside}}{self.bracket(arguments[0])}"
         if function == "exp":
             return rf"\mathrm{{e}}^{{{self(arguments[0])}}}"
         if function in ("max", "min"):
