@@ -166,7 +166,7 @@ def _is_adjoint(equation: Equation) -> bool:
 def _with_plain_cuts(text: Text) -> Text:
     """With min and max as functions, however they are set."""
     content = _FUNCTIONS.sub(lambda match: rf"\{match[1] or match[2]} ", _IN_SUBSCRIPT.sub(r"\1", text.content))
-    return Text.whole(content.replace(r"\{", "(").replace(r"\}", ")"), text.file)
+    return Text.whole(content, text.file)
 
 
 def _controlled_model(paper: Paper, path: Path, cost: Equation, before: int) -> Model:

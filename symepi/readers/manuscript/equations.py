@@ -38,7 +38,7 @@ _RELATION = (
     r"|(?:Long)?[lL]eftrightarrow|(?:Long)?[rR]ightarrow)(?![A-Za-z])"
 )
 _WORTH_READING = re.compile(r"[=≈]|\\(?:equiv|coloneqq|triangleq|approx|simeq|cong)|\^\{?[2-9].*\+", re.DOTALL)
-_EXTREMUM = re.compile(r"\\m(?:ax|in)\s*(?:\\[a-zA-Z]+\s*)?\\\{.{0,2000}?\\\}", re.DOTALL)
+_EXTREMUM = re.compile(r"m(?:ax|in)\}?\s*(?:\\[A-Za-z]+\s*)?\\\{(?:(?!\\begin\b)[^=$]){0,2000}\\\}", re.DOTALL)
 _BROKEN_LIST = re.compile(r"[()=]|,(?:\s|\\right\.|\\nonumber|\\notag)*\\\\")
 _TRAILING = re.compile(r"[\s.,;]*\Z")
 
