@@ -22,7 +22,8 @@ def analyze(options: Namespace) -> None:
     if options.json:
         print(json.dumps(to_json(results, only=only, critical=options.critical), indent=2))
     elif not selection.fatal:
-        print(summary(results, selection))
+        is_full = options.all or only is not None or bool(options.critical)
+        print(summary(results, selection, is_full))
     if selection.fatal:
         raise selection.fatal
     if not options.json:

@@ -22,7 +22,7 @@ _EXAMPLES = {
         "models/*.toml -o out": "many models, on all cores",
         "paper.tex --system 2 --format pdf": "the second system of a manuscript",
     },
-    "analyze": {"flu.toml": "all results, in the terminal", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
+    "analyze": {"flu.toml": "the main results", "flu.toml --only r0 --set beta=0.6 --json": "one, as JSON"},
     "check": {"paper.tex": "where it slipped", "flu.toml --claims paper.toml -o review.pdf": "for a referee"},
     "fragment": {"flu.toml R0": "one formula in LaTeX", "flu.toml dfe r0 -o r0.tex": "two sections, with a .bib"},
     "simulate": {
@@ -128,6 +128,7 @@ def _parser() -> argparse.ArgumentParser:
 
     analyze = command("analyze", "print the results", "analysis", "analyze")
     _add_model(analyze)
+    analyze.add_argument("--all", action="store_true", help="print every result in full, and not the main ones")
     analyze.add_argument("--only", metavar="r0,dfe,...", help="compute these results and no others")
     analyze.add_argument("--critical", metavar="NAME", action="append", help="where R0 = 1, for this parameter only")
     analyze.add_argument("--json", action="store_true", help="print JSON")

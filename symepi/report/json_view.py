@@ -9,6 +9,7 @@ from sympy import Expr
 from symepi.algebra.budget import explained
 from symepi.analysis.bifurcation.results import Quantity
 from symepi.analysis.delay.characteristic import DelayEquation
+from symepi.analysis.disease_free.conditions import NamedQuantity, WrittenFactor
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.characteristic import EndemicCharacteristic
 from symepi.analysis.endemic.judged_branch import JudgedBranch
@@ -21,6 +22,7 @@ from symepi.analysis.partial.along import Along
 from symepi.analysis.partial.conditions import Condition
 from symepi.analysis.partial.special_cases import SpecialCase
 from symepi.analysis.partial.theorems import PartialTheorem
+from symepi.analysis.r0.written_matrices import WrittenMatrix
 from symepi.analysis.results import Results
 from symepi.analysis.statements.proof import ProvedSign
 from symepi.analysis.statements.statement import Statement
@@ -30,7 +32,10 @@ from symepi.report.claims_json import review_data
 from symepi.report.partial import hypothesis
 from symepi.report.premises import premises_data
 from symepi.report.proofs import fractions, method
-from symepi.report.selection import Selection, select
+from symepi.report.selection import WRITTEN_CLASSES, Selection, select
+
+_EIGENVECTOR = 100
+"""For a K with more rows, the eigenvector is left to Python."""
 
 
 @explained()
@@ -66,10 +71,13 @@ class _View:
 
     def dfe(self) -> dict[str, Any]:
         dfe = self.results.dfe
+        factors = dfe.characteristic if len(dfe.formulas) <= WRITTEN_CLASSES else None
         return {
             "formulas": self._formulas(dfe.formulas),
             "values": dfe.values and dict(dfe.values),
             "stable": dfe.stable,
+            "eigenvalues": _pairs(dfe.eigenvalues),
+            "characteristic": None if factors is None else [self._factor(factor) for factor in factors],
             **self._statements("dfe"),
             "lyapunov": self._lyapunov(dfe.lyapunov),
         }
@@ -90,6 +98,10 @@ class _View:
             "value": r0.value,
             "square": self._formula(r0.square),
             "routes": routes,
+            "F": self._matrix(r0.F),
+            "V": self._matrix(r0.V),
+            "K": self._matrix(r0.K),
+            "eigenvector": None if r0.K is None or len(r0.K.classes) > _EIGENVECTOR else r0.eigenvector,
             "initial": r0.initial,
             "periodic": r0.periodic is not None,
             "averaged": r0.averaged and {"formula": self._formula(r0.averaged_formula), "value": r0.averaged.value},
@@ -204,6 +216,27 @@ class _View:
 
     def _formulas(self, formulas: Mapping[str, Expr]) -> dict[str, str | None]:
         return {name: self._formula(formula) for name, formula in formulas.items()}
+
+    def _matrix(self, matrix: WrittenMatrix | None) -> dict[str, Any] | None:
+        if matrix is None:
+            return None
+        data: dict[str, Any] = {"classes": list(matrix.classes), "entries": None, "values": None}
+        if len(matrix.classes) <= WRITTEN_CLASSES:
+            data["entries"] = [list(map(self._formula, row)) for row in matrix.entries]
+            data["values"] = None if matrix.values is None else list(map(list, matrix.values))
+        return data
+
+    def _factor(self, factor: WrittenFactor) -> dict[str, Any]:
+        def named(quantity: NamedQuantity) -> dict[str, Any]:
+            return {"name": quantity.name, "formula": self._formula(quantity.formula), "value": quantity.value}
+
+        return {
+            "classes": list(factor.classes),
+            "degree": factor.degree,
+            "eigenvalue": self._formula(factor.eigenvalue),
+            "coefficients": list(map(named, factor.coefficients)),
+            "conditions": list(map(named, factor.conditions)),
+        }
 
     def _quantity(self, quantity: Quantity) -> dict[str, Any]:
         return {"formula": self._formula(quantity.formula), "value": quantity.value}
@@ -336,13 +369,16 @@ class _View:
 
 
 def point_data(point: EndemicPoint) -> dict[str, Any]:
-    eigenvalues = point.eigenvalues and [[z.real, z.imag] for z in point.eigenvalues]
     return {
         "values": dict(point.values),
         "stable": point.stable,
-        "eigenvalues": eigenvalues,
+        "eigenvalues": _pairs(point.eigenvalues),
         "numerical": point.numerical,
     }
+
+
+def _pairs(eigenvalues: Sequence[complex] | None) -> list[list[float]] | None:
+    return None if eigenvalues is None else [[z.real, z.imag] for z in eigenvalues]
 
 
 def _row(row: SignPattern) -> dict[str, Any]:

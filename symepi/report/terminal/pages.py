@@ -14,6 +14,7 @@ from symepi.report.terminal.sections import Sections
 
 _ORDER = (
     "r0",
+    "matrices",
     "verdicts",
     "outbreak",
     "dfe",
@@ -25,19 +26,31 @@ _ORDER = (
     "checks",
     "assumptions",
 )
+_IN_FULL_ONLY = {"critical", "checks"}
+"""The short view only names these parts. Each of the others asks `is_full` before it gives its details."""
 
 
 @explained()
-def summary(results: Results, selection: Selection) -> str:
-    """The selected sections in full. The table of verdicts is shown only if all were asked for."""
-    sections = Sections(results, selection.critical)
+def summary(results: Results, selection: Selection, is_full: bool = True) -> str:
+    """The selected sections, in full or in short. The table of verdicts is shown only if all were asked for."""
+    sections = Sections(results, selection.critical, is_full)
     shown = set(selection.done)
+    if "r0" in shown:
+        shown.add("matrices")
     if len(selection.asked) == len(SECTIONS):
         shown.add("verdicts")
+    if not is_full:
+        shown -= _IN_FULL_ONLY
     blocks = [getattr(sections, name)() for name in _ORDER if name in shown]
     if "outbreak" in shown and "verdicts" not in shown and results.outbreak is None:
         blocks.append(["No closed outbreak: the susceptibles are renewed, or have no class of their own"])
-    return _page(sections, blocks, selection.done)
+    page = _page(sections, blocks, selection.done)
+    return page if is_full else f"{page}\n\n{_how_to_get_more(results, selection)}"
+
+
+def _how_to_get_more(results: Results, selection: Selection) -> str:
+    parts = [name for name in selection.done if getattr(results, name) is not None]
+    return f"Formulas, reasons and counterexamples: add --all, or --only with some of\n  {','.join(parts)}"
 
 
 def headline(results: Results) -> str:

@@ -9,22 +9,28 @@ from symepi.analysis.endemic.judged_branch import JudgedBranch
 from symepi.analysis.results import Results
 from symepi.report.conditions import as_inequality
 from symepi.report.partial import sentences
+from symepi.report.selection import WRITTEN_CLASSES
 from symepi.report.terminal.layout import aligned, indented, shortened
-from symepi.report.terminal.phrases import STABILITY, coordinates, eigenvalue, exact_values, number, numerical, status
+from symepi.report.terminal.linear_algebra import eigenvalue_line, factor_lines, matrix_lines
+from symepi.report.terminal.phrases import STABILITY, coordinates, exact_values, number, numerical, status
 from symepi.report.verdicts import verdicts
 
 _SIGNS = {1: "always +", -1: "always -", 0: "", None: ""}
 _POSSIBLE = {"proved": "possible", "refuted": "impossible", "undecided": "undecided"}
 _FLOQUET = "the divisor of F(t) that gives F(t) - V(t) the dominant Floquet multiplier 1"
-_EIGENVALUES = 8
+_SHORT_MATRIX = 5
+_SHORT_INDICES = 4
 _SWITCHES = 8
 
 
 class Sections:
-    """One method for each section. `critical` names the parameters whose critical values are wanted."""
+    """One method for each section. `critical` names the parameters whose critical values are wanted.
 
-    def __init__(self, results: Results, critical: Sequence[str]) -> None:
-        self.results = results
+    Unless `is_full`, a section leaves out its details, and what the table of verdicts says already.
+    """
+
+    def __init__(self, results: Results, critical: Sequence[str], is_full: bool = True) -> None:
+        self.results, self.is_full = results, is_full
         self.formulas: list[Expr] = []
         """Those written so far, so that the page can explain their abbreviations."""
         self._critical = critical
@@ -59,6 +65,23 @@ class Sections:
                 )
             yield from aligned(rows)
 
+    def matrices(self) -> Iterator[str]:
+        """F, V and K, and the dominant eigenvector. The short view has them only if they are small."""
+        r0 = self.results.r0
+        if r0.F is None or r0.V is None or r0.K is None or not r0.K.classes:
+            return
+        if not self.is_full and len(r0.F.classes) > _SHORT_MATRIX:
+            return
+        yield "Next-generation matrices, with K = F V^-1 on the classes that receive new infections"
+        yield from matrix_lines("F", r0.F, self._formula)
+        yield from matrix_lines("V", r0.V, self._formula)
+        if r0.K.classes[1:]:
+            yield from matrix_lines("K", r0.K, self._formula)
+        elif self.is_full:
+            yield f"  K =  {r0.K.classes[0]}  [  {r0.symbol}  ]" if r0.cycles else "  K = 0"
+        if 1 < len(r0.K.classes) <= WRITTEN_CLASSES and r0.eigenvector:
+            yield f"  Shares of the new infections (the dominant eigenvector of K): {coordinates(r0.eigenvector)}"
+
     def verdicts(self) -> Iterator[str]:
         """What is proved, refuted or undecided about the model as a whole."""
         yield "For all parameter values"
@@ -74,6 +97,16 @@ class Sections:
         empty = [x for x in dfe.formulas if x not in occupied]
         if empty:
             yield f"  {' = '.join(empty)} = 0"
+        if dfe.eigenvalues:
+            yield eigenvalue_line(dfe.eigenvalues)
+        if not self.is_full:
+            return
+        factors = dfe.characteristic if len(dfe.formulas) <= WRITTEN_CLASSES else None
+        if factors and self._undelayed:
+            yield "  At zero delay"
+            yield from indented(factor_lines(factors, self._formula))
+        elif factors:
+            yield from factor_lines(factors, self._formula)
         yield f"  Stable{self._undelayed} whenever R0 < 1: {status(dfe.stable_below_threshold)}"
         yield f"  Globally stable whenever R0 < 1: {status(dfe.globally_stable_below_threshold)}"
 
@@ -84,6 +117,9 @@ class Sections:
             yield "Endemic state: none, for any positive parameter values"
             if endemic.points:
                 yield from indented(self.points())
+            return
+        if not self.is_full and endemic.points is not None:
+            yield from self.points(eigenvalues=True)
             return
         for branch in endemic.branches:
             yield f"Endemic state with {', '.join(branch.classes)}" if len(faces) > 1 else "Endemic state"
@@ -109,10 +145,7 @@ class Sections:
         for point in endemic.points or ():
             yield f"Endemic state{numerical(point.numerical)}, {STABILITY[point.stable]}: {coordinates(point.values)}"
             if eigenvalues and point.eigenvalues:
-                shown = [eigenvalue(z) for z in point.eigenvalues if z.imag >= 0]
-                if len(shown) > _EIGENVALUES:
-                    shown[_EIGENVALUES:] = ["..."]
-                yield f"  eigenvalues {', '.join(shown)}"
+                yield eigenvalue_line(point.eigenvalues)
 
     def bifurcation(self) -> Iterator[str]:
         """The direction of the bifurcation at R0 = 1, the fold of a backward branch, and any Hopf bifurcations."""
@@ -123,6 +156,13 @@ class Sections:
             heading += f", in {p}"
         if found.direction:
             heading += f": {found.direction}"
+        if not self.is_full:
+            if found.critical_r0 is not None:
+                label = numerical(fold is not None and fold.numerical)
+                heading += f", with a fold at R0 = {number(found.critical_r0)}{label}"
+            if found.direction:
+                yield heading
+            return
         yield heading
         if found.a.value is not None:
             value, a, b = (number(quantity.value) for quantity in (found.threshold, found.a, found.b))
@@ -207,8 +247,14 @@ class Sections:
     def sensitivity(self) -> Iterator[str]:
         """The sensitivity indices of R0, the most influential first."""
         indices = self.results.sensitivity
-        yield "Sensitivity of R0, (p/R0) dR0/dp"
         ranked = indices.ranked
+        if not self.is_full:
+            valued = [name for name in ranked if indices[name].value is not None]
+            largest = [f"{name} {number(indices[name].value, '+')}" for name in valued[:_SHORT_INDICES]]
+            if largest:
+                yield f"Largest sensitivity indices of R0: {', '.join(largest)}"
+            return
+        yield "Sensitivity of R0, (p/R0) dR0/dp"
         rows = []
         for name in ranked:
             index = indices[name]
@@ -231,6 +277,8 @@ class Sections:
         """A1 to A5 of van den Driessche and Watmough. Those that are proved share a line."""
         statements = self.results.assumptions
         proved = [name for name, statement in statements.items() if statement.status == "proved"]
+        if not self.is_full and len(proved) == len(statements):
+            return
         yield "Assumptions of the next-generation method"
         yield f"  {', '.join(proved)}: proved"
         for name, statement in statements.items():
