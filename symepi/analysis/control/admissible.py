@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import explained
+from symepi.algebra.budget import TooLarge, explained
+from symepi.algebra.printing.formulas import length, show
+from symepi.algebra.rational.function import RationalFunction
 from symepi.analysis.control.pontryagin import Conditions
 from symepi.analysis.endemic.imported import imported_classes
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
@@ -85,11 +87,19 @@ def _transmitted(system: System) -> Infection:
     summands = []
     for terms in transmission.new.values():
         for term in terms:
-            summands.append(system.scope.expand(term.coefficient).to_sympy() * shape_expression(term.shape))
+            summands.append(show(system.scope.expand(term.coefficient), system.scope) * shape_expression(term.shape))
     entered = {x for x, terms in transmission.new.items() if terms}
     populations = [group for group in flow_graph(system).populations if entered.intersection(group)]
-    rate = sympy.factor_terms(sympy.Add(*summands).xreplace(_names_of_sums(system.model)))
+    rate = sympy.Add(*summands).xreplace(_names_of_sums(system.model))
+    rate = min(sympy.factor_terms(rate), _by_contacts(system, rate), key=length)
     return Infection(tuple(transmission.infected), transmission.hosts, rate, len(populations) > 1)
+
+
+def _by_contacts(system: System, rate: Expr) -> Expr:
+    """The rate as a product, which restores (1 - u)*S*(I + eta*A) from its terms."""
+    with suppress(TooLarge):
+        return show(RationalFunction.of(rate), system.scope)
+    return rate
 
 
 def _names_of_sums(model: Model) -> Mapping[Expr, Symbol]:

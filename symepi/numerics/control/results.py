@@ -1,4 +1,4 @@
-"""What `symepi.optimal_control` returns. NumPy and SciPy are imported only when something is solved."""
+"""What `symepi.optimal_control` returns. SciPy is imported only when something is solved."""
 
 from __future__ import annotations
 
