@@ -15,6 +15,7 @@ from pathlib import Path
 
 from tests.large_models import chain, erlang, groups
 from tests.oracle import EXPECTED
+from tests.published import FOLDER, PUBLISHED
 
 PAPERS = ("vsiqr", "two_dose", "masks", "hospital", "waning_delay")
 IMPORT = ("-c", "import sympy")
@@ -30,6 +31,10 @@ def symepi(*arguments):
 
 def analysis(folder):
     return {name: (symepi("analyze", name, "--json"), IMPORT) for name in EXPECTED}
+
+
+def published(folder):
+    return {name: (symepi("analyze", FOLDER / f"{name}.toml", "--json"), IMPORT) for name in PUBLISHED}
 
 
 def start(folder):
@@ -87,7 +92,7 @@ def reading(folder):
 
 CONTESTS = {
     contest.__name__: contest
-    for contest in (analysis, start, report, check, manuscripts, sweep, scale, chains, fitted, reading)
+    for contest in (analysis, published, start, report, check, manuscripts, sweep, scale, chains, fitted, reading)
 }
 
 
