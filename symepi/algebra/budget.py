@@ -196,6 +196,10 @@ CLAIM_DRAWS = 24
 """The parameter values at which a printed formula is tried, for a counterexample."""
 ENDEMIC_CLAIM_DRAWS = 8
 """The same, for a formula that needs an endemic state."""
+BIFURCATION_DRAWS = 12
+"""The same, for the formula of a Hopf point or a fold."""
+LYAPUNOV_STATES = 48
+"""The states at which a printed Lyapunov function is tried, for each set of parameter values."""
 EQUIVALENT_CYCLES = 4
 """The terms of a maximum that a printed R0 is compared with."""
 EDITED_GATES = 2_000

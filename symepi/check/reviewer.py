@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import assert_never
 
 import sympy
@@ -14,9 +15,12 @@ from symepi.check.cases import Case, Cases
 from symepi.check.findings import Assessment, Finding, Judgement
 from symepi.check.sheet import Sheet, without_shorthand
 from symepi.check.slips.mending import Mender
+from symepi.check.verdicts.bifurcation.coefficient import judge_coefficient
+from symepi.check.verdicts.bifurcation.points import judge_point
 from symepi.check.verdicts.control import ControlJudge
 from symepi.check.verdicts.formulas import Pair, judge_formulas
 from symepi.check.verdicts.inequalities import judge_criterion, judge_inequality
+from symepi.check.verdicts.lyapunov.judge import judge_lyapunov
 from symepi.check.verdicts.matrices import judge_matrix
 from symepi.check.verdicts.numbers import NumberClaim, judge_numbers
 from symepi.check.verdicts.polynomials import judge_polynomial
@@ -24,11 +28,13 @@ from symepi.check.verdicts.theorems import judge_theorem
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.claims import (
     Assertion,
+    BifurcationPoint,
     Claim,
     Criterion,
     Equalities,
     Grid,
     Inequality,
+    Lyapunov,
     Optimality,
     Polynomial,
     Setting,
@@ -136,8 +142,30 @@ class Reviewer:
                 return Assessment([judge_criterion(sheet(None), assertion, claim.symbols)])
             case Optimality():
                 return Assessment(self._control_judge(assertion.setting).judge(claim, assertion))
+            case BifurcationPoint(kind="bifurcation.a"):
+                return Assessment([judge_coefficient(sheet("dfe"), assertion, self._mender)])
+            case BifurcationPoint():
+                return Assessment([judge_point(sheet("endemic"), assertion, self._mender)])
+            case Lyapunov():
+                return Assessment([judge_lyapunov(sheet, self._with_function(claim, assertion), self._mender)])
             case _:
                 assert_never(assertion)
+
+    def _with_function(self, claim: Claim, assertion: Lyapunov) -> Lyapunov:
+        """A derivative is that of the function in its own claim, or else of the last one before it."""
+        if assertion.function is not None:
+            return assertion
+        earlier = takewhile(lambda other: other.id != claim.id, self._claims)
+        for source in reversed([*earlier, claim]):
+            for other in reversed(source.assertions):
+                if not isinstance(other, Lyapunov) or other.function is None:
+                    continue
+                if None in (other.at, assertion.at) or other.at == assertion.at:
+                    function = (
+                        other.function if source is claim else without_shorthand(other.function, source.shorthand)
+                    )
+                    return replace(assertion, function=function, at=assertion.at or other.at)
+        return assertion
 
     def _control_judge(self, setting: Setting) -> ControlJudge:
         if setting not in self._control_judges:

@@ -115,7 +115,40 @@ class Optimality:
     setting: Setting
 
 
-Assertion: TypeAlias = Equalities | Inequality | Polynomial | Grid | Theorem | Criterion | Optimality
+@dataclass(frozen=True)
+class BifurcationPoint:
+    """The value of a parameter at a Hopf point or a fold, or the coefficient a at R0 = 1."""
+
+    kind: Literal["bifurcation.hopf", "bifurcation.fold", "bifurcation.a"]
+    parameter: Symbol | None
+    """The one that moves, if the claim names it."""
+    printed: Printed
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """That `function` is a Lyapunov function; or, with a `derivative`, that this is its derivative along solutions.
+
+    In both formulas a class has any value. Its value at the equilibrium is a symbol such as endemic.S or star.S.
+    """
+
+    function: Expr | None
+    """None for a derivative, until the function is taken from an earlier sentence."""
+    derivative: Expr | None
+    is_bound: bool
+    """Whether the derivative is only said to be at most that."""
+    at: StateName
+    setting: Setting
+
+    @property
+    def kind(self) -> str:
+        return "lyapunov" if self.derivative is None else "lyapunov.derivative"
+
+
+Assertion: TypeAlias = (
+    Equalities | Inequality | Polynomial | Grid | Theorem | Criterion | Optimality | BifurcationPoint | Lyapunov
+)
 
 THEOREMS = (
     "solutions stay non-negative",

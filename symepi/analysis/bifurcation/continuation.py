@@ -66,7 +66,7 @@ class Continuation:
     def lowest_fold(self, threshold: Fraction, may_search: bool = True) -> Fold | None:
         """The one with the smallest R0 below 1, on a branch that leaves the `threshold` backwards."""
         try:
-            turns = self._turning_values()
+            turns = [point[self.parameter] for point in self.turning_points()]
             is_numerical = False
         except (NotRational, NotIsolated, TooLarge):
             turns = list(self._last_with_states(threshold)) if may_search else []
@@ -78,12 +78,12 @@ class Continuation:
                 folds.append(Fold(value, r0, is_numerical))
         return min(folds, key=lambda fold: fold.r0, default=None)
 
-    def _turning_values(self) -> list[Fraction]:
-        """The values of the parameter at which it is stationary along a curve of endemic states."""
-        turns = []
+    def turning_points(self) -> list[Values]:
+        """Where the parameter is stationary along a curve of endemic states. Raises as `hopf_points` does."""
+        turns: list[Values] = []
         for _, chain in self._curves:
             motion = _along(chain, chain.values[self.parameter])
-            turns += [point[self.parameter] for point in positive_points(chain, [motion])]
+            turns += positive_points(chain, [motion])
         return turns
 
     def hopf_points(self, populations: Sequence[Sequence[Symbol]]) -> list[HopfPoint]:

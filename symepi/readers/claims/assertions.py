@@ -18,11 +18,13 @@ from symepi.model.claims import (
     R0,
     THEOREMS,
     Assertion,
+    BifurcationPoint,
     Criterion,
     Equalities,
     Equality,
     Grid,
     Inequality,
+    Lyapunov,
     Optimality,
     Polynomial,
     Setting,
@@ -38,6 +40,8 @@ _RELATION = r"[<>]=?|=|≈|≤|≥|\\(?:approx|simeq|[lg]eq?)(?![A-Za-z])"
 _EQUAL = ("=", "≈", r"\approx", r"\simeq")
 _POLYNOMIALS = ("endemic.polynomial", "dfe.characteristic", "endemic.characteristic", "delay.polynomial")
 _MATRICES = ("F", "V", "K", "jacobian", "dfe.jacobian", "endemic.jacobian")
+_AT_MOST = ("<=", "≤", r"\le", r"\leq")
+_BIFURCATIONS = ("bifurcation.hopf", "bifurcation.fold", "bifurcation.a")
 _TUPLES = ("dfe", "endemic", "initial", "sensitivity")
 _SUBJECT = re.compile(r"(?P<name>[\w.]+)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
 _OPTIMALITY = re.compile(r"(?P<kind>adjoint|control)\.(?P<member>[^\s']+)'?")
@@ -72,6 +76,8 @@ class Sentences:
         for n, relation in enumerate(relations):
             if not _filled(sides[n : n + 2]):
                 raise InputError(relation.error("a side is missing here", "write a formula or a number on each side"))
+        if sides[0].content in ("lyapunov", "lyapunov.derivative") and not self.names.find(sides[0].content):
+            return self._lyapunov(sides, relations)
         if all(relation.content in _EQUAL for relation in relations):
             compound = self._compound(sides[0], sides[1:])
             if compound:
@@ -89,6 +95,8 @@ class Sentences:
             return []
         name = subject["name"]
         arguments = left.part(*subject.span("arguments")) if subject["arguments"] else None
+        if name in _BIFURCATIONS:
+            return [self._bifurcation(name, arguments, right) for right in rights]
         if name in _POLYNOMIALS:
             if len(rights) > 1 and rights[-1].content == "0":  # as in P(x) = a*x + b = 0
                 rights = rights[:-1]
@@ -230,6 +238,34 @@ class Sentences:
         for row in rows:
             printed.append(tuple(entry.printed(is_numeric) for entry in row))
         return Grid(kind, classes, tuple(printed), right.place, at, self.setting)  # type: ignore[arg-type]
+
+    def _bifurcation(self, kind: Any, argument: Text | None, right: Text) -> BifurcationPoint:
+        """The argument names the parameter that moves."""
+        parameter = None
+        if argument and kind == "bifurcation.a":
+            raise InputError(argument.error("the coefficient a takes no argument", "write bifurcation.a = ..."))
+        if argument:
+            parameter = self.names.member(argument, [p.symbol for p in self.names.model.parameters], "a parameter")
+        formula = self.names.with_critical_values().read(right)
+        return BifurcationPoint(kind, parameter, formula.printed(formula.value.is_number), self.setting)
+
+    def _lyapunov(self, sides: list[Text], relations: list[Text]) -> list[Lyapunov]:
+        """A function, or its derivative. In a chain, each side after a <= is a bound of the derivative."""
+        is_derivative = sides[0].content != "lyapunov"
+        is_bound = False
+        found = []
+        for relation, formula in zip(relations, all_of(self.names.read, sides[1:]), strict=True):
+            if is_derivative and relation.content in _AT_MOST:
+                is_bound = True
+            elif relation.content not in _EQUAL:
+                raise InputError(relation.error("this relation is not checked here", "write =, or <= for a derivative"))
+            at = "endemic" if "endemic" in formula.marks else self.at
+            printed = self.names.kept_apart(formula)
+            if is_derivative:
+                found.append(Lyapunov(None, printed, is_bound, at, self.setting))
+            else:
+                found.append(Lyapunov(printed, None, is_bound, at, self.setting))
+        return found
 
     def _optimality(self, kind: Any, member: Text, right: Text) -> Optimality:
         """An adjoint equation, or the formula of a control."""

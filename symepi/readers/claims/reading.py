@@ -98,6 +98,8 @@ class _Shorthand:
                 break
             other.ordered[name] = formula.value
             other.names.marks[name] = formula.marks.union(*(other.names.marks.get(x, ()) for x in used))
+            if other.names.marks[name]:
+                other.names.marked[name] = other.names.kept_apart(formula)
         return other
 
 

@@ -36,6 +36,8 @@ class Formula:
     """Each decimal in it, with its unit."""
     marks: frozenset[str] = frozenset()
     """"endemic" if it has a name such as endemic.s, and "star" if it has one such as s*."""
+    marked: Expr | None = None
+    """If it has marks: the formula with those names kept apart from the classes, as endemic.s and star.s."""
 
     def printed(self, is_number: bool) -> Printed:
         return Printed(self.value, (self.unit or Fraction(0)) if is_number else None)
@@ -47,6 +49,8 @@ class Vocabulary:
     def __init__(self, model: Model, own: Iterable[str] = (), meanings: Mapping[str, Symbol] | None = None) -> None:
         self.model, self.own = model, tuple(own)
         self.marks: dict[Symbol, frozenset[str]] = {}
+        self.marked: dict[Symbol, Expr] = {}
+        """The shorthand that has marks, written out as in `Formula.marked`."""
         self._symbols = {name: Symbol(name) for name in (*model.names, *self.own)} | dict(meanings or {})
         self._symbols |= _control_names(model, self._symbols)
         self._alike: dict[str, list[str]] = {}
@@ -61,6 +65,15 @@ class Vocabulary:
         bound.marks = self.marks
         return bound
 
+    def with_critical_values(self) -> "Vocabulary":
+        """In which a starred parameter is that parameter, as in a formula that is meant for R0 = 1."""
+        starred = {f"{p.symbol}_star": p.symbol for p in self.model.parameters}
+        return Vocabulary(self.model, self.own, {name: p for name, p in starred.items() if not self.find(name)})
+
+    def kept_apart(self, formula: Formula) -> Expr:
+        """With the values at an equilibrium as symbols of their own, also where the shorthand holds them."""
+        return (formula.value if formula.marked is None else formula.marked).xreplace(self.marked)
+
     def find(self, name: str) -> Symbol | None:
         if name in self._symbols:
             return self._symbols[name]
@@ -74,10 +87,13 @@ class Vocabulary:
         spelled = self.spelled(text)
         parsed = parse_expression(spelled, in_claim=True, is_known=self._is_known, is_open=False)
         errors, marks, symbols = list(parsed.errors), set(), {}
+        apart = {}
         errors += (name.error("a claim cannot hold a delay", "name the class alone") for name, t in parsed.timed if t)
         for name in (*parsed.names, *(name for name, _ in parsed.timed)):
             if found := self._resolve(name.content):
                 symbols[Symbol(name.content)] = found[0]
+                if len(found) == 2:
+                    apart[Symbol(name.content)] = Symbol(f"{found[1]}.{found[0]}")
                 marks |= {*found[1:], *self.marks.get(found[0], ())}
             else:
                 hint = suggest(
@@ -90,7 +106,8 @@ class Vocabulary:
             (Fraction(digits), _unit(digits) or Fraction(0)) for digits in _DECIMAL.findall(spelled.content)
         )
         unit = _unit(re.sub(r"[\s(){}]", "", spelled.content)) if parsed.value.is_number else None
-        return Formula(parsed.value.xreplace(symbols), unit, decimals, frozenset(marks))
+        marked = parsed.value.xreplace(symbols | apart) if apart else None
+        return Formula(parsed.value.xreplace(symbols), unit, decimals, frozenset(marks), marked)
 
     def spelled(self, text: Text) -> Text:
         """In the syntax of a spec."""

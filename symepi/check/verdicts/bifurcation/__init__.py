@@ -1,0 +1,1 @@
+"""Printed Hopf points, folds and coefficients of the centre manifold."""

@@ -1,0 +1,1 @@
+"""Printed Lyapunov functions and their derivatives."""

@@ -1,0 +1,209 @@
+"""The verdict on a printed Lyapunov function, and on its printed derivative."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import sympy
+from sympy import Expr
+
+from symepi.algebra.undefined import Undefined
+from symepi.check.findings import Diagnosis, Finding
+from symepi.check.sheet import Sheet
+from symepi.check.slips.mending import Mender
+from symepi.check.verdicts.formulas import Pair, judge_formulas
+from symepi.check.verdicts.lyapunov.neighbourhood import Neighbourhood, Sample
+from symepi.check.verdicts.lyapunov.semidefinite import Semidefinite
+from symepi.diagnostics import AnalysisError, listing
+from symepi.model.claims import Lyapunov, Printed, StateName
+
+_EXACT = Fraction(1, 10**20)
+_NUMERICAL = Fraction(1, 10**6)
+_REGIMES = {"dfe": "R0 < 1", "endemic": "R0 > 1"}
+
+
+def judge_lyapunov(sheet: Callable[[StateName], Sheet], claim: Lyapunov, mender: Mender) -> Finding:
+    """Raises AnalysisError for a model in which a function of the present state cannot decide."""
+    model = sheet(None).model
+    if claim.function is None:
+        raise AnalysisError.because("no function is stated before it", "add `lyapunov = ...`")
+    if model.delays or model.time is not None:
+        raise AnalysisError.because("the model has a delay or a rate that changes", "check it without them")
+    around = Neighbourhood(sheet(claim.at or _implied_state(sheet, claim.function)))
+    function = around.of_printed(claim.function)
+    counters = [x for x in model.classes if x not in around.variables and claim.function.has(x)]
+    if counters:
+        raise AnalysisError.because(f"no rate depends on {listing(counters)}", "leave it out of the function")
+    if around.sheet.at == "endemic" and not around.sheet.case.faces:
+        return Finding(claim.kind, "fails", "The model has no endemic state.")
+    if around.sheet.at == "endemic" and around.sheet.case.faces != (around.sheet.case.steady.classes,):
+        return Finding(claim.kind, "undecided", "The model has endemic states at which some classes are empty.")
+
+    if claim.derivative is None:
+        finding = _function(around, function)
+    elif claim.is_bound:
+        finding = _bound(around, function, around.of_printed(claim.derivative))
+    else:
+        finding = _derivative(around, function, around.of_printed(claim.derivative), mender)
+    printed = claim.function if claim.derivative is None else claim.derivative
+    return replace(finding, label=claim.kind, printed=Printed(around.for_reader(around.of_printed(printed))))
+
+
+def _implied_state(sheet: Callable[[StateName], Sheet], printed: Expr) -> StateName:
+    """The endemic one, if the function has the logarithm or starred value of an infected class, or is flat there."""
+    around = Neighbourhood(sheet("endemic"))
+    function = around.of_printed(printed)
+    active = around.sheet.case.steps.r0.matrices.active
+    infected = [around.variables[x] for x in active]
+    if function.has(*active) or (function.has(*around.variables) and not function.has(*infected)):
+        return "endemic"
+    at_equilibrium = {u: x for x, u in around.variables.items()}
+    for logarithm in function.atoms(sympy.log):
+        if logarithm.args[0].xreplace(dict.fromkeys(infected, 0)) in (0, sympy.zoo):
+            return "endemic"
+    slopes = [function.diff(u) for u in infected if function.has(u)]
+    if not slopes or not all(slope.has(*at_equilibrium) for slope in slopes):
+        return "dfe"
+    stationary = [around.sheet.function(slope.xreplace(at_equilibrium)) for slope in slopes]
+    for _, point, _ in around.equilibria():
+        return "endemic" if all(abs(point(slope) or Fraction(0)) < _NUMERICAL for slope in stationary) else "dfe"
+    return "dfe"
+
+
+def _function(around: Neighbourhood, function: Expr) -> Finding:
+    """It holds if it is least at the equilibrium and never grows. LaSalle's step is not part of the claim."""
+    regime = _REGIMES[around.sheet.at or ""]
+    derivative = around.derivative(function)
+    example = _excess(around, derivative, sympy.S.Zero)
+    if example:
+        sample, growth, _ = example
+        reason = f"At these values {regime}, and at this state of the feasible region it grows at the rate "
+        return _refuted(around, function, sample, f"{reason}{float(growth):.6g}.")
+
+    signs = Semidefinite(around)
+    if signs.vanishes(around.sheet.function(derivative)):
+        return Finding("", "undecided", "It is constant along solutions, so it does not show where they go.")
+    where = _proved_region(around, signs, function, sympy.S.Zero)
+    if where is None:
+        return Finding("", "undecided", "It was not found to grow at any state, but that was not proved.")
+    if not signs.is_least_at_equilibrium(function):
+        return Finding("", "undecided", f"It does not grow {where}, but was not shown to be least at the equilibrium.")
+    return Finding("", "holds", f"If {regime}, it is least at the equilibrium and does not grow {where}.")
+
+
+def _bound(around: Neighbourhood, function: Expr, bound: Expr) -> Finding:
+    """That the derivative is at most the printed formula."""
+    regime = _REGIMES[around.sheet.at or ""]
+    example = _excess(around, around.derivative(function), bound)
+    if example:
+        sample, derivative, printed = example
+        finding = _refuted(around, function - bound, sample, "At this state the derivative is larger.")
+        return replace(finding, witness=around.witness(sample, printed, derivative))
+    where = _proved_region(around, Semidefinite(around), function, bound)
+    if where is None:
+        return Finding("", "undecided", "The derivative was not found to be larger, but that was not proved.")
+    return Finding("", "holds", f"If {regime}, it bounds the derivative {where}.")
+
+
+def _refuted(around: Neighbourhood, formula: Expr, sample: Sample, reason: str) -> Finding:
+    """A paper that leaves its weights open means suitable ones, so arbitrary ones refute nothing."""
+    sheet = around.sheet
+    known = {*sample.values, *around.variables, *around.variables.values(), *sheet.opaque}
+    weights = sheet.scope.leaves(sheet.function(formula)) - known
+    weights = frozenset(name for name in weights if not name.name.startswith("("))
+    if weights:
+        return Finding("", "undecided", f"It depends on the choice of {listing(sorted(weights, key=str))}.")
+    if sample.is_numerical:
+        reason += " The equilibrium is numerical."
+    return Finding("", "fails", reason, witness=around.witness(sample))
+
+
+def _proved_region(around: Neighbourhood, signs: Semidefinite, function: Expr, bound: Expr) -> str | None:
+    """In words, the largest invariant set on which the derivative is proved to be at most the bound."""
+    gap = bound - around.derivative(function)
+    if signs.everywhere(gap):
+        return "at any positive state"
+    ceilings = [f"{x} <= dfe.{x}" for x, u in around.variables.items() if u in signs.ceilings]
+    if signs.under_ceilings(gap):
+        return f"where {listing(ceilings)}"
+    if not around.totals:
+        return None
+    gap = bound - around.derivative(function, with_totals=True)
+    for form in (gap, *_on_totals(around, gap)):
+        if signs.everywhere(form) or signs.under_ceilings(form):
+            return f"in the feasible region, with {_totals(around)}"
+    return None
+
+
+def _derivative(around: Neighbourhood, function: Expr, printed: Expr, mender: Mender) -> Finding:
+    """An identity in the state, given the equilibrium equations. A paper may also use that a total is constant."""
+    sheet = around.sheet
+    derivative = around.derivative(function)
+    signs = Semidefinite(around)
+    if signs.vanishes(sheet.function(derivative - printed)):
+        return Finding("", "holds", correct=around.for_reader(printed))
+    for difference in _on_totals(around, derivative - printed):
+        if signs.vanishes(sheet.function(difference)):
+            return Finding("", "holds", f"This is with {_totals(around)}.", correct=around.for_reader(printed))
+
+    example = _excess(around, derivative, printed, either_way=True)
+    if example is None:
+        return Finding("", "undecided", "The two sides were not found to differ, but no proof was found.")
+    sample, true, stated = example
+    pair = Pair("", sheet.function(derivative), printed)
+    (finding,) = judge_formulas(sheet, [pair], mender)
+    reason = ""
+    if not _excess(around, derivative, printed) and _proved_region(around, signs, function, printed):
+        reason = "It is an upper bound of the derivative, so it holds with <= in place of =."
+    failing = replace(finding, verdict="fails", reason=reason, witness=around.witness(sample, stated, true))
+    return _for_reader(around, failing)
+
+
+def _for_reader(around: Neighbourhood, finding: Finding) -> Finding:
+    def public(formula: Expr | float | None) -> Expr | None:
+        return around.for_reader(formula) if isinstance(formula, Expr) else None
+
+    causes = []
+    for cause in finding.causes:
+        causes.append(Diagnosis("formula", around.in_public_names(cause.edit), formula=public(cause.formula)))
+    return replace(
+        finding,
+        correct=public(finding.correct),
+        difference=public(finding.difference),
+        factor=public(finding.factor),
+        causes=tuple(causes),
+    )
+
+
+def _excess(
+    around: Neighbourhood, derivative: Expr, printed: Expr, either_way: bool = False
+) -> tuple[Sample, Fraction, Fraction] | None:
+    """A sample at which the derivative is larger than the printed side by more than rounding, and the two values."""
+    sheet = around.sheet
+    terms = [sheet.function(term) for term in sympy.Add.make_args(derivative)]
+    right = sheet.function(printed)
+    for sample in around.samples():
+        with suppress(Undefined, OverflowError):
+            values = [value for value in map(sample.point, terms) if value is not None]
+            stated = sample.point(right)
+            if stated is None or len(values) < len(terms):
+                continue
+            true = sum(values, Fraction(0))
+            gap = abs(true - stated) if either_way else true - stated
+            precision = _NUMERICAL if sample.is_numerical or sheet.opaque else _EXACT
+            if gap > precision * (sum(map(abs, values)) + abs(stated)):
+                return sample, true, stated
+    return None
+
+
+def _on_totals(around: Neighbourhood, formula: Expr) -> Iterator[Expr]:
+    """Where the totals have their values: without the first class of each, without the second, and so on."""
+    for n in range(max((len(population.classes) for population in around.totals), default=0)):
+        absent = {population: population.classes[n % len(population.classes)] for population in around.totals}
+        yield around.on_totals(formula, absent)
+
+
+def _totals(around: Neighbourhood) -> str:
+    sums = [around.model.text(population.total) for population in around.totals]
+    return f"{listing(sums)} held constant"
