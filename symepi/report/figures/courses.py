@@ -44,7 +44,7 @@ def trajectories(figure: Figure, results: Results) -> None:
     groups = by_scale(list(runs.values()), _infected(results))
     side_by_side = _scenarios_in_a_row(len(scenarios), len(groups))
     columns, rows = side_by_side * len(groups), -(-len(scenarios) // side_by_side)
-    figure.set_size_inches(6.4, min(max(2.4, 0.4 + 1.3 * rows), 8.0))
+    figure.set_size_inches(6.0, min(max(2.4, 0.4 + 1.3 * rows), 8.0))
     for n, (name, each) in enumerate(scenarios.items()):
         for k, group in enumerate(groups):
             axes = figure.add_subplot(rows, columns, n * len(groups) + k + 1)
@@ -122,7 +122,7 @@ def family(figure: Figure, family: Family) -> None:
 
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
-    figure.set_size_inches(6.4, max(2.3, 1.5 * rows))
+    figure.set_size_inches(6.0, max(2.3, 1.5 * rows))
     for n, (label, classes) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(rows, columns, n)
         for k, member in enumerate(family.members):

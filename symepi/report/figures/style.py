@@ -31,7 +31,7 @@ _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}
 _COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", ":", (0, (7, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
 _LEGEND_ROWS = 12
-_LINE = 76
+_LINE = 70
 _SAMPLE = 10
 """In characters: the width of a figure, and that of the piece of a curve in its legend."""
 _MARKUP = re.compile(r"\\[A-Za-z]{2,}(?=[A-Za-z])|[${}_]")
