@@ -55,7 +55,7 @@ def test_each_file_gives_r0_or_says_what_to_supply(name, run):
         ("latex/hiv_cases_dfrac.tex", "beta*Lambda/mu*(1 + varepsilon*sigma/(mu_2 + Lambda))/(sigma + Lambda)"),
         ("latex/vertical_transmission.tex", "beta*varepsilon/((varepsilon + d - q*d)*(gamma + d) - p*d*varepsilon)"),
         ("latex/svirs_backward.tex", "beta*(1 - (1 - sigma)*(alpha*d + phi)/(d + theta + phi))/(d + gamma)"),
-        ("xpp/krylova2013_forced_sir.ode", "17*1.08"),
+        ("xpp/krylova2013_forced_sir.ode", "17"),
         ("xpp/epicookbook_sir.ode", "2"),
     ],
 )

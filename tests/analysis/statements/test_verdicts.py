@@ -1,5 +1,6 @@
 """One verdict for each statement, wherever it is shown."""
 
+import pkgutil
 import re
 from functools import cache
 from importlib import import_module
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import symepi
+from symepi.analysis.statements.proof import Proof
 from symepi.analysis.statements.table import TABLE
 from symepi.model.claims import THEOREMS
 from symepi.report.latex.document import Document
@@ -82,12 +84,16 @@ def test_the_order_of_reading_changes_no_verdict():
     assert [backwards[key] for key in reversed(TABLE)][::-1] == [forwards[key] for key in TABLE]
 
 
+def kinds_of(base):
+    return [kind for child in base.__subclasses__() for kind in (child, *kinds_of(child))]
+
+
 def test_each_method_has_its_template_and_each_sentence_can_be_read():
     templates = Path(symepi.__file__).parent / "report" / "templates" / "proofs"
-    modules = {method.__module__ for topic in TABLE.values() for method in (*topic.methods, *topic.refutations)}
+    for module in pkgutil.walk_packages(symepi.analysis.__path__, "symepi.analysis."):
+        import_module(module.name)
+    modules = {kind.__module__ for kind in kinds_of(Proof) if not kinds_of(kind)}
     names = [module.rpartition(".")[2] for module in modules]
-    assert sorted([*names, "implication", "invariant_region", "set_zeros", "written_out"]) == sorted(
-        path.name.split(".")[0] for path in templates.glob("*.j2")
-    )
+    assert sorted(names) == sorted(path.name.split(".")[0] for path in templates.glob("*.j2"))
     assert all(import_module(module).__doc__ for module in modules)
     assert {sentence for topic in SAID for sentence in topic.sentences} <= set(THEOREMS)
