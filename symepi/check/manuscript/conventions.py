@@ -44,6 +44,12 @@ def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
             yield Reading(replace(wording, set=values), case_note(values))
 
 
+def is_simpler(results: Results, wording: Wording, other: Wording) -> bool:
+    """Whether the other formula has all of this one's parameters, and more."""
+    parameters = {p.symbol.name for p in results.model.parameters}
+    return _names_in(wording) & parameters < _names_in(other) & parameters
+
+
 def order_readings(results: Results, wording: Wording) -> Iterator[Reading]:
     """A matrix may have more classes than spread the infection, or fewer than the model has, or another order."""
     left, _, matrix = wording.says.partition(" = ")

@@ -72,6 +72,8 @@ def _of_state(entry: Entry) -> str:
 def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
     """Two different numbers for the same values show that the text changed a value unseen."""
     own = entry.reading.wording
+    if entry.found.about == "R0" and _has_other_name(entry, others):
+        return "the model's R0 has another name in the paper, so this may be another number"
     for other in others:
         wording = other.reading.wording
         is_same_quantity = other.found.form == "number" and other.found.about == entry.found.about
@@ -81,6 +83,12 @@ def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
         if is_same_quantity and is_same_kind_of_place and has_same_values and not _agree(entry, other):
             return "the paper has another number for what seem the same values"
     return ""
+
+
+def _has_other_name(number: Entry, others: Sequence[Entry]) -> bool:
+    """Whether the formulas that give the model's R0 in general are all for another symbol than this number."""
+    names = {other.found.alias for other in _r0_formulas(others) if other.is_right and not other.is_special_case}
+    return bool(names) and number.found.alias not in names
 
 
 def _of_index(entry: Entry, others: Sequence[Entry]) -> str:

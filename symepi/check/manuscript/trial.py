@@ -9,6 +9,7 @@ from symepi.check.findings import Judgement
 from symepi.check.manuscript.conventions import (
     absence_readings,
     has_infected_class,
+    is_simpler,
     order_readings,
     population_readings,
 )
@@ -54,6 +55,7 @@ class Trial:
         self._claims: dict[str, Claim] = {}
         self._judgements: dict[str, Judgement] = {}
         self._mended: dict[str, Judgement] = {}
+        self._r0_formulas = [result for result in found if (result.about, result.form) == ("R0", "formula")]
         splits = []
         for result in found:
             if result.about in ("F", "V"):
@@ -132,8 +134,16 @@ class Trial:
         if found.form == "number" and found.about != "dfe":
             return
         yield from population_readings(results, nearest.wording)
-        if found.is_qualified and found.about == "R0":
+        if found.about == "R0" and (found.is_qualified or self._is_without_control(found)):
             yield from absence_readings(results, nearest.wording)
+
+    def _is_without_control(self, found: Found) -> bool:
+        """Beside an R_v or R_c with more parameters, R_0 is the number without vaccination or control."""
+        for other in self._r0_formulas:
+            is_controlled = other.alias and not other.doubt and not found.alias
+            if is_controlled and is_simpler(self._results, found.readings[0].wording, other.readings[0].wording):
+                return True
+        return False
 
 
 def _is_nearly_right(entry: Entry) -> bool:

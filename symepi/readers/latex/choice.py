@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.latex.completion import completed
-from symepi.readers.latex.copies import Form, form_of, has_total, is_linear
+from symepi.readers.latex.copies import Form, form_of, has_total, is_linear, is_sub_model
 from symepi.readers.latex.equalities import Equalities, Equality
 from symepi.readers.latex.systems import DisplayedSystem
 from symepi.readers.source import Text
@@ -112,12 +112,20 @@ class Choice:
         if len(self._models) == 1:
             self._reason = "the others are forms or parts of the same model"
             return self._working_form(self._models[0], results)
+        if self._has_only_sub_models():
+            self._reason = "the others are its sub-models"
+            return self._working_form(self._models[0], results)
         analysed = [model for model in self._models if any(self._model_at(at) is model for at in results)]
         if len(analysed) == 1 and len(self._listed) <= _MOST_COMPARED and self._fits_best(analysed[0], formulas):
             self._reason = "of the different models, it is the one whose R0 the text gives"
             return self._working_form(analysed[0], results)
         hint = "pick one with --system and its number or label"
         raise InputError(Diagnostic(f"`{self._file}` has {len(self._listed)} systems", hint, choices=self._summaries()))
+
+    def _has_only_sub_models(self) -> bool:
+        """Whether the first model is the full one, as in a paper on co-infection that then takes each disease alone."""
+        full, *others = (self._whole[next(iter(model.forms))] for model in self._models)
+        return len(self._listed) <= _MOST_COMPARED and all(is_sub_model(other, full) for other in others)
 
     def _fits_best(self, model: _Model, formulas: list[Equality]) -> bool:
         """Whether the formulas have more of its names than of any other model's."""

@@ -42,6 +42,14 @@ def form_of(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equali
     return None
 
 
+def is_sub_model(part: DisplayedSystem, full: DisplayedSystem) -> bool:
+    """Whether it is what is left of the full system when the classes and the names that it lacks are 0."""
+    if len(full.equations) > _LARGEST or not part.equations.keys() < full.equations.keys():
+        return False
+    lacking = (full.mentions | full.equations.keys()) - part.mentions - part.equations.keys()
+    return _agree(part, full, {Symbol(name): sympy.S.Zero for name in lacking})
+
+
 def is_linear(system: DisplayedSystem, equalities: Equalities) -> bool:
     """Such a system is a linearisation, or that of some totals, since no infection is linear."""
     classes = {Symbol(name) for name in system.equations}

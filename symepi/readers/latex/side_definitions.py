@@ -20,6 +20,7 @@ from symepi.readers.latex.systems import BESIDE, DisplayedSystem, formula_in, is
 
 _PLACEHOLDERS = "ijkXxlag"
 _SCRIPT_R = re.compile(r"\\(?:mathcal|cal|mathscr|mathfrak)\s*\{?\s*R")
+_NUMBERED = re.compile(r"[A-Za-z]_\d+")
 _DEEPEST = 4
 _MOST_CANDIDATES = 40
 
@@ -79,8 +80,21 @@ class SideDefinitions:
         displayed = [equality for equality in varying if not equality.passage.display.is_inline]
         constants = [equality for equality in sound if self._system.is_near(equality.position)]
         if not varying and not constants:
+            if self._is_abbreviation(name, sound):
+                return self._written_out(sound[0])
             self._note_far(name, sound)
         return self._agreed(name, displayed or varying or constants)
+
+    def _is_abbreviation(self, name: str, sound: list[Equality]) -> bool:
+        """Whether a far "where k_1 = g + m" is surely meant for the system.
+
+        It is if the name is numbered, if the text equates it to nothing else, not even to a value, and if the sum has
+        a rate of the system, such as its death rate.
+        """
+        if not _NUMBERED.fullmatch(name) or not any(equality.is_defining for equality in sound):
+            return False
+        sums = {frozenset(summands(equality.row)) for equality in self._equalities.of(name)[:_MOST_CANDIDATES]}
+        return len(sums) == 1 and not self._system.mentions.isdisjoint(*sums)
 
     def _note_far(self, name: str, equalities: list[Equality]) -> None:
         """A later "where k = g + m" may explain the model's k, or use the letter anew."""

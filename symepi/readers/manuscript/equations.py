@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 from symepi.readers.formulas.brackets import cut, inside
 from symepi.readers.latex.displays import Display, displays
@@ -28,7 +29,7 @@ _MATRIX = re.compile(
 _DETERMINANT = re.compile(r"\\begin\s*\{[vV]|\\left\s*\|")
 _ROW_END = r"\\\\(?:\s*\[[^\[\]]{0,12}\])?|\\cr\b"
 _BOX = re.compile(
-    r"\\penalty\s*-?\d+"
+    r"\\penalty\s*-?\d+|\\therefore"
     r"|\\(?:resizebox\*?\s*\{[^{}]*\}\s*\{[^{}]*\}|(?:scale|adjust)box\s*\{[^{}]*\}|small|footnotesize)"
 )
 _APPROXIMATE = ("≈", r"\approx", r"\simeq", r"\cong")
@@ -38,6 +39,17 @@ _RELATION = (
     r"|(?:Long)?[lL]eftrightarrow|(?:Long)?[rR]ightarrow)(?![A-Za-z])"
 )
 _WORTH_READING = re.compile(r"[=≈]|\\(?:equiv|coloneqq|triangleq|approx|simeq|cong)|\^\{?[2-9].*\+", re.DOTALL)
+_LABELLED_TUPLE = re.compile(r"[_^][{\s]*[*\d][}\s:]*(?:\\(?:left|[Bb]igg?l?)\s*)?\([^=]*,")
+_PREDICATE = re.compile(
+    r"\b(?:is|was|by|as|be|at|to|then|therefore|approximately|equilibrium|point|DFE)[\s:,]*\Z|=\s*\Z"
+)
+"""The last word before a formula that needs no left side, as in "the reproduction number is"."""
+_LONGEST_WORD = 24
+_TRANSPOSED = re.compile(r"\s*\^\s*\{?\s*(?:T|\\top|\\intercal)\s*\}?\Z")
+_DEFINED_AS = re.compile(r"\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{\s*=\s*\}")
+_DIAG = re.compile(r"\\[a-z]+\s*\{\s*[dD]iag\s*\}|\{\s*\\rm\s+[dD]iag\s*\}")
+_BRACED_LIST = re.compile(r"(?:=|\\diag)\s*(?:\\[a-zA-Z]+\s*)?\\\{(?:(?!\\\{|\\in\b|\\mid)[^:|=<>]){0,2000}?\\\}")
+"""A tuple in set braces, and not a set with a condition."""
 _EXTREMUM = re.compile(r"m(?:ax|in)\}?\s*(?:\\[A-Za-z]+\s*)?\\\{(?:(?!\\begin\b)[^=$]){0,2000}\\\}", re.DOTALL)
 _BROKEN_LIST = re.compile(r"[()=]|,(?:\s|\\right\.|\\nonumber|\\notag)*\\\\")
 _TRAILING = re.compile(r"[\s.,;]*\Z")
@@ -68,12 +80,8 @@ class Side:
 
     @cached_property
     def entries(self) -> list[Text]:
-        """Those of a tuple. A comma between two digits is a decimal one, if another comma has a space after it."""
-        content = inside(self.text)
-        if content is None:
-            return []
-        has_spaces = re.search(r",\s", content.content)
-        entries = cut(content, r";|(?<!\d),|,(?!\d)" if has_spaces else r"[,;]")[0]
+        """Those of a tuple."""
+        entries = listed_in(self.text)
         return entries if len(entries) > 1 else []
 
 
@@ -101,9 +109,34 @@ def equations_in(text: Text) -> list[Equation]:
     """In the order of the text."""
     found: list[Equation] = []
     for display in displays(text):
-        if _WORTH_READING.search(display.text.content):
+        formula, start = display.text.content, display.span[0]
+        is_predicate = _PREDICATE.search(text.content, max(0, start - _LONGEST_WORD), start)
+        if is_predicate or _WORTH_READING.search(formula) or _LABELLED_TUPLE.search(formula):
             found += _equations(display)
     return found
+
+
+def listed_in(text: Text) -> list[Text]:
+    """The items between a pair of brackets that encloses the whole text.
+
+    A comma between two digits is a decimal one, if another comma has a space after it.
+    """
+    text = _ungrouped(text)
+    content = inside(text.part(0, len(_TRANSPOSED.sub("", text.content))))
+    if content is None:
+        return []
+    has_spaces = re.search(r",\s", content.content)
+    return cut(_ungrouped(content), r";|(?<!\d),|,(?!\d)" if has_spaces else r"[,;]")[0]
+
+
+def _ungrouped(text: Text) -> Text:
+    """Without the braces that an equation editor or a macro puts around all of it."""
+    while text.content.startswith("{") and text.content.endswith("}"):
+        depths = accumulate((character == "{") - (character == "}") for character in text.content[:-1])
+        if 0 in depths:
+            break
+        text = text.part(1, len(text.content) - 1).stripped()
+    return text
 
 
 def _equations(display: Display) -> Iterator[Equation]:
@@ -114,6 +147,9 @@ def _equations(display: Display) -> Iterator[Equation]:
             matrices[display.text.offsets[match.start()]] = _cells(body)
     covered = _MATRIX.sub(lambda match: _COVER * len(match[0]), display.text.content)
     covered = _BOX.sub(lambda match: " " * len(match[0]), covered)
+    covered = _DEFINED_AS.sub(lambda match: "=".ljust(len(match[0])), covered)
+    covered = _DIAG.sub(lambda match: r"\diag".ljust(len(match[0])), covered)
+    covered = _BRACED_LIST.sub(lambda match: match[0].replace("\\{", " (").replace("\\}", " )"), covered)
     covered = _EXTREMUM.sub(lambda match: match[0].replace("\\{", " (").replace("\\}", " )"), covered)
 
     for row in rows_of(display.text._replace(content=_with_tuples_joined(covered)))[0]:

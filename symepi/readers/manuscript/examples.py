@@ -34,9 +34,12 @@ def number_claim(paper: Paper, about: str, sentences: Sequence[str], numbers: Se
     readings = _readings(paper, sentences, span.start, [{**after, **before}, {**before, **after}, before, {}], {})
 
     doubt = ""
+    words = prose.text[sentence.start : sentence.stop]
     last_words = {statement.parameter: statement for statement in stated.within(range(paragraph.start, sentence.stop))}
     if not all(statement.value and statement.is_number for statement in last_words.values()):
         doubt = "the text around it may change a parameter"
+    if prose.speaks_of_figure(sentence) and not before and not after and "table" not in words.lower():
+        doubt = "the values of its figure are not known"
     if prose.quotes(sentence):
         doubt = "it may be quoted from another paper"
     if prose.speaks_of_bifurcation(sentence) and not before:

@@ -11,8 +11,9 @@ from typing import Literal
 from symepi.diagnostics import listing
 from symepi.model.model import Model
 from symepi.readers.claims.wording import Wording
+from symepi.readers.latex.displays import Display
 from symepi.readers.latex.project import Project
-from symepi.readers.manuscript.equations import Equation, equations_in
+from symepi.readers.manuscript.equations import Equation, Side, equations_in
 from symepi.readers.manuscript.found import Found, Reading, Unreadable, first_doubt, unique
 from symepi.readers.manuscript.glossary import STYLES, Glossary, Translation
 from symepi.readers.manuscript.headed_tables import headed_tables
@@ -56,6 +57,16 @@ class Paper:
         count = bisect_right(self.tables, position, key=lambda table: table.span.start)
         return bool(count) and position in self.tables[count - 1].span
 
+    def on_its_own(self, formula: Text) -> Equation:
+        """A formula that is no side of an equation, such as a cell of a table, with its place in the prose."""
+        start, end = formula.offsets[0], formula.offsets[-1]
+        count = bisect_right(self.equations, start, key=lambda equation: equation.start)
+        position = 0
+        if count:
+            before = self.equations[count - 1].display
+            position = before.position + max(0, start - before.span[1])
+        return Equation((Side(formula),), Display(formula, is_inline=True, position=position, span=(start, end)))
+
     def translations(
         self, texts: Sequence[Text], at: Equation, variable: str | None = None
     ) -> list[tuple[list[str], Translation]]:
@@ -96,7 +107,8 @@ class Paper:
         start = texts[0].offsets[0] if form != "matrix" else at.start
         sentence = self.prose.sentence(at.display.span[0], at.display.span[1])
         is_qualified = self.prose.qualifies(sentence) or bool(self._restrictions(sentence, plain))
-        doubt = first_doubt(self.doubt_at(start, plain), plain.doubt)
+        quoted = "it may be quoted from another paper" if self.prose.attributes(sentence) else ""
+        doubt = first_doubt(self.doubt_at(start, plain), plain.doubt, quoted)
         cases = self._special_cases(readings[0].wording, at, sentence, plain)
         return Found(about, form, start, unique(readings), doubt, cases, is_qualified, at.start)
 
@@ -123,13 +135,17 @@ class Paper:
         return {p: value for p, value in self.stated.numbers(stretch).items() if p not in translation.names}
 
     def _special_cases(self, plain: Wording, at: Equation, sentence: range, used: Translation) -> tuple[Reading, ...]:
-        """The values that its sentence or its paragraph states, and each relation between parameters in the paper."""
+        """The values that its sentence or paragraph states, the zeros of its section, and the paper's relations."""
         paragraph = self.prose.paragraph(*at.display.span)
         cases = []
         for stretch in (sentence, range(paragraph.start, sentence.stop)):
             values = self._restrictions(stretch, used)
             if 0 < len(values) <= _MOST_CASES:
                 cases.append(Reading(replace(plain, set=values), case_note(values)))
+        section = self._restrictions(range(self.prose.section_start(at.start), at.start), used)
+        zeros = {p: value for p, value in section.items() if value == "0"}
+        if 0 < len(zeros) <= _MOST_CASES:
+            cases.append(Reading(replace(plain, set=zeros), case_note(zeros)))
         nearest = sorted(self._relations.values(), key=lambda statement: abs(statement.start - at.start))
         relations = [{statement.parameter: statement.value or ""} for statement in nearest[:_MOST_CASES]]
         if len(relations) > 1:

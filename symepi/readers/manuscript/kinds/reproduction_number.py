@@ -15,28 +15,36 @@ from symepi.readers.manuscript.found import Found, Skipped, Unreadable, first_do
 from symepi.readers.manuscript.glossary import R0_NAME, Translation, is_number
 from symepi.readers.manuscript.headed_tables import HeadedTable
 from symepi.readers.manuscript.paper import Paper
+from symepi.readers.source import Text
 
 _PLAIN = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]|₀)(?P<square>\^2)?")
 _USUAL = re.compile(r"(?:R|\\Re|[\u211b\u211c])_(?:[0o][_^,]?)?(?:[cCvVeE]|eff|vac|con)")
-_UNUSUAL = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0o]\^[A-Za-z]+|_[A-Za-z]{2,8})?")
+_OF_PARAMETERS = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:_[0ocve])?\(\\[a-z]+(?:_\w+)?(?:,\\[a-z]+(?:_\w+)?)*\)")
+_RADIUS = re.compile(r"\\rho\(F\*?V\^-1\)")
+_UNUSUAL = re.compile(r"(?:R|\\Re|[\u211b\u211c])(?:\^0|_[0o]\^[A-Za-z]+|_[A-Za-z]{2,8})?")
 """These name a reproduction number only if their sentence says so."""
+_ACCENTED = re.compile(r"\\(?:tilde|hat|bar)R(?:\(t\))?")
+_LONGEST_OPENING = 60
+"""How far into its display the first formula starts, after the environment and a label."""
 _DEFINITION = re.compile(r"\\(?:rho|varrho|det|lambda_\\max)[(\[]?[-A-Z]|V\^-1|\\(?:int|sum|lim)")
 """As in rho(F V^-1), which says what R0 is and claims nothing."""
 
 
 def find(paper: Paper) -> Iterator[Found | Skipped]:
     subjects = []
-    for equation in paper.equations:
-        subject = _subject(paper, equation)
+    called = {Side(Text.whole(symbol, "")).compact for symbol in paper.prose.reproduction_symbols()}
+    for printed in [*paper.equations, *_numbers_in_words(paper)]:
+        equation = _with_left_side(paper, printed)
+        subject = _subject(paper, equation, called)
         if subject:
             subjects.append((equation, subject))
     named = set()
     for equation, subject in subjects:
-        if _formulas(equation, subject) and not paper.doubt_at(equation.start):
+        if _introduces(paper, equation, subject):
             named.add(subject.compact)
     for equation, subject in subjects:
         doubt = _doubt(paper, equation, subject)
-        alias = "" if _PLAIN.fullmatch(subject.compact) or named == {subject.compact} else subject.compact
+        alias = _alias(subject, named)
         for result in _chain(paper, equation, subject):
             if isinstance(result, Found):
                 yield replace(result, doubt=first_doubt(doubt, result.doubt), alias=alias)
@@ -46,8 +54,46 @@ def find(paper: Paper) -> Iterator[Found | Skipped]:
         yield from _column(paper, table)
 
 
-def _subject(paper: Paper, equation: Equation) -> Side | None:
-    """The side that names a reproduction number."""
+def _numbers_in_words(paper: Paper) -> Iterator[Equation]:
+    """The 2.31 of "R0 is 2.31", which stands outside the mathematics."""
+    text = Text.whole(paper.prose.text, "")
+    for number in paper.prose.stated_decimals():
+        yield paper.on_its_own(text.part(number.start, number.stop))
+
+
+def _with_left_side(paper: Paper, equation: Equation) -> Equation:
+    """A formula or a number on its own has the left side that the words before it announce."""
+    if len(equation.sides) > 1 or equation.start - equation.display.span[0] > _LONGEST_OPENING:
+        return equation
+    (side,) = equation.sides
+    symbol = paper.prose.announces_r0(equation.display.span[0])
+    if symbol is None or paper.glossary.name_of(side.text):
+        return equation
+    return replace(equation, sides=(Side(side.text.saying(symbol)), side))
+
+
+def _introduces(paper: Paper, equation: Equation, subject: Side) -> bool:
+    """Whether it gives a formula for this model. R(0) = R_0 does not, nor R_v for the vectors' classes I_v."""
+    has_formula = any(not paper.glossary.name_of(side.text) for side in _formulas(equation, subject))
+    if not has_formula or paper.doubt_at(equation.start):
+        return False
+    return not (subject.compact == "R_v" and any(x.endswith("_v") for x in paper.classes))
+
+
+def _alias(subject: Side, named: set[str]) -> str:
+    """Nothing if this name surely means the model's R0. `named` are the names that have a formula.
+
+    Where only R_v has one, a value of R_0 may be that without vaccination.
+    """
+    if _PLAIN.fullmatch(subject.compact):
+        is_sure = not named or any(_PLAIN.fullmatch(name) or _RADIUS.fullmatch(name) for name in named)
+    else:
+        is_sure = named == {subject.compact}
+    return "" if is_sure else subject.compact
+
+
+def _subject(paper: Paper, equation: Equation, called: set[str]) -> Side | None:
+    """The side that names a reproduction number. `called` are the symbols of which the text says so."""
     for side in equation.sides if len(equation.sides) > 1 else ():
         if _PLAIN.fullmatch(side.compact) and paper.glossary.name_of(side.text) not in paper.classes:
             return side
@@ -55,11 +101,13 @@ def _subject(paper: Paper, equation: Equation) -> Side | None:
             # An effective number with starred classes is the one at the endemic state.
             has_stars = any("^*" in other.compact for other in equation.sides)
             return None if has_stars and side.compact.endswith("e") else side
-    return None
+    first = equation.sides[0]
+    is_called = first.compact in called and _ACCENTED.fullmatch(first.compact)
+    return first if len(equation.sides) > 1 and (is_called or _RADIUS.fullmatch(first.compact)) else None
 
 
 def _is_other_number(paper: Paper, equation: Equation, side: Side) -> bool:
-    is_usual = bool(_USUAL.fullmatch(side.compact))
+    is_usual = bool(_USUAL.fullmatch(side.compact) or _OF_PARAMETERS.fullmatch(side.compact))
     if not is_usual and not _UNUSUAL.fullmatch(side.compact):
         return False
     if paper.glossary.own(paper.glossary.name_of(side.text)) and side.text.content.startswith("R"):
@@ -70,6 +118,8 @@ def _is_other_number(paper: Paper, equation: Equation, side: Side) -> bool:
 def _doubt(paper: Paper, equation: Equation, subject: Side) -> str:
     if paper.glossary.parameter("R_0"):
         return "`R_0` is a parameter of the equations"
+    if _ACCENTED.fullmatch(subject.compact):
+        return "it may be another number than the model's R0"
     if "R" in paper.classes and subject.text.content.startswith("R"):
         display = paper.prose.text[slice(*equation.display.span)]
         others = "|".join(re.escape(x[0]) for x in paper.classes if x != "R")
@@ -92,7 +142,8 @@ def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | 
     is_square = subject.compact.endswith("^2")
 
     def sentences(formulas: list[str], translation: Translation) -> list[Wording]:
-        if "R0" in translation.names or "R0_paper" in translation.shorthand:
+        is_circular = "R0_paper" in translation.shorthand and _PLAIN.fullmatch(subject.compact)
+        if "R0" in translation.names or is_circular:
             return []
         return [Wording(f"R0 = sqrt({formulas[0]})" if is_square else f"R0 = {formulas[0]}")]
 
@@ -109,6 +160,8 @@ def _chain(paper: Paper, equation: Equation, subject: Side) -> Iterator[Found | 
             continue
         if side.is_approximate:
             claim = replace(claim, doubt="it is an approximation")
+        elif "R0_paper" in claim.readings[0].wording.shorthand:
+            claim = replace(claim, doubt="it is in terms of the paper's own R0, and may be another number")
         elif name:
             claim = replace(claim, doubt="it only equates two names, perhaps for a special case")
         found.append(claim)
