@@ -48,12 +48,15 @@ class Linearisation:
         norms = np.maximum(np.linalg.norm(columns, axis=0), 1e-100)
         left, singular, right = np.linalg.svd(columns / norms, full_matrices=False)
         inverse = (right.T / np.maximum(singular, _LEAST_SINGULAR_VALUE)) @ left.T / norms[:, None]
+        is_poisson = objective.scatter == Counts()
         self.noise: Array = np.ones(len(means))
         """The standard deviation of each residual."""
         if isinstance(objective.scatter, Normal):
             self.noise = _noise_by_column(objective, self.residuals, leverages=np.sum(left**2, axis=1))
+        elif not is_poisson:
+            # Like a variance, a dispersion that is estimated by maximum likelihood comes out too small.
+            self.noise *= math.sqrt(len(means) / self.freedom)
         self._response = inverse * self.noise
-        is_poisson = objective.scatter == Counts()
         self.quantile = float(ndtri(_QUANTILE) if is_poisson else stdtrit(self.freedom, _QUANTILE))
 
     def relative_error(self, elasticities: Array) -> float:

@@ -93,7 +93,7 @@ def with_dispersion(objective: Objective, best: Optimum) -> Optimum:
         objective.scatter = likeliest_counts(objective.data, objective.predicted(before)[0])
         with np.errstate(all="ignore"):
             best = _descend(objective, before)
-        if objective.deviance(before) - best.deviance < 1e-8:
+        if objective.deviance(before) - best.deviance < 1e-6:
             break
     return best
 
