@@ -27,6 +27,8 @@ def read(tmp_path):
         "day   cases\n  1     2.5\n  2 1.234e3\n",
         "Cases, by day;;\n\n;Day;Cases \n;;\n;1;2,50\n\n;2;1'234\n;Total;1236,5\n",
         '"","day","cases"\n"1",2,1234\n"2",1,2.5\n',
+        "cases,day\n2.5,1\n1234,2\n",
+        "region,deaths,day,cases\nNorth,0,1,2.5\nNorth,1,2,1234\n",
         "day,cases\n(days),(people)\n1,2.5\n# a remark\n2,1234\nSource: ministry\n",
     ],
 )
@@ -45,6 +47,7 @@ def test_encodings(read, encoding):
     [
         ("2020-02-28", "2020-03-02"),
         ("2020/2/28", "2020/3/2"),
+        ("43889", "43892"),
         ("20200228", "20200302"),
         ("28/02/2020", "02/03/2020"),
         ("2/28/20", "3/2/20"),
@@ -90,7 +93,8 @@ def test_thousands_in_a_file_with_commas_are_pointed_out(read):
         ("1,3\n2,8\n", "no header"),
         ("day,case\n1,3\n", "did you mean `case`"),
         ("day,cases,cases\n1,3,4\n", "two columns"),
-        ("cases,day\n3,1\n", "--time"),
+        ("cases,day,week\n3,1,1\n", "--time"),
+        ("day,cases\n", "no rows"),
         ("day,cases\n1,3\n2,1,234\n", "more cells than the header"),
         ("day,cases\n1,3\n2,<5\n", "data.csv:3:3"),
         ("day;cases\n1;3,5\n2;4.5\n", "one decimal mark"),

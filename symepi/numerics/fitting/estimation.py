@@ -140,7 +140,7 @@ def run_fit(model: Model, problem: FitProblem, progress: Progress = iter) -> Fit
 
     names = list(estimates)
     groups = tuple(tuple(names[n] for n in group) for group in structure.groups)
-    warnings += [*map(_on_group, groups), *on_r0, *on_estimates, *cautions.on_premises(objective, best)]
+    warnings += [*map(_on_group, groups), *on_estimates, *on_r0, *cautions.on_premises(objective, best)]
     warnings += cautions.on_starts(objective, optima, estimates, float(np.mean(linear.noise**2)))
     warnings += cautions.on_residuals(objective, linear, list(series.columns))
     columns = _columns(objective, best, linear, list(series.columns))
@@ -249,6 +249,8 @@ def _r0(
         return None, ["R0 is not determined either: it differs between values that fit equally well."]
     estimate = linear.estimate(value, elasticities)
     warnings = list(cautions.on_loose_estimates({"R0": estimate}))
+    if model.time and not model_at(model, problem.unknowns, best.point).is_periodic:
+        warnings.append("Some rates depend on time, and R0 is for those at t = 0.")
     if not elasticities.any():
         warnings.append("R0 depends on none of the unknowns, so its value is the spec's and not the data's.")
     elif linear.freedom > len(objective.data) - len(best.point):

@@ -64,12 +64,16 @@ def read_table(path: Path, wanted: Sequence[str]) -> Table:
     for separator in _SEPARATORS:
         rows = _rows(text, separator, str(path))
         for header in islice(rows, _TITLE_ROWS):
-            if len(header) > 1 and all(_positions(name, header) for name in wanted):
-                body = _body(rows, header)
-                if any(row[_positions(wanted[0], header)[0]].content for row in body) or separator != " ":
-                    return Table(header, body, separator, notices)
-                break
+            if _is_header(header, separator, wanted):
+                return Table(header, _body(rows, header), separator, notices)
     raise InputError(_no_header(text, path, wanted))
+
+
+def _is_header(row: Sequence[Cell], separator: str, wanted: Sequence[str]) -> bool:
+    """Spaces separate the cells only of a line without any other separator."""
+    if separator == " " and any(mark in row[0].source for mark in ",;|"):
+        return False
+    return len(row) > 1 and all(_positions(name, row) for name in wanted)
 
 
 def _require_text(path: Path) -> None:
@@ -146,7 +150,7 @@ def _no_header(text: str, path: Path, wanted: Sequence[str]) -> Diagnostic:
             if len(row) > 1 and len(words) > len(header):
                 header = words
     if not header:
-        hint = f"put the names of the columns above the numbers, as in: day,{wanted[0]}"
+        hint = f"name a column of times and the observed ones above the numbers, as in: day,{wanted[0]}"
         return Diagnostic(f"`{path}` has no header with `{wanted[0]}`", hint)
     absent = next((name for name in wanted if not _positions(name, header)), wanted[0])
     names = [cell.content for cell in header]

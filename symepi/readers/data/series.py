@@ -1,9 +1,10 @@
 """From a table to a time series."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from symepi.diagnostics import Diagnostic, InputError
@@ -14,6 +15,11 @@ from symepi.readers.data.numbers import Numbers, is_missing, number_in
 
 _FAR = 5
 """The first time is suspect if it is this many times the span of the data."""
+_DATE_NAME = re.compile(r"(date|datum|fecha|tanggal|data)(\b|_)", re.IGNORECASE)
+_TIME_NAME = re.compile(r"(t|time|day|week|month|year|hari|minggu|bulan|tahun)s?\s*($|[(\[])", re.IGNORECASE)
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_SERIALS = (20_000, 70_000)
+"""A spreadsheet counts its dates in days. These numbers are in 1954 and 2091."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Series:
 def read_series(data: DataFile, wanted: Sequence[str]) -> Series:
     """Raises InputError."""
     table = read_table(data.path, [*wanted, data.time] if data.time else wanted)
+    if not table.rows:
+        raise table.header[0].error("there are no rows under this header", "add the data")
     positions = {name: table.position(name) for name in wanted}
     clock, notices = _time_position(table, data, list(positions.values()))
     rows, remarks = _data_rows(table, clock, list(positions.values()))
@@ -57,20 +65,37 @@ def read_series(data: DataFile, wanted: Sequence[str]) -> Series:
 
 
 def _time_position(table: Table, data: DataFile, observed: Sequence[int]) -> tuple[int, list[str]]:
-    """The first column that is not empty. R and pandas put the numbers of the rows before it, without a name."""
+    """The first column that is not empty, unless that cannot hold the times and another plainly does."""
     if data.time:
         return table.position(data.time), []
-    used = [n for n, name in enumerate(table.header) if name.content or any(row[n].content for row in table.rows)]
-    first = used[0]
-    if first in observed:
+    names = [cell.content for cell in table.header]
+    columns = {n: [row[n].content for row in table.rows if row[n].content] for n in range(len(names))}
+    first, *others = (n for n, contents in columns.items() if contents or names[n])
+    if first not in observed and _is_clock(names[first], columns[first]):
+        return first, []
+    unobserved = [n for n in others if n not in observed]
+    clocks = [n for n in unobserved if _is_clock(names[n], columns[n])]
+    if first not in observed and _may_hold_times(names[first], columns[first]):
+        doubt = "The first column is taken for the times. If another holds them, use `--time`."
+        return first, [doubt] if clocks else []
+    if len(clocks) == 1 or len(unobserved) == 1:
+        chosen = (clocks or unobserved)[0]
+        return chosen, [f"The column `{names[chosen]}` is taken for the times."]
+    if first in observed or clocks:
         hint = "put the times first, or name their column with --time"
-        raise table.header[first].error("the first column is taken for the times, so it cannot be observed", hint)
-    contents = [row[first].content for row in table.rows]
-    counts_rows = any(contents == [str(n + one) for n in range(len(contents))] for one in (0, 1))
-    if counts_rows and not table.header[first].content and used[1] not in observed:
-        name = table.header[used[1]].content
-        return used[1], [f"The first column only counts the rows, so `{name}` is taken for the times."]
+        raise table.header[first].error("it is not clear which column holds the times", hint)
     return first, []
+
+
+def _is_clock(name: str, contents: Sequence[str]) -> bool:
+    return bool(_DATE_NAME.match(name) or _TIME_NAME.match(name)) or (bool(contents) and is_date(contents[0]))
+
+
+def _may_hold_times(name: str, contents: Sequence[str]) -> bool:
+    """Not if its cells are words or repeat, nor if it has no name and only counts the rows, as R and pandas do."""
+    times = [content for content in contents if _may_be_time(content)]
+    counts_rows = any(times == [str(n + one) for n in range(len(times))] for one in (0, 1))
+    return bool(times) and len(set(times)) == len(times) and (bool(name) or not counts_rows)
 
 
 def _data_rows(table: Table, clock: int, observed: Sequence[int]) -> tuple[list[list[Cell]], list[str]]:
@@ -95,20 +120,28 @@ def _may_be_time(content: str) -> bool:
 
 def _times(cells: Sequence[Cell], name: str, data: DataFile, numbers: Numbers) -> tuple[list[float], str]:
     """The times from the start, and what to call them."""
-    has_dates = is_date(cells[0].content)
-    if has_dates:
-        start = [] if data.start is None else [Cell(data.start.strip(), "--start", 1, data.start)]
-        moments = read_dates([*cells, *start], data.dates)
-        origin = moments.pop() if start else min(moments)
-        return [(moment - origin) / timedelta(days=1) for moment in moments], f"days from {origin.date()}"
+    start = [] if data.start is None else [Cell(data.start.strip(), "--start", 1, data.start)]
+    if is_date(cells[0].content):
+        return _days(read_dates([*cells, *start], data.dates), has_start=bool(start))
     times = numbers.column(cells)
-    if data.start is None:
+    is_dated = is_date(start[0].content) if start else bool(_DATE_NAME.match(name))
+    if is_dated and all(_SERIALS[0] < time < _SERIALS[1] for time in times):
+        moments = [_SERIAL_ZERO + timedelta(days=time) for time in times]
+        numbers.notices.append(f"`{cells[0].content}` is read as a spreadsheet's number for {moments[0].date()}.")
+        return _days([*moments, *read_dates(start, data.dates)], has_start=bool(start))
+    if not start:
         return times, name
-    zero = number_in(data.start.strip(), data.decimal or "point")
-    if zero is None or is_date(data.start):
+    zero = number_in(start[0].content, data.decimal or "point")
+    if zero is None or is_dated:
         message = f"the start `{data.start}` is not a number, but the times in `{name}` are"
         raise InputError(Diagnostic(message, "give the number that is t = 0, or leave the start out"))
     return [time - zero for time in times], f"{name}, from {zero:g}"
+
+
+def _days(moments: list[datetime], has_start: bool) -> tuple[list[float], str]:
+    """Counted from the start, which is then the last of the moments, or else from the earliest."""
+    origin = moments.pop() if has_start else min(moments)
+    return [(moment - origin) / timedelta(days=1) for moment in moments], f"days from {origin.date()}"
 
 
 def _in_order(times: Sequence[float], cells: Sequence[Cell]) -> list[int]:
