@@ -45,8 +45,8 @@ def on_loose_estimates(estimates: Mapping[str, Estimate]) -> Iterator[str]:
     loose = [name for name, x in estimates.items() if x.standard_error is None or x.standard_error > _LOOSE * x.value]
     if loose:
         yield (
-            f"The data barely fix {listing(loose)}: the standard error is more than half of the value. "
-            "Take a value from elsewhere, or observe more."
+            f"The data barely fix {listing(loose)}: the standard error is more than half of the value, "
+            "and all intervals are only rough. Take a value from elsewhere, or observe more."
         )
 
 

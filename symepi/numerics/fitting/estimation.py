@@ -19,8 +19,9 @@ from symepi.numerics.fitting import cautions
 from symepi.numerics.fitting.identifiability import Identifiability, identifiability
 from symepi.numerics.fitting.intervals import Estimate, Linearisation
 from symepi.numerics.fitting.likelihoods import Counts, Normal
+from symepi.numerics.fitting.r0 import estimated_r0
 from symepi.numerics.fitting.search import Objective, Optimum, search, with_dispersion
-from symepi.numerics.fitting.setting import box_of, model_at, setting_of
+from symepi.numerics.fitting.setting import model_at, setting_of
 from symepi.numerics.r0_values import Progress
 from symepi.readers.data.series import Series, read_series
 from symepi.readers.spec.document import Node
@@ -31,7 +32,6 @@ _SCATTER: dict[str, Normal | Counts] = {
     "poisson": Counts(),
     "negative-binomial": Counts(size=10),  # until the size is estimated
 }
-_STEP = 1e-4
 _CURVE_POINTS = 400
 
 
@@ -115,6 +115,15 @@ def fit_of_spec(results: Results) -> Fit:
     return run_fit(results.model, asked_problem(results.model, None, {}))
 
 
+def obstacle_to_fit(results: Results) -> str | None:
+    """Why the spec's [fit] has no result, if the model is the cause. A fault in the data raises InputError."""
+    try:
+        fit_of_spec(results)
+    except AnalysisError as error:
+        return error.diagnostics[0].message
+    return None
+
+
 @explained()
 def run_fit(model: Model, problem: FitProblem, progress: Progress = iter) -> Fit:
     """Raises InputError or AnalysisError."""
@@ -136,7 +145,7 @@ def run_fit(model: Model, problem: FitProblem, progress: Progress = iter) -> Fit
         dispersion = objective.scatter.size
     linear = Linearisation(objective, best.point, structure.redundant)
     estimates, on_estimates = _estimates(objective, best, linear, structure)
-    r0, on_r0 = _r0(model, problem, objective, best, linear)
+    r0, on_r0 = estimated_r0(model, problem.unknowns, objective, best, linear)
 
     names = list(estimates)
     groups = tuple(tuple(names[n] for n in group) for group in structure.groups)
@@ -221,41 +230,6 @@ def _estimates(
         if n in reached:
             warnings.append(f"`{unknown.name}` lies on its bound {reached[n]:g}, so the intervals are only rough.")
     return estimates, [*warnings, *cautions.on_loose_estimates(inner)]
-
-
-def _r0(
-    model: Model, problem: FitProblem, objective: Objective, best: Optimum, linear: Linearisation
-) -> tuple[Estimate | None, list[str]]:
-    """Its gradient is by differences, which serves every kind of R0, with or without a formula."""
-
-    def r0_at(point: Array) -> float:
-        value = Results(model_at(model, problem.unknowns, point)).r0.value
-        if value is None:
-            raise AnalysisError.because("it has no value at or next to the estimates", "give all parameters values")
-        return value
-
-    lows, highs = box_of(objective.setting)
-    try:
-        value = r0_at(best.point)
-        elasticities = np.zeros(len(best.point))
-        for n, step in enumerate(_STEP * np.diag(best.point)):
-            below, above = np.maximum(best.point - step, lows), np.minimum(best.point + step, highs)
-            slope = (r0_at(above) - r0_at(below)) / (above[n] - below[n])
-            elasticities[n] = slope * best.point[n] / (value or 1)
-    except AnalysisError as error:
-        return None, [f"No R0 is given: {error.diagnostics[0].message}."]
-
-    if not linear.determines(elasticities):
-        return None, ["R0 is not determined either: it differs between values that fit equally well."]
-    estimate = linear.estimate(value, elasticities)
-    warnings = list(cautions.on_loose_estimates({"R0": estimate}))
-    if model.time and not model_at(model, problem.unknowns, best.point).is_periodic:
-        warnings.append("Some rates depend on time, and R0 is for those at t = 0.")
-    if not elasticities.any():
-        warnings.append("R0 depends on none of the unknowns, so its value is the spec's and not the data's.")
-    elif linear.freedom > len(objective.data) - len(best.point):
-        warnings.append("R0 is still determined: it is the same for all the values that fit equally well.")
-    return estimate, warnings
 
 
 def _columns(

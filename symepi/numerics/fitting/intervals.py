@@ -40,7 +40,7 @@ class Linearisation:
         self.residuals: Array = (objective.data - means) / deviations
         """Pearson's."""
         self.jacobian: Array = derivatives / deviations[:, None]
-        self._redundant = redundant
+        self.redundant = redundant
         self._free = [n for n in range(len(point)) if n not in redundant]
         self.freedom = len(means) - len(self._free)
 
@@ -78,7 +78,7 @@ class Linearisation:
 
     def determines(self, elasticities: Array) -> bool:
         """Whether a quantity with this gradient stays the same in every direction that the data cannot see."""
-        for column, others in self._redundant.items():
+        for column, others in self.redundant.items():
             compensation = np.linalg.lstsq(self.jacobian[:, others], self.jacobian[:, column], rcond=None)[0]
             terms = np.append(-compensation * elasticities[others], elasticities[column])
             if abs(terms.sum()) > _CONSTANT * abs(terms).sum() + 1e-7:

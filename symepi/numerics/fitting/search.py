@@ -12,7 +12,7 @@ from symepi.algebra.numeric.floats import Array
 from symepi.diagnostics import AnalysisError
 from symepi.numerics.fitting.likelihoods import Counts, Normal, likeliest_counts
 from symepi.numerics.fitting.sensitivities import NoSolution, Predictions
-from symepi.numerics.fitting.setting import Setting, Unknown, box_of
+from symepi.numerics.fitting.setting import Setting, Unknown
 from symepi.numerics.r0_values import Progress
 
 _SPREAD = 10
@@ -133,7 +133,7 @@ def _start_range(unknown: Unknown) -> tuple[float, float]:
 
 
 def _bounds(setting: Setting) -> Bounds:
-    lows, highs = box_of(setting)
+    lows, highs = np.array([(unknown.low, unknown.high) for unknown in setting.unknowns]).T
     first, last = np.array([_start_range(unknown) for unknown in setting.unknowns]).T
     return Bounds(np.log(np.maximum(lows, first / _REACH)), np.log(np.minimum(highs, last * _REACH)))
 

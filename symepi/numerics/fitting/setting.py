@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
 import sympy
 from sympy import Dummy, Expr, Symbol
 
@@ -86,11 +85,6 @@ def model_at(model: Model, unknowns: tuple[Symbol, ...], point: Array) -> Model:
         table = initial if x in model.classes else values
         table[x] = sympy.Rational(rounded(value, _DIGITS))
     return replace(model, changes=replace(model.changes, values=values, initial=initial))
-
-
-def box_of(setting: Setting) -> tuple[Array, Array]:
-    """The lower and the upper bounds of the unknowns."""
-    return np.array([x.low for x in setting.unknowns]), np.array([x.high for x in setting.unknowns])
 
 
 def _require_values(model: Model, problem: FitProblem, formulas: list[Expr]) -> None:

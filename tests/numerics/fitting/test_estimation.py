@@ -107,7 +107,6 @@ def test_the_intervals_cover_the_truth_95_times_in_100(scatter):
             estimate, true = linear.estimate(np.prod(best.point**powers), powers), np.prod(truth**powers)
             covered[n] += estimate.low < true < estimate.high
             scores.append((estimate.value - true) / estimate.standard_error)
-    print(covered, np.std(scores))
     assert covered.min() >= 89
     assert np.std(scores) == pytest.approx(1, abs=0.2)
 
@@ -155,6 +154,15 @@ def test_an_estimate_that_runs_to_zero():
     assert values(found) == pytest.approx([BETA, GAMMA, 0], abs=1e-4)
     assert found.estimates["w"].low == 0 < found.estimates["w"].high
     assert says(found, "`w` lies on its bound 0")
+
+
+def test_a_rate_on_the_bound_zero_adds_its_error_to_that_of_r0():
+    """With beta held, R0 = beta/(gamma + d) has the relative error of d/(gamma + d)."""
+    found = school(sir(SIR.replace("- gamma*I", "- gamma*I - d*I"), beta=BETA, gamma=0.5, d=0.01), ["d"])
+    assert says(found, "`d` lies on its bound 0")
+    assert found.r0.standard_error / found.r0.value == pytest.approx(
+        found.estimates["d"].standard_error / 0.5, rel=1e-3
+    )
 
 
 def test_the_estimates_keep_to_an_assumption():
