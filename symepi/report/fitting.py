@@ -49,9 +49,7 @@ def fit_text(fit: Fit) -> str:
         f"Sum of squares: {number(fit.rss)}",
     ]
     if fit.dispersion is not None:
-        lines.append(
-            f"Dispersion: {fit.dispersion:.4g}, so a count with mean m has variance m + m^2/{fit.dispersion:.4g}"
-        )
+        lines.append(f"A count with mean m has the variance m + m^2/{fit.dispersion:.4g}")
     lines.append(f"Starts that reached this fit: {fit.agreeing_starts} of {fit.starts}")
     return "\n".join(map(printable, lines))
 
