@@ -154,7 +154,7 @@ def _parser() -> argparse.ArgumentParser:
     plot = command("plot", "draw one figure", "simulation", "plot")
     _add_model(plot)
     plot.add_argument(
-        "figure", metavar="FIGURE", help="trajectories, phase, bifurcation, delay, sensitivity, r0, or sweep1, ..."
+        "figure", metavar="FIGURE", help="trajectories, phase, bifurcation, delay, sensitivity, r0, fit, or sweep1, ..."
     )
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help="a .pdf, .svg or .png")
 
@@ -205,7 +205,8 @@ def _examples(commands: Iterable[str], most: int) -> str:
 
 def _add_fit(parser: argparse.ArgumentParser) -> None:
     _add_model(parser)
-    parser.add_argument("data", metavar="DATA", nargs="?", help="a CSV file with the times first (default: the spec's)")
+    data = parser.add_argument("data", metavar="[DATA]", help="a CSV file with the times first (default: the spec's)")
+    data.required = False  # with nargs="?", it could not come after an option
     parser.add_argument("--estimate", metavar="A,B", action="append", help="parameters, and classes at t = 0")
     parser.add_argument(
         "--observe", metavar="COLUMN=EXPR", action="append", help="a formula in the classes, or new(RATE); repeatable"

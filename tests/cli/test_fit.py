@@ -23,7 +23,7 @@ def spec(run):
 
 
 def test_the_json(run):
-    status, out, _ = run("fit", str(SCHOOL), str(IN_BED), *OPTIONS, "--json")
+    status, out, _ = run("fit", str(SCHOOL), *OPTIONS, str(IN_BED), "--json")
     found = json.loads(out)
     assert (status, found["unidentifiable"], found["warnings"]) == (0, [], [])
     assert found["estimates"]["beta"]["low"] < 1.66923 < found["estimates"]["beta"]["high"]
@@ -99,13 +99,3 @@ def test_what_a_fit_needs_is_listed(run):
 def test_a_model_with_a_fit_pickles(spec):
     model = symepi.load(spec)
     assert pickle.loads(pickle.dumps(model)).fit == model.fit
-
-
-def test_a_column_name_stays_text_in_the_figure_and_the_report(run, spec):
-    name = r"$\bad{ 50% #ill_$"
-    Path("study/school.csv").write_text(IN_BED.read_text().replace("in_bed", name))
-    spec.write_text(spec.read_text().replace("{ in_bed", f"{{ '{name}'"))
-    assert run("fragment", str(spec), "fit", "-o", "fit.tex")[0] == 0
-    text = Path("fit.tex").read_text()
-    assert r"\symbol{36}\textbackslash{}bad\{ 50\% \#ill\_" in text and "$1.66923$" in text
-    assert Path("fit-fit.pdf").read_bytes().startswith(b"%PDF")

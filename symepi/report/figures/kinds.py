@@ -38,6 +38,7 @@ _KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
     "sensitivity": (lambda results: results.r0.value and results.sensitivity.ranked, "an R0 above 0, in numbers"),
     "phase": (lambda results: _has_values(results) and results.infected, "infected classes, and all values"),
     "r0": (_has_map, "two parameters with values, and an R0 that holds for all of theirs"),
+    "fit": (lambda results: results.model.fit, "a [fit] table in the spec"),
 }
 """Each figure, whether the results allow it, and what it needs in words."""
 _SWEEPS = [f"sweep{n}" for n in range(1, _MOST_SWEEPS + 1)]
@@ -49,6 +50,7 @@ SECTION_OF = {
     "sensitivity": "sensitivity",
     "r0": "sensitivity",
     **dict.fromkeys(_SWEEPS, "sweeps"),
+    "fit": "fit",
 }
 """The figures of a report, each with the section that shows it."""
 
@@ -63,7 +65,7 @@ def is_possible(results: Results, kind: str) -> bool:
 
 def report_figures(results: Results) -> list[str]:
     is_small = len(results.model.classes) <= _MOST_CLASSES
-    return [kind for kind in SECTION_OF if (is_small or kind == "sensitivity") and is_possible(results, kind)]
+    return [kind for kind in SECTION_OF if (is_small or kind in ("sensitivity", "fit")) and is_possible(results, kind)]
 
 
 @explained()
@@ -76,7 +78,7 @@ def figure_content(results: Results, kind: str, format: str) -> bytes:
     if not is_possible(results, kind):
         _, needs = _KINDS["trajectories" if kind in sweeps else kind]
         raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {needs}")
-    from symepi.report.figures import courses, drawing, style
+    from symepi.report.figures import courses, drawing, fitting, style
 
     painters: dict[str, Callable[..., None]] = {
         "trajectories": courses.trajectories,
@@ -85,6 +87,7 @@ def figure_content(results: Results, kind: str, format: str) -> bytes:
         "bifurcation": drawing.bifurcation,
         "sensitivity": drawing.sensitivity,
         "r0": drawing.r0,
+        "fit": fitting.of_spec,
     }
     for numbered, name in sweeps.items():
         painters[numbered] = partial(courses.sweep, name=name)
