@@ -23,7 +23,7 @@ from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.analysis.structure.incidence_form import in_parts
 from symepi.model.terms import Shape
 
-_EXCESS = Symbol("(R0 - 1)")
+EXCESS = Symbol("(R0 - 1)")
 
 
 def incidence_branch(forces: ForceMap, classes: Sequence[Symbol], cycle: Cycle, scope: Scope) -> Branch | None:
@@ -61,7 +61,7 @@ def incidence_branch(forces: ForceMap, classes: Sequence[Symbol], cycle: Cycle, 
         classes=tuple(x.name for x in face),
         polynomial=EndemicPolynomial(f.name, written, show(force, scope)),
         formulas=formulas,
-        in_terms_of_root={x.name: _in_powers(value, f, f, scope) for x, value in state.items()},
+        in_terms_of_root={x.name: in_powers(value, f, f, scope) for x, value in state.items()},
         loop=Loop(face, forces.sums, {f: force}, Decomposition((chain,), is_complete=True, positive=())),
         chain=chain,
         coefficients=exact,
@@ -91,8 +91,8 @@ def _closed_form(
 
     def at_root(function: RationalFunction) -> tuple[RationalFunction, Expr]:
         named = _with_named_coefficients(function, f, scope)
-        in_excess = _with_named_coefficients(named.replace(f, slope * RationalFunction.of(_EXCESS)), _EXCESS, scope)
-        return in_excess.replace(_EXCESS, excess), _in_powers(in_excess, _EXCESS, show(excess, scope), scope)
+        in_excess = _with_named_coefficients(named.replace(f, slope * RationalFunction.of(EXCESS)), EXCESS, scope)
+        return in_excess.replace(EXCESS, excess), in_powers(in_excess, EXCESS, show(excess, scope), scope)
 
     for name, incidence in forces.incidences.items():
         value, formula = at_root(incidence)
@@ -127,7 +127,7 @@ def _with_named_sums(coefficient: RationalFunction, scope: Scope) -> RationalFun
     return product(named) * constant
 
 
-def _in_powers(function: RationalFunction, u: Symbol, written: Expr, scope: Scope) -> Expr:
+def in_powers(function: RationalFunction, u: Symbol, written: Expr, scope: Scope) -> Expr:
     """Factored, with each factor that holds u as a polynomial in it, and with `written` in its place."""
     rest = function
     polynomials = []

@@ -86,7 +86,7 @@ def _form(terms: Field, infected: Collection[Symbol], scope: Scope) -> Incidence
         order += block
 
     entries = list(dict.fromkeys(shares for _, shares in routes))
-    times = _times(passing, [dict(shares) for shares in entries], scope)
+    times = mean_times(passing, [dict(shares) for shares in entries], scope)
     incidences = []
     for (host, shares), force in routes.items():
         incidences.append(Incidence(host, tuple(force), dict(shares), times[entries.index(shares)]))
@@ -130,7 +130,7 @@ def _routes(
     return routes
 
 
-def _times(passing: Matrix, entries: list[Row], scope: Scope) -> list[State]:
+def mean_times(passing: Matrix, entries: list[Row], scope: Scope) -> list[State]:
     """For each way of entering the passing classes, the solution of V T = p. Times of 0 are left out."""
     successors = passing.transposed()
     if any(sign(rate, scope) != 1 for x, y, rate in passing.entries() if x != y):
@@ -156,7 +156,10 @@ def _named_times(outflows: Mapping[Symbol, Outflows], inflows: State, suffix: st
         return named(rate, f"k_{x}", scope) if rate.size > 1 and len(outflows) > 1 else rate
 
     def name_time(x: Symbol, time: RationalFunction) -> RationalFunction:
-        return scope.define(scope.fresh(f"T_{x}{suffix}"), in_parts(time, scope))
+        name = Symbol(f"T_{x}{suffix}")
+        if name in scope.definitions and scope.is_zero(scope.definitions[name] - time):
+            return scope.variable(name)
+        return scope.define(scope.fresh(name.name), in_parts(time, scope))
 
     return balance(outflows, inflows, name_exit, name_time).contents
 

@@ -1,0 +1,104 @@
+"""A branch whose formulas are long, written again with a name for each sum in them.
+
+Every class is a quotient of polynomials in the root u. Their coefficients are expanded, so that all cancels that can,
+and named. If u = c (R0 - 1), the closed form is the same quotient in R0 - 1, which shows the sign of each class.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.printing.formulas import definitions_for, length, show
+from symepi.algebra.printing.tidy import refactored, shortest, tidy
+from symepi.algebra.proofs.signs import sign
+from symepi.algebra.rational.function import RationalFunction, polynomial_in, product
+from symepi.algebra.scope import Scope
+from symepi.analysis import stems
+from symepi.analysis.endemic.branches import Branch
+from symepi.analysis.endemic.incidence_branch import EXCESS, in_powers
+from symepi.analysis.structure.incidence_form import in_parts
+
+_LONG = 20
+"""The symbols that fill about a line."""
+
+
+def shortened(branch: Branch, scope: Scope) -> Branch:
+    """The same branch. Each of its groups of formulas is replaced if it is long, and the new one is shorter."""
+    coefficients = branch.polynomial.coefficients
+    if _longest(coefficients, scope) > _LONG:
+        named = [show(_with_named_sums(RationalFunction.of(c, scope.ring), scope), scope) for c in coefficients]
+        branch = replace(branch, polynomial=replace(branch.polynomial, coefficients=tuple(named)))
+    if branch.in_terms_of_root is None:
+        return branch
+
+    u = branch.variable
+    state = {x.name: _with_named_coefficients(value, u, scope) for x, value in branch.state.items()}
+    in_root = {**branch.in_terms_of_root, **{x: in_powers(value, u, u, scope) for x, value in state.items()}}
+    if _longest(in_root.values(), scope) < _longest(branch.in_terms_of_root.values(), scope) > _LONG:
+        branch = replace(branch, in_terms_of_root=in_root)
+    if branch.formulas and _longest(branch.formulas.values(), scope) > _LONG:
+        return _in_excess(branch, state, scope)
+    return branch
+
+
+def _in_excess(branch: Branch, state: dict[str, RationalFunction], scope: Scope) -> Branch:
+    """With the root of its linear polynomial put in, as a multiple of R0 - 1."""
+    cycle = branch.anchor
+    if cycle is None or cycle.margin is None or cycle.form != "linear" or branch.formulas is None:
+        return branch
+    leading, constant = branch.coefficients
+    slope = _with_named_sums(_simplest(constant / cycle.margin / leading, scope), scope)
+    excess = -cycle.margin_in_r0(scope)
+    formulas = dict(branch.formulas)
+    for x, value in state.items():
+        at_root = value.replace(branch.variable, slope * RationalFunction.of(EXCESS))
+        formulas[x] = in_powers(_with_named_coefficients(at_root, EXCESS, scope), EXCESS, show(excess, scope), scope)
+    return replace(branch, formulas=formulas, root=show(slope * excess, scope))
+
+
+def _longest(formulas: Iterable[Expr], scope: Scope) -> int:
+    """The length of the longest among the formulas and their abbreviations, other than R0."""
+    listed = list(formulas)
+    listed += definitions_for(listed, scope, keep=scope.thresholds).values()
+    return max(map(length, listed))
+
+
+def _with_named_coefficients(function: RationalFunction, u: Symbol, scope: Scope) -> RationalFunction:
+    """The same function, with short coefficients in each of its factors, as polynomials in u."""
+    constant, factors = _simplest(function, scope).factors()
+    named = []
+    for factor, exponent in factors:
+        coefficients = [_with_named_sums(_simplest(c, scope), scope) for c in factor.coefficients(u)]
+        named.append(polynomial_in(RationalFunction.of(u), coefficients) ** exponent)
+    return product(named) * constant
+
+
+def _simplest(function: RationalFunction, scope: Scope) -> RationalFunction:
+    if not function:
+        return function
+    return shortest([tidy(function, scope), refactored(function, scope)], scope)
+
+
+def _with_named_sums(function: RationalFunction, scope: Scope) -> RationalFunction:
+    """A name for each factor that is a sum, unless it holds R0, or is as short as 1 - p."""
+    if function.size <= 1:
+        return function
+    constant, factors = function.factors()
+    named = []
+    for factor, exponent in factors:
+        if length(factor.to_sympy()) > 2 and factor.symbols.isdisjoint(scope.thresholds):
+            direction = sign(factor, scope) or 1
+            factor = scope.abbreviate(_on_one_line(factor * direction, scope), stems.ENDEMIC_PARTS) * direction
+        named.append(factor**exponent)
+    return product(named) * constant
+
+
+def _on_one_line(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
+    """A long polynomial as its gains less its losses, each added up in named parts."""
+    if length(show(polynomial, scope)) <= _LONG:
+        return polynomial
+    if polynomial.coefficient_sign == 1:
+        return in_parts(polynomial, scope)
+    gain = polynomial.positive_part
+    return _with_named_sums(gain, scope) - _with_named_sums(gain - polynomial, scope)
