@@ -20,6 +20,7 @@ from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
 from symepi.analysis.outbreak.results import Outbreak
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value
+from symepi.analysis.r0.mean_times import with_short_r0
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.sensitivity import Sensitivity
 from symepi.analysis.statements.statement import Statement
@@ -254,8 +255,11 @@ class Results(Mathematics):
     def abbreviations_for(self, formulas: Iterable[Expr], sections: Collection[str]) -> dict[str, Expr]:
         """Those that the formulas of these results need, other than names for something that depends on a class."""
         scope = self.scope_of(sections)
+        definitions = definitions_for(formulas, scope)
+        if scope.thresholds & definitions.keys():
+            definitions = with_short_r0(definitions, self.r0, scope)
         abbreviations = {}
-        for name, formula in definitions_for(formulas, scope).items():
+        for name, formula in definitions.items():
             if scope.leaves(scope.definitions[name]).isdisjoint(self.model.classes):
                 abbreviations[name.name] = formula
         return abbreviations

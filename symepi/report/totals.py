@@ -22,8 +22,42 @@ def named_totals(model: Model) -> dict[Expr, Symbol]:
 
 
 def in_denominators(formula: Expr, totals: Mapping[Expr, Symbol]) -> Expr:
-    powers = (power for power in formula.atoms(sympy.Pow) if power.base in totals) if totals else ()
-    return formula.xreplace({power: totals[power.base] ** power.exp for power in powers})
+    """With the name of each total that is raised to a power, or stands anywhere below the line."""
+    powers = [power for power in formula.atoms(sympy.Pow) if power.base in totals or power.exp.is_negative]
+    named = {power: power.base.xreplace(totals) for power in powers if totals}
+    return formula.xreplace({power: base**power.exp for power, base in named.items() if base != power.base})
+
+
+def gathered(formula: Expr, totals: Mapping[Expr, Symbol]) -> Expr:
+    """A sum with one fraction for each of its denominators, and with the totals by name wherever that saves terms."""
+    numerators: dict[Expr, Expr] = {}
+    for term in sympy.Add.make_args(formula):
+        above, below = sympy.fraction(term)
+        numerators[below] = numerators.get(below, sympy.S.Zero) + above
+    parts = []
+    for below, above in numerators.items():
+        above = _in_totals(above, totals)
+        parts.append(above if below == 1 else sympy.factor_terms(above) / below)
+    return min(formula, sympy.Add(*parts), key=length)
+
+
+def _in_totals(formula: Expr, totals: Mapping[Expr, Symbol]) -> Expr:
+    """m S + m I + d I is m N + d I. The terms of one size are tried together, with one class as N less the others."""
+    formula = formula.xreplace(totals)
+    for whole, name in totals.items():
+        groups: dict[Expr, Expr] = {}
+        for term in sympy.Add.make_args(formula):
+            size, shape = term.as_independent(*whole.args, as_Add=False)
+            number, size = size.as_coeff_Mul()
+            groups[size] = groups.get(size, sympy.S.Zero) + number * shape
+        parts = []
+        for size, shapes in groups.items():
+            forms = [shapes]
+            if len(whole.args) <= len(sympy.Add.make_args(shapes)) <= _LONGEST and shapes.is_polynomial():
+                forms += [shapes.xreplace({x: name - whole + x}).expand() for x in whole.args[:_MOST_CHOICES]]
+            parts += [size * shape for shape in sympy.Add.make_args(min(forms, key=length))]
+        formula = sympy.Add(*parts)
+    return formula
 
 
 def shown_with_totals(function: RationalFunction, totals: Mapping[Expr, Symbol], scope: Scope) -> Expr:

@@ -5,10 +5,12 @@ and named. If u = c (R0 - 1), the closed form is the same quotient in R0 - 1, wh
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.formulas import definitions_for, length, show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.signs import sign
@@ -17,14 +19,24 @@ from symepi.algebra.scope import Scope
 from symepi.analysis import stems
 from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.incidence_branch import EXCESS, in_powers
+from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.structure.incidence_form import in_parts
 
 _LONG = 20
 """The symbols that fill about a line."""
 
 
-def shortened(branch: Branch, scope: Scope) -> Branch:
-    """The same branch. Each of its groups of formulas is replaced if it is long, and the new one is shorter."""
+def with_short_formulas(states: EndemicStates) -> EndemicStates:
+    """The same states. The names go into their scope."""
+    with suppress(TooLarge):
+        return replace(states, branches=tuple(_shortened(branch, states.scope) for branch in states.branches))
+    return states
+
+
+def _shortened(branch: Branch, scope: Scope) -> Branch:
+    """Each of its groups of formulas is replaced if it is long. A branch in the mean times has its names already."""
+    if branch.tangent is not None or _longest(_formulas(branch), scope) <= _LONG:
+        return branch
     coefficients = branch.polynomial.coefficients
     if _longest(coefficients, scope) > _LONG:
         named = [show(_with_named_sums(RationalFunction.of(c, scope.ring), scope), scope) for c in coefficients]
@@ -55,6 +67,11 @@ def _in_excess(branch: Branch, state: dict[str, RationalFunction], scope: Scope)
         at_root = value.replace(branch.variable, slope * RationalFunction.of(EXCESS))
         formulas[x] = in_powers(_with_named_coefficients(at_root, EXCESS, scope), EXCESS, show(excess, scope), scope)
     return replace(branch, formulas=formulas, root=show(slope * excess, scope))
+
+
+def _formulas(branch: Branch) -> list[Expr]:
+    in_root, closed = branch.in_terms_of_root or {}, branch.formulas or {}
+    return [*branch.polynomial.coefficients, *in_root.values(), *closed.values()]
 
 
 def _longest(formulas: Iterable[Expr], scope: Scope) -> int:

@@ -20,7 +20,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.graphs import blocks
-from symepi.algebra.printing.formulas import length, show
+from symepi.algebra.printing.formulas import definitions_for, length, show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.rational.expressions import plus, power, times
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, product, total
@@ -31,6 +31,7 @@ from symepi.analysis.structure.incidence_form import DoesNotFit, mean_times, wei
 
 _MOST_CLASSES = 12
 _MOST_KINDS = 2
+_LINE = 100
 _SHORT = 10
 """A formula with no more symbols than this is left as it is."""
 
@@ -108,6 +109,15 @@ class R0InTimes:
         """For each generation the names of u, each defined by those of the classes that come next."""
         return [self._prospects(generation) for generation in self.generations]
 
+    @property
+    def prospect_names(self) -> set[Symbol]:
+        """Those of all generations."""
+        names: set[Symbol] = set()
+        for prospects in self.prospects:
+            for name in prospects.values():
+                names |= name.symbols
+        return names
+
     def _prospects(self, generation: Generation) -> Row:
         columns = self.r0.matrices.V.restricted(list(generation.times)).transposed()
         prospects: Row = {}
@@ -120,7 +130,7 @@ class R0InTimes:
             solved = eliminate(equations, block, self.scope).solved
             for x in block:
                 if solved[x].get(CONSTANT):
-                    name = self.scope.fresh(f"u_{x}", f"y_{x}")
+                    name = self.scope.fresh(f"u_{x}")
                     prospects[x] = self.scope.define(name, solved[x][CONSTANT])
         return prospects
 
@@ -171,6 +181,23 @@ def r0_in_times(r0: ReproductionNumber, scope: Scope) -> R0InTimes | None:
         if len(kinds) == cycle.power <= _MOST_KINDS:
             return R0InTimes(_generations(kinds, r0, scope), r0, scope)
     return None
+
+
+def with_short_r0(definitions: dict[Symbol, Expr], r0: ReproductionNumber, scope: Scope) -> dict[Symbol, Expr]:
+    """The abbreviations, each after those that it uses. If that of R0 does not fit a line, it is in the times."""
+    plain = definitions.get(r0.symbol)
+    if plain is None or len(r0.model.text(plain)) <= _LINE:
+        return definitions
+    in_times = r0_in_times(r0, scope)
+    if in_times is None or length(in_times.formula) >= length(plain):
+        return definitions
+    shortened: dict[Symbol, Expr] = {}
+    for name, formula in definitions.items():
+        if name == r0.symbol:
+            shortened |= definitions_for([in_times.formula], scope) | {name: in_times.formula}
+        else:
+            shortened[name] = formula
+    return shortened
 
 
 def _kinds(F: Matrix, receivers: Sequence[Symbol], scope: Scope) -> list[Row]:

@@ -197,6 +197,10 @@ class ReproductionNumber(Mathematics):
     def disease_free(self) -> State:
         return self._origin[2].state
 
+    def explicit(self, function: RationalFunction, scope: Scope) -> RationalFunction:
+        """The function with the values of the disease-free state in place of their names, as R0 has them."""
+        return self._origin[2].explicit(function, scope)
+
     def exactly(self, point: Point) -> Fraction | None:
         """The value at other parameter values; None where the disease-free state or R0 has no meaning."""
         try:

@@ -7,7 +7,6 @@ X df/dY to the column of each class Y, and f to that of X. By the quotient rule,
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.printing.formulas import length, show
@@ -35,6 +34,13 @@ class Force:
         """The derivative by the class, in terms of the force itself."""
         rise = self.above.derivative(x) - RationalFunction.of(self.symbol) * self.below.derivative(x)
         return show(rise, scope) / show(self.below, scope)
+
+    def equal_slopes(self, scope: Scope) -> dict[Expr, list[Symbol]]:
+        """Each formula among the named derivatives, with all of its names."""
+        names: dict[Expr, list[Symbol]] = {}
+        for x, name in self.slopes.items():
+            names.setdefault(self.slope(x, scope), []).append(name)
+        return names
 
 
 @dataclass(frozen=True)
@@ -106,7 +112,7 @@ def _gradient(
     for y in classes:
         slope = force.slope(y, scope)
         if length(slope) > _INLINE or (slope != 0 and force.below != ONE):
-            slope = force.slopes.setdefault(y, sympy.Symbol(f"d({force.symbol})/d({y})"))
+            slope = force.slopes.setdefault(y, Symbol(f"d_{y}{force.symbol}'"))
         gradient[y] = gradient.get(y, ZERO) + ratio * size * RationalFunction.of(slope)
     return gradient
 

@@ -22,7 +22,7 @@ from symepi.readers.formulas.expression import parse_expression
 from symepi.readers.source import Text
 from symepi.report.latex.notation import LINE, MOST_ITEMS, LatexNotation, is_large, star_of, width
 from symepi.report.latex.text import Tex, escape, marked, number, typewriter
-from symepi.report.totals import in_denominators, named_totals, shown_with_totals
+from symepi.report.totals import gathered, in_denominators, named_totals, shown_with_totals
 
 Formula: TypeAlias = Expr | RationalFunction
 Cell: TypeAlias = Formula | str
@@ -35,6 +35,7 @@ _BROKEN_ROOM = 28.0
 _DENSE_CLASSES = 10
 _SHRUNK = 1.75
 _LISTED_ENTRIES = 80
+_FEW_TERMS = 12
 
 
 class Typesetter:
@@ -42,6 +43,7 @@ class Typesetter:
 
     def __init__(self, model: Model, scope: Scope, spellings: Mapping[Symbol, str]) -> None:
         self._scope, self._totals = scope, named_totals(model)
+        self._model, self._spellings = model, dict(spellings)
         self.is_large = is_large(model)
         self._notation = LatexNotation(model, spellings)
         self._breakable = LatexNotation(model, spellings, _BROKEN_ROOM)
@@ -57,6 +59,19 @@ class Typesetter:
                 self._shown[formula] = shown_with_totals(formula, self._totals, self._scope)
             formula = self._shown[formula]
         return in_denominators(formula, self._totals).xreplace(self._renamed)
+
+    def gathered(self, formula: Formula) -> Expr:
+        """A right side with its fractions joined and its totals named, if it is longer than a few terms."""
+        expression = self.expression(formula)
+        if self.is_large or length(expression) <= _FEW_TERMS:
+            return expression
+        return gathered(expression, self._totals)
+
+    def spell(self, symbol: Symbol, text: str) -> None:
+        """Say how a name prints that the report brings in on its way."""
+        self._spellings[symbol] = text
+        self._notation = LatexNotation(self._model, self._spellings)
+        self._breakable = LatexNotation(self._model, self._spellings, _BROKEN_ROOM)
 
     def math(self, cell: Cell) -> Tex:
         if isinstance(cell, str):
@@ -81,7 +96,7 @@ class Typesetter:
     def in_powers(self, formula: Expr, x: Symbol) -> Expr:
         return formula.xreplace({x: Indeterminate(x.name)})
 
-    def fits(self, formula: Formula, lines: int) -> bool:
+    def fits(self, formula: Formula, lines: float) -> bool:
         return width(self.expression(formula)) <= lines * LINE
 
     def equations(self, model: Model) -> Tex:
@@ -192,6 +207,10 @@ class Typesetter:
         self._defined |= set(symbols)
         return Tex("")
 
+    def awaits(self, symbols: Iterable[Symbol]) -> bool:
+        """Whether one of these has been printed, and not yet defined."""
+        return not (self._used - self._defined).isdisjoint(symbols)
+
     def display(self, *sides: Cell, end: str = ".", label: str = "", last: str = "=") -> Tex:
         """One chain of equalities, whose `last` link may be another relation."""
         if len(sides) > 2 and last == "=" and self.math(sides[-1]) == self.math(sides[-2]):
@@ -260,13 +279,17 @@ class Typesetter:
     def matrix(self, name: str, matrix: Matrix, end: str = ".") -> Tex:
         """The whole matrix where it fits the line, shrunk a little if need be; else its entries other than zero."""
         labels = matrix.labels
-        if len(labels) <= _DENSE_CLASSES and self.matrix_width(matrix) <= LINE * _SHRUNK:
+        if self.is_narrow(matrix):
             return Tex(f"\\begin{{equation*}}\n\\symepifitted{{{name} = {self.grid(matrix)}{end}}}\n\\end{{equation*}}")
         entries = matrix.entries()
         if len(entries) > _LISTED_ENTRIES:
             return Tex(f"${name}$, of order {len(labels)}, whose {len(entries)} entries are too many to print{end}")
         rows = [(f"[{name}]_{{{self.math(i)},{self.math(j)}}}", entry) for i, j, entry in entries]
         return Tex(f"${name}$, whose entries other than zero are\n{self.packed(rows, end)}")
+
+    def is_narrow(self, matrix: Matrix) -> bool:
+        """Whether the whole matrix can be printed."""
+        return len(matrix.labels) <= _DENSE_CLASSES and self.matrix_width(matrix) <= LINE * _SHRUNK
 
     def matrices(self, first: str, a: Matrix, second: str, b: Matrix) -> Tex:
         if len(a.labels) > _DENSE_CLASSES or self.matrix_width(a) + self.matrix_width(b) > LINE - 4:

@@ -1,0 +1,93 @@
+"""The shorter ways of writing results, which a report takes where the plain formula would not be read."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+
+from sympy import Expr, Symbol
+
+from symepi.algebra.budget import TooLarge
+from symepi.algebra.printing.formulas import definitions_for, length
+from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.scope import Scope
+from symepi.analysis.endemic.characteristic import EndemicFactor
+from symepi.analysis.r0.mean_times import R0InTimes, r0_in_times
+from symepi.analysis.results import Results
+from symepi.analysis.structure.force_jacobian import ForceJacobian, force_jacobian
+from symepi.report.latex.typesetter import Formula, Typesetter
+
+_FEW_LINES = 100
+"""The symbols of a group of formulas that is still worth printing, although no proof uses it."""
+_PLAIN_INDEX = 12
+
+
+class Shorthand:
+    """Its names go into the scope of the report, so the typesetter defines each after its first use."""
+
+    def __init__(self, results: Results, scope: Scope, tex: Typesetter) -> None:
+        self._results, self._scope, self._tex = results, scope, tex
+
+    @cached_property
+    def times(self) -> R0InTimes | None:
+        """R0 in the mean times, if it has several routes or two halves."""
+        found = r0_in_times(self._results.r0, self._scope)
+        if found is None or sum(len(generation.rates) for generation in found.generations) == 1:
+            return None
+        return found
+
+    def named(self, formula: Formula) -> Formula:
+        """In the names that the section on R0 brings in, where that is shorter."""
+        return self.times.in_names(formula) if self.times else formula
+
+    def threshold(self, formula: Formula, parameter: Symbol) -> Formula:
+        """Likewise the value of a parameter at R0 = 1."""
+        return self.times.without_r0(formula, parameter) if self.times else formula
+
+    @cached_property
+    def indices(self) -> dict[str, Expr]:
+        """The formulas of the sensitivity indices: all in the mean times, if some plain one is long or missing."""
+        sensitivity = self._results.sensitivity
+        plain = {p: sensitivity[p].compact for p in sensitivity.ranked}
+        known = {p: formula for p, formula in plain.items() if formula is not None}
+        if self.times is None or (known == plain and all(self._length([f]) <= _PLAIN_INDEX for f in known.values())):
+            return known
+        for p in plain:
+            with suppress(TooLarge):
+                if Symbol(p) not in self._results.r0.hidden_parameters:
+                    formula = self.times.index(Symbol(p))
+                    if self._tex.fits(formula, 1):
+                        known[p] = formula
+        return known
+
+    @cached_property
+    def jacobian(self) -> ForceJacobian:
+        """Through the forces of infection, under the author's names for them if there are any."""
+        steps, model = self._results.derivation, self._results.model
+        known = {}
+        for name, value in model.resolved_definitions.items():
+            if not value.free_symbols.isdisjoint(model.classes):
+                known[name] = steps.system.rate(steps.system.collected(value))
+        jacobian = force_jacobian(steps.system, steps.threshold.jacobian.labels, known, self._scope)
+        for force in jacobian.forces:
+            for x, slope in force.slopes.items():
+                self._tex.spell(slope, rf"\partial_{{{self._tex.math(x)}}}{self._tex.math(force.symbol)}")
+        return jacobian
+
+    def is_short(self, formulas: Iterable[Formula]) -> bool:
+        """Whether they take a few lines, with those of their abbreviations that depend on the classes."""
+        shown = [self._tex.expression(formula) for formula in formulas]
+        classes = self._results.model.classes
+        for name in definitions_for(shown, self._scope):
+            if not self._scope.leaves(RationalFunction.of(name)).isdisjoint(classes):
+                shown.append(self._tex.expression(self._scope.definitions[name]))
+        return sum(map(length, shown)) <= _FEW_LINES
+
+    def has_short_coefficients(self, factor: EndemicFactor) -> bool:
+        """Whether they take a few lines, in the names of the entries of the Jacobian."""
+        formulas = [self._tex.expression(self._scope.definitions[name]) for name in factor.coefficients or ()]
+        return sum(map(length, formulas)) <= _FEW_LINES
+
+    def _length(self, formulas: list[Expr]) -> int:
+        """With the abbreviations that are new since R0."""
+        new = definitions_for(formulas, self._scope, keep=self._results.r0.scope.definitions)
+        return sum(map(length, [*formulas, *new.values()]))
