@@ -22,39 +22,41 @@ from symepi.analysis.endemic.incidence_branch import EXCESS, in_powers
 from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.structure.incidence_form import in_parts
 
+_LINE = 100
 _LONG = 20
 """The symbols that fill about a line."""
+_PLAIN_DIFFERENCE = 6
 
 
 def with_short_formulas(states: EndemicStates) -> EndemicStates:
     """The same states. The names go into their scope."""
     with suppress(TooLarge):
-        return replace(states, branches=tuple(_shortened(branch, states.scope) for branch in states.branches))
+        return replace(states, branches=tuple(_shortened(branch, states) for branch in states.branches))
     return states
 
 
-def _shortened(branch: Branch, scope: Scope) -> Branch:
+def _shortened(branch: Branch, states: EndemicStates) -> Branch:
     """Each of its groups of formulas is replaced if it is long. A branch in the mean times has its names already."""
-    if branch.tangent is not None or _longest(_formulas(branch), scope) <= _LONG:
+    scope, u = states.scope, branch.variable
+    if branch.tangent is not None:
         return branch
-    coefficients = branch.polynomial.coefficients
-    if _longest(coefficients, scope) > _LONG:
-        named = [show(_with_named_sums(RationalFunction.of(c, scope.ring), scope), scope) for c in coefficients]
-        branch = replace(branch, polynomial=replace(branch.polynomial, coefficients=tuple(named)))
-    if branch.in_terms_of_root is None:
-        return branch
-
-    u = branch.variable
-    state = {x.name: _with_named_coefficients(value, u, scope) for x, value in branch.state.items()}
-    in_root = {**branch.in_terms_of_root, **{x: in_powers(value, u, u, scope) for x, value in state.items()}}
-    if _longest(in_root.values(), scope) < _longest(branch.in_terms_of_root.values(), scope) > _LONG:
-        branch = replace(branch, in_terms_of_root=in_root)
-    if branch.formulas and _longest(branch.formulas.values(), scope) > _LONG:
-        return _in_excess(branch, state, scope)
+    if _is_long(branch.polynomial.coefficients, states):
+        functions = [_simplest(RationalFunction.of(c, scope.ring), scope) for c in branch.polynomial.coefficients]
+        coefficients = tuple(show(_with_named_sums(function, scope), scope) for function in functions)
+        branch = replace(branch, polynomial=replace(branch.polynomial, coefficients=coefficients))
+    if branch.in_terms_of_root and _is_long(branch.in_terms_of_root.values(), states):
+        in_root = {x: in_powers(value, u, u, scope) for x, value in _named_state(branch, scope).items()}
+        branch = replace(branch, in_terms_of_root={**branch.in_terms_of_root, **in_root})
+    if branch.formulas and _is_long(branch.formulas.values(), states):
+        branch = _in_excess(branch, scope)
     return branch
 
 
-def _in_excess(branch: Branch, state: dict[str, RationalFunction], scope: Scope) -> Branch:
+def _named_state(branch: Branch, scope: Scope) -> dict[str, RationalFunction]:
+    return {x.name: _with_named_coefficients(value, branch.variable, scope) for x, value in branch.state.items()}
+
+
+def _in_excess(branch: Branch, scope: Scope) -> Branch:
     """With the root of its linear polynomial put in, as a multiple of R0 - 1."""
     cycle = branch.anchor
     if cycle is None or cycle.margin is None or cycle.form != "linear" or branch.formulas is None:
@@ -63,26 +65,23 @@ def _in_excess(branch: Branch, state: dict[str, RationalFunction], scope: Scope)
     slope = _with_named_sums(_simplest(constant / cycle.margin / leading, scope), scope)
     excess = -cycle.margin_in_r0(scope)
     formulas = dict(branch.formulas)
-    for x, value in state.items():
+    for x, value in _named_state(branch, scope).items():
         at_root = value.replace(branch.variable, slope * RationalFunction.of(EXCESS))
         formulas[x] = in_powers(_with_named_coefficients(at_root, EXCESS, scope), EXCESS, show(excess, scope), scope)
     return replace(branch, formulas=formulas, root=show(slope * excess, scope))
 
 
-def _formulas(branch: Branch) -> list[Expr]:
-    in_root, closed = branch.in_terms_of_root or {}, branch.formulas or {}
-    return [*branch.polynomial.coefficients, *in_root.values(), *closed.values()]
-
-
-def _longest(formulas: Iterable[Expr], scope: Scope) -> int:
-    """The length of the longest among the formulas and their abbreviations, other than R0."""
+def _is_long(formulas: Iterable[Expr], states: EndemicStates) -> bool:
+    """Whether one of the formulas, or of their abbreviations other than R0, does not fit a line."""
     listed = list(formulas)
-    listed += definitions_for(listed, scope, keep=scope.thresholds).values()
-    return max(map(length, listed))
+    listed += definitions_for(listed, states.scope, keep=states.scope.thresholds).values()
+    return any(len(states.steady.system.model.text(formula)) > _LINE for formula in listed)
 
 
 def _with_named_coefficients(function: RationalFunction, u: Symbol, scope: Scope) -> RationalFunction:
     """The same function, with short coefficients in each of its factors, as polynomials in u."""
+    if not function:
+        return function
     constant, factors = _simplest(function, scope).factors()
     named = []
     for factor, exponent in factors:
@@ -105,10 +104,19 @@ def _with_named_sums(function: RationalFunction, scope: Scope) -> RationalFuncti
     named = []
     for factor, exponent in factors:
         if length(factor.to_sympy()) > 2 and factor.symbols.isdisjoint(scope.thresholds):
-            direction = sign(factor, scope) or 1
-            factor = scope.abbreviate(_on_one_line(factor * direction, scope), stems.ENDEMIC_PARTS) * direction
+            factor = _name_of(factor, scope)
         named.append(factor**exponent)
     return product(named) * constant
+
+
+def _name_of(polynomial: RationalFunction, scope: Scope) -> RationalFunction:
+    """Plus or minus a name for something positive. A difference of unknown sign gets one only if it is long."""
+    direction = sign(polynomial, scope)
+    if direction:
+        return scope.abbreviate(_on_one_line(polynomial * direction, scope), stems.ENDEMIC_PARTS) * direction
+    if length(show(polynomial, scope)) <= _PLAIN_DIFFERENCE:
+        return polynomial
+    return scope.abbreviate(_on_one_line(polynomial, scope), stems.ENDEMIC_PARTS)
 
 
 def _on_one_line(polynomial: RationalFunction, scope: Scope) -> RationalFunction:

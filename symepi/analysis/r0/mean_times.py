@@ -101,8 +101,8 @@ class R0InTimes:
             slope = self._slope(generation, prospects, parameter) * scope.variable(parameter)
             ratio = slope / generation.cases
             share = shortest([ratio, slope / whole], scope)
-            parts.append(show(share / len(self.generations), scope))
-        return plus(parts)
+            parts.append(share / len(self.generations))
+        return min(show(total(parts), scope), plus(show(part, scope) for part in parts), key=length)
 
     @cached_property
     def prospects(self) -> list[Row]:

@@ -1,7 +1,8 @@
 """The Jacobian as a paper writes it: through the forces of infection and the totals.
 
-Each nonlinear term is a class X times a rate per head, P/D. A rate that is not plain gets a name, f. Then the term adds
-X df/dY to the column of each class Y, and f to that of X. By the quotient rule, df/dY = (dP/dY - f dD/dY)/D.
+Each nonlinear term is a class times a rate per head, P/D. A rate that is more than a multiple of one class gets a name,
+f. By the chain rule the Jacobian is M plus the sum of b (grad f)^T, where M is the Jacobian with these rates held fixed
+and b the derivative of the right sides by f. By the quotient rule, df/dY = (dP/dY - f dD/dY)/D.
 """
 
 from collections.abc import Mapping, Sequence
@@ -9,43 +10,38 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.printing.formulas import length, show
+from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row
+from symepi.analysis import stems
 from symepi.analysis.structure.system import System
-from symepi.model.terms import NO_CLASS, Shape, Term, linear_shape, multiply
-
-_INLINE = 2
-"""A derivative with no more symbols than this stands in the matrix itself."""
+from symepi.model.terms import Shape, Term, linear_shape, multiply
 
 
 @dataclass(frozen=True)
 class Force:
-    """A rate per head, above/below, and those of its derivatives that have a name in the matrix."""
+    """A rate per head, above/below."""
 
     symbol: Symbol
     above: RationalFunction
     below: RationalFunction
-    slopes: dict[Symbol, Symbol] = field(default_factory=dict)
-    """The name of the derivative by each class."""
+    effects: Row = field(default_factory=dict)
+    """The vector b: for each equation, the derivative of its right side by this rate."""
 
-    def slope(self, x: Symbol, scope: Scope) -> Expr:
-        """The derivative by the class, in terms of the force itself."""
-        rise = self.above.derivative(x) - RationalFunction.of(self.symbol) * self.below.derivative(x)
-        return show(rise, scope) / show(self.below, scope)
-
-    def equal_slopes(self, scope: Scope) -> dict[Expr, list[Symbol]]:
-        """Each formula among the named derivatives, with all of its names."""
-        names: dict[Expr, list[Symbol]] = {}
-        for x, name in self.slopes.items():
-            names.setdefault(self.slope(x, scope), []).append(name)
-        return names
+    def slopes(self, classes: Sequence[Symbol], scope: Scope) -> dict[Expr, list[Symbol]]:
+        """Its derivatives other than 0, in terms of the force itself, each with the classes by which it is taken."""
+        slopes: dict[Expr, list[Symbol]] = {}
+        for x in classes:
+            rise = self.above.derivative(x) - RationalFunction.of(self.symbol) * self.below.derivative(x)
+            if rise:
+                slopes.setdefault(show(rise, scope) / show(self.below, scope), []).append(x)
+        return slopes
 
 
 @dataclass(frozen=True)
 class ForceJacobian:
-    """The entries of the matrix hold the forces, and the names of their derivatives."""
+    """`matrix` is M, whose entries hold the names of the forces."""
 
     matrix: Matrix
     forces: tuple[Force, ...]
@@ -61,8 +57,15 @@ def force_jacobian(
         plain, rates = _per_head(system, x)
         row = system.gradient(plain, classes, {})
         for (host, divisor), above in rates.items():
-            for y, entry in _gradient(host, above, system.shape(divisor), classes, forces, known, scope).items():
-                row[y] = row.get(y, ZERO) + entry
+            size, below = RationalFunction.of(host), system.shape(divisor)
+            if below == ONE and above.size == 1:
+                term = size * above
+            else:
+                force, ratio = _force(above, below, classes, forces, known, scope)
+                force.effects[x] = force.effects.get(x, ZERO) + ratio * size
+                term = ratio * size * RationalFunction.of(force.symbol)
+            for y in classes:
+                row[y] = row.get(y, ZERO) + term.derivative(y)
         rows[x] = {y: entry for y, entry in row.items() if entry}
     return ForceJacobian(Matrix(rows), tuple(forces))
 
@@ -86,39 +89,15 @@ def _per_head(system: System, x: Symbol) -> tuple[list[Term], dict[tuple[Symbol,
 def _host(system: System, x: Symbol, term: Term) -> Symbol | None:
     """The class on which a term in the equation of x acts: by preference the one that loses it."""
     factors = [y for y in system.classes if dict(term.shape).get(y, 0) > 0]
-    if term.shape == NO_CLASS or not factors:
-        return None
     if term.direction < 0 and x in factors:
         return x
-    losing = (y for y in factors if any(other.direction < 0 for other in system.shaped(y, term.shape)))
-    return next(losing, factors[0])
-
-
-def _gradient(
-    host: Symbol,
-    above: RationalFunction,
-    below: RationalFunction,
-    classes: Sequence[Symbol],
-    forces: list[Force],
-    known: Mapping[Symbol, RationalFunction],
-    scope: Scope,
-) -> Row:
-    """That of host * above/below. A new force is added to `forces`."""
-    size = RationalFunction.of(host)
-    if below == ONE and above.size == 1:
-        return {y: (size * above).derivative(y) for y in classes}
-    force, ratio = _force(host, above, below, classes, forces, known, scope)
-    gradient = {host: ratio * RationalFunction.of(force.symbol)}
-    for y in classes:
-        slope = force.slope(y, scope)
-        if length(slope) > _INLINE or (slope != 0 and force.below != ONE):
-            slope = force.slopes.setdefault(y, Symbol(f"d_{y}{force.symbol}'"))
-        gradient[y] = gradient.get(y, ZERO) + ratio * size * RationalFunction.of(slope)
-    return gradient
+    for y in factors:
+        if any(other.direction < 0 for other in system.shaped(y, term.shape)):
+            return y
+    return factors[0] if factors else None
 
 
 def _force(
-    host: Symbol,
     above: RationalFunction,
     below: RationalFunction,
     classes: Sequence[Symbol],
@@ -126,7 +105,7 @@ def _force(
     known: Mapping[Symbol, RationalFunction],
     scope: Scope,
 ) -> tuple[Force, RationalFunction]:
-    """A force, and the constant by which it gives above/below."""
+    """A force, and the constant by which it gives above/below. A new one is added to `forces`."""
     for force in forces:
         ratio = above / below / (force.above / force.below)
         if ratio.symbols.isdisjoint(classes):
@@ -136,7 +115,7 @@ def _force(
         if ratio.symbols.isdisjoint(classes):
             break
     else:
-        symbol = scope.fresh(f"lambda_{host}", f"phi_{host}", f"psi_{host}")
+        symbol = scope.numbered(stems.RATES_PER_HEAD)
         ratio = -ONE if above.coefficient_sign == -1 else ONE
     forces.append(Force(symbol, above / ratio, below))
     return forces[-1], ratio

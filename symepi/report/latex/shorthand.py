@@ -8,8 +8,9 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.formulas import definitions_for, length
-from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
+from symepi.algebra.solving.linear import Row
 from symepi.analysis.endemic.characteristic import EndemicFactor
 from symepi.analysis.r0.mean_times import R0InTimes, r0_in_times
 from symepi.analysis.results import Results
@@ -67,11 +68,16 @@ class Shorthand:
         for name, value in model.resolved_definitions.items():
             if not value.free_symbols.isdisjoint(model.classes):
                 known[name] = steps.system.rate(steps.system.collected(value))
-        jacobian = force_jacobian(steps.system, steps.threshold.jacobian.labels, known, self._scope)
-        for force in jacobian.forces:
-            for x, slope in force.slopes.items():
-                self._tex.spell(slope, rf"\partial_{{{self._tex.math(x)}}}{self._tex.math(force.symbol)}")
-        return jacobian
+        return force_jacobian(steps.system, steps.threshold.jacobian.labels, known, self._scope)
+
+    def vector(self, entries: Row) -> Expr:
+        """As a combination of the unit vectors of the classes."""
+        parts = []
+        for x, entry in entries.items():
+            unit = Symbol(f"e_{x}'")
+            self._tex.spell(unit, rf"\mathbf{{e}}_{{{self._tex.math(x)}}}")
+            parts.append(entry * RationalFunction.of(unit))
+        return self._tex.expression(total(parts))
 
     def is_short(self, formulas: Iterable[Formula]) -> bool:
         """Whether they take a few lines, with those of their abbreviations that depend on the classes."""

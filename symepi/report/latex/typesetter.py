@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
@@ -35,7 +35,7 @@ _BROKEN_ROOM = 28.0
 _DENSE_CLASSES = 10
 _SHRUNK = 1.75
 _LISTED_ENTRIES = 80
-_FEW_TERMS = 12
+_FEW_TERMS = 8
 
 
 class Typesetter:
@@ -160,6 +160,10 @@ class Typesetter:
         weights = {key: self.expression(weight) for key, weight in form.items()}
         return sympy.Add(*(weight if key == CONSTANT else weight * key for key, weight in weights.items()))
 
+    def linear_terms(self, function: RationalFunction, symbols: Iterable[Symbol]) -> list[tuple[Expr, Expr]]:
+        """A linear form in the symbols, as the terms that `sum` takes."""
+        return [(x, self.expression(function.partial(x))) for x in symbols if x in function.symbols]
+
     def linear_factor(self, x: Symbol, constant: RationalFunction) -> Tex:
         rest = self.math(constant)
         body = f"{self.math(x)} {rest}" if rest.startswith("-") else f"{self.math(x)} + {rest}"
@@ -207,9 +211,13 @@ class Typesetter:
         self._defined |= set(symbols)
         return Tex("")
 
-    def awaits(self, symbols: Iterable[Symbol]) -> bool:
-        """Whether one of these has been printed, and not yet defined."""
-        return not (self._used - self._defined).isdisjoint(symbols)
+    def are_new(self, symbols: Collection[Symbol]) -> bool:
+        """Whether one of these has been printed, and none has been defined yet."""
+        return not self._used.isdisjoint(symbols) and self._defined.isdisjoint(symbols)
+
+    def ahead(self, formula: Formula) -> str:
+        """A formula whose abbreviations a later section will define."""
+        return self._notation(self.expression(formula))
 
     def display(self, *sides: Cell, end: str = ".", label: str = "", last: str = "=") -> Tex:
         """One chain of equalities, whose `last` link may be another relation."""
