@@ -89,10 +89,14 @@ def _lagging_courses(feedback: Feedback) -> Iterator[_Aim]:
     s, x = domain.s, domain.frequency
     failures = _failures(Response(feedback, feedback.loops[0], domain), domain)
     meanings = domain.rates.scope.definitions
+    assumed: set[Symbol] = set()  # the search checks each assumption, so it needs values for their parameters
+    for assumption in feedback.scope.domain.assumed:
+        assumed |= feedback.scope.leaves(assumption)
     for ratio, depletion in islice(failures, PHASE_SEARCHES):
         score = partial(_lag, imaginary_part(ratio, s, x), real_part(ratio, s, x))
         symbols = sorted(ratio.symbols - {s}, key=sort_key)
-        values = maximised(score, symbols, feedback.scope, {x: Fraction(1)}, _WIDE_ANGLE)
+        bystanders = sorted(assumed - ratio.symbols, key=sort_key)
+        values = maximised(score, [*symbols, *bystanders], feedback.scope, {x: Fraction(1)}, _WIDE_ANGLE)
         if values and depletion.course:
             rates = {meanings.get(p, RationalFunction.of(p)): float(values[p]) for p in symbols}
             yield _Aim(rates, _chances(feedback, depletion.course))

@@ -32,7 +32,7 @@ from symepi.analysis.structure.incidence_form import DoesNotFit, mean_times, wei
 _MOST_CLASSES = 12
 _MOST_KINDS = 2
 _LINE = 100
-_SHORT = 10
+_SHORT = 6
 """A formula with no more symbols than this is left as it is."""
 
 
@@ -158,8 +158,8 @@ class R0InTimes:
         with suppress(TooLarge):
             for name in names:
                 one = name / self._in_rates(name)
-                options = [best, best * one, best / one]
-                best = shortest((each for each in options if avoided not in scope.leaves(each)), scope)
+                options = [each for each in (best * one, best / one) if avoided not in scope.leaves(each)]
+                best = shortest([best, *options], scope)
         return min(plain, show(best, scope), key=length)
 
     def _in_rates(self, function: RationalFunction) -> RationalFunction:

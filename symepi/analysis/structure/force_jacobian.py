@@ -6,16 +6,19 @@ and b the derivative of the right sides by f. By the quotient rule, df/dY = (dP/
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Matrix, Row
 from symepi.analysis import stems
 from symepi.analysis.structure.system import System
+from symepi.diagnostics import AnalysisError
 from symepi.model.terms import Shape, Term, linear_shape, multiply
 
 
@@ -47,10 +50,19 @@ class ForceJacobian:
     forces: tuple[Force, ...]
 
 
-def force_jacobian(
-    system: System, classes: Sequence[Symbol], known: Mapping[Symbol, RationalFunction], scope: Scope
-) -> ForceJacobian:
-    """The Jacobian on these classes. A force takes its name from `known`, if it is a multiple of one of those."""
+def class_definitions(system: System) -> dict[Symbol, RationalFunction]:
+    """The model's own names for functions of the classes, such as a total or a force of infection."""
+    definitions = {}
+    for name, value in system.model.resolved_definitions.items():
+        if not value.free_symbols.isdisjoint(system.classes):
+            with suppress(TooLarge, AnalysisError):
+                definitions[name] = system.rate(system.collected(value))
+    return {name: value for name, value in definitions.items() if value}
+
+
+def force_jacobian(system: System, classes: Sequence[Symbol], scope: Scope) -> ForceJacobian:
+    """The Jacobian on these classes. A rate that is a multiple of one of the model's definitions takes that name."""
+    known = class_definitions(system)
     forces: list[Force] = []
     rows = {}
     for x in classes:

@@ -20,7 +20,8 @@ def html_page(document: Document, figures: Mapping[str, bytes]) -> str:
     latex, results = document.whole(), document.results
     pictures = {name: embedded(content.decode(), f"figure{n}") for n, (name, content) in enumerate(figures.items())}
     if document.diagram:
-        pictures[FLOWS] = flows_svg(document.diagram, results.derivation.transmission.infected, document.tex.math)
+        infected = results.derivation.imported or results.derivation.transmission.infected
+        pictures[FLOWS] = flows_svg(document.diagram, infected, document.tex.math)
     return converted_page(latex, results.model.name, pictures)
 
 

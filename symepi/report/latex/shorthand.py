@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.printing.formulas import definitions_for, length
-from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Row
 from symepi.analysis.endemic.characteristic import EndemicFactor
@@ -19,7 +19,7 @@ from symepi.report.latex.typesetter import Formula, Typesetter
 
 _FEW_LINES = 100
 """The symbols of a group of formulas that is still worth printing, although no proof uses it."""
-_PLAIN_INDEX = 12
+_AT_A_GLANCE = 12
 
 
 class Shorthand:
@@ -44,13 +44,27 @@ class Shorthand:
         """Likewise the value of a parameter at R0 = 1."""
         return self.times.without_r0(formula, parameter) if self.times else formula
 
+    def critical(self, parameters: Iterable[str]) -> dict[str, Formula]:
+        """The formulas of their critical values. Where these would fill many lines, numbers stand for the long ones."""
+        critical = self._results.critical
+        formulas = {}
+        for p in parameters:
+            compact = critical[p].compact
+            if compact is not None:
+                formulas[p] = self.threshold(compact, Symbol(p))
+        if self.is_short(formulas.values()):
+            return formulas
+        lengths = {p: length(self._tex.expression(formula)) for p, formula in formulas.items()}
+        return {p: formula for p, formula in formulas.items() if lengths[p] <= _AT_A_GLANCE or not critical[p].values}
+
     @cached_property
     def indices(self) -> dict[str, Expr]:
         """The formulas of the sensitivity indices: all in the mean times, if some plain one is long or missing."""
         sensitivity = self._results.sensitivity
         plain = {p: sensitivity[p].compact for p in sensitivity.ranked}
         known = {p: formula for p, formula in plain.items() if formula is not None}
-        if self.times is None or (known == plain and all(self._length([f]) <= _PLAIN_INDEX for f in known.values())):
+        are_short = all(self._length(formula) <= _AT_A_GLANCE for formula in known.values())
+        if self.times is None or (are_short and known == plain):
             return known
         for p in plain:
             with suppress(TooLarge):
@@ -63,12 +77,13 @@ class Shorthand:
     @cached_property
     def jacobian(self) -> ForceJacobian:
         """Through the forces of infection, under the author's names for them if there are any."""
-        steps, model = self._results.derivation, self._results.model
-        known = {}
-        for name, value in model.resolved_definitions.items():
-            if not value.free_symbols.isdisjoint(model.classes):
-                known[name] = steps.system.rate(steps.system.collected(value))
-        return force_jacobian(steps.system, steps.threshold.jacobian.labels, known, self._scope)
+        steps = self._results.derivation
+        return force_jacobian(steps.system, steps.threshold.jacobian.labels, self._scope)
+
+    def need_infection(self, rates: Iterable[RationalFunction]) -> bool:
+        """Whether each term of these rates holds an infected class, as that of a force of infection does."""
+        infected = self._results.derivation.endemic.steady.infected
+        return all(not rate.numerator.substitute(dict.fromkeys(infected, ZERO)) for rate in rates)
 
     def vector(self, entries: Row) -> Expr:
         """As a combination of the unit vectors of the classes."""
@@ -88,12 +103,16 @@ class Shorthand:
                 shown.append(self._tex.expression(self._scope.definitions[name]))
         return sum(map(length, shown)) <= _FEW_LINES
 
+    def are_inline(self, formulas: Iterable[Formula]) -> bool:
+        """Whether each of them can stand in a sentence."""
+        return all(self._tex.fits(formula, 1) for formula in formulas)
+
     def has_short_coefficients(self, factor: EndemicFactor) -> bool:
         """Whether they take a few lines, in the names of the entries of the Jacobian."""
         formulas = [self._tex.expression(self._scope.definitions[name]) for name in factor.coefficients or ()]
         return sum(map(length, formulas)) <= _FEW_LINES
 
-    def _length(self, formulas: list[Expr]) -> int:
+    def _length(self, formula: Expr) -> int:
         """With the abbreviations that are new since R0."""
-        new = definitions_for(formulas, self._scope, keep=self._results.r0.scope.definitions)
-        return sum(map(length, [*formulas, *new.values()]))
+        new = definitions_for([formula], self._scope, keep=self._results.r0.scope.definitions)
+        return sum(map(length, [formula, *new.values()]))

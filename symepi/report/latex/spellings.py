@@ -1,8 +1,11 @@
 """How symbols are printed."""
 
+from collections.abc import Mapping
+
 from sympy import Symbol
 
 from symepi.analysis.results import Results
+from symepi.analysis.structure.force_jacobian import class_definitions
 from symepi.model.model import Model
 from symepi.report.latex.text import literal_name, marked, name_to_latex
 
@@ -34,10 +37,26 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
         own |= {x.name: name_to_latex(x.name) for x in results.outbreak.left_out}
         spellings |= {name: rf"{own[x.name]}(0)" for x, name in results.outbreak.at_start.items()}
         spellings |= {name: rf"{own[x.name]}(\infty)" for x, name in results.outbreak.at_end.items()}
+    if with_bifurcation and not results.failure("endemic"):
+        spellings |= _forces(results, own)
     if with_bifurcation and not results.failure("bifurcation"):
         for centre in (each.centre for each in results.derivation.centre_manifolds.expansions):
             for letter, names in (("v", centre.left), ("w", centre.right)):
                 spellings |= {name: rf"\mathsf{{{letter}}}_{{{own[x.name]}}}" for x, name in names.items()}
         if formula := results.derivation.bifurcation.fold_formula:
             spellings |= {name: rf"\mathsf{{c}}_{{{n}}}" for n, name in enumerate(reversed(formula.coefficients))}
+    return spellings
+
+
+def _forces(results: Results, own: Mapping[str, str]) -> dict[Symbol, str]:
+    """A force of infection that the model defines keeps the author's letter."""
+    defined = class_definitions(results.derivation.system)
+    spellings = {}
+    for branch in results.derivation.endemic.branches:
+        for symbol, force in branch.loop.forces.items():
+            if symbol.name == "foi":
+                spellings[symbol] = r"\mathsf{f}"
+            for name, value in defined.items():
+                if value == force:
+                    spellings[symbol] = own[name.name]
     return spellings

@@ -295,9 +295,9 @@ class Typesetter:
         rows = [(f"[{name}]_{{{self.math(i)},{self.math(j)}}}", entry) for i, j, entry in entries]
         return Tex(f"${name}$, whose entries other than zero are\n{self.packed(rows, end)}")
 
-    def is_narrow(self, matrix: Matrix) -> bool:
-        """Whether the whole matrix can be printed."""
-        return len(matrix.labels) <= _DENSE_CLASSES and self.matrix_width(matrix) <= LINE * _SHRUNK
+    def is_narrow(self, matrix: Matrix, shrunk: float = _SHRUNK) -> bool:
+        """Whether the whole matrix fits the line, if it may be shrunk by this factor."""
+        return len(matrix.labels) <= _DENSE_CLASSES and self.matrix_width(matrix) <= LINE * shrunk
 
     def matrices(self, first: str, a: Matrix, second: str, b: Matrix) -> Tex:
         if len(a.labels) > _DENSE_CLASSES or self.matrix_width(a) + self.matrix_width(b) > LINE - 4:
