@@ -27,6 +27,7 @@ from symepi.analysis.endemic.imported import imported_classes, imported_equation
 from symepi.analysis.endemic.kinds import Kinds, endemic_kinds
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
 from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_count
+from symepi.analysis.endemic.short_formulas import with_short_formulas
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
 from symepi.analysis.endemic.sublinearity import Sublinearity
@@ -255,7 +256,8 @@ class Derivation:
         """The equilibria with infection, in symbols."""
         if self.imported:
             return imported_states(imported_equations(self.system, self.imported))
-        return endemic_states(self.system, self.transmission, self.free, self.r0, lambda: self.force_map)
+        states = endemic_states(self.system, self.transmission, self.free, self.r0, lambda: self.force_map)
+        return with_short_formulas(states)
 
     @_step
     def force_map(self) -> ForceMap | None:

@@ -125,9 +125,8 @@ def _force(
     for symbol, value in known.items():
         ratio = above / below / value
         if ratio.symbols.isdisjoint(classes):
-            break
-    else:
-        symbol = scope.numbered(stems.RATES_PER_HEAD)
-        ratio = -ONE if above.coefficient_sign == -1 else ONE
-    forces.append(Force(symbol, above / ratio, below))
+            forces.append(Force(symbol, above / ratio, below))
+            return forces[-1], ratio
+    ratio = -ONE if above.coefficient_sign == -1 else ONE
+    forces.append(Force(scope.numbered(stems.RATES_PER_HEAD), above / ratio, below))
     return forces[-1], ratio

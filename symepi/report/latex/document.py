@@ -25,6 +25,7 @@ from symepi.report.latex.bibliography import Bibliography
 from symepi.report.latex.environment import Folder, render
 from symepi.report.latex.formulas import named_formula
 from symepi.report.latex.nesting import nested
+from symepi.report.latex.shorthand import Shorthand
 from symepi.report.latex.spellings import report_spellings
 from symepi.report.latex.text import Tex
 from symepi.report.latex.typesetter import Typesetter
@@ -190,6 +191,7 @@ class Document:
             "control_latex": control_latex,
             "existence_in_words": existence_in_words,
             "tex": self.tex,
+            "shorthand": Shorthand(results, scope, self.tex),
             "cite": self.bibliography.cite,
             "coefficients": lambda n: [sympy.S.One, *(Symbol(f"{coefficient}{k}") for k in range(1, n + 1))],
             "eigenvalue": Symbol(delay.variable) if delay else scope.fresh("x", "z", "chi"),

@@ -30,6 +30,7 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
     spellings |= {r0.symbol: r"\mathcal{R}_0"} | {name: marked(own[x.name], "0") for x, name in free.names.items()}
     spellings |= {Symbol(f"{x}_star"): marked(own[x.name], "*") for x in free.state if f"{x}_star" not in own}
     if with_bifurcation and not results.failure("endemic"):
+        spellings |= _forces(results, own)
         invasions = [invasion for branch in results.endemic.branches for invasion in branch.invasion or ()]
         for n, invasion in enumerate(invasions, 1):
             spellings[invasion.symbol] = rf"\mathcal{{R}}^{{\mathrm{{inv}}}}_{{{n}}}"
@@ -37,8 +38,6 @@ def report_spellings(results: Results, with_bifurcation: bool = True) -> dict[Sy
         own |= {x.name: name_to_latex(x.name) for x in results.outbreak.left_out}
         spellings |= {name: rf"{own[x.name]}(0)" for x, name in results.outbreak.at_start.items()}
         spellings |= {name: rf"{own[x.name]}(\infty)" for x, name in results.outbreak.at_end.items()}
-    if with_bifurcation and not results.failure("endemic"):
-        spellings |= _forces(results, own)
     if with_bifurcation and not results.failure("bifurcation"):
         for centre in (each.centre for each in results.derivation.centre_manifolds.expansions):
             for letter, names in (("v", centre.left), ("w", centre.right)):
