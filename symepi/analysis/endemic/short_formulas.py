@@ -25,6 +25,7 @@ from symepi.analysis.structure.incidence_form import in_parts
 _LINE = 100
 _LONG = 20
 """The symbols that fill about a line."""
+_PLAIN_SUM = 3
 _PLAIN_DIFFERENCE = 6
 
 
@@ -67,7 +68,8 @@ def _in_excess(branch: Branch, scope: Scope) -> Branch:
     formulas = dict(branch.formulas)
     for x, value in _named_state(branch, scope).items():
         at_root = value.replace(branch.variable, slope * RationalFunction.of(EXCESS))
-        formulas[x] = in_powers(_with_named_coefficients(at_root, EXCESS, scope), EXCESS, show(excess, scope), scope)
+        formula = in_powers(_with_named_coefficients(at_root, EXCESS, scope), EXCESS, show(excess, scope), scope)
+        formulas[x] = min(formulas[x], formula, key=length)
     return replace(branch, formulas=formulas, root=show(slope * excess, scope))
 
 
@@ -97,13 +99,13 @@ def _simplest(function: RationalFunction, scope: Scope) -> RationalFunction:
 
 
 def _with_named_sums(function: RationalFunction, scope: Scope) -> RationalFunction:
-    """A name for each factor that is a sum, unless it holds R0, or is as short as 1 - p."""
+    """A name for each factor that is a sum, unless it holds R0, or is as short as a + b + c."""
     if function.size <= 1:
         return function
     constant, factors = function.factors()
     named = []
     for factor, exponent in factors:
-        if length(factor.to_sympy()) > 2 and factor.symbols.isdisjoint(scope.thresholds):
+        if length(factor.to_sympy()) > _PLAIN_SUM and factor.symbols.isdisjoint(scope.thresholds):
             factor = _name_of(factor, scope)
         named.append(factor**exponent)
     return product(named) * constant

@@ -19,6 +19,7 @@ from symepi.report.latex.typesetter import Formula, Typesetter
 
 _FEW_LINES = 100
 """The symbols of a group of formulas that is still worth printing, although no proof uses it."""
+_FEW_ROWS = 5
 _AT_A_GLANCE = 12
 
 
@@ -52,27 +53,28 @@ class Shorthand:
             compact = critical[p].compact
             if compact is not None:
                 formulas[p] = self.threshold(compact, Symbol(p))
-        if self.is_short(formulas.values()):
+        if len(formulas) <= _FEW_ROWS or self.is_short(formulas.values()):
             return formulas
         lengths = {p: length(self._tex.expression(formula)) for p, formula in formulas.items()}
         return {p: formula for p, formula in formulas.items() if lengths[p] <= _AT_A_GLANCE or not critical[p].values}
 
     @cached_property
     def indices(self) -> dict[str, Expr]:
-        """The formulas of the sensitivity indices: all in the mean times, if some plain one is long or missing."""
+        """The formulas of the sensitivity indices: in the mean times, if the plain ones are long or some is missing."""
         sensitivity = self._results.sensitivity
         plain = {p: sensitivity[p].compact for p in sensitivity.ranked}
-        known = {p: formula for p, formula in plain.items() if formula is not None}
-        are_short = all(self._length(formula) <= _AT_A_GLANCE for formula in known.values())
-        if self.times is None or (are_short and known == plain):
-            return known
+        formulas = {p: formula for p, formula in plain.items() if formula is not None}
+        if self.times is None or (formulas == plain and sum(map(self._length, formulas.values())) <= _FEW_LINES):
+            return formulas
         for p in plain:
+            if Symbol(p) in self._results.r0.hidden_parameters:
+                continue
             with suppress(TooLarge):
-                if Symbol(p) not in self._results.r0.hidden_parameters:
-                    formula = self.times.index(Symbol(p))
-                    if self._tex.fits(formula, 1):
-                        known[p] = formula
-        return known
+                formula = self.times.index(Symbol(p))
+                is_shorter = p not in formulas or length(formula) < self._length(formulas[p])
+                if is_shorter and self._tex.fits(formula, 1):
+                    formulas[p] = formula
+        return formulas
 
     @cached_property
     def jacobian(self) -> ForceJacobian:
