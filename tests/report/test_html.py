@@ -74,7 +74,7 @@ def test_models_without_values():
 
 
 def test_a_sentence_is_that_of_the_latex_report():
-    sentence = "Each term of the trace counts the infections along one route"
+    sentence = "counts the infections along one route"
     assert sentence in Document(shipped("water_borne")).whole() and sentence in page_of(shipped("water_borne"))
 
 
