@@ -102,5 +102,5 @@ def test_in_a_browser(tmp_path, tmp_path_factory, width, scrolling):
     shown = subprocess.run([*command, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, check=True)
     found = json.loads(Page(shown.stdout).text.strip())
     assert found["excess"] <= 0 and found["scrolling"] <= scrolling and found["stacked"]
-    assert (found["broken"], found["fetched"], found["pictures"]) == (0, 0, 6)
+    assert (found["broken"], found["fetched"], found["pictures"]) == (0, 0, 8)
     assert found["copied"].startswith(r"\mathcal{R}_0 = \frac{\alpha")
