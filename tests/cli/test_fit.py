@@ -99,3 +99,19 @@ def test_what_a_fit_needs_is_listed(run):
 def test_a_model_with_a_fit_pickles(spec):
     model = symepi.load(spec)
     assert pickle.loads(pickle.dumps(model)).fit == model.fit
+
+
+def test_a_column_name_stays_text_in_the_figure_and_the_report(run, spec):
+    name = r"$\bad{ 50% #ill_$"
+    Path("study/school.csv").write_text(IN_BED.read_text().replace("in_bed", name))
+    spec.write_text(spec.read_text().replace("{ in_bed", f"{{ '{name}'"))
+    assert run("fragment", str(spec), "fit", "-o", "fit.tex")[0] == 0
+    text = Path("fit.tex").read_text()
+    assert r"\symbol{36}\textbackslash{}bad\{ 50\% \#ill\_" in text and "$1.66923$" in text
+    assert Path("fit-fit.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_report_says_why_a_model_has_no_fit(run, spec):
+    spec.write_text(spec.read_text().replace("gamma*I", "gamma*I(t - 1)"))
+    status, out, _ = run("fragment", str(spec), "fit")
+    assert status == 0 and "There is no fit: a model with delays cannot be fitted." in out

@@ -16,6 +16,7 @@ from symepi.analysis.statements.statement import Statement
 from symepi.analysis.statements.table import TABLE
 from symepi.check.findings import Review
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
+from symepi.model.fitting import LIKELIHOODS
 from symepi.numerics.control.results import reported_control
 from symepi.report.control import existence_in_words
 from symepi.report.figures.diagram import Diagram, flow_diagram
@@ -79,6 +80,7 @@ class Document:
             "sensitivity": "sensitivity" in done and bool(results.r0.cycles),
             "values": results.r0.value is not None,
             "sweeps": bool(results.model.sweeps) and results.r0.value is not None,
+            "fit": results.model.fit is not None,
             "control": self._has_control,
         }
         return [name for name, is_present in present.items() if is_present]
@@ -90,6 +92,8 @@ class Document:
             sections.append("values")
             if self.results.model.sweeps:
                 sections.append("sweeps")
+        if self.results.model.fit:
+            sections.append("fit")
         if self._has_control:
             sections.append("control")
         return sections
@@ -189,6 +193,7 @@ class Document:
             "sweeps": self._sweeps,
             "optimal_control": partial(reported_control, results),
             "control_latex": control_latex,
+            **self._about_fit(),
             "existence_in_words": existence_in_words,
             "tex": self.tex,
             "shorthand": Shorthand(results, scope, self.tex),
@@ -196,6 +201,17 @@ class Document:
             "coefficients": lambda n: [sympy.S.One, *(Symbol(f"{coefficient}{k}") for k in range(1, n + 1))],
             "eigenvalue": Symbol(delay.variable) if delay else scope.fresh("x", "z", "chi"),
             "name_of_total": self._name_of_total,
+        }
+
+    def _about_fit(self) -> dict[str, Any]:
+        if self.results.model.fit is None:
+            return {}
+        from symepi.numerics.fitting.estimation import fit_of_spec, obstacle_to_fit
+
+        return {
+            "fit": partial(fit_of_spec, self.results),
+            "obstacle_to_fit": partial(obstacle_to_fit, self.results),
+            "likelihoods": LIKELIHOODS,
         }
 
     def _sweeps(self) -> dict[str, Any]:
