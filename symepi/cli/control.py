@@ -11,14 +11,16 @@ from symepi.cli.options import model_of, progress, warn
 from symepi.diagnostics import Diagnostic, InputError
 from symepi.numerics.control.results import optimal_control
 from symepi.report.control import control_csv, control_data, control_text
-from symepi.report.figures.kinds import format_of
 from symepi.report.files.outputs import Output, destination, write_files
 
 
 def control(options: Namespace) -> None:
     table_path = destination(options.output) if options.output else None
     plot_path = destination(options.plot) if options.plot else None
-    format = format_of(plot_path) if plot_path else ""
+    if plot_path:
+        from symepi.report.figures.kinds import format_of  # this loads all the other analyses
+
+        format = format_of(plot_path)
     if options.only == "conditions" and (table_path or plot_path):
         raise InputError(Diagnostic("`--only conditions` leaves no solution to write", "use --only optimum"))
     found = optimal_control(model_of(options), only=options.only, map=_on_all_cores)

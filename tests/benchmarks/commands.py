@@ -85,6 +85,12 @@ def fitted(folder):
     return {path.stem: (symepi("analyze", path), IMPORT) for path in files}
 
 
+def control(folder):
+    path = HARD.parent / "control" / "eight_classes.toml"
+    parts = {"conditions": ("--only", "conditions"), "optimum": ("--only", "optimum"), "strategies": ()}
+    return {name: (symepi("control", path, "--json", *only), IMPORT) for name, only in parts.items()}
+
+
 def reading(folder):
     files = Path(os.environ["SYMEPI_PUBLIC_FILES"]).glob("*/*") if "SYMEPI_PUBLIC_FILES" in os.environ else ()
     return {path.name: (symepi("import", path), IMPORT) for path in sorted(files)}
@@ -92,7 +98,20 @@ def reading(folder):
 
 CONTESTS = {
     contest.__name__: contest
-    for contest in (analysis, published, start, report, check, manuscripts, sweep, scale, chains, fitted, reading)
+    for contest in (
+        analysis,
+        published,
+        start,
+        report,
+        check,
+        manuscripts,
+        sweep,
+        scale,
+        chains,
+        fitted,
+        control,
+        reading,
+    )
 }
 
 

@@ -70,3 +70,15 @@ def test_the_fragments(run):
     status, out, _ = run("fragment", "m.toml", "control")
     assert status == 0 and "switching function" in out and "necessary" in out and "local minimum" in out
     assert r"\frac{d\lambda_{S}}{dt} =" in run("fragment", "seir_control", "adjoint.S", "control.u1")[1]
+
+
+def test_the_section_comes_with_its_figure_and_references(run):
+    Path("m.toml").write_text(TWO_CONTROLS + 'strategies = [["u2"]]')
+    assert run("fragment", "m.toml", "control", "-o", "c.tex")[0] == 0
+    assert "c-control.pdf" in Path("c.tex").read_text() and Path("c-control.pdf").read_bytes().startswith(b"%PDF")
+    assert "Rishel" in Path("c-references.bib").read_text()
+
+
+def test_the_shipped_example_has_claims_that_hold(run):
+    status, out, _ = run("check", "seir_control")
+    assert status == 0 and "2 hold" in out

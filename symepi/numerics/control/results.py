@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 from sympy import Expr, Symbol
 
-from symepi.analysis.control.admissible import Infection, infection_of
 from symepi.analysis.control.existence import Existence, existence
+from symepi.analysis.control.infection import Infection, infection_of
 from symepi.analysis.control.pontryagin import Adjoint, Conditions, Control
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, SymepiError, listing
 from symepi.model.model import Model

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.point import with_numbers
 from symepi.algebra.undefined import Undefined
-from symepi.analysis.control.admissible import Infection
+from symepi.analysis.control.infection import Infection
 from symepi.analysis.control.pontryagin import Conditions
 from symepi.diagnostics import AnalysisError, Diagnostic, InputError, listing
 from symepi.numerics.control.dynamics import Equations

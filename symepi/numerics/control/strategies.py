@@ -10,7 +10,8 @@ import numpy as np
 from sympy import Symbol
 
 from symepi.algebra.numeric.floats import Array
-from symepi.analysis.control.admissible import Infection, bounds_at_values
+from symepi.analysis.control.admissible import bounds_at_values
+from symepi.analysis.control.infection import Infection
 from symepi.analysis.control.pontryagin import Conditions
 from symepi.diagnostics import listing
 from symepi.model.control import ControlProblem

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import symepi
-from symepi.analysis.control.admissible import Infection
+from symepi.analysis.control.infection import Infection
 from symepi.analysis.control.pontryagin import Conditions
 from symepi.numerics.control.dynamics import compiled
 from symepi.numerics.control.effectiveness import Strategy, with_ratios
