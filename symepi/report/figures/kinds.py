@@ -28,6 +28,12 @@ def _has_map(results: Results) -> bool:
     return steps.threshold.provisos == () and not steps.system.zeros and len(map_parameters(results)) == 2
 
 
+def _has_optimum(results: Results) -> bool:
+    from symepi.numerics.control.results import reported_control
+
+    return results.model.control is not None and reported_control(results).solution is not None
+
+
 _KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
     "trajectories": (_has_values, "values for all parameters"),
     "bifurcation": (
@@ -38,6 +44,7 @@ _KINDS: dict[str, tuple[Callable[[Results], object], str]] = {
     "sensitivity": (lambda results: results.r0.value and results.sensitivity.ranked, "an R0 above 0, in numbers"),
     "phase": (lambda results: _has_values(results) and results.infected, "infected classes, and all values"),
     "r0": (_has_map, "two parameters with values, and an R0 that holds for all of theirs"),
+    "control": (_has_optimum, "a table [control] that `symepi control` can solve"),
     "fit": (lambda results: results.model.fit, "a [fit] table in the spec"),
 }
 """Each figure, whether the results allow it, and what it needs in words."""
@@ -49,6 +56,7 @@ SECTION_OF = {
     "delay": "delay",
     "sensitivity": "sensitivity",
     "r0": "sensitivity",
+    "control": "control",
     **dict.fromkeys(_SWEEPS, "sweeps"),
     "fit": "fit",
 }
@@ -78,7 +86,7 @@ def figure_content(results: Results, kind: str, format: str) -> bytes:
     if not is_possible(results, kind):
         _, needs = _KINDS["trajectories" if kind in sweeps else kind]
         raise AnalysisError.because(f"this model has no figure `{kind}`", f"it needs {needs}")
-    from symepi.report.figures import courses, drawing, fitting, style
+    from symepi.report.figures import control, courses, drawing, fitting, style
 
     painters: dict[str, Callable[..., None]] = {
         "trajectories": courses.trajectories,
@@ -87,6 +95,7 @@ def figure_content(results: Results, kind: str, format: str) -> bytes:
         "bifurcation": drawing.bifurcation,
         "sensitivity": drawing.sensitivity,
         "r0": drawing.r0,
+        "control": control.reported,
         "fit": fitting.of_spec,
     }
     for numbered, name in sweeps.items():
