@@ -38,6 +38,8 @@ class Cases:
         if setting not in self._cases:
             changes = replace(self.model.changes, values={**self.model.changes.values, **dict(setting.values)})
             model = replace(self.model, scenario=setting.scenario or self.model.scenario, changes=changes)
+            if setting.new_infections:
+                model = replace(model, new_infections=dict(setting.new_infections))
             self._cases[setting] = Case(self._analysis(model), setting, self._analyses)
         return self._cases[setting]
 
@@ -48,7 +50,9 @@ class Cases:
 
     def _analysis(self, model: Model) -> Results:
         for results in self._analyses:
-            if results.model.values == model.values and results.model.initial == model.initial:
+            known = results.model
+            has_same_split = known.new_infections == model.new_infections
+            if known.values == model.values and known.initial == model.initial and has_same_split:
                 return results
         results = Results(model)
         self._analyses.append(results)
@@ -95,6 +99,8 @@ class Case:
             return steps.system.zeros, steps.free.scope.domain, steps.free.state, steps.free.scope.definitions
 
         for other in self._others:
+            if other.model.new_infections != self.model.new_infections:
+                continue
             if not other.failure("r0") and outline(other.derivation) == outline(self.steps):
                 return other.derivation.endemic
         return self.steps.endemic

@@ -22,6 +22,8 @@ class Setting:
 
     scenario: str | None = None
     values: tuple[tuple[Symbol, Expr], ...] = ()
+    new_infections: tuple[tuple[Symbol, Expr], ...] = ()
+    """Those of each class, if the paper has another split into F and V than the model."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import pytest
 
 import symepi
+from symepi.cli.main import main
 
 SEIR = r"""\section{Model}
 \begin{align}
@@ -147,3 +148,14 @@ def test_the_full_model_is_taken_before_its_sub_model(check):
         model="",
     )
     assert verdicts(review) == [("R0", "holds")]
+
+
+def test_r0_with_mitosis_as_new_infection_holds_also_once_imported(check, tmp_path):
+    model = r"""\begin{align} x' &= s - \beta x y - d x \\ u' &= \beta x y + r y - (k + m) u \\ y' &= k u - a y
+    \end{align} """
+    review = check(r"Then $R_0 = \frac{k(\beta s/d + r)}{a(k + m)}$.", model)
+    assert verdicts(review) == [("R0", "holds")]
+    assert "`r*y` counted as new infection" in review.claims[0].parts[0].reason
+
+    main(["import", str(tmp_path / "paper.tex"), "-o", str(tmp_path / "paper.toml")])
+    assert verdicts(symepi.check_claims(symepi.load(tmp_path / "paper.toml"))) == [("R0", "holds")]

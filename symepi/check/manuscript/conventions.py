@@ -1,7 +1,7 @@
 """What papers take for granted, and so is tried before a result is called wrong. These readings need the analysis."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, islice, permutations
@@ -13,7 +13,9 @@ from symepi.algebra.budget import explained
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import total
 from symepi.analysis.results import Results
-from symepi.diagnostics import AnalysisError
+from symepi.analysis.structure.system import System
+from symepi.diagnostics import AnalysisError, listing
+from symepi.model.terms import Term, shape_expression
 from symepi.readers.claims.wording import Wording
 from symepi.readers.manuscript.found import Reading
 from symepi.readers.manuscript.paper import case_note
@@ -42,6 +44,48 @@ def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         for absent in [*([p] for p in lacking), *([lacking] if len(lacking) > 1 else [])]:
             values = dict.fromkeys(absent, "0")
             yield Reading(replace(wording, set=values), case_note(values))
+
+
+def split_readings(results: Results, wording: Wording) -> Iterator[Reading]:
+    """Infected births, mitosis or shedding count as new infections: one such term, or all of them."""
+    with suppress(AnalysisError), explained():
+        model, system = results.model, results.derivation.system
+        split = results.derivation.transmission
+        sources = []
+        for x in split.infected:
+            sources += [(x, term) for term in split.other[x] if _is_source(system, x, term)]
+        choices = [[source] for source in sources[:_MOST_CHOICES]]
+        if len(sources) > 1:
+            choices.append(sources)
+        for chosen in choices:
+            terms = {x: list(split.new[x]) for x in split.infected}
+            for x, term in chosen:
+                terms[x].append(term)
+            new = {x.name: model.text(_sum(system, terms[x])) for x in terms if terms[x]}
+            counted = listing([model.text(_sum(system, [term])) for _, term in chosen])
+            yield Reading(replace(wording, new_infections=new), f"This is with {counted} counted as new infection.")
+
+
+def _is_source(system: System, x: Symbol, term: Term) -> bool:
+    """Whether it is an inflow of x that no other class loses at a rate with the same parameters."""
+    if term.direction < 0:
+        return False
+    rates = _rate(system, term).free_symbols
+    for y in system.classes:
+        for loss in system.terms[y]:
+            is_alike = y != x and loss.direction < 0 and loss.shape == term.shape
+            if is_alike and not rates.isdisjoint(_rate(system, loss).free_symbols):
+                return False
+    return True
+
+
+def _rate(system: System, term: Term) -> Expr:
+    """With its sign, in the model's parameters."""
+    return show(system.scope.expand(term.coefficient), system.scope)
+
+
+def _sum(system: System, terms: Iterable[Term]) -> Expr:
+    return sympy.Add(*(_rate(system, term) * shape_expression(term.shape) for term in terms))
 
 
 def is_simpler(results: Results, wording: Wording, other: Wording) -> bool:

@@ -12,6 +12,7 @@ from symepi.check.manuscript.conventions import (
     is_simpler,
     order_readings,
     population_readings,
+    split_readings,
 )
 from symepi.check.reviewer import Reviewer
 from symepi.check.slips.mending import Mender
@@ -43,7 +44,8 @@ class Entry:
     @property
     def is_variant(self) -> bool:
         """Whether it is right, but not the derived quantity itself."""
-        return self.is_special_case or self.judgement.verdict == "threshold-equivalent"
+        has_other_split = bool(self.reading.wording.new_infections)
+        return self.is_special_case or has_other_split or self.judgement.verdict == "threshold-equivalent"
 
 
 class Trial:
@@ -75,7 +77,7 @@ class Trial:
                 errors.append(error.diagnostics[0].message)
                 continue
             if entries[-1].is_right:
-                return entries[-1]
+                return self._with_own_split(entries[-1])
             if _is_nearly_right(entries[-1]):
                 break
         if not entries:
@@ -110,6 +112,16 @@ class Trial:
     def warnings(self) -> tuple[str, ...]:
         """What the verdicts rest on."""
         return self._quick.warnings()
+
+    def _with_own_split(self, entry: Entry) -> Entry:
+        """A formula that only shares the threshold of R0 may be R0 itself, for another split into F and V."""
+        if entry.found.about == "R0" and entry.judgement.verdict == "threshold-equivalent":
+            for reading in split_readings(self._results, entry.reading.wording):
+                with suppress(InputError):
+                    other = self.entry(entry.found, reading)
+                    if other.judgement.verdict == "holds":
+                        return other
+        return entry
 
     def _claim(self, reading: Reading) -> Claim:
         key = repr(reading.wording)

@@ -23,7 +23,7 @@ from symepi.readers.spec.fields import Fields
 from symepi.readers.spec.parameters import read_value
 from symepi.readers.spec.reading import check_format
 
-_KEYS = ("id", "where", "says", "table", "scenario", "set", "given", "shorthand", "symbols", "at")
+_KEYS = ("id", "where", "says", "table", "scenario", "set", "given", "shorthand", "symbols", "at", "new_infections")
 _STATES: dict[str, StateName] = {"dfe": "dfe", "endemic": "endemic"}
 
 
@@ -145,7 +145,20 @@ def _setting(table: Mapping[str, Node], names: Vocabulary, fields: Fields) -> Se
         with fields.collecting():
             p = names.member(node.key.saying(key), parameters, "a parameter")
             values[p] = read_value(parameters[p], node, fields)
-    return Setting(scenario.content if scenario else None, tuple(values.items()))
+    return Setting(scenario.content if scenario else None, tuple(values.items()), _new_infections(table, model, fields))
+
+
+def _new_infections(table: Mapping[str, Node], model: Model, fields: Fields) -> tuple[tuple[Symbol, Expr], ...]:
+    """Each formula is in the model's own names."""
+    names = Vocabulary(model)
+    new = {}
+    for key, node in fields.table(table.get("new_infections")).items():
+        with fields.collecting():
+            x = names.member(node.key.saying(key), model.classes, "a class")
+            new[x] = names.read(_text(node)).value
+            if not {symbol.name for symbol in new[x].free_symbols} <= set(model.names):
+                fields.error(node.text, "this is not a term of an equation", "use the model's classes and parameters")
+    return tuple(new.items())
 
 
 def _assertions(node: Node, table: Mapping[str, Node], sentences: Sentences, fields: Fields) -> Iterator[Assertion]:

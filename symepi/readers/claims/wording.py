@@ -14,6 +14,7 @@ class Wording:
     set: Mapping[str, str] = field(default_factory=dict)
     given: Mapping[str, str] = field(default_factory=dict)
     at: str | None = None
+    new_infections: Mapping[str, str] = field(default_factory=dict)
 
     def entries(self) -> dict[str, str | Mapping[str, str]]:
         """The keys that are in use."""
