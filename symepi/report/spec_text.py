@@ -1,8 +1,10 @@
 """A model from another format, written as a spec."""
 
 import json
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal, localcontext
 
 import sympy
@@ -10,11 +12,12 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.printing.notation import Notation
 from symepi.diagnostics import printable
-from symepi.model.model import Model
+from symepi.model.model import DEFAULT_SCENARIO, Model, Parameter
 from symepi.readers.claims.wording import Wording
 from symepi.report.premises import sides
 
 _WIDTH = 110
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 
 
 class _Decimals(Notation):
@@ -54,13 +57,6 @@ def claims_text(claims: Iterable[tuple[str, str, Wording]], unread: Iterable[tup
 
 
 def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:
-    def value(formula: Expr) -> str:
-        return digits if formula.is_Rational and (digits := _decimal(formula)) else _quoted(text(formula))
-
-    def table(heading: str, entries: Mapping[Symbol, str], comment: str = "") -> Iterator[str]:
-        if entries:
-            yield from ("", *_comment(comment), f"[{heading}]", *(f"{name} = {item}" for name, item in entries.items()))
-
     yield from _comment(f"Imported from {origin}. Compare the equations with the source before you rely on them.")
     for notice in model.notices:
         yield from _comment(f"Note. {notice}")
@@ -75,18 +71,61 @@ def _lines(model: Model, origin: str, text: Notation) -> Iterator[str]:
     for x, right in model.written.items():
         yield from _wrapped(f"{x}' = {text(right)}")
     yield '"""'
-    yield from table("definitions", {name: _quoted(text(formula)) for name, formula in model.definitions.items()})
-    yield from table("classes", {x: _quoted(about) for x, about in model.about.items() if about})
-    parameters = {}
-    for p in model.parameters:
-        number = value(model.values[p.symbol]) if p.symbol in model.values else ""
-        entries = [f"value = {number}"] * bool(number) + [f"about = {_quoted(p.about)}"] * bool(p.about)
-        parameters[p.symbol] = f"{{ {', '.join(entries)} }}" if p.about else number or "{}"
+    yield from _table("definitions", {name: _quoted(text(formula)) for name, formula in model.definitions.items()})
+    yield from _table("classes", {x: _quoted(about) for x, about in model.about.items() if about})
+    parameters = {p.symbol: _parameter(p, model.values.get(p.symbol), text) for p in model.parameters}
     hint = "Put a number in place of each {}. Without values the results are formulas only."
-    yield from table("parameters", parameters, hint if "{}" in parameters.values() else "")
-    yield from table("initial", {x: value(amount) for x, amount in model.initial.items()})
-    history = {x: value(past) for x, past in (model.history or {}).items()}
-    yield from table("history", history, "The classes before t = 0, for the delays of a simulation.")
+    yield from _table("parameters", parameters, hint if "{}" in parameters.values() else "")
+    yield from _table("initial", _values(model.initial, text))
+    history = _values(model.history or {}, text)
+    yield from _table("history", history, "The classes before t = 0, for the delays of a simulation.")
+    for name in model.scenarios:
+        if name != DEFAULT_SCENARIO:
+            yield from _scenario(model, name, text)
+
+
+def _parameter(parameter: Parameter, value: Expr | None, text: Notation) -> str:
+    """Its value alone, or a table."""
+    entries = {}
+    if value is not None:
+        entries["value"] = _value(value, text)
+    if parameter.range:
+        low, high = parameter.range
+        entries["range"] = f"[{_value(low, text)}, {_value(high, text)}]"
+    if parameter.about:
+        entries["about"] = _quoted(parameter.about)
+    if entries.keys() <= {"value"}:
+        return entries.get("value", "{}")
+    return "{ " + ", ".join(f"{key} = {entry}" for key, entry in entries.items()) + " }"
+
+
+def _scenario(model: Model, name: str, text: Notation) -> Iterator[str]:
+    """Its own values, and any others that differ from the spec's, which are those of the chosen scenario."""
+    scenario, other = model.scenarios[name], replace(model, scenario=name)
+    values = {p: x for p, x in other.values.items() if p in scenario.values or x != model.values.get(p)}
+    initial = {x: start for x, start in other.initial.items() if start != model.initial.get(x)}
+    heading = f"scenarios.{name if _BARE_KEY.fullmatch(name) else _quoted(name)}"
+    yield from ("", f"[{heading}]")
+    if scenario.about and "about" not in model.names:
+        yield f"about = {_quoted(scenario.about)}"
+    for p, value in _values(values, text).items():
+        yield f"{p} = {value}"
+    yield from _table(f"{heading}.initial", _values(initial, text))
+
+
+def _table(heading: str, entries: Mapping[Symbol, str], comment: str = "") -> Iterator[str]:
+    if entries:
+        yield from ("", *_comment(comment), f"[{heading}]", *(f"{name} = {item}" for name, item in entries.items()))
+
+
+def _values(formulas: Mapping[Symbol, Expr], text: Notation) -> dict[Symbol, str]:
+    return {name: _value(formula, text) for name, formula in formulas.items()}
+
+
+def _value(formula: Expr, text: Notation) -> str:
+    """A decimal where there is a short one, and else a formula in quotes."""
+    digits = _decimal(formula) if formula.is_Rational else None
+    return digits or _quoted(text(formula))
 
 
 def _wrapped(equation: str) -> Iterator[str]:

@@ -1,5 +1,7 @@
 import pytest
 
+import symepi
+from symepi.cli.main import main
 from symepi.readers.latex.quantities import number_of, quantity_in
 from symepi.readers.source import Text
 
@@ -81,6 +83,12 @@ def test_indices_of_sensitivity_are_no_values(read):
 
 def test_columns_are_scenarios(read):
     check_two_cases(read(MODEL + TWO_CASES, ".md"))
+
+
+def test_import_keeps_ranges_and_scenarios(read, tmp_path):
+    read(MODEL + TWO_CASES, ".md")
+    assert main(["import", str(tmp_path / "paper.md"), "-o", str(tmp_path / "paper.toml")]) == 0
+    check_two_cases(symepi.load(tmp_path / "paper.toml"))
 
 
 def check_two_cases(model):
