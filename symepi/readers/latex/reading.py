@@ -19,6 +19,7 @@ from symepi.readers.latex.rows import DisplayLine
 from symepi.readers.latex.side_definitions import SideDefinitions
 from symepi.readers.latex.systems import BESIDE, DisplayedSystem, Passage, find_parts, systems_among, why_none
 from symepi.readers.latex.values import Values
+from symepi.readers.latex.vector_equations import in_rows
 from symepi.readers.limits import MAX_CLASSES, MAX_EQUATIONS
 from symepi.readers.source import Text
 
@@ -108,7 +109,12 @@ def _passages(document: Text) -> list[Passage]:
     found = [display for display in displays(document) if _has_equation(display.text)]
     if sum(display.text.content.count("=") for display in found) > MAX_EQUATIONS:
         raise InputError(document.error(f"the file has more than {MAX_EQUATIONS:,} equations", "copy out the model"))
-    return [Passage.of(display) for display in found]
+    passages = [Passage.of(display) for display in found]
+    written_out = [in_rows(display) for display in found]
+    # Beside a system in rows, a vector equation is a step of its analysis, such as x' = F - V.
+    if written_out == found or any(len(part.equations) > 1 for part in find_parts(passages)):
+        return passages
+    return [Passage.of(display) for display in written_out]
 
 
 def _has_equation(text: Text) -> bool:
