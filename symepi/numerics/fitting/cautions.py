@@ -71,7 +71,8 @@ def on_starts(
         )
     for other in others:
         is_as_good = other.deviance <= best.deviance + _RIVAL * variance
-        if is_as_good and other.has_converged and any(map(_lies_outside, other.point, estimates.values())):
+        is_another = other.has_converged and not np.allclose(other.point, best.point, rtol=10 * _NEAR, atol=0)
+        if is_as_good and is_another and any(map(_lies_outside, other.point, estimates.values())):
             values = ", ".join(f"`{name} = {value:.4g}`" for name, value in zip(estimates, other.point, strict=True))
             yield f"The starts disagree: {values} fits about as well, and lies outside the intervals."
             return
