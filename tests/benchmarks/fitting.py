@@ -28,7 +28,7 @@ from pygom.model import ode_utils
 days, in_bed = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1).T
 moves = [Transition("S", "beta*S*I/763", "T", "I"), Transition("I", "gamma*I", "T", "R")]
 model = SimulateOde(["S", "I", "R"], ["beta", "gamma"], transition=moves)
-model._SC = ode_utils.compileCode(backend="lambda")  # its default compiles C, which takes far longer
+model._SC = ode_utils.compileCode(backend="lambda")  # so that it spends no time on compiling C
 start = [1, 0.3]
 model.parameters = start
 loss = SquareLoss(start, model, [762, 1, 0], 0, days, in_bed, "I")
