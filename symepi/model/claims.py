@@ -136,7 +136,7 @@ class Lyapunov:
     """
 
     function: Expr | None
-    """None for a derivative, until the function is taken from an earlier sentence."""
+    """None for a derivative whose function is in an earlier sentence."""
     derivative: Expr | None
     is_bound: bool
     """Whether the derivative is only said to be at most that."""

@@ -25,6 +25,10 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
         return "the model as it was read has no endemic state"
     if found.form == "number" and all(map(_is_within_rounding, _failing(entry))):
         return "so little that the rounding of the parameters may be the cause"
+    if found.about == "lyapunov":
+        return "the paper may need it only under a further condition"
+    if found.about in ("lyapunov.derivative", "bifurcation.a"):
+        return _of_step(entry)
     if found.about.startswith("sensitivity"):
         return _of_index(entry, others)
     if found.form == "number":
@@ -57,6 +61,15 @@ def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
         if other.found.chain == entry.found.chain or likeness >= _ALIKE:
             return ""
     return "the paper has the right formula too, so this may be a condition or another number"
+
+
+def _of_step(entry: Entry) -> str:
+    """A step of a proof may use what the proof has assumed, such as a class at its limit."""
+    if not _is_mended(entry):
+        return "no single slip explains that, so it may be a bound, or rest on an assumption"
+    if "`dfe." in entry.judgement.parts[0].causes[0].edit:
+        return "it may be a bound, with a class at its disease-free value"
+    return ""
 
 
 def _of_state(entry: Entry) -> str:

@@ -45,6 +45,7 @@ _BIFURCATIONS = ("bifurcation.hopf", "bifurcation.fold", "bifurcation.a")
 _TUPLES = ("dfe", "endemic", "initial", "sensitivity")
 _SUBJECT = re.compile(r"(?P<name>[\w.]+)\s*(?:\((?P<arguments>.*)\))?", re.DOTALL)
 _OPTIMALITY = re.compile(r"(?P<kind>adjoint|control)\.(?P<member>[^\s']+)'?")
+_LYAPUNOV = re.compile(r"lyapunov(?:\.derivative\s*(?:\((?P<function>.+)\))?)?", re.DOTALL)
 _ENVIRONMENT = re.compile(r"\\begin\s*\{(?:[pbB]?matrix\}|array\}\s*\{[^{}]*\})(.*)\\end\s*\{\w+\}", re.DOTALL)
 _CRITERION = re.compile(r"(.+?)\s+stable\s+in\s+(\S+)\s+if\s+(.+)", re.DOTALL)
 _STATES: dict[str, StateName] = {"dfe": "dfe", "sensitivity": "dfe", "endemic": "endemic", "delay": "endemic"}
@@ -76,8 +77,10 @@ class Sentences:
         for n, relation in enumerate(relations):
             if not _filled(sides[n : n + 2]):
                 raise InputError(relation.error("a side is missing here", "write a formula or a number on each side"))
-        if sides[0].content in ("lyapunov", "lyapunov.derivative") and not self.names.find(sides[0].content):
-            return self._lyapunov(sides, relations)
+        lyapunov = _LYAPUNOV.fullmatch(sides[0].content)
+        if lyapunov and not self.names.find(sides[0].content):
+            function = sides[0].part(*lyapunov.span("function")) if lyapunov["function"] else None
+            return self._lyapunov(function, sides, relations)
         if all(relation.content in _EQUAL for relation in relations):
             compound = self._compound(sides[0], sides[1:])
             if compound:
@@ -249,8 +252,9 @@ class Sentences:
         formula = self.names.with_critical_values().read(right)
         return BifurcationPoint(kind, parameter, formula.printed(formula.value.is_number), self.setting)
 
-    def _lyapunov(self, sides: list[Text], relations: list[Text]) -> list[Lyapunov]:
-        """A function, or its derivative. In a chain, each side after a <= is a bound of the derivative."""
+    def _lyapunov(self, argument: Text | None, sides: list[Text], relations: list[Text]) -> list[Lyapunov]:
+        """A function, or the derivative of one, which may be its argument. Each side after a <= is a bound."""
+        function = self.names.kept_apart(self.names.read(argument)) if argument else None
         is_derivative = sides[0].content != "lyapunov"
         is_bound = False
         found = []
@@ -262,7 +266,7 @@ class Sentences:
             at = "endemic" if "endemic" in formula.marks else self.at
             printed = self.names.kept_apart(formula)
             if is_derivative:
-                found.append(Lyapunov(None, printed, is_bound, at, self.setting))
+                found.append(Lyapunov(function, printed, is_bound, at, self.setting))
             else:
                 found.append(Lyapunov(printed, None, is_bound, at, self.setting))
         return found

@@ -7,11 +7,19 @@ from symepi.model.model import Model
 from symepi.readers.formats import format_of
 from symepi.readers.latex.project import read_as_part, read_project
 from symepi.readers.manuscript.found import Found, Skipped
-from symepi.readers.manuscript.kinds import equilibria, indices, matrices, polynomials, reproduction_number
+from symepi.readers.manuscript.kinds import (
+    centre_manifold,
+    equilibria,
+    indices,
+    lyapunov,
+    matrices,
+    polynomials,
+    reproduction_number,
+)
 from symepi.readers.manuscript.paper import Paper
 from symepi.readers.source import read_text
 
-_KINDS = (reproduction_number, equilibria, matrices, polynomials, indices)
+_KINDS = (reproduction_number, equilibria, matrices, polynomials, indices, lyapunov, centre_manifold)
 
 
 @dataclass(frozen=True)

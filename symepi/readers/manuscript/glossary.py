@@ -77,6 +77,8 @@ class Translation:
     doubt: str = ""
     note: str = ""
     lookups: int = 0
+    keeps_stars: bool = False
+    """Whether a class and its value at an equilibrium are two things, as in a Lyapunov function."""
 
 
 class Glossary:
@@ -212,14 +214,19 @@ class Glossary:
             if marked.mark == "dfe":
                 return f"dfe.{marked.name}"
             into.names.add(marked.name)
-            return marked.name
+            return f"{marked.name}_star" if into.keeps_stars else marked.name
         total = _TOTAL.fullmatch(name)
+        if total and into.keeps_stars and name != "N" and not total["zero"]:
+            into.shorthand[name] = " + ".join(f"{x}_star" for x in self._classes)
+            return name
         if total and not (into.style.is_literal and name in self._definitions):
             prefix = "dfe." if total["zero"] else ""
             into.shorthand[name] = " + ".join(prefix + x for x in self._classes)
             return name
         plain = name.removesuffix("_star")
         if name not in self._definitions and plain in self._definitions and not self.own(plain):
+            if into.keeps_stars:
+                return self._shorthand(plain, plain, at, into, within) + "_star"
             into.marks.add("star")
             name = plain
         return self._shorthand(name, name, at, into, within)
