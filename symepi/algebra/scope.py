@@ -233,7 +233,9 @@ class Scope:
         if all(g.is_Symbol and g not in self.definitions for g in function.generators) or self._is_definite(function):
             return False
         value = self.sample(function, 0)
-        return (value is None or abs(value) < _ROUNDING) and not self.expand(function.numerator)
+        if value is not None and abs(value) >= _ROUNDING:
+            return False
+        return not _with_square_roots_reduced(self.expand(function.numerator).numerator)
 
     def cleaned(self, function: RationalFunction) -> RationalFunction:
         """The function, or a plain zero if it vanishes identically."""
@@ -316,6 +318,17 @@ class Scope:
         if symbol not in self._leaves:
             self._leaves[symbol] = self.leaves(self.definitions[symbol])
         return self._leaves[symbol]
+
+
+def _with_square_roots_reduced(polynomial: RationalFunction) -> RationalFunction:
+    """The polynomial with each square root to the first power at most: sqrt(x)^3 is x sqrt(x)."""
+    for generator in polynomial.generators:
+        if generator.is_Pow and 2 * generator.exp == 1:
+            root = RationalFunction.of(generator, polynomial.ring)
+            square = RationalFunction.of(generator.base, polynomial.ring)
+            by_power = enumerate(reversed(polynomial.coefficients(generator)))
+            polynomial = total(part * square ** (n // 2) * root ** (n % 2) for n, part in by_power).numerator
+    return polynomial
 
 
 def _stem_of(name: str) -> str:
