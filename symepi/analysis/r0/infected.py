@@ -6,7 +6,7 @@ those on a cycle of such inflows that passes through a contact, and those that f
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from sympy import Symbol
@@ -27,6 +27,7 @@ class _Contact:
     hosts: frozenset[Symbol]
     drivers: frozenset[Symbol]
     depletes: bool
+    flow: Inflow
 
 
 def infer_infected(system: System) -> tuple[Symbol, ...]:
@@ -35,7 +36,7 @@ def infer_infected(system: System) -> tuple[Symbol, ...]:
     In an SEIR model, S is present without disease. Then beta*S*I is linear in I and sigma*E in E. They form the cycle
     I -> E -> I, so E and I are infected. R is fed by that cycle but does not feed it, so R is not.
     """
-    contacts = _contacts(system)
+    contacts = _apart_from_predation(system, _contacts(system))
     present_with = cache(system.present)
     # A contact is no infection if its hosts alone bring its drivers about.
     avoidable = [contact for contact in contacts if contact.drivers.isdisjoint(present_with(contact.hosts))]
@@ -54,6 +55,48 @@ def infer_infected(system: System) -> tuple[Symbol, ...]:
     diseases = [x for x in entered if predators.isdisjoint(reachable(sources, [x]))]
     infected = reachable(sources, diseases or entered)
     return tuple(x for x in system.classes if x in infected)
+
+
+def _apart_from_predation(system: System, contacts: list[_Contact]) -> list[_Contact]:
+    """The contacts, with each predator as a host, provided that some other contact is plainly an infection.
+
+    An infection moves its hosts one for one. A predator turns prey into more of itself at a rate of its own, as in
+    S' = -a*S*P and P' = e*a*S*P, and is no stage of that infection, though it may catch it.
+    """
+    suspects = [contact for contact in contacts if contact.drivers == {contact.flow.target}]
+    meals = [contact for contact in suspects if _is_meal(system, contact)]
+    if not meals:
+        return contacts
+    infections = [c for c in contacts if c.depletes and not _consumes(system, c.flow.term.shape, c.hosts)]
+    if not infections:
+        return contacts
+
+    onwards: dict[Symbol, set[Symbol]] = {x: set() for x in system.classes}
+    for flow in system.inflows:
+        if len(flow.support) == 1:
+            (source,) = flow.support
+            onwards[source].add(flow.target)
+    stages = set(reachable(onwards, [infection.flow.target for infection in infections]))
+    for infection in infections:
+        stages -= infection.hosts
+    for infection in infections:
+        stages |= infection.drivers
+
+    predators = {meal.flow.target for meal in meals} - stages
+    found = []
+    for contact in contacts:
+        if contact.drivers <= predators:
+            found.append(replace(contact, hosts=contact.flow.support, drivers=frozenset()))
+        else:
+            found.append(contact)
+    return found
+
+
+def _is_meal(system: System, contact: _Contact) -> bool:
+    """Whether the hosts vanish, and the gain is a plain product. With 1 - e or exp(-m*tau), some escape or die."""
+    gain = contact.flow.term
+    is_plain = gain.size.size == 1 and all(generator.is_Symbol for generator in gain.size.generators)
+    return is_plain and _consumes(system, gain.shape, contact.hosts)
 
 
 def _predators(system: System, linear: list[Inflow], present: set[Symbol], candidates: set[Symbol]) -> set[Symbol]:
@@ -90,15 +133,15 @@ def _consumes(system: System, shape: Shape, prey: Collection[Symbol]) -> bool:
 
 def infected_by_contacts(system: System) -> tuple[Symbol, ...]:
     """The classes on the way from a contact to a driver of one. This needs no disease-free state."""
-    contacts = [flow for flow in system.inflows if len(flow.support) > 1]
+    contacts = _contacts(system)
     hosts: set[Symbol] = set()
     drivers: set[Symbol] = set()
     targets = []
-    for flow, contact in zip(contacts, _contacts(system), strict=True):
+    for contact in contacts:
         if contact.depletes:
             hosts |= contact.hosts
             drivers |= contact.drivers
-            targets.append(flow.target)
+            targets.append(contact.flow.target)
     for flow in system.inflows:
         if len(flow.support) == 1 and not contacts and has_implicit_host(system, flow.target, flow.term):
             drivers |= flow.support
@@ -129,11 +172,29 @@ def _present_without_disease(system: System, contacts: list[_Contact]) -> set[Sy
 
 
 def _infections(system: System, linear: list[Inflow]) -> list[Inflow]:
-    """The inflows that need a host. If none names its host, those whose host was eliminated."""
+    """The inflows that need a host. If none names its host, those whose host was eliminated.
+
+    Logistic growth has that form too. It is told apart by the deaths that the infection causes in it.
+    """
     with_host = [flow for flow in linear if len(flow.support) > 1]
     if with_host:
         return with_host
-    return [flow for flow in linear if has_implicit_host(system, flow.target, flow.term)]
+    implicit = [flow for flow in linear if has_implicit_host(system, flow.target, flow.term)]
+    return [flow for flow in implicit if not _is_killed(system, flow, implicit)] or implicit
+
+
+def _is_killed(system: System, growth: Inflow, others: list[Inflow]) -> bool:
+    """Whether a class that grows by itself loses a term such as a*N*i to another one, which does not gain it."""
+    x = growth.target
+    if growth.support != {x}:
+        return False
+    killers = {flow.target for flow in others} - {x}
+    for loss in system.terms[x]:
+        if loss.direction < 0 and not related(system, loss, growth.term):
+            for killer in system.needed(loss.shape) & killers:
+                if not system.shaped(killer, loss.shape):
+                    return True
+    return False
 
 
 def _targets_on_cycles(
@@ -193,7 +254,7 @@ def _contact(system: System, flow: Inflow, doubtful: set[Symbol]) -> _Contact:
     for clue in (doubtful, flow.support - losing, {flow.target}):
         if drivers & clue:
             drivers = drivers & clue
-    return _Contact(hosts=flow.support - drivers, drivers=drivers, depletes=bool(losing))
+    return _Contact(hosts=flow.support - drivers, drivers=drivers, depletes=bool(losing), flow=flow)
 
 
 def _explanation(system: System, unavoidable: list[_Contact]) -> AnalysisError:
