@@ -17,10 +17,11 @@ def domain_of(model: Model) -> Domain:
 
     One that appears as 1 - p, or 1 - p*q, is a proportion, below 1, unless its value or its bounds say otherwise.
     Proportions that appear as 1 - p - q add up to less than 1 on the same terms.
+    A share of the births that is born infected is a proportion too.
     """
     intervals = _given_intervals(model)
     simplices: list[tuple[Symbol, ...]] = []
-    for parts in sorted(complements(model), key=len, reverse=True):
+    for parts in sorted([*complements(model), *_infected_shares(model)], key=len, reverse=True):
         for p in sympy.Tuple(*parts).free_symbols:
             given = intervals.setdefault(p, POSITIVE)
             if given.high is None and given.low < 1 and _value(p, model) <= 1:
@@ -120,6 +121,41 @@ def complements(model: Model) -> list[tuple[Expr, ...]]:
             if node.free_symbols <= parameters:
                 found.append(_taken_from_one(node))
     return [parts for parts in dict.fromkeys(found) if parts]
+
+
+def _infected_shares(model: Model) -> Iterator[tuple[Symbol]]:
+    """Each p in S' = b - p*b*I and I' = p*b*I: one class gains a part of the births that another would have had."""
+    parameters = {p.symbol for p in model.parameters}
+    terms = {x: _products(right, parameters) for x, right in model.equations.items()}
+    gains = set().union(*terms.values())
+    for x, own in terms.items():
+        for loss in own:
+            coefficient, product = loss.as_coeff_Mul()
+            if coefficient != -1 or product not in gains or product.has(x):
+                continue
+            for p in parameters.intersection(product.args):
+                births = product / p
+                per_head, _ = births.as_independent(*births.free_symbols - parameters, as_Add=False)
+                if per_head != 1 and (births in own or per_head in own or _is_per_head(per_head, own, parameters)):
+                    yield (p,)
+
+
+def _is_per_head(rate: Expr, terms: set[Expr], parameters: set[Symbol]) -> bool:
+    """Whether one of the terms is the rate times a parameter, such as the size of the population."""
+    return any(term / rate in parameters for term in terms if term.free_symbols <= parameters)
+
+
+def _products(right: Expr, parameters: set[Symbol]) -> set[Expr]:
+    """The terms of a right side, with a constant times a sum, such as b*(1 - p*I), multiplied out."""
+    found = set()
+    for term in sympy.Add.make_args(right):
+        varying = [factor for factor in sympy.Mul.make_args(term) if not factor.free_symbols <= parameters]
+        if len(varying) == 1 and varying[0].is_Add:
+            constant = term / varying[0]
+            found |= {constant * part for part in varying[0].args}
+        else:
+            found.add(term)
+    return found
 
 
 def _taken_from_one(node: Expr) -> tuple[Expr, ...]:

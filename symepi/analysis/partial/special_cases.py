@@ -90,10 +90,10 @@ class SpecialCases:
 
     @cached_property
     def _mechanisms(self) -> tuple[Mechanism, ...]:
-        """Those that are not switched off already."""
-        steps = self._steps
-        if len(steps.model.classes) > SPECIAL_CASE_CLASSES:
+        """Those that are not switched off already. A move to a class that the author left out is no death."""
+        if len(self._steps.model.classes) > SPECIAL_CASE_CLASSES:
             return ()
+        steps = self._steps.written_out or self._steps
         occupied = [x for x, value in steps.free.state.items() if value]
         found = mechanisms(steps.graph, steps.transmission, occupied)
         return tuple(mechanism for mechanism in found if not mechanism.off.keys() <= self._zeros.keys())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Symbol
 
-from symepi.algebra.proofs.signs import sign
+from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.function import RationalFunction
 from symepi.analysis.r0.transmission import split_transmission
 from symepi.analysis.structure.boundary import boundary_derivatives
@@ -61,7 +61,7 @@ def suspected_remainders(system: System) -> list[Remainder]:
     found = [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, populations)]
     found += (each for each in _proportions(system, populations, doubtful) if _is_limit(each, system))
     found = list(dict.fromkeys(found))
-    return [remainder for remainder in found if not any(_is_within(remainder, other) for other in found)]
+    return [remainder for remainder in found if not any(_is_within(remainder, other, system) for other in found)]
 
 
 def _is_limit(remainder: Remainder, system: System) -> bool:
@@ -70,9 +70,10 @@ def _is_limit(remainder: Remainder, system: System) -> bool:
     return not can_fall_from_zero(slack.symbol, slack_equations(system, [slack]), system.scope)
 
 
-def _is_within(remainder: Remainder, other: Remainder) -> bool:
-    """1 - S >= 0 says nothing that 1 - S - I >= 0 does not."""
-    return remainder.whole == other.whole and set(Add.make_args(remainder.parts)) < set(Add.make_args(other.parts))
+def _is_within(remainder: Remainder, other: Remainder, system: System) -> bool:
+    """1 - S >= 0 says nothing that 1 - S - I >= 0 does not. Nor does 1 - S - p I >= 0, for a proportion p."""
+    excess = RationalFunction.of(other.parts / other.whole - remainder.parts / remainder.whole)
+    return bool(excess) and is_non_negative(excess, system.scope)
 
 
 def _eliminated_classes(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:

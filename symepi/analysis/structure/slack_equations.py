@@ -21,6 +21,7 @@ from symepi.algebra.scope import Scope
 from symepi.analysis.structure.feasible_region import Slack
 from symepi.analysis.structure.system import System
 from symepi.model.model import DEFAULT_SCENARIO, Model, Scenario
+from symepi.model.ranges import inferred_ranges, is_bound
 from symepi.model.terms import shape_expression, split
 
 
@@ -32,7 +33,7 @@ def slack_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Exp
         names |= {slack.formula: slack.symbol, -slack.formula: -slack.symbol}
 
     def simplest(right: Expr, own: Symbol) -> Expr:
-        return _with_slacks(multiplied_out(right, variables, system.scope), own, slacks)
+        return _with_slacks(multiplied_out(right, variables, system.scope), own, slacks, system.scope)
 
     equations = {x: simplest(right.xreplace(names), x) for x, right in system.model.equations.items()}
     for slack in slacks:
@@ -45,7 +46,8 @@ def slack_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Exp
 
 def with_slack_classes(system: System) -> Model:
     """The written-out form as a model, without an initial state. No value of 0 makes it a special case of its own."""
-    model = system.model
+    model, domain = system.model, system.scope.domain
+    bounds = filter(is_bound, map(model.resolve, model.assume))
     values = {p: value for p, value in model.values.items() if value != 0}
     return replace(
         model,
@@ -58,7 +60,7 @@ def with_slack_classes(system: System) -> Model:
         changes=Scenario(),
         disease_free={},
         new_infections={},
-        assume=tuple(margin.to_sympy() for margin in system.scope.domain.assumed),
+        assume=(*bounds, *inferred_ranges(model, domain), *(margin.to_sympy() for margin in domain.assumed)),
         region=(),
         sweeps={},
         claims=None,
@@ -84,7 +86,7 @@ def can_fall_from_zero(x: Symbol, equations: Mapping[Symbol, Expr], scope: Scope
     return not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope)
 
 
-def _with_slacks(right: Expr, own: Symbol, slacks: Sequence[Slack]) -> Expr:
+def _with_slacks(right: Expr, own: Symbol, slacks: Sequence[Slack], scope: Scope) -> Expr:
     """Rewrite one term after another, for as long as that makes the equation of `own` simpler."""
     while True:
         options = [right]
@@ -92,19 +94,42 @@ def _with_slacks(right: Expr, own: Symbol, slacks: Sequence[Slack]) -> Expr:
             for term in Add.make_args(right):
                 share = term / slack.whole
                 pieces = [share * part for part in Add.make_args(slack.symbol + slack.parts)]
-                options.append(Add(right, -term, *pieces))
-        best = min(options, key=lambda option: _untidiness(option, own))
+                options.append(_gathered(right - term, pieces))
+        best = min(options, key=lambda option: _untidiness(option, own, scope))
         if best is right:
             return right
         right = best
 
 
-def _untidiness(right: Expr, own: Symbol) -> tuple[int, int]:
-    """The number of outflows that do not vanish with the class, and then the number of terms."""
+def _gathered(right: Expr, pieces: Sequence[Expr]) -> Expr:
+    """The sum, in which a piece b V joins a term -(1 - s) b V to give s b V."""
+    for piece in pieces:
+        right += piece
+        for term in Add.make_args(right - piece):
+            share = -term / piece
+            if share.is_Add and not (1 - share).is_Add:
+                right += (1 - share) * piece - piece - term
+                break
+    return right
+
+
+def _untidiness(right: Expr, own: Symbol, scope: Scope) -> tuple[int, int]:
+    """The number of outflows that could drive the class below zero, and then the number of terms.
+
+    Such an outflow does not vanish with the class, and no inflow makes up for it, as b I does for p b I.
+    """
     terms = Add.make_args(right)
     outflows = [term for term in terms if term.as_coeff_Mul()[0] < 0]
     leaks = [term for term in outflows if term.as_powers_dict().get(own, sympy.S.Zero).is_positive is not True]
-    return len(leaks), len(terms)
+    inflows = [term for term in terms if term not in outflows]
+    unbalanced = [leak for leak in leaks if not any(_outweighs(inflow, leak, scope) for inflow in inflows)]
+    return len(unbalanced), len(terms)
+
+
+def _outweighs(inflow: Expr, outflow: Expr, scope: Scope) -> bool:
+    """Whether the outflow is the inflow times a proportion."""
+    share = -outflow / inflow
+    return bool(share.is_Symbol) and is_non_negative(1 - RationalFunction.of(share), scope)
 
 
 def _with_births(right: Expr, slack: Slack, variables: Collection[Symbol]) -> Expr:
