@@ -81,10 +81,20 @@ class Continuation:
     def turning_points(self) -> list[Values]:
         """Where the parameter is stationary along a curve of endemic states. Raises as `hopf_points` does."""
         turns: list[Values] = []
-        for _, chain in self._curves:
+        for face, chain in self._curves:
             motion = _along(chain, chain.values[self.parameter])
-            turns += positive_points(chain, [motion])
+            turns += self._zeros(motion, face, chain)
         return turns
+
+    def _zeros(self, function: RationalFunction, face: Face, chain: Chain) -> list[Values]:
+        """The points of the curve, in the feasible region, at which the function vanishes."""
+        steady = self.search.steady
+        feasible: list[Values] = []
+        for point in positive_points(chain, [function]):
+            state = {x: point[x] if x in face else Fraction(0) for x in steady.classes}
+            if steady.system.region.contains(state, self.scope_at(point[self.parameter])):
+                feasible.append(point)
+        return feasible
 
     def hopf_points(self, populations: Sequence[Sequence[Symbol]]) -> list[HopfPoint]:
         """At zero delay. Raises TooLarge or NotRational where they cannot be isolated."""
@@ -94,7 +104,7 @@ class Continuation:
                 if len(coefficients) > 1:
                     determinant = _hurwitz(coefficients)
                     with suppress(NotIsolated):
-                        points = positive_points(chain, [determinant])
+                        points = self._zeros(determinant, face, chain)
                         found += filter(None, (self._hopf(point, face, chain, determinant) for point in points))
         return sorted(found, key=lambda point: point.value)
 
