@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.results import Results
 from symepi.analysis.statements.statement import Statement, Status
 from symepi.analysis.statements.table import TABLE, Topic
@@ -53,8 +54,20 @@ def _claim(topic: Topic, statement: Statement) -> str:
         claim += ", at zero delay"
     if statement.left_out:
         claim += f", apart from {listing(statement.left_out)}"
+    if needed := _needed_classes(statement):
+        claim += f", for solutions with {listing(needed)} positive"
     if statement.zeros:
         claim += f", for {listing(f'{p} = 0' for p in statement.zeros)}"
     if statement.status == "undecided" and statement.weaker and not statement.partial:
         claim += " (true at zero delay)" if statement.weaker[0].is_complete else " (true in part)"
     return claim
+
+
+def _needed_classes(statement: Statement) -> tuple[str, ...]:
+    """Those that a proof for the disease-free state needs, if the infection may last without one, say a predator."""
+    proof = statement.proof
+    if statement.status != "proved" or not isinstance(proof, Attraction) or proof.has_consequences:
+        return ()
+    if proof.is_everywhere or statement.steps.verdicts["none_below_threshold"].status == "proved":
+        return ()
+    return proof.function.positive
