@@ -1,14 +1,15 @@
 """The spec: from a document, and the options given with it, to a model."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from sympy import Expr, Symbol
+from sympy import Dummy, Expr, Rational, Symbol, cos, sin
 
 from symepi.algebra.rational.expressions import symbol
 from symepi.diagnostics import listing, suggest
 from symepi.model.model import DEFAULT_SCENARIO, Model, Parameter, Scenario
-from symepi.readers.formulas.expression import TIME
+from symepi.readers.formulas.expression import TIME, Parsed
 from symepi.readers.spec.control import control_names, read_control
 from symepi.readers.spec.display_names import read_display_names
 from symepi.readers.spec.document import Node
@@ -23,6 +24,7 @@ from symepi.readers.spec.saved_scenarios import names_file, saved_scenario
 from symepi.readers.spec.studies import read_study
 
 FORMAT = 1
+_PI = Symbol("pi")
 
 _SETTINGS = ("format", "name", "source", "description", "infected", "bifurcation_parameter", "equations", "flows")
 _PREMISES = ("assume", "region")
@@ -178,15 +180,27 @@ def _namespace(
     unconfirmed = [p.symbol for p in parameters] if is_open else []  # it was a reader that listed them
     parameters += [Parameter(symbol(name)) for name in control_names(top) if name not in kinds and name not in added]
     is_open = is_open or "parameters" not in top or not dynamics.is_complete
+    rates = [*dynamics.parsed, *filter(None, definitions.values())]
+    if not is_open and _PI.name not in kinds and _PI.name not in added:
+        definitions |= _circle_number(rates)
     space = Namespace(fields, dynamics.written, definitions, {p.symbol: p for p in parameters}, is_open, set(added))
     space.unconfirmed = dict.fromkeys(unconfirmed)
-    rates = [*dynamics.parsed, *filter(None, definitions.values())]
     for parsed in rates:
         space.check(parsed)
     used = {word.content for parsed in rates for word in parsed.words} | kinds.keys()
     for name in added.keys() - used:
         fields.error(added[name].key, f"the model does not use `{name}`", suggest(name, sorted(used), "remove it"))
     return space
+
+
+def _circle_number(rates: list[Parsed]) -> dict[Symbol, Parsed]:
+    """A definition of pi, if it occurs only in angles, as in cos(2*pi*t). Elsewhere it is a rate that lacks a value."""
+    with_pi = [parsed for parsed in rates if parsed.value.has(_PI)]
+    for parsed in with_pi:
+        waves = dict.fromkeys(parsed.value.atoms(sin, cos), Dummy())
+        if parsed.value.xreplace(waves).has(_PI):
+            return {}
+    return {_PI: Parsed(Rational(str(math.pi)), with_pi[0].source, (), ())} if with_pi else {}
 
 
 def _per_class(node: Node | None, space: Namespace) -> dict[Symbol, Node]:
