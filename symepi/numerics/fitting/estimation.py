@@ -137,7 +137,7 @@ def run_fit(model: Model, problem: FitProblem, progress: Progress = iter) -> Fit
     objective = Objective(setting, np.array(series.times), table, _SCATTER[problem.likelihood])
     _require_enough(objective, structure)
 
-    optima = search(objective, problem.starts, problem.seed, progress)
+    optima = _optima(objective, problem, structure, progress)
     best, dispersion = optima[0], None
     if problem.likelihood == "negative-binomial":
         best = with_dispersion(objective, best)
@@ -200,6 +200,15 @@ def _require_enough(objective: Objective, structure: Identifiability) -> None:
     if len(objective.data) <= needed or objective.times[-1] == 0 or not objective.is_present.any(axis=1).all():
         message = f"there are too few values for {needed} unknowns: {len(objective.data)}"
         raise InputError(Diagnostic(message, "give more values than unknowns, and some after t = 0 in each column"))
+
+
+def _optima(objective: Objective, problem: FitProblem, structure: Identifiability, progress: Progress) -> list[Optimum]:
+    """The redundant unknowns keep their values, unless a bound stops the others of their group from making up."""
+    optima = search(objective, problem.starts, problem.seed, structure.redundant.keys(), progress)
+    reached = cautions.bounds_reached(objective, optima[0])
+    if any(n in reached for others in structure.redundant.values() for n in others):
+        return search(objective, problem.starts, problem.seed, progress=progress)
+    return optima
 
 
 def _on_group(group: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """The search for the best values: a trust-region method in the logarithms of the unknowns, from several starts."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -36,6 +37,8 @@ class Optimum:
     deviance: float
     """The sum of the squared residuals."""
     has_converged: bool
+    held: Collection[int] = ()
+    """The unknowns that it did not move."""
 
 
 class Objective:
@@ -78,11 +81,13 @@ class Objective:
         return np.array(self._margins(np.exp(logarithms)), dtype=float)
 
 
-def search(objective: Objective, starts: int, seed: int, progress: Progress = iter) -> list[Optimum]:
-    """The end of each descent, the best first."""
+def search(
+    objective: Objective, starts: int, seed: int, held: Collection[int] = (), progress: Progress = iter
+) -> list[Optimum]:
+    """The end of each descent, the best first. The held unknowns keep the spec's values, if the premises allow it."""
     with np.errstate(all="ignore"):
-        points = _starts(objective, starts, seed)
-        optima = [_descend(objective, points[n]) for n in progress(range(len(points)))]
+        points = _starts(objective, starts, seed, held)
+        optima = [_descend(objective, points[n], held) for n in progress(range(len(points)))]
     return sorted(optima, key=lambda optimum: optimum.deviance)
 
 
@@ -92,18 +97,20 @@ def with_dispersion(objective: Objective, best: Optimum) -> Optimum:
         before = np.log(best.point)
         objective.scatter = likeliest_counts(objective.data, objective.predicted(before)[0])
         with np.errstate(all="ignore"):
-            best = _descend(objective, before)
+            best = _descend(objective, before, best.held)
         if objective.deviance(before) - best.deviance < 1e-6:
             break
     return best
 
 
-def _starts(objective: Objective, count: int, seed: int) -> list[Array]:
+def _starts(objective: Objective, count: int, seed: int, held: Collection[int]) -> list[Array]:
     """The spec's own values, and the best of some points around them."""
     unknowns = objective.setting.unknowns
     lows, highs = np.log([_start_range(unknown) for unknown in unknowns]).T
     own = np.log([x.guess or math.sqrt(math.prod(_start_range(x))) for x in unknowns]).clip(lows, highs)
     starts = [own] if _may_start(objective, own) else []
+    if starts:
+        lows[list(held)] = highs[list(held)] = own[list(held)]
 
     generator = np.random.default_rng(seed)
     drawn: list[tuple[float, Array]] = []
@@ -138,24 +145,31 @@ def _bounds(setting: Setting) -> Bounds:
     return Bounds(np.log(np.maximum(lows, first / _REACH)), np.log(np.minimum(highs, last * _REACH)))
 
 
-def _descend(objective: Objective, start: Array) -> Optimum:
-    """The steps are counted from the start, which makes the first trust region a factor e in each unknown."""
+def _descend(objective: Objective, start: Array, held: Collection[int]) -> Optimum:
     bounds = _bounds(objective.setting)
     start = start.clip(bounds.lb + 1e-9, bounds.ub - 1e-9)
-    origin = start - 1 / math.sqrt(len(start))
+    free = [n for n in range(len(start)) if n not in held]
+    # SciPy's first trust region is as large as the first point. From this origin it is a factor e.
+    origin = start[free] - 1 / math.sqrt(len(free))
+
+    def point(step: Array) -> Array:
+        moved = start.copy()
+        moved[free] = origin + step
+        return moved
+
     found = least_squares(
-        lambda step: objective.residuals(origin + step),
-        start - origin,
-        lambda step: objective.jacobian(origin + step),
-        (bounds.lb - origin, bounds.ub - origin),
+        lambda step: objective.residuals(point(step)),
+        start[free] - origin,
+        lambda step: objective.jacobian(point(step))[:, free],
+        (bounds.lb[free] - origin, bounds.ub[free] - origin),
         ftol=1e-10,
         gtol=None,
-        max_nfev=_MOST_STEPS + 10 * len(start),
+        max_nfev=_MOST_STEPS + 10 * len(free),
     )
-    end = origin + found.x
+    end = point(found.x)
     if (objective.margins(end) < 0).any():
         return _descend_within_premises(objective, start, bounds)
-    return Optimum(np.exp(end), 2 * found.cost, found.success)
+    return Optimum(np.exp(end), 2 * found.cost, found.success, held)
 
 
 def _descend_within_premises(objective: Objective, start: Array, bounds: Bounds) -> Optimum:

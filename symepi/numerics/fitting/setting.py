@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import sympy
-from sympy import Dummy, Expr, Symbol
+from sympy import Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
 from symepi.algebra.point import rounded, with_numbers
@@ -34,7 +34,7 @@ class Unknown:
 
 @dataclass(frozen=True)
 class Setting:
-    """All symbols are dummies, so that no text of the user's reaches generated code."""
+    """The symbols have names that no model can have, so that no text of the user's reaches generated code."""
 
     time: Symbol
     unknowns: tuple[Unknown, ...]
@@ -60,9 +60,9 @@ def setting_of(model: Model, problem: FitProblem) -> Setting:
     observed = [model.resolve(observation.formula) for observation in problem.observations]
     _require_values(model, problem, [*model.equations.values(), *model.initial.values(), *observed])
 
-    time = Dummy()
-    states = {x: Dummy() for x in model.classes}
-    sought = {x: Dummy() for x in problem.unknowns}
+    time = Symbol("_t")
+    states = {x: Symbol(f"_x{n}") for n, x in enumerate(model.classes)}
+    sought = {x: Symbol(f"_p{n}") for n, x in enumerate(problem.unknowns)}
     names = {TIME: time, **model.values, **sought, **states}
     initial = {}
     for x in model.classes:

@@ -133,6 +133,20 @@ def test_a_product_is_unidentifiable_while_r0_is_determined():
     assert says(found, "R0 is still determined")
 
 
+def test_a_redundant_unknown_keeps_its_value_unless_a_bound_forbids_it():
+    product = SIR.replace("beta", "c*beta")
+    assert values(school(sir(product, c=2), ["beta", "c", "gamma"])) == pytest.approx([BETA / 2, 2, GAMMA], rel=1e-4)
+    bounded = school(sir(product, c={"value": 0.5, "max": 1}), ["c", "beta", "gamma"])
+    assert bounded.rss == pytest.approx(4121.94, abs=0.005)
+
+
+def test_a_fitted_exponent(tmp_path):
+    data = write_table(tmp_path / "ill.csv", DAYS, ill=sir_course(DAYS, 1.2, 0.4)[1])
+    model = sir(SIR.replace("S*I/", "S*I^p/"), p=0.8)
+    found = symepi.fit(model, data, estimate=["beta", "gamma", "p"], observe={"ill": "I"}, starts=1)
+    assert values(found) == pytest.approx([1.2, 0.4, 1], rel=1e-5)
+
+
 def test_r0_is_withheld_if_the_data_do_not_determine_it(tmp_path):
     data = write_table(tmp_path / "growth.csv", DAYS, ill=np.exp(0.2 * DAYS + 0.01 * (-1) ** DAYS))
     model = symepi.from_equations(
