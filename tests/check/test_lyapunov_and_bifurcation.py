@@ -49,6 +49,7 @@ CASES = {
         "lyapunov = (S - endemic.S + I - endemic.I)^2/2 + (2*m + g + d)/b*" + I: H,
         r"lyapunov = S - S^* \ln S + I - I^* \ln I": H,
         f"lyapunov.derivative = A*{MEAN}": H,
+        "lyapunov.derivative = -A*(S/endemic.S - 1 - log(S/endemic.S) + endemic.S/S - 1 - log(endemic.S/S))": H,
         f"lyapunov.derivative = m*R0*endemic.S*{MEAN}": H,
         f"lyapunov.derivative = m*endemic.S*{MEAN}": F,
         "bifurcation.a = -2*b^2*A/m^2": H,

@@ -1,9 +1,11 @@
 """The verdict on a printed Lyapunov function, and on its printed derivative."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr
@@ -21,6 +23,10 @@ from symepi.model.claims import Lyapunov, Printed, StateName
 _EXACT = Fraction(1, 10**20)
 _NUMERICAL = Fraction(1, 10**6)
 _REGIMES = {"dfe": "R0 < 1", "endemic": "R0 > 1"}
+_FIRST_SAMPLES = 12
+
+_Example: TypeAlias = tuple[Sample, Fraction, Fraction]
+"""A sample, with the derivative and the printed side there."""
 
 
 def judge_lyapunov(sheet: Callable[[StateName], Sheet], claim: Lyapunov, mender: Mender) -> Finding:
@@ -74,19 +80,16 @@ def _implied_state(sheet: Callable[[StateName], Sheet], printed: Expr) -> StateN
 def _function(around: Neighbourhood, function: Expr) -> Finding:
     """It holds if it is least at the equilibrium and never grows. LaSalle's step is not part of the claim."""
     regime = _REGIMES[around.sheet.at or ""]
-    derivative = around.derivative(function)
-    example = _excess(around, derivative, sympy.S.Zero)
+    signs = Semidefinite(around)
+    example, where = _decided(around, signs, function, sympy.S.Zero)
     if example:
         sample, growth, _ = example
         reason = f"At these values {regime}, and at this state of the feasible region it grows at the rate "
         return _refuted(around, function, sample, f"{reason}{float(growth):.6g}.")
-
-    signs = Semidefinite(around)
-    if signs.vanishes(around.sheet.function(derivative)):
-        return Finding("", "undecided", "It is constant along solutions, so it does not show where they go.")
-    where = _proved_region(around, signs, function, sympy.S.Zero)
     if where is None:
         return Finding("", "undecided", "It was not found to grow at any state, but that was not proved.")
+    if signs.is_identity(around.derivative(function)):
+        return Finding("", "undecided", "It is constant along solutions, so it does not show where they go.")
     if not signs.is_least_at_equilibrium(function):
         return Finding("", "undecided", f"It does not grow {where}, but was not shown to be least at the equilibrium.")
     return Finding("", "holds", f"If {regime}, it is least at the equilibrium and does not grow {where}.")
@@ -95,15 +98,32 @@ def _function(around: Neighbourhood, function: Expr) -> Finding:
 def _bound(around: Neighbourhood, function: Expr, bound: Expr) -> Finding:
     """That the derivative is at most the printed formula."""
     regime = _REGIMES[around.sheet.at or ""]
-    example = _excess(around, around.derivative(function), bound)
+    example, where = _decided(around, Semidefinite(around), function, bound)
     if example:
         sample, derivative, printed = example
         finding = _refuted(around, function - bound, sample, "At this state the derivative is larger.")
         return replace(finding, witness=around.witness(sample, printed, derivative))
-    where = _proved_region(around, Semidefinite(around), function, bound)
     if where is None:
         return Finding("", "undecided", "The derivative was not found to be larger, but that was not proved.")
     return Finding("", "holds", f"If {regime}, it bounds the derivative {where}.")
+
+
+def _decided(
+    around: Neighbourhood, signs: Semidefinite, function: Expr, bound: Expr
+) -> tuple[_Example | None, str | None]:
+    """A state at which the derivative passes the bound, or the region in which it is proved not to, or neither.
+
+    A few samples come before the proof, since they refute most wrong claims at once.
+    """
+    derivative = around.derivative(function)
+    samples = around.samples()
+    example = _excess(around, derivative, bound, islice(samples, _FIRST_SAMPLES))
+    if example:
+        return example, None
+    where = _proved_region(around, signs, function, bound)
+    if where:
+        return None, where
+    return _excess(around, derivative, bound, samples), None
 
 
 def _refuted(around: Neighbourhood, formula: Expr, sample: Sample, reason: str) -> Finding:
@@ -122,7 +142,7 @@ def _refuted(around: Neighbourhood, formula: Expr, sample: Sample, reason: str) 
 def _proved_region(around: Neighbourhood, signs: Semidefinite, function: Expr, bound: Expr) -> str | None:
     """In words, the largest invariant set on which the derivative is proved to be at most the bound."""
     gap = bound - around.derivative(function)
-    if signs.everywhere(gap):
+    if signs.is_identity(gap) or signs.everywhere(gap):
         return "at any positive state"
     ceilings = [f"{x} <= dfe.{x}" for x, u in around.variables.items() if u in signs.ceilings]
     if signs.under_ceilings(gap):
@@ -131,7 +151,7 @@ def _proved_region(around: Neighbourhood, signs: Semidefinite, function: Expr, b
         return None
     gap = bound - around.derivative(function, with_totals=True)
     for form in (gap, *_on_totals(around, gap)):
-        if signs.everywhere(form) or signs.under_ceilings(form):
+        if signs.is_identity(form) or signs.everywhere(form) or signs.under_ceilings(form):
             return f"in the feasible region, with {_totals(around)}"
     return None
 
@@ -141,20 +161,20 @@ def _derivative(around: Neighbourhood, function: Expr, printed: Expr, mender: Me
     sheet = around.sheet
     derivative = around.derivative(function)
     signs = Semidefinite(around)
-    if signs.vanishes(sheet.function(derivative - printed)):
+    if signs.is_identity(derivative - printed):
         return Finding("", "holds", correct=around.for_reader(printed))
     for difference in _on_totals(around, derivative - printed):
-        if signs.vanishes(sheet.function(difference)):
+        if signs.is_identity(difference):
             return Finding("", "holds", f"This is with {_totals(around)}.", correct=around.for_reader(printed))
 
-    example = _excess(around, derivative, printed, either_way=True)
+    example = _excess(around, derivative, printed, around.samples(), either_way=True)
     if example is None:
         return Finding("", "undecided", "The two sides were not found to differ, but no proof was found.")
     sample, true, stated = example
     pair = Pair("", sheet.function(derivative), printed)
     (finding,) = judge_formulas(sheet, [pair], mender)
     reason = ""
-    if not _excess(around, derivative, printed) and _proved_region(around, signs, function, printed):
+    if stated > true and _decided(around, signs, function, printed)[1]:
         reason = "It is an upper bound of the derivative, so it holds with <= in place of =."
     failing = replace(finding, verdict="fails", reason=reason, witness=around.witness(sample, stated, true))
     return _for_reader(around, failing)
@@ -177,13 +197,13 @@ def _for_reader(around: Neighbourhood, finding: Finding) -> Finding:
 
 
 def _excess(
-    around: Neighbourhood, derivative: Expr, printed: Expr, either_way: bool = False
-) -> tuple[Sample, Fraction, Fraction] | None:
-    """A sample at which the derivative is larger than the printed side by more than rounding, and the two values."""
+    around: Neighbourhood, derivative: Expr, printed: Expr, samples: Iterable[Sample], either_way: bool = False
+) -> _Example | None:
+    """A sample at which the derivative is larger than the printed side by more than rounding."""
     sheet = around.sheet
     terms = [sheet.function(term) for term in sympy.Add.make_args(derivative)]
     right = sheet.function(printed)
-    for sample in around.samples():
+    for sample in samples:
         with suppress(Undefined, OverflowError):
             values = [value for value in map(sample.point, terms) if value is not None]
             stated = sample.point(right)

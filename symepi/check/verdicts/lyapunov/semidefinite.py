@@ -14,7 +14,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
-from sympy import Add, Expr, Pow, Symbol
+from sympy import Add, Expr, Mul, Pow, Symbol, log
 
 from symepi.algebra.budget import TooLarge
 from symepi.algebra.proofs.prover import try_to_prove
@@ -74,6 +74,21 @@ class Semidefinite:
     def vanishes(self, function: RationalFunction) -> bool:
         """At all states, given the equilibrium equations."""
         return is_zero(self._sheet, function, self._face)
+
+    def is_identity(self, formula: Expr) -> bool:
+        """The same for a formula, in which the logarithm of a product is the sum of those of its positive factors."""
+        unknowns: dict[Expr, Symbol] = {}
+        sums = {}
+        for logarithm in formula.atoms(log):
+            powers = [factor.as_base_exp() for factor in Mul.make_args(logarithm.args[0])]
+            if all(sign(self._sheet.function(base), self._sheet.scope) == 1 for base, _ in powers):
+                terms = []
+                for base, exponent in powers:
+                    terms.append(exponent * unknowns.setdefault(base, Symbol(f"(ln {len(unknowns)})")))
+                sums[logarithm] = Add(*terms)
+        with suppress(TooLarge, Undefined):
+            return self.vanishes(self._sheet.function(formula.xreplace(sums)))
+        return False
 
     def is_least_at_equilibrium(self, function: Expr) -> bool:
         """Whether each summand is: as a multiple of a square, or since it rises with each distance from there."""
