@@ -168,6 +168,8 @@ SEARCH_GENERATIONS = 14
 """The generations that breed, after the random ones."""
 SEARCH_OFFERS = 6
 """The points that it hands over to be confirmed exactly."""
+SOLVED_CHOICES = 40
+"""The sets of parameters that a search over states tries solving the equilibrium equations for."""
 EVOLVED_SAMPLES = 120
 """The points of each generation of a differential evolution."""
 EVOLVED_GENERATIONS = 150

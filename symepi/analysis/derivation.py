@@ -27,6 +27,7 @@ from symepi.analysis.endemic.imported import imported_classes, imported_equation
 from symepi.analysis.endemic.kinds import Kinds, endemic_kinds
 from symepi.analysis.endemic.points import EndemicPoints, list_endemic_points
 from symepi.analysis.endemic.root_count import CountedRoots, RootCount, root_count
+from symepi.analysis.endemic.settled_totals import settled_feedback
 from symepi.analysis.endemic.short_formulas import with_short_formulas
 from symepi.analysis.endemic.sign_table import SignPattern, sign_table
 from symepi.analysis.endemic.states import EndemicStates, endemic_states
@@ -334,6 +335,7 @@ class Derivation:
         with suppress(AnalysisError), explained():
             if self.incidence_form:
                 return feedback_loops(self.incidence_form, self.endemic)
+            return settled_feedback(self)
         return None
 
     @_step

@@ -33,6 +33,15 @@ def attempt(steps: Derivation) -> CountedStates | None:
     return steps.search.find(partial(at, steps), score, above_threshold=True)
 
 
+def by_state(steps: Derivation) -> CountedStates | None:
+    """The search ranges over the endemic state itself, for one whose determinant has the wrong sign."""
+    if not steps.endemic.needs_state_search:
+        return None
+    from symepi.analysis.endemic.state_search import offers, wrong_index
+
+    return steps.search.first_confirmed(partial(at, steps), offers(steps.search, wrong_index, {}))
+
+
 def at(steps: Derivation, values: Values) -> CountedStates | None:
     """The counterexample, if these values are one."""
     search = steps.search

@@ -62,6 +62,8 @@ class Feedback:
     laws: tuple[Row, ...]
     totals: Mapping[Symbol, Row]
     """The weights of each total that has a symbol in the forces."""
+    settled: tuple[tuple[Symbol, ...], ...] = ()
+    """The groups of classes whose totals are stable by equations of their own, and were taken at their values."""
 
     def reached(self, loop: Loop) -> set[Symbol]:
         """The classes that its incidence changes."""

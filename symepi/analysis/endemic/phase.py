@@ -58,7 +58,7 @@ def attempt(steps: Derivation) -> Phase | None:
     except (DoesNotFit, TooLarge, Undefined):
         return None
     rests_on_r0 = any(depletion.kind == "deaths" for depletion in proof.depletions)
-    if rests_on_r0 and not steps.verdicts.proof("stable_below_threshold"):
+    if rests_on_r0 and (feedback.settled or not steps.verdicts.proof("stable_below_threshold")):
         return None
     return proof
 

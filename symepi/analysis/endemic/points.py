@@ -105,7 +105,7 @@ def equilibria(
     return Equilibria(tuple(states), is_complete, len(numeric.laws))
 
 
-def certain_equilibria(steady: EquilibriumEquations, scope: Scope) -> Equilibria:
+def certain_equilibria(steady: EquilibriumEquations, scope: Scope, hints: Sequence[Values] = ()) -> Equilibria:
     """Only states that are proved to exist: isolated exactly, or found by the search and then enclosed in intervals."""
     with suppress(TooLarge):
         return equilibria(steady, scope, may_search=False)
@@ -120,7 +120,7 @@ def certain_equilibria(steady: EquilibriumEquations, scope: Scope) -> Equilibria
         if any(terms for x, terms in equations.items() if x not in face):
             continue  # an empty class must stay empty as well, which no enclosure can show
         formulas = [sympy.Add(*(sympy.Rational(c) * shape_expression(s) for c, s in equations[x])) for x in face]
-        for near in _searched(numeric, face, ()):
+        for near in _searched(numeric, face, hints):
             enclosed = enclosed_solution(formulas, near)
             if enclosed:
                 states.append(enclosed)

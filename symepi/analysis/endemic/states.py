@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sympy import Expr
 
-from symepi.algebra.budget import ELIMINATED_CLASSES, TooLarge
+from symepi.algebra.budget import ELIMINATED_CLASSES, SEARCHED_CLASSES, TooLarge
 from symepi.algebra.printing.formulas import definitions_for
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
@@ -44,6 +44,14 @@ class EndemicStates:
     def occupies_all(self) -> bool:
         """Whether every class is positive at every endemic state."""
         return [set(face) for face in self.faces] == [set(self.steady.classes)]
+
+    @property
+    def needs_state_search(self) -> bool:
+        """Whether states that occupy all classes lack a cheap polynomial, in a model small enough to search."""
+        classes = self.steady.classes
+        if len(classes) > SEARCHED_CLASSES or self.steady.has_delayed_total or set(classes) not in map(set, self.faces):
+            return False
+        return bool(self.gap) or not all(branch.is_searchable for branch in self.branches)
 
 
 def endemic_states(

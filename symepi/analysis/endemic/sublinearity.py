@@ -41,10 +41,20 @@ class Sublinearity:
         return blocks(needs)
 
     @cached_property
+    def is_smooth(self) -> bool:
+        """Whether every factor of every force is."""
+        bases = {base for shape in self._shapes for base, _ in shape}
+        return all(map(_is_smooth, bases))
+
+    @cached_property
+    def is_bounded(self) -> bool:
+        """Whether G is."""
+        return all(map(self._is_bounded, self._shapes))
+
+    @cached_property
     def has_none_below_threshold(self) -> bool:
         """Whether each block, once those before it are 0, meets the hypotheses of one of the theorems."""
-        bases = {base for shape in self._shapes for base, _ in shape}
-        if not all(map(_is_smooth, bases)):
+        if not self.is_smooth:
             return False
         try:
             return self._holds_block_by_block()
@@ -63,7 +73,7 @@ class Sublinearity:
     @cached_property
     def has_one_above_threshold(self) -> bool:
         """Whether all forces form one such block, and G is bounded."""
-        return len(self.blocks) == 1 and self.has_none_below_threshold and all(map(self._is_bounded, self._shapes))
+        return len(self.blocks) == 1 and self.has_none_below_threshold and self.is_bounded
 
     def _holds_in(self, block: Sequence[Symbol], values: dict[Shape, RationalFunction]) -> bool:
         """Strictly sublinear; and for several forces also monotone, with an irreducible derivative at 0."""
@@ -136,7 +146,13 @@ class Sublinearity:
         return all(self._is_bounded_factor(frozenset([factor])) for factor in shape - rational)
 
     def _is_bounded_factor(self, factor: Shape) -> bool:
-        """A positive factor is bounded if it falls with the forces, or rises with classes that are bounded."""
+        """A positive factor is bounded if it falls with the forces, or rises with classes that are bounded.
+
+        So is the exponential of something negative.
+        """
+        ((base, power),) = factor
+        if isinstance(base, sympy.exp) and sign(RationalFunction.of(power * base.args[0]), self.signs) == -1:
+            return True
         value, in_classes = self.map.at_equilibrium(factor), self.map.system.shape(factor)
         if sign(value, self.signs) != 1:
             return False

@@ -52,6 +52,16 @@ def by_phase(steps: Derivation) -> UnstableState | None:
     return None
 
 
+def by_state(steps: Derivation) -> UnstableState | None:
+    """The search ranges over the endemic state itself."""
+    if not steps.endemic.needs_state_search:
+        return None
+    from symepi.analysis.endemic.state_search import instability, offers
+
+    search = steps.search
+    return search.first_confirmed(partial(at, steps), offers(search, instability, search.zero_delays))
+
+
 def at(steps: Derivation, values: Values) -> UnstableState | None:
     """The counterexample, if these values with the delays at 0 are one."""
     search, steady = steps.search, steps.search.steady

@@ -122,12 +122,12 @@ class ExampleSearch:
         """Whether they lie in the ranges, apart from the zeros that the model was derived with."""
         return self.scope.domain.contains({p: x for p, x in values.items() if p not in self.steady.system.zeros})
 
-    def certain_states(self, values: Values) -> Equilibria:
-        """The endemic states that are proved to exist. Where the search for them fails, it is not tried again."""
+    def certain_states(self, values: Values, hints: Sequence[Values] = ()) -> Equilibria:
+        """The endemic states that are proved to exist. They are searched for once, also from the hints, and kept."""
         key = frozenset(values.items())
         if key not in self._states:
             self._states[key] = Equilibria((), False, 0)
-            self._states[key] = certain_equilibria(self.steady, self.scope.fork(values))
+            self._states[key] = certain_equilibria(self.steady, self.scope.fork(values), hints)
         return self._states[key]
 
     def named(self, values: Values) -> dict[str, Fraction]:
@@ -136,7 +136,7 @@ class ExampleSearch:
 
     def given_values(self, fixed: Values | None = None) -> Iterator[Values]:
         """Those of each scenario that gives all parameters an allowed value."""
-        model, fixed = self.steady.system.model, self._with_zeros(fixed or {})
+        model, fixed = self.steady.system.model, self.with_zeros(fixed or {})
         free = [p for p in self.symbols if p not in fixed]
         domain = self.scope.domain
         for name in dict.fromkeys([model.scenario, *model.scenarios]):
@@ -145,7 +145,8 @@ class ExampleSearch:
             if len(values) == len(free) and domain.contains(values) and domain.admits({**values, **fixed}):
                 yield {**values, **fixed}
 
-    def _with_zeros(self, fixed: Values) -> Values:
+    def with_zeros(self, fixed: Values) -> Values:
+        """These values, and the zeros that the model was derived with."""
         return {**dict.fromkeys(self.steady.system.zeros, Fraction(0)), **fixed}
 
     def _offers(self, score: "Score | None", fixed: Values, above_threshold: bool) -> Iterator[Values]:
@@ -154,7 +155,7 @@ class ExampleSearch:
         if score and len(self.steady.classes) <= SEARCHED_CLASSES:
             from symepi.algebra.numeric.parameter_search import candidates
 
-            fixed = self._with_zeros(fixed)
+            fixed = self.with_zeros(fixed)
             free = [p for p in self.symbols if p not in fixed]
             floors = {p: value for p, value in self._threshold.items() if p in free} if above_threshold else {}
             yield from candidates(score, free, self.scope, fixed, floors)

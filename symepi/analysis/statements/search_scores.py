@@ -29,26 +29,29 @@ def other_than_one_state(search: ExampleSearch, branches: tuple[Branch, ...]) ->
             roots = batch.roots(branch.coefficients)
             angles = np.where(roots.imag > 0, abs(np.angle(roots)) / np.pi, 2.0)
             nearness = np.maximum(nearness, -angles.min(axis=1))
-        return _above_threshold(search, batch, np.where(count == 1, nearness, 1.0))
+        return above_threshold(search, batch, np.where(count == 1, nearness, 1.0))
 
     return score
 
 
 def instability(search: ExampleSearch, jacobians: list[tuple[Branch, Matrix]]) -> Score:
-    """The cosine of the angle of the least damped eigenvalue, which does not depend on the unit of time."""
+    """The least damping at any endemic state."""
 
     def score(batch: Batch) -> Array:
         worst = np.full(batch.size, -np.inf)
         for branch, jacobian in jacobians:
             for state, is_state in states_of(branch, batch):
-                found = eigenvalues(state.matrices(jacobian)[is_state])
-                is_resolved = abs(found) > _RESOLVED * abs(found).max(axis=1, keepdims=True)
-                worst[is_state] = np.fmax(
-                    worst[is_state], np.where(is_resolved, found.real / abs(found), -1).max(axis=1)
-                )
-        return _above_threshold(search, batch, worst)
+                worst[is_state] = np.fmax(worst[is_state], least_damping(state.matrices(jacobian)[is_state]))
+        return above_threshold(search, batch, worst)
 
     return score
+
+
+def least_damping(jacobians: Array) -> Array:
+    """The cosine of the angle of the least damped eigenvalue, which does not depend on the unit of time."""
+    found = eigenvalues(jacobians)
+    is_resolved = abs(found) > _RESOLVED * abs(found).max(axis=1, keepdims=True)
+    return np.asarray(np.where(is_resolved, found.real / abs(found), -1).max(axis=1))
 
 
 def backward_coefficient(search: ExampleSearch, expansion: Expansion, parameter: Symbol) -> Score:
@@ -130,7 +133,7 @@ def states_of(branch: Branch, batch: Batch) -> Iterator[tuple[Batch, Array]]:
         yield at_root.including(classes), is_state
 
 
-def _above_threshold(search: ExampleSearch, batch: Batch, score: Array) -> Array:
+def above_threshold(search: ExampleSearch, batch: Batch, score: Array) -> Array:
     """The score where R0 is clearly above 1 and the disease-free state is valid, and minus infinity elsewhere."""
     radius = spectral_radii(batch.matrices(search.r0.matrices.K))
     occupied = [value for value in search.steady.start.values() if value]

@@ -27,6 +27,13 @@ U' = B - c*U*X - n*U
 L' = c*U*X - (n + j)*L
 Y' = j*L - n*Y
 """
+LOGISTIC_VECTORS = """
+M = U + L + Y
+U' = (B + n)*M - c*U*X - (n + z*M)*U
+L' = c*U*X - (n + z*M + j)*L
+Y' = j*L - (n + z*M)*Y
+"""
+LARVAE = "Q' = e*(1 - Q/K)*(U + L + Y) - (h + z)*Q\n"
 THREE_STAGES_OF_IMMUNITY = """
 S' = A - lam*S - m*S + w*R3
 I' = lam*S - (g + m)*I
@@ -49,6 +56,8 @@ STABLE = {
     ),
     "leaky vaccine": (moduli, SVEIR + "lam = b*I"),
     "vectors": (moduli, SEIRS + VECTORS + "lam = b*Y\nX = I"),
+    "logistic vectors": (moduli, SEIRS + LOGISTIC_VECTORS + "lam = b*Y\nX = I"),
+    "an aquatic stage": (moduli, SEIRS + LARVAE + VECTORS.replace("B", "h*Q") + "lam = b*Y\nX = I"),
     "vectors on a constant population": (
         moduli,
         SEIRS.replace(" + d", "") + VECTORS + "N = S + E + I + R\nlam = b*Y/N\nX = I/N",
@@ -60,6 +69,7 @@ SILENT = {
     "a force that rises faster than linearly": SEIRS + "lam = b*I*(1 + a*I)",
     "hosts that die, and so raise the bites on the others": SEIRS + VECTORS + "N = S+E+I+R\nlam = b*Y/N\nX = I/N",
     "a return to one of several hosts": SVEIR.replace("w*V", "w*V + g*I", 1).replace("R' = g*I - m*R", "lam = b*I"),
+    "logistic vectors that the infection kills": SEIRS + LOGISTIC_VECTORS.rstrip() + " - v*Y\nlam = b*Y\nX = I",
     "a state with an empty class": SEIRS + VECTORS + "lam = b*(I + Y)\nX = Y",
 }
 

@@ -58,6 +58,17 @@ def test_nothing_contradicts_what_is_known(name):
         assert data[part][key]["status"] in ("undecided", "proved" if truth else "refuted"), path
 
 
+def test_nearly_all_statements_of_the_published_models_are_decided():
+    keys = ("stable_below", "globally_stable_below", "unique_above", "stable_above")
+    statuses = []
+    for name in PUBLISHED:
+        verdicts = published(name).derivation.verdicts
+        statuses += [verdicts[f"{key}_threshold"].status for key in keys]
+        statuses.append(verdicts["never_backward"].status)
+    assert len(statuses) == 90
+    assert statuses.count("undecided") <= 5
+
+
 def test_the_given_values_are_a_counterexample():
     """There TB alone and HIV alone each have an endemic state, which the other disease can invade."""
     endemic = results_of("hiv_tb").endemic
