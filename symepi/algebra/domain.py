@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 from zlib import crc32
 
@@ -109,15 +109,22 @@ class Domain:
 
     def _unconstrained(self, symbol: Symbol, draw: int) -> Fraction:
         """A coordinate that keeps to the intervals and the simplices."""
-        noise = crc32(f"{draw} {symbol.name}".encode()) * 2654435761 % 2**32
-        share = Fraction(noise % 9973 + 1, 9974)
+        share, size = _drawn(symbol.name, draw)
         interval = self.interval(symbol)
         if interval.high is None:
-            decade = (noise >> 20) % 5 - 2 if draw else 0  # the first point is mild; the others span five decades
-            return interval.low + share * Fraction(10) ** decade
+            return interval.low + size if interval.low else size
         high = interval.high
         for group in self.simplices:
             if symbol in group:
                 room = 1 - sum(self.interval(member).low for member in group)
                 high = min(high, interval.low + Fraction(room) / len(group))
         return interval.low + share * (high - interval.low)
+
+
+@lru_cache(maxsize=8192)
+def _drawn(name: str, draw: int) -> tuple[Fraction, Fraction]:
+    """A number between 0 and 1, and the same number moved to some decade."""
+    noise = crc32(f"{draw} {name}".encode()) * 2654435761 % 2**32
+    share = Fraction(noise % 9973 + 1, 9974)
+    decade = (noise >> 20) % 5 - 2 if draw else 0  # the first point is mild; the others span five decades
+    return share, share * Fraction(10) ** decade

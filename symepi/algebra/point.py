@@ -1,7 +1,9 @@
 """Evaluation at given values."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from math import isqrt
 
 import sympy
@@ -51,6 +53,14 @@ class Point:
         """Take over what has been worked out at the same coordinates."""
         self._known.update(other._known)
 
+    def work_out_definitions(self) -> None:
+        """Find the value of each abbreviation and atom in them that has one, for other points to `learn`."""
+        for name, definition in self._definitions.items():
+            for generator in (*definition.generators, name):
+                if generator not in self._known:
+                    with suppress(Undefined):
+                        self._generator(generator)
+
     def _generator(self, generator: Expr) -> Fraction | None:
         if generator in self._unknown:
             return None
@@ -69,7 +79,7 @@ class Point:
     def _atom(self, atom: Expr) -> Fraction | None:
         if not atom.args:
             return approximate(atom)
-        arguments = [self(RationalFunction.of(argument)) for argument in atom.args]
+        arguments = [self(argument) for argument in _arguments(atom)]
         numbers = [expressions.number(argument) for argument in arguments if argument is not None]
         if len(numbers) < len(arguments):
             return None
@@ -82,6 +92,11 @@ class Point:
                 return _power(*numbers)
             return exponential(approximate(numbers[0]))
         return approximate(atom.func(*numbers))
+
+
+@lru_cache(maxsize=1024)
+def _arguments(atom: Expr) -> tuple[RationalFunction, ...]:
+    return tuple(map(RationalFunction.of, atom.args))
 
 
 def approximate(number: Expr) -> Fraction:

@@ -15,6 +15,9 @@ from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import ComplexResult, to_rational
 from sympy import Expr, Symbol
 
+from symepi.algebra.rational.expressions import plus
+from symepi.algebra.rational.function import RationalFunction
+
 Box: TypeAlias = dict[Expr, Any]
 """An interval for each unknown."""
 
@@ -31,7 +34,7 @@ def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]
     unknowns = list(near)
     if len(equations) != len(unknowns):
         return None
-    jacobian = [[equation.diff(x) for x in unknowns] for equation in equations]
+    jacobian = [_gradient(equation, unknowns) for equation in equations]
     point: Box = {x: _INTERVALS.mpf(float(value)) for x, value in near.items()}
     try:
         slopes = np.array([[float(entry.mid) for entry in _values(row, point)] for row in jacobian])
@@ -54,6 +57,12 @@ def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]
     if not all(abs(image[n]).b < (point[x] * _RADIUS / 2).a for n, x in enumerate(unknowns)):
         return None
     return {x: Fraction(*map(int, to_rational(point[x]._mpi_[0]))) for x in unknowns}
+
+
+def _gradient(equation: Expr, unknowns: Sequence[Symbol]) -> list[Expr]:
+    """Term by term, and as rational functions, which is many times as quick as SymPy's `diff`."""
+    terms = [RationalFunction.of(term) for term in sympy.Add.make_args(equation)]
+    return [plus(term.derivative(x).to_sympy() for term in terms) for x in unknowns]
 
 
 def _values(formulas: Sequence[Expr], box: Box) -> list[Any]:

@@ -42,13 +42,15 @@ def find_covering(function: RationalFunction, positive: Set[Expr]) -> tuple[Cove
     """Covers for all negative terms of the numerator. There are none if one of them stays uncovered."""
     if evident_sign(function.denominator, positive) != 1 or not positive >= set(function.generators):
         return ()
-    if function.coefficient_sign is not None or function.total_degree > COVERING_DEGREE:
+    if function.coefficient_sign is not None or function.has_negative_end:
+        return ()
+    negative = function.negative_terms
+    positive_terms = function.numerator.size - negative
+    if negative > COVERED_TERMS or negative * positive_terms > COVERING_WORK or function.total_degree > COVERING_DEGREE:
         return ()
     terms = function.packed_terms()
     supply = {term: coefficient for term, coefficient in terms.items() if coefficient.numerator > 0}
     demand = {term: -coefficient for term, coefficient in terms.items() if term not in supply}
-    if len(demand) > COVERED_TERMS or len(demand) * len(supply) > COVERING_WORK:
-        return ()
 
     uses = []
     for term in demand:

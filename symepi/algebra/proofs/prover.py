@@ -6,7 +6,7 @@ are tried.
 Negative terms that are left at the end may still be covered by positive ones.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -21,10 +21,12 @@ from symepi.algebra.proofs.covering import find_covering
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.rational.generators import sort_key
+from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
 _DRAWS = 12
+_SLACKS = 8
 _SLACK_STEMS = ("z", "y", "u", "x")
 
 
@@ -51,6 +53,8 @@ def prove(
         scope=scope,
         spent=[],
     )
+    if not start.is_proved:
+        start = replace(start, claim=_in_one_ring(known, scope))
     with suppress(Undefined):  # the hypotheses make a denominator vanish
         for prepared in _preparations(start):
             if not _looks_true(prepared):
@@ -121,17 +125,22 @@ class _Search:
             raise TooLarge
         return replace(self, claim=claim, changes=(*self.changes, change))
 
-    def options(self, source: int) -> list[Change]:
-        """The ways to use a premise. The best keeps the symbol evidently positive, and disturbs no other premise."""
+    def options(self, source: int, wanted: Container[Expr]) -> list[Change]:
+        """The ways to solve a premise for a wanted generator.
+
+        The best keeps the symbol evidently positive, and disturbs no other premise.
+        """
         function = self.claim.premises[source].function
         positive = self.claim.positive
         if evident_sign(function, positive):
             return []
         changes = []
         for symbol in function.generators:
-            change = self.solved(source, symbol)
+            change = symbol in wanted and self.solved(source, symbol)
             if change:
                 changes.append(change)
+        if len(changes) < 2:
+            return changes
         definitions = [n for n, name in self.names.items() if name in function.generators]
         others = [n for n in (*definitions, *self.bounds) if n != source]
         entangled = {*self.names.values(), *self.generators(others)}
@@ -186,8 +195,19 @@ class _Search:
     def using(self, source: int, relevant: Iterable[Expr]) -> "_Search":
         """Use a premise, if it can be solved for one of these generators."""
         wanted = self.generators([source]).intersection(relevant)
-        options = [change for change in self.options(source) if change.symbol in wanted] if wanted else []
+        options = self.options(source, wanted) if wanted else []
         return self.then(options[0]) if options else self
+
+
+def _in_one_ring(claim: Positivity, scope: Scope) -> Positivity:
+    """The same claim in a ring that has room for the slacks. Else each step would move it to a larger ring."""
+    spare = scope.fork()
+    generators = {spare.numbered(_SLACK_STEMS) for _ in range(_SLACKS)}
+    for function in _functions(claim):
+        generators.update(function.generators)
+    ring = ring_of(frozenset(generators))
+    premises = tuple(replace(premise, function=premise.function.in_ring(ring)) for premise in claim.premises)
+    return Positivity(claim.goal.in_ring(ring), premises, claim.positive)
 
 
 def _functions(claim: Positivity) -> list[RationalFunction]:
@@ -288,7 +308,7 @@ def _variations(search: _Search) -> Iterator[_Search]:
     yield greedily(search, search.hypotheses)
     for source in search.hypotheses:
         choices = 2 * PROVER_CHOICES if source == 0 else PROVER_CHOICES
-        for change in search.options(source)[1:choices]:
+        for change in search.options(source, search.generators([source]))[1:choices]:
             yield greedily(search.then(change), search.hypotheses[source + 1 :])
         search = greedily(search, [source])
 

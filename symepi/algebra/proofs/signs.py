@@ -19,6 +19,7 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
 _DRAWS = 4
+_RESAMPLED_TERMS = 50
 _ASSUMPTIONS = 4
 _CHOICES = 3
 _SOLVED_TERMS = 400
@@ -28,17 +29,22 @@ _ROUNDING = Fraction(1, 10**40)
 
 def sign(function: RationalFunction, scope: Scope) -> int | None:
     """1 or -1 if proved for the whole domain, 0 if the function vanishes identically, else None."""
+    return _sign(function, scope, is_sampled=False)
+
+
+def _sign(function: RationalFunction, scope: Scope, is_sampled: bool) -> int | None:
+    """A function `is_sampled` if it comes from one whose samples had one sign. Its own would hardly show more."""
     if not function:
         return 0
     if not function.is_polynomial:
-        return _product([(function.numerator, 1), (function.denominator, 1)], scope)
+        return _product([(function.numerator, 1), (function.denominator, 1)], scope, is_sampled)
     shared = function.coefficient_sign
     if shared and all(_is_positive(g, scope) for g in function.generators):
         return shared
     if function not in scope.signs:
         scope.signs[function] = None  # an atom in an assumption can lead back to this very question
         with suppress(TooLarge, Undefined):
-            scope.signs[function] = _prove(function, scope)
+            scope.signs[function] = _prove(function, scope, is_sampled)
     return scope.signs[function]
 
 
@@ -59,15 +65,16 @@ def essential(condition: RationalFunction, scope: Scope) -> RationalFunction:
     return product(kept) * sign_of_constant
 
 
-def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
+def _prove(polynomial: RationalFunction, scope: Scope, is_sampled: bool) -> int | None:
     """Try, in turn: the factors, the coefficients in unbounded coordinates, the definitions, and squaring a root."""
     if polynomial.size > RADICAL_TERMS and any(generator.is_Pow for generator in polynomial.generators):
         return None
-    if _takes_both_signs(polynomial, scope):
+    is_worth_sampling = not is_sampled or polynomial.size <= _RESAMPLED_TERMS
+    if is_worth_sampling and _takes_both_signs(polynomial, scope):
         return None
     constant, factors = polynomial.factors()
     if len(factors) > 1 or factors[0][1] > 1:
-        found = _product(factors, scope)
+        found = _product(factors, scope, is_sampled=True)
         if found is not None:
             return found if constant > 0 else -found
     if all(_is_positive(g, scope) for g in polynomial.generators):
@@ -76,7 +83,7 @@ def _prove(polynomial: RationalFunction, scope: Scope) -> int | None:
             return shared
     names = [g for g in polynomial.generators if g in scope.definitions]
     if names:
-        return sign(scope.unfold(polynomial, names), scope)
+        return _sign(scope.unfold(polynomial, names), scope, is_sampled=True)
     return _with_square_root(polynomial, scope)
 
 
@@ -92,11 +99,11 @@ def _takes_both_signs(polynomial: RationalFunction, scope: Scope) -> bool:
     return False
 
 
-def _product(factors: list[tuple[RationalFunction, int]], scope: Scope) -> int | None:
+def _product(factors: list[tuple[RationalFunction, int]], scope: Scope, is_sampled: bool) -> int | None:
     """The sign of a product of powers, if that of each factor is proved."""
     result = 1
     for factor, exponent in factors:
-        found = sign(factor, scope)
+        found = _sign(factor, scope, is_sampled)
         if not found:
             return found
         result *= found**exponent

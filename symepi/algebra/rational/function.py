@@ -26,6 +26,7 @@ from symepi.algebra.undefined import Undefined
 Operand: TypeAlias = "RationalFunction | Fraction | int"
 Monomial: TypeAlias = dict[Expr, int]
 
+_FEW = 20
 _MANY = 100
 
 
@@ -35,6 +36,7 @@ class RationalFunction:
     __slots__ = (
         "_bottom",
         "_copies",
+        "_degree",
         "_denominator",
         "_factors",
         "_generators",
@@ -53,6 +55,7 @@ class RationalFunction:
         self._generators: tuple[Expr, ...] | None = None
         self._factors: tuple[Fraction, list[tuple[RationalFunction, int]]] | None = None
         self._denominator: RationalFunction | None = None
+        self._degree: int | None = None
         self._hash: int | None = None
         self._copies: dict[Ring, RationalFunction] | None = None
         self._sign: int | None = 0  # not looked at yet
@@ -101,7 +104,9 @@ class RationalFunction:
     @property
     def total_degree(self) -> int:
         """The higher of those above and below the line."""
-        return int(max(self._top.total_degree(), self._bottom.total_degree()))
+        if self._degree is None:
+            self._degree = int(max(self._top.total_degree(), self._bottom.total_degree()))
+        return self._degree
 
     @property
     def generators(self) -> tuple[Expr, ...]:
@@ -131,6 +136,17 @@ class RationalFunction:
         if self._sign == 0:
             self._sign = polynomials.shared_sign(self._top)
         return self._sign
+
+    @property
+    def negative_terms(self) -> int:
+        """How many terms of the numerator have a negative coefficient."""
+        return sum(map(NOUGHT.__gt__, self._top.coeffs()))
+
+    @property
+    def has_negative_end(self) -> bool:
+        """Whether the first or the last term of the numerator is negative. Each outweighs all others somewhere."""
+        top = self._top
+        return bool(self) and min(top.leading_coefficient(), top.coefficient(len(top) - 1)) < NOUGHT
 
     @property
     def positive_part(self) -> RationalFunction:
@@ -236,6 +252,10 @@ class RationalFunction:
         """Put `value` for one generator, with all others held fixed."""
         if self.ring.index.get(generator) not in self._positions:
             return self
+        return self._replaced(generator, value)
+
+    @lru_cache(maxsize=512)  # noqa: B019 (the branches of a search for a proof share most of their steps)
+    def _replaced(self, generator: Expr, value: RationalFunction) -> RationalFunction:
         if value.size > 1 and self.degree(generator) > MAX_SUBSTITUTED:
             raise TooLarge
         own, image = self._align(value)
@@ -259,10 +279,22 @@ class RationalFunction:
         zeros: dict[str | int, int] = {self.ring.index[g]: 0 for g, image in images.items() if not image}
         if zeros:
             result = self._quotient(self._top.subs(zeros), self._bottom.subs(zeros))
+        result = result._at_numbers(images)
         for g, image in images.items():
             if image:
                 result = result.replace(g, image)
         return result
+
+    def _at_numbers(self, images: Mapping[Expr, RationalFunction]) -> RationalFunction:
+        """With those images put in at once that are numbers other than 0. Unchanged if the denominator would vanish."""
+        numbers: dict[str | int, Coefficient] = {}
+        for generator, image in images.items():
+            if image and not image.generators:
+                numbers[self.ring.index[generator]] = image._top.leading_coefficient()
+        if not numbers:
+            return self
+        bottom = self._bottom.subs(numbers)
+        return self if bottom.is_zero() else self._quotient(self._top.subs(numbers), bottom)
 
     def evaluate(self, values: Mapping[Expr, Fraction]) -> Fraction:
         """The value, given that of every generator that occurs."""
@@ -420,15 +452,15 @@ class RationalFunction:
                 ring = self.ring
             elif other.ring.members.issuperset(self.generators):
                 ring = other.ring
-        return self._moved(ring), other._moved(ring)
+        return self.in_ring(ring), other.in_ring(ring)
 
     def _narrowed(self) -> RationalFunction:
         """In a ring of its own generators, if its ring is wide."""
         if not self.ring.is_wide or len(self.ring.generators) <= 2 * len(self.generators):
             return self
-        return self._moved(ring_of(frozenset(self.generators)))
+        return self.in_ring(ring_of(frozenset(self.generators)))
 
-    def _moved(self, ring: Ring) -> RationalFunction:
+    def in_ring(self, ring: Ring) -> RationalFunction:
         """The same function in another ring, which holds all its generators."""
         if ring is self.ring:
             return self
@@ -476,14 +508,26 @@ def _convert(expression: Expr, ring: Ring) -> RationalFunction:
         return _generator(ring, ring.index[expression])
     if expression.is_Rational:
         return RationalFunction(ring, ring.context.constant(Coefficient(expression.p, expression.q)), ring.one, ())
-    if expression.is_Add or expression.is_Mul:
-        return reduce(add if expression.is_Add else mul, [_convert(part, ring) for part in expression.args])
+    if expression.is_Add:
+        return _sum_by_denominator([_convert(part, ring) for part in expression.args])
+    if expression.is_Mul:
+        return reduce(mul, [_convert(part, ring) for part in expression.args])
     powers = as_powers(expression)
     if powers:
         return product(_convert(base, ring) ** exponent for base, exponent in powers)
     if expression.is_Pow and expression.base == 0 and expression.exp.is_Symbol:
         return ZERO  # symbols are positive
     return _generator(ring, ring.index[expression])
+
+
+def _sum_by_denominator(summands: Sequence[RationalFunction]) -> RationalFunction:
+    """In a long sum, the numerators over each denominator are added first, and then cancelled just once."""
+    if len(summands) <= _FEW:
+        return reduce(add, summands)
+    numerators: dict[RationalFunction, RationalFunction] = {}
+    for summand in summands:
+        numerators[summand.denominator] = summand.numerator + numerators.get(summand.denominator, ZERO)
+    return reduce(add, [numerator / denominator for denominator, numerator in numerators.items()])
 
 
 @lru_cache(maxsize=4096)

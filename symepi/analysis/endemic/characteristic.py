@@ -154,9 +154,12 @@ def _hypotheses(
     terms = steady.terms(face)
     laws = {x: steady.system.rate(terms[x]) for x in face if x in block or len(block) == 1}
     infected = [law for x, law in laws.items() if x in steady.infected]
+    uninfected = [law for x, law in reversed(laws.items()) if x not in steady.infected]
     yield _Hypotheses()
-    yield _Hypotheses(infected)
-    yield _Hypotheses([*infected, *(law for x, law in reversed(laws.items()) if x not in steady.infected)])
+    if infected:
+        yield _Hypotheses(infected)
+    if uninfected:
+        yield _Hypotheses([*infected, *uninfected])
     branches = [branch for branch in endemic.branches if branch.loop.face == face]
     if endemic.gap or len(branches) != 1 or not branches[0].in_terms_of_root or not facts:
         return

@@ -90,11 +90,15 @@ def _roots(
     Solve det(I - K) = 0, then keep the roots at which 1 is the largest eigenvalue and R0 is defined.
     """
 
+    without_p = Point({q: x for q, x in scope.values.items() if q != p}.get, scope.definitions)
+
     def excess(value: Fraction) -> Fraction | None:
         values = {**scope.values, p: value}
         if not scope.domain.admits(values):
             return None
-        found = r0.exactly(Point(values.get, scope.definitions))
+        point = Point(values.get, scope.definitions)
+        point.learn(without_p)
+        found = r0.exactly(point)
         return None if found is None else found - 1
 
     if condition is not None and _is_polynomial(condition, p):
@@ -105,6 +109,7 @@ def _roots(
             allowed = filter(scope.domain.interval(p).closure_contains, real_roots(numbers))
             return [root for root in allowed if _is_negligible(excess(root))], True
     if r0.parameters - {p} <= scope.values.keys():
+        without_p.work_out_definitions()
         return list(_search(excess, p, scope, _PERIODIC_DECADES if r0.is_floquet else _DECADES)), False
     return None, False
 
