@@ -84,7 +84,7 @@ def presented(
         state={x.name: show(value, scope) for x, value in state.items()},
         positive=tuple(x.name for x, part in lyapunov.parts.items() if part.kind == "volterra"),
         bounds={x.name: show(bound, scope) for x, bound in candidate.bounds.items()},
-        totals={p.total: show(reduction.setting.totals[p], scope) for p in reduction.held},
+        totals={p.total: show(reduction.setting.value_of(p), scope) for p in reduction.held},
         dropped=tuple(x.name for x in reduction.dropped if candidate.method != "perron"),
         conditions=tuple(show(condition, scope) for condition in conditions),
         parts=parts,

@@ -125,6 +125,23 @@ def with_constant_totals(setting: GlobalSetting) -> Reduction:
     return Reduction(setting, _split({x: right.xreplace(values) for x, right in rights.items()}, setting), tuple(held))
 
 
+def with_settled_stages(setting: GlobalSetting) -> Reduction | None:
+    """A class that settles whatever the infection does, such as an aquatic stage, is held at its value too.
+
+    None if there is no such class.
+    """
+    rights = _rights(setting)
+    stages = [group[0] for group in setting.converging if len(group) == 1 and group[0] not in setting.infected]
+    if not stages:
+        return None
+    held = [Population((x,), rights.pop(x)) for x in stages]
+    for population in setting.totals:
+        if any(_holds(right, population.total) for right in rights.values()):
+            held.append(population)
+    values = {p.total: show(setting.value_of(p), setting.scope) for p in held}
+    return Reduction(setting, _split({x: right.xreplace(values) for x, right in rights.items()}, setting), tuple(held))
+
+
 def in_totals(setting: GlobalSetting) -> Iterator[Reduction]:
     """With a susceptible class written as its population's total, less the others."""
     for population in setting.populations:

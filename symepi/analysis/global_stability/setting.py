@@ -57,8 +57,12 @@ class GlobalSetting:
         totals = {}
         for p in self.populations:
             if len(p.classes) > 1 and (p.is_tight or p.derivative == 0 or p.classes in alone):
-                totals[p] = total(self.free.state[x] for x in p.classes)
+                totals[p] = self.value_of(p)
         return totals
+
+    def value_of(self, population: Population) -> RationalFunction:
+        """Its total at the disease-free state."""
+        return total(self.free.state[x] for x in population.classes)
 
     @cached_property
     def converging(self) -> tuple[Group, ...]:

@@ -34,7 +34,7 @@ from symepi.analysis.global_stability.attraction import Attraction, of_disease_f
 from symepi.analysis.global_stability.candidate import Candidate
 from symepi.analysis.global_stability.lasalle import Invariance, invariance
 from symepi.analysis.global_stability.lyapunov_search import LyapunovSearch
-from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals
+from symepi.analysis.global_stability.reduction import Reduction, with_constant_totals, with_settled_stages
 from symepi.analysis.structure.system import State
 from symepi.model.terms import Shape, linear_shape, multiply, shape_expression
 
@@ -66,7 +66,10 @@ def below_threshold(steps: Derivation) -> VolterraFunction | None:
 
 
 def _candidates(search: LyapunovSearch) -> Iterator[Candidate]:
-    return search.around_state(_functions, with_constant_totals(search.setting))
+    yield from search.around_state(_functions, with_constant_totals(search.setting))
+    settled = with_settled_stages(search.setting) if search.is_endemic else None
+    if settled:
+        yield from search.around_state(_functions, settled)
 
 
 def around_branch(reduction: Reduction, state: State, margins: Sequence[RationalFunction]) -> Iterator[Candidate]:
