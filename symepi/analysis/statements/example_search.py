@@ -114,9 +114,9 @@ class ExampleSearch:
         return r0 is not None and r0 >= 1 + _CLEAR
 
     def is_below_threshold(self, values: Values) -> bool:
-        """Likewise, whether 0 < R0 < 1."""
+        """Likewise, whether 0 < R0 < 1. R0 = 0 counts if it is so for all values, as with the incidence b S I^2."""
         r0 = self.r0_at(values)
-        return r0 is not None and 0 < r0 <= 1 - _CLEAR
+        return r0 is not None and (r0 > 0 or not self.r0.cycles) and r0 <= 1 - _CLEAR
 
     def allows(self, values: Values) -> bool:
         """Whether they lie in the ranges, apart from the zeros that the model was derived with."""
