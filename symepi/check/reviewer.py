@@ -1,8 +1,9 @@
 """The judgement of one claim. Each of its assertions goes to the judge of its kind in `verdicts`."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import takewhile
 from typing import assert_never
 
@@ -11,6 +12,7 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import explained
 from symepi.analysis.results import Results
+from symepi.analysis.structure.population_sizes import coinciding_sizes
 from symepi.check.cases import Case, Cases
 from symepi.check.findings import Assessment, Finding, Judgement
 from symepi.check.sheet import Sheet, without_shorthand
@@ -71,7 +73,30 @@ class Reviewer:
             parts += [replace(part, setting=assertion.setting) for part in assessment.findings]
             if len(claim.assertions) == 1:
                 whole = assessment.whole
-        return Judgement(claim.id, claim.where, tuple(parts), claim.shorthand, whole, _about(claim.assertions[0]))
+        judgement = Judgement(claim.id, claim.where, tuple(parts), claim.shorthand, whole, _about(claim.assertions[0]))
+        if judgement.verdict == "fails":
+            return self._with_coinciding_sizes(claim, reading) or judgement
+        return judgement
+
+    def _with_coinciding_sizes(self, claim: Claim, reading: Expr | None) -> Judgement | None:
+        """The judgement with N = Lambda/mu, if the given values agree with that, and the claim then holds."""
+        if not self._sizes:
+            return None
+        judgement = self.judge(replace(claim, given=tuple(self._sizes.items())), reading)
+        if judgement.verdict != "holds":
+            return None
+        note = f"This is with {self._size_equations()}, as at the given values."
+        return replace(judgement, parts=tuple(replace(part, reason=note) for part in judgement.parts))
+
+    @cached_property
+    def _sizes(self) -> dict[Symbol, Expr]:
+        steps = self.cases.analyses[0].derivation
+        with suppress(AnalysisError), explained():
+            return coinciding_sizes(steps.system, steps.region.populations)
+        return {}
+
+    def _size_equations(self) -> str:
+        return listing(f"{p} = {self.cases.model.text(size)}" for p, size in self._sizes.items())
 
     def with_mender(self, mender: Mender) -> "Reviewer":
         """A reviewer that shares the sheets of this one."""
@@ -90,6 +115,8 @@ class Reviewer:
         for other in others:
             new = [warning for warning in other.warnings_of([]) if warning not in warnings]
             warnings |= dict.fromkeys(f"For a claim with other values: {warning}" for warning in new)
+        if self._sizes:
+            warnings[f"The given values have {self._size_equations()}. A claim that needs this is accepted."] = None
         if own.model.delays:
             warnings[_ZERO_DELAY] = None
         return tuple(warnings)

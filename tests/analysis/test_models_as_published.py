@@ -116,3 +116,33 @@ def test_a_hopf_point_outside_the_region_is_not_listed(tmp_path):
         points.append(summary(symepi.analyze(symepi.load(spec)), "bifurcation")["bifurcation"]["hopf"]["points"])
     assert [point["value"] for point in points[0]] == pytest.approx([11 / 18])
     assert all(point["state"]["S"] >= 5 for point in points[1])
+
+
+def test_the_size_of_the_hosts_is_not_taken_for_that_of_the_vectors(analysed):
+    hosts = "S' = m*N - b*S*W/N - m*S; I' = b*S*W/N - (g + m)*I"
+    results = analysed(f"{hosts}; U' = u*W - c*U*I/N; W' = c*U*I/N - u*W")
+    found = summary(results, "dfe")
+    assert found["dfe"]["formulas"]["S"] == "N"
+    assert found["dfe"]["formulas"]["U"] != "N"
+    assert "N" not in found["premises"]["totals"]
+
+
+def test_an_endemic_state_refutes_global_stability_where_r0_is_zero(analysed):
+    """I = 0.8 is an equilibrium, since b I (1 - I) = g + m there."""
+    found = summary(analysed("S' = g*I + m - m*S - b*S*I^2; I' = b*S*I^2 - (g + m)*I", b=1, g=0.1, m=0.06), "dfe")
+    assert found["dfe"]["globally_stable_below_threshold"]["status"] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("size", "formula", "verdict"),
+    [(1000, "b/(g + m)", "holds"), (1000, "b/g", "fails"), (500, "b/(g + m)", "fails")],
+)
+def test_a_size_that_the_recruitment_sustains(tmp_path, size, formula, verdict):
+    spec = tmp_path / "model.toml"
+    spec.write_text(f"""equations = "S' = L - b*S*I/N - m*S\\nI' = b*S*I/N - (g + m)*I"
+    parameters = {{ L = 10, m = 0.01, b = 0.5, g = 0.1, N = {size} }}
+    claims = [{{ says = "R0 = {formula}" }}]
+    """)
+    (judgement,) = symepi.check_claims(symepi.load(spec)).claims
+    assert judgement.verdict == verdict
+    assert ("`N = L/m`" in judgement.reason) == (verdict == "holds")

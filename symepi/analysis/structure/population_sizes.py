@@ -58,6 +58,7 @@ def incidence_divisors(system: System, populations: Sequence[tuple[Symbol, ...]]
             sizes = [size for size in sizes if size.agrees and size.initial and p in system.scope.values]
         if len(sizes) == 1:
             found += sizes
+    found = [size for size in found if not _sets_births(system, size.parameter)]
     return [size for size in found if sum(other.classes == size.classes for other in found) == 1]
 
 
@@ -70,6 +71,23 @@ def birth_balances(system: System, populations: Sequence[Population]) -> list[Po
             limit = system.scope.expand(population.bound).generator
             if limit in parameters:
                 found.append(_compared(system, limit, population.classes))
+    return found
+
+
+def coinciding_sizes(system: System, populations: Sequence[Population]) -> dict[Symbol, Expr]:
+    """The parameters that divide an incidence and, at the given values, equal a limit such as Lambda/mu.
+
+    The author may or may not mean N to be that formula, so the analysis keeps it free.
+    """
+    scope = system.scope
+    found: dict[Symbol, Expr] = {}
+    for p in _divided_contacts(system):
+        for population in populations:
+            if population.bound is None or p not in scope.values or p in scope.leaves(population.bound):
+                continue
+            limit = scope.value(population.bound)
+            if limit is not None and abs(limit - scope.values[p]) <= _SEED * limit:
+                found.setdefault(p, scope.expand(population.bound).to_sympy())
     return found
 
 
@@ -100,6 +118,12 @@ def _divided_contacts(system: System) -> dict[Symbol, list[Term]]:
         elif degree == 1:
             others |= scope.leaves(term.size)
     return {p: own for p, own in contacts.items() if p not in others and scope.values.get(p, 1) >= 1}
+
+
+def _sets_births(system: System, p: Symbol) -> bool:
+    """With births mu N, the parameter counts that population, and no closed one that it meets."""
+    births = [term for terms in system.terms.values() for term in terms if not term.shape]
+    return any((term.size / RationalFunction.of(p)).generator is not None for term in births)
 
 
 def _is_closed(system: System, classes: tuple[Symbol, ...]) -> bool:
