@@ -128,6 +128,13 @@ def test_gathering_terms_names_the_total():
     assert gathered(b * S * A / N + b * d * S * R / N, totals) == b * S * (A + d * R) / N
 
 
+def test_a_sum_takes_the_sign_of_a_factor_to_the_front_of_its_term():
+    a, b, c = sympy.symbols("a b c")
+    tex = Document(shipped("sir")).tex
+    assert r"x &= a\,b - a\,2 b c - (b + c)." in tex.sum("x", [(a, b), (a, -2 * b * c), (-sympy.S.One, b + c)])
+    assert r"x &= a\,b." in tex.sum("x", [(a, -b)], "-")
+
+
 def test_a_report_with_figures_keeps_to_its_pages(tmp_path, pdflatex):
     path = symepi.write_report(published("quarantine_isolation"), tmp_path)
     figures = {file.name: file.read_bytes() for file in path.parent.glob("*.pdf")}

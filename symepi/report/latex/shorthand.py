@@ -11,6 +11,7 @@ from symepi.algebra.printing.formulas import definitions_for, length
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.solving.linear import Row
+from symepi.analysis.endemic.branches import Branch
 from symepi.analysis.endemic.characteristic import EndemicFactor
 from symepi.analysis.r0.mean_times import R0InTimes, r0_in_times
 from symepi.analysis.results import Results
@@ -60,7 +61,13 @@ class Shorthand:
 
     @cached_property
     def indices(self) -> dict[str, Expr]:
-        """The formulas of the sensitivity indices: in the mean times, if the plain ones are long or some is missing."""
+        """The formulas of the sensitivity indices that fit a line, or have no value to stand for them."""
+        sensitivity = self._results.sensitivity
+        formulas = self._indices().items()
+        return {p: formula for p, formula in formulas if self._tex.fits(formula, 1) or sensitivity[p].value is None}
+
+    def _indices(self) -> dict[str, Expr]:
+        """In the mean times, if the plain ones are long or some is missing."""
         sensitivity = self._results.sensitivity
         plain = {p: sensitivity[p].compact for p in sensitivity.ranked}
         formulas = {p: formula for p, formula in plain.items() if formula is not None}
@@ -109,10 +116,15 @@ class Shorthand:
         """Whether each of them can stand in a sentence."""
         return all(self._tex.fits(formula, 1) for formula in formulas)
 
+    def is_long_resultant(self, branch: Branch) -> bool:
+        """Whether its polynomial gives no formulas for the classes, and has coefficients of many lines."""
+        lengths = map(self._length, branch.polynomial.coefficients)
+        return branch.in_terms_of_root is None and sum(lengths) > 2 * _FEW_LINES
+
     def has_short_coefficients(self, factor: EndemicFactor) -> bool:
         """Whether they take a few lines, in the names of the entries of the Jacobian."""
         formulas = [self._tex.expression(self._scope.definitions[name]) for name in factor.coefficients or ()]
-        return sum(map(length, formulas)) <= _FEW_LINES
+        return self.are_inline(formulas) and sum(map(length, formulas)) <= _FEW_LINES
 
     def _length(self, formula: Expr) -> int:
         """With the abbreviations that are new since R0."""

@@ -162,7 +162,7 @@ class Typesetter:
 
     def linear_terms(self, function: RationalFunction, symbols: Iterable[Symbol]) -> list[tuple[Expr, Expr]]:
         """A linear form in the symbols, as the terms that `sum` takes."""
-        return [(x, self.expression(function.partial(x))) for x in symbols if x in function.symbols]
+        return [(self.expression(function.partial(x)), x) for x in symbols if x in function.symbols]
 
     def linear_factor(self, x: Symbol, constant: RationalFunction) -> Tex:
         rest = self.math(constant)
@@ -183,13 +183,13 @@ class Typesetter:
         """Each term is a coefficient and a factor. They keep their order, and the lines break between them."""
         written, widths = [], []
         for term in self.shortened(terms):
-            parts = [part for part in term if part != 1]
-            is_bracketed = [isinstance(part, sympy.Add) and (len(parts) > 1 or sign == "-") for part in parts]
+            own_sign, parts = _signed(term, sign)
+            is_bracketed = [isinstance(part, sympy.Add) and (len(parts) > 1 or own_sign == "-") for part in parts]
             texts = (
                 self._notation.bracket(p) if self.math(p) and b else self.math(p)
                 for p, b in zip(parts, is_bracketed, strict=True)
             )
-            written.append(f"{sign} " + r"\,".join(texts))
+            written.append(f"{own_sign} " + r"\,".join(texts))
             widths.append(1.5 + sum(map(self.width, parts)))
         written[0] = written[0].removeprefix("+ ")
         if max(widths) > LINE - 4:
@@ -338,6 +338,16 @@ class Typesetter:
 
     def _row_width(self, sides: Sequence[Cell]) -> float:
         return sum(self.width(side) + 1.4 for side in sides) - 1.4
+
+
+def _signed(factors: Sequence[Cell], sign: str) -> tuple[str, list[Cell]]:
+    """The sign of a term with those of its factors taken into it, and the factors other than 1."""
+    parts = []
+    for factor in factors:
+        if isinstance(factor, Expr) and factor.as_coeff_Mul()[0].is_negative:
+            sign, factor = "+" if sign == "-" else "-", -factor
+        parts.append(factor)
+    return sign, [part for part in parts if part != 1] or parts[:1]
 
 
 def _filled(items: Sequence[str], widths: Sequence[float], room: float) -> list[list[str]]:
