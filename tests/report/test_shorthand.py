@@ -13,6 +13,7 @@ from symepi.algebra.printing.formulas import definitions_for
 from symepi.algebra.rational.function import RationalFunction
 from symepi.analysis.r0.mean_times import r0_in_times
 from symepi.analysis.structure.force_jacobian import force_jacobian
+from symepi.report.html.conversion import Converter
 from symepi.report.latex.document import Document
 from symepi.report.latex.fragment import fragment
 from symepi.report.latex.pdf import compile_pdf
@@ -66,7 +67,7 @@ def test_a_report_has_r0_as_a_sum_over_routes_or_as_two_halves():
     text = Document(published("quarantine_isolation")).whole()
     assert text.count(r"\mathcal{R}_0 = \beta (r_{Q} T_{Q} + r_{A} T_{A} + r_{J} T_{J} + T_{I})") == 2
     assert r"\beta^{c} = \frac{1}{r_{Q} T_{Q}" in text and r"\frac{u_{Q}}{\mathcal{R}_0}\,Q" in text
-    assert r"[\mathbf{J}]" not in text
+    assert r"[\mathbf{J}]" not in text and r"\det\bigl(\lambda\,\mathrm{I}" in text
     assert r"\mathcal{R}_0 = \sqrt{K_{1} K_{2}}" in Document(shipped("host_vector")).section("r0")
 
 
@@ -133,6 +134,12 @@ def test_a_sum_takes_the_sign_of_a_factor_to_the_front_of_its_term():
     tex = Document(shipped("sir")).tex
     assert r"x &= a\,b - a\,2 b c - (b + c)." in tex.sum("x", [(a, b), (a, -2 * b * c), (-sympy.S.One, b + c)])
     assert r"x &= a\,b." in tex.sum("x", [(a, -b)], "-")
+
+
+def test_a_formula_that_is_shrunk_to_its_cell_converts_to_html():
+    wide = sympy.Mul(*sympy.symbols("a:t")) / sympy.Add(*sympy.symbols("u:z"))
+    cell = Document(shipped("sir")).tex.cell(wide * sympy.Mul(*sympy.symbols("A:L")))
+    assert "symepifitted" in cell and "<mfrac>" in Converter({}).inline(cell)
 
 
 def test_a_report_with_figures_keeps_to_its_pages(tmp_path, pdflatex):

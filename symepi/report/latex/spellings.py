@@ -53,6 +53,8 @@ def _forces(results: Results, own: Mapping[str, str]) -> dict[Symbol, str]:
     spellings = {}
     for branch in results.derivation.endemic.branches:
         for symbol, force in branch.loop.forces.items():
+            if symbol.name == "lambda":  # it stands for the eigenvalue too
+                continue
             if symbol.name == "foi":
                 spellings[symbol] = r"\mathsf{f}"
             for name, value in defined.items():

@@ -147,7 +147,7 @@ class Typesetter:
         expression = self.expression(formula)
         if all(width(term) < LINE / 2 for term in sympy.Add.make_args(expression)) or width(expression) > _UNBROKEN:
             return Tex(rf"$\displaystyle {self.math(expression)}$")
-        return Tex(rf"\symepifitted{{{self.math(expression)}}}")
+        return Tex(rf"$\symepifitted{{{self.math(expression)}}}$")
 
     def terms(self, terms: Iterable[Term], direction: int = 1) -> Expr:
         """A right side, term by term."""
