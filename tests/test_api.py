@@ -11,7 +11,7 @@ import pytest
 import symepi
 from tests.oracle import ROOT, from_spec
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(language):
@@ -104,4 +104,6 @@ def test_manuscripts_in_the_docs(snippet, tmp_path):
 def test_commands_in_the_docs(transcript, run):
     command, _, shown = transcript.partition("\n")
     Path("flu.toml").write_text(re.search(r"```toml\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)[1])
-    assert run(*command.split()[2:])[:2] == (0, shown)
+    Path("paper.tex").write_text(examples("latex")[0])
+    status = 1 if ": fails" in shown else 0
+    assert run(*command.split()[2:])[:2] == (status, shown)

@@ -69,3 +69,16 @@ def test_the_layout_names_every_package(layer):
     layout = prose(ROOT / "docs/development.md")
     packages = [path.parent.name for path in (ROOT / "symepi" / layer).glob("*/__init__.py")]
     assert [name for name in packages if not re.search(f"`{name}/?`", layout)] == []
+
+
+def test_the_help_and_the_manual_list_every_command(run, capsys):
+    with pytest.raises(SystemExit):
+        run("no-such-command")
+    commands = re.findall(r"\w+", capsys.readouterr().err.partition("choose from")[2])
+    with pytest.raises(SystemExit):
+        run("--help")
+    overview = capsys.readouterr().out.partition("positional arguments")[0]
+    in_help = re.findall(r"^  (\w+)  ", overview, re.MULTILINE)
+    in_manual = re.findall(r"^\| `(\w+)[^|]*` \|", prose(ROOT / "docs/commands.md").partition("\n## ")[0], re.MULTILINE)
+    assert in_help[:2] == ["report", "check"]
+    assert sorted(in_help) == sorted(in_manual) == sorted(commands)

@@ -3,7 +3,7 @@
 import argparse
 import gc
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +12,40 @@ from symepi.cli.streams import guarded_streams
 from symepi.diagnostics import SymepiError
 from symepi.report.files.inputs import input_files
 from symepi.report.files.outputs import protecting
+
+_DESCRIPTION = """\
+Derives R0, the equilibria and their stability for a compartmental epidemic model,
+and checks the algebra of a manuscript."""
+
+_GROUPS = {
+    "derive and check": {
+        "report": "write the derivation, in LaTeX or as a web page",
+        "check": "judge what a paper prints, and say where it slipped",
+        "analyze": "print the results",
+        "fragment": "write one section or formula for your own paper",
+    },
+    "get a model": {
+        "new": "write NAME.toml, a commented spec to start from",
+        "import": "turn LaTeX, SBML or XPP into a spec",
+        "list": "list the models that ship",
+    },
+    "numerical studies": {
+        "simulate": "solve the equations numerically, and print CSV",
+        "plot": "draw one figure",
+        "sweep": "follow R0 and the equilibria as parameters move",
+        "uncertainty": "rank the parameters of R0 by PRCC and Sobol indices",
+        "control": "derive and solve an optimal control problem",
+        "fit": "estimate parameters and R0 from case data",
+    },
+}
+_SUMMARIES = {name: summary for group in _GROUPS.values() for name, summary in group.items()}
+
+_FIRST_STEPS = {
+    "report vsiqr": "derive a shipped model, as reports/vsiqr/vsiqr.tex",
+    "new flu": "write flu.toml, to put your own equations in",
+    "report flu.toml --format html": "read their derivation without TeX",
+    "check paper.tex": "referee a manuscript as it is",
+}
 
 _EXAMPLES = {
     "list": {"": "the models that ship"},
@@ -89,27 +123,28 @@ def _inputs(options: argparse.Namespace) -> list[Path]:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="symepi",
-        description="Symbolic analysis of compartmental epidemic models.",
-        epilog=_examples(_EXAMPLES, 1),
+        description=_overview(),
+        epilog=_examples("symepi", _FIRST_STEPS),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"symepi {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        metavar="COMMAND", required=True, help="one of those above; `symepi COMMAND --help` has its options"
+    )
 
-    def command(name: str, summary: str, module: str, function: str) -> argparse.ArgumentParser:
+    def command(name: str, module: str, function: str) -> argparse.ArgumentParser:
         # No abbreviated flags: one that works today would break when a later release adds a flag like it.
         added = commands.add_parser(
             name,
-            help=summary,
-            description=summary,
+            description=_SUMMARIES[name],
             allow_abbrev=False,
-            epilog=_examples([name], 9),
+            epilog=_examples(f"symepi {name}", _EXAMPLES[name]),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         added.set_defaults(run=(module, function))
         return added
 
-    report = command("report", "write the derivation, in LaTeX or as a web page", "analysis", "report")
+    report = command("report", "analysis", "report")
     _add_model(report, many=True)
     report.add_argument("-o", "--output", metavar="DIR", help="the folder to write to (default: reports/NAME)")
     report.add_argument(
@@ -119,27 +154,27 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--templates", metavar="DIR", help="a folder of your own templates")
     _add_force(report)
 
-    fragment = command("fragment", "write sections or formulas for a manuscript to input", "analysis", "fragment")
+    fragment = command("fragment", "analysis", "fragment")
     _add_model(fragment)
     fragment.add_argument("parts", metavar="PART", nargs="+", help="a section, such as r0, or a formula, such as dfe.S")
     fragment.add_argument("-o", "--output", metavar="FILE.tex", help="write it there, with its figures and references")
     fragment.add_argument("--prefix", metavar="TEXT", help="what its labels start with (default: NAME:)")
     _add_force(fragment)
 
-    analyze = command("analyze", "print the results", "analysis", "analyze")
+    analyze = command("analyze", "analysis", "analyze")
     _add_model(analyze)
     analyze.add_argument("--all", action="store_true", help="print every result in full, and not the main ones")
     analyze.add_argument("--only", metavar="r0,dfe,...", help="compute these results and no others")
     analyze.add_argument("--critical", metavar="NAME", action="append", help="where R0 = 1, for this parameter only")
     analyze.add_argument("--json", action="store_true", help="print JSON")
 
-    check = command("check", "judge what a paper prints, and say where it slipped", "claims", "check")
+    check = command("check", "claims", "check")
     _add_model(check, many=True)
     check.add_argument("--claims", metavar="FILE", help="judge these claims, and not the spec's")
     check.add_argument("--json", action="store_true", help="print JSON")
     check.add_argument("-o", "--output", metavar="FILE", help="also write the findings, as .tex, .pdf or .html")
 
-    simulate = command("simulate", "solve the equations numerically, and print CSV", "simulation", "simulate")
+    simulate = command("simulate", "simulation", "simulate")
     _add_model(simulate)
     simulate.add_argument("--until", metavar="T", type=float, required=True, help="the last time")
     simulate.add_argument("-o", "--output", metavar="FILE.csv", help="write the table there instead")
@@ -151,14 +186,14 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--classes", metavar="A,B", help="print and draw these classes alone")
     simulate.add_argument("--phase", metavar="X,Y", help="draw the class Y against X, and not against time")
 
-    plot = command("plot", "draw one figure", "simulation", "plot")
+    plot = command("plot", "simulation", "plot")
     _add_model(plot)
     plot.add_argument(
         "figure", metavar="FIGURE", help="trajectories, phase, bifurcation, delay, sensitivity, r0, fit, or sweep1, ..."
     )
     plot.add_argument("-o", "--output", metavar="FILE", required=True, help="a .pdf, .svg or .png")
 
-    sweep = command("sweep", "R0, the equilibria and their stability as parameters move", "studies", "sweep")
+    sweep = command("sweep", "studies", "sweep")
     _add_model(sweep)
     sweep.add_argument("settings", metavar="NAME=VALUES", nargs="+", help="a,b,c or FIRST:LAST:COUNT")
     sweep.add_argument("--grid", action="store_true", help="take all combinations (default: move them together)")
@@ -167,7 +202,7 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--json", action="store_const", const="json", dest="format", help="short for --format json")
     sweep.add_argument("-o", "--output", metavar="FILE", help="write the table there instead")
 
-    uncertainty = command("uncertainty", "global sensitivity of R0: PRCC and Sobol indices", "studies", "uncertainty")
+    uncertainty = command("uncertainty", "studies", "uncertainty")
     _add_model(uncertainty)
     for flag, kind, default, summary in (
         ("--spread", float, 20, "the percentage by which a parameter without a `range` varies"),
@@ -177,30 +212,41 @@ def _parser() -> argparse.ArgumentParser:
         uncertainty.add_argument(flag, metavar="N", type=kind, default=default, help=f"{summary} (default: {default})")
     uncertainty.add_argument("--json", action="store_true", help="print JSON")
 
-    control = command("control", "derive and solve the spec's optimal control problem", "control", "control")
+    control = command("control", "control", "control")
     _add_model(control)
     control.add_argument("--only", choices=("conditions", "optimum"), help="solve nothing, or compare no strategies")
     control.add_argument("--json", action="store_true", help="print JSON")
     control.add_argument("-o", "--output", metavar="FILE.csv", help="write the controls, classes and adjoints there")
     control.add_argument("--plot", metavar="FILE", help="draw the controls and the infected, as .pdf, .svg or .png")
 
-    _add_fit(command("fit", "estimate parameters and R0 from case data", "fitting", "fit"))
+    _add_fit(command("fit", "fitting", "fit"))
 
-    imported = command("import", "turn LaTeX, SBML or XPP into a spec", "importing", "import_model")
+    imported = command("import", "importing", "import_model")
     _add_model(imported)
     imported.add_argument("-o", "--output", metavar="SPEC", help="write it there (default: print it)")
     imported.add_argument("--force", action="store_true", help="replace SPEC if it exists")
 
-    command("list", "list the models that ship", "specs", "list_models")
-    new = command("new", "write NAME.toml, a commented spec to start from", "specs", "new_spec")
+    command("list", "specs", "list_models")
+    new = command("new", "specs", "new_spec")
     new.add_argument("name", metavar="NAME")
     return parser
 
 
-def _examples(commands: Iterable[str], most: int) -> str:
-    rows = [(f"symepi {name} {rest}", why) for name in commands for rest, why in list(_EXAMPLES[name].items())[:most]]
-    width = max(len(line) for line, _ in rows)
-    return "examples:\n" + "\n".join(f"  {line:<{width}}  {why}" for line, why in rows)
+def _overview() -> str:
+    """What symepi is for, and a line for each command. argparse cannot list commands in groups."""
+    width = max(map(len, _SUMMARIES))
+    lines = [_DESCRIPTION]
+    for heading, group in _GROUPS.items():
+        lines.append(f"\n{heading}:")
+        lines += [f"  {name:<{width}}  {summary}" for name, summary in group.items()]
+    return "\n".join(lines)
+
+
+def _examples(command: str, purposes: Mapping[str, str]) -> str:
+    """A line for each way to go on after the command, with its purpose."""
+    width = max(map(len, purposes))
+    lines = [f"  {command} {rest:<{width}}  {purpose}" for rest, purpose in purposes.items()]
+    return "\n".join(["examples:", *lines])
 
 
 def _add_fit(parser: argparse.ArgumentParser) -> None:
@@ -232,7 +278,7 @@ def _add_force(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_model(parser: argparse.ArgumentParser, many: bool = False) -> None:
-    kinds = "a shipped model, or a .toml, .tex, .md, .xml or .ode file"
+    kinds = "a shipped model, or a .toml, .txt, .tex, .md, .xml or .ode file"
     parser.add_argument("models" if many else "model", metavar="MODEL", nargs="+" if many else None, help=kinds)
     parser.add_argument("--system", metavar="LABEL", help="in a paper with several systems, the number or label of one")
     parser.add_argument("--scenario", metavar="NAME", help="one of the spec's scenarios, or a file saved by `fit`")
