@@ -1,4 +1,4 @@
-"""The results as plain data. docs/commands.md describes the keys."""
+"""The results as plain data. docs/json.md describes the keys."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict

@@ -62,7 +62,7 @@ def relation_text(relation: Relation, model: Model) -> str:
 
 
 def premises_data(premises: Premises, model: Model) -> dict[str, Any]:
-    """docs/commands.md describes the keys."""
+    """docs/json.md describes the keys."""
     text = model.text
     return {
         "assumed": [text(margin) for margin in premises.assumed],
