@@ -55,6 +55,8 @@ def offers(search: ExampleSearch, state_score: StateScore, fixed: Values) -> Ite
 
     for found in candidates(score, [*chosen, *classes], search.scope, fixed, {}):
         point = _completed(equations, found)
+        if not np.isfinite(list(point.values())).all():
+            continue
         for digits in _DIGITS:
             values = {**fixed, **{p: found[p] for p in chosen}}
             values |= {p: rounded(point[p], digits) for p in equations.solved}

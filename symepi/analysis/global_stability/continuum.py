@@ -7,7 +7,9 @@ stays there. Hypotheses, all checked in exact numbers:
 2. The second state is a non-negative equilibrium in the feasible region.
 3. It has the same conserved totals, and differs in a class that is no counter.
 
-This says nothing against the infection dying out.
+The infection still dies out, whatever R0 is, if nobody enters the model or returns to a class, and each infected class
+has a linear outflow. Only finitely many people then pass along each flow. So each class converges, and an infected one
+has a finite integral, which makes its limit 0.
 """
 
 from __future__ import annotations
@@ -18,12 +20,16 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
+from sympy import Symbol
+
 from symepi.algebra.domain import Values
+from symepi.algebra.graphs import blocks
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.solving.linear import null_space
 from symepi.analysis.statements.proof import Counterexample
 from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.system import State, System
+from symepi.model.terms import Term, linear_shape
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
@@ -33,6 +39,8 @@ if TYPE_CHECKING:
 class Continuum(Counterexample):
     state: Mapping[str, Fraction]
     """The classes that are positive at the second equilibrium."""
+    dies_out: bool
+    """Whether every solution is proved to tend to some disease-free state."""
 
 
 def attempt(steps: Derivation) -> Continuum | None:
@@ -60,8 +68,29 @@ def _at(steps: Derivation, values: Values) -> Continuum | None:
     for second in _neighbours(system, first):
         differs = any(second[x] != first[x] for x in first if x not in steps.system.counters)
         if differs and _is_equilibrium(system, second) and steps.system.region.contains(second, scope):
-            return Continuum(values=search.named(values), state={x.name: size for x, size in second.items() if size})
+            state = {x.name: size for x, size in second.items() if size}
+            return Continuum(values=search.named(values), state=state, dies_out=_dies_out(steps))
     return None
+
+
+def _dies_out(steps: Derivation) -> bool:
+    """Whether all flows are positive and lead onwards, from a class, and one drains each infected class linearly."""
+    system = steps.system
+    if steps.model.delays:
+        return False
+    targets: dict[Symbol, list[Symbol]] = {x: [] for x in system.classes}
+    drained = set()
+    for (source, target), sizes in steps.graph.amounts.items():
+        if source is None:
+            return False
+        if not all(system.is_positive(Term(1, size, shape)) for shape, size in sizes.items()):
+            return False
+        if target is not None:
+            targets[source].append(target)
+        if linear_shape(source) in sizes:
+            drained.add(source)
+    has_cycle = len(blocks(targets)) < len(targets) or any(x in own for x, own in targets.items())
+    return not has_cycle and drained >= set(steps.transmission.infected) - system.counters
 
 
 def _neighbours(system: System, state: Values) -> Iterator[Values]:

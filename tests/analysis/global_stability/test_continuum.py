@@ -2,6 +2,7 @@
 
 import pytest
 import sympy
+from scipy.integrate import solve_ivp
 
 import symepi
 from symepi.analysis.global_stability import continuum
@@ -33,6 +34,22 @@ def test_the_second_state_has_the_same_population(tmp_path):
     assert state["S"] + state["R"] == 1000 and state["R"] > 0
     symepi.write_report(results, tmp_path)
     assert "is a second equilibrium" in next(tmp_path.glob("*.tex")).read_text()
+
+
+def test_the_infection_dies_out_where_nobody_returns():
+    results = analysed("S' = -b*S*I; E' = b*S*I - k*E; I' = k*E - g*I; R' = g*I", START, b=0.01, k=1, g=1)
+    assert "some disease-free state" in results.dfe.globally_stable_below_threshold.reason
+
+    def rates(_, state):
+        S, E, infectious = state
+        return [-0.01 * S * infectious, 0.01 * S * infectious - E, E - infectious]
+
+    assert solve_ivp(rates, (0, 60), [990, 0, 10], atol=1e-12).y[1:, -1].max() < 1e-8
+
+
+def test_that_is_not_said_where_the_recovered_relapse():
+    results = analysed("S' = -b*S*I; I' = b*S*I - (g + d)*I + r*L; L' = g*I - r*L; R' = d*I", START)
+    assert not results.dfe.globally_stable_below_threshold.proof.dies_out
 
 
 @pytest.mark.parametrize(
