@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from dataclasses import replace
 
 from symepi.check.review import check_claims
 from symepi.cli.many import Done, for_each
@@ -14,6 +15,7 @@ from symepi.report.terminal.claims import review_text
 
 
 def check(options: Namespace) -> int:
+    """Judge the claims of each model. The exit status is 1 if one fails."""
     if options.output and options.models[1:]:
         raise InputError(Diagnostic("`-o` names one file, for one model", "`symepi report` writes one for each"))
     return for_each(_check, options)
@@ -27,6 +29,11 @@ def _check(options: Namespace) -> Done:
 
         write_review(review, path)
         print(f"Wrote {options.output}", file=sys.stderr)
-    print(json.dumps(review_data(review), indent=2) if options.json else review_text(review))
+    if options.json:
+        print(json.dumps(review_data(review), indent=2))
+    else:
+        # The notices of the reader were printed when the model was read.
+        unsaid = tuple(warning for warning in review.warnings if warning not in review.model.notices)
+        print(review_text(replace(review, warnings=unsaid)))
     failing = review.count("fails")
     return Done(int(failing > 0), f"{failing} of {len(review.claims)} claims fail")

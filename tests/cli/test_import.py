@@ -33,3 +33,10 @@ def test_births_that_balance_only_by_their_values_get_the_option_that_says_so(ru
     Path("a.ode").write_text("s'=b*(s+i)-c*s*i-m*s\ni'=c*s*i-m*i\nd'=m*s\npar b=.1,m=.1,c=.3\ninit s=1")
     assert '--define "b=m"' in run("analyze", "a.ode")[2]
     assert "= 3" in run("analyze", "a.ode", "--only", "r0", "--define", "b=m")[1]
+
+
+def test_check_gives_a_notice_once_and_keeps_it_in_json(run):
+    Path("a.tex").write_text(r"$$S' = m N - b S I/N - m S \\ I' = b S I/N - m I$$ Then $R_0 = b/m$.")
+    _, shown, warned = run("check", "a.tex")
+    assert (shown + warned).count("`N` is not defined") == 1
+    assert "`N` is not defined" in run("check", "a.tex", "--json")[1]

@@ -13,6 +13,7 @@ from symepi.readers.latex.equalities import Equalities
 from symepi.readers.latex.indices import Indices
 from symepi.readers.latex.left_sides import is_fractional
 from symepi.readers.latex.lost_equations import check_prose
+from symepi.readers.latex.lyapunov_derivatives import without_lyapunov_derivatives
 from symepi.readers.latex.parameter_tables import Symbols
 from symepi.readers.latex.project import Project, read_as_part, read_project
 from symepi.readers.latex.rows import DisplayLine
@@ -68,13 +69,14 @@ def read_manuscript(path: Path, content: str, is_markdown: bool, request: Reques
 def _read(project: Project, request: Request) -> Manuscript:
     document = project.text
     passages = _passages(document)
-    parts = [part for part in find_parts(passages) if len(part.equations) > 1 or not part.is_at_rest]
+    equalities = Equalities(passages, document)
+    parts = find_parts(without_lyapunov_derivatives(passages, equalities, document))
+    parts = [part for part in parts if len(part.equations) > 1 or not part.is_at_rest]
     if not parts:
         missing = tuple(notice for notice in project.notices if "is not there" in notice)
         error = why_none(passages, document)
         raise InputError(error if error.place else replace(error, choices=missing))
     listed = systems_among(parts)
-    equalities = Equalities(passages, document)
     choice = Choice(listed, parts, equalities, request.system)
     system = choice.system
 

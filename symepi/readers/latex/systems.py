@@ -98,7 +98,7 @@ def find_parts(passages: list[Passage]) -> list[DisplayedSystem]:
         for passage in passages:
             if passage.display.is_inline != is_inline:
                 continue
-            for part in _parts(passage):
+            for part in parts_of(passage):
                 if groups and not part.equations.keys() <= totals and _belong_together(groups[-1], part):
                     if not _are_adjoint(part, groups[-1]):
                         groups[-1].absorb(part)
@@ -218,8 +218,8 @@ def _are_adjoint(part: DisplayedSystem, state: DisplayedSystem) -> bool:
     return are_multipliers and state.mentions.isdisjoint(part.equations)
 
 
-def _parts(passage: Passage) -> Iterator[DisplayedSystem]:
-    """A second equation for a class starts another system."""
+def parts_of(passage: Passage) -> Iterator[DisplayedSystem]:
+    """The groups of equations in one passage. A second equation for a class starts another group."""
     display = passage.display
 
     def empty() -> DisplayedSystem:

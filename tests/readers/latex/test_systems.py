@@ -136,3 +136,34 @@ def test_a_chain_of_stages(read):
     assert same_equations(read(chain, values={"n": 3}), expected)
     with pytest.raises(symepi.InputError, match="`I_0` lies outside"):
         read(r"$$S' = -S I_1 \\ I_k' = I_{k-1} - I_k, \quad k = 1, 2$$")
+
+
+WITHOUT_R = r"$$S' = m - b S I - m S \\ I' = b S I - (g + m) I$$ "
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"With $V = I$, $\dot V = (b S - g - m) I$.",
+        r"With $V = S + I$, $\dot V = m - m S - (g + m) I$.",
+        r"Take $V(S, I) = S - \ln S + I$. Then $$\dot V = -m (S - 1)^2/S + (b - g - m) I$$",
+        r"Then $\dot L = (b S - g - m) I/g$, where $L = I/g$.",
+        r"The Lyapunov function $V$ has $\dot V = (b S - g - m) V$.",
+        r"So $\dot W = (b S - g - m) I$, and $W$ is a Lyapunov function.",
+    ],
+)
+def test_the_derivative_of_a_lyapunov_function_is_no_class(read, text):
+    assert classes(read(WITHOUT_R + text)) == "S I"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"and $\dot R = g I - m R$.",
+        r"and $\dot R = g I$, so $R = 1 - S - I$.",
+        r"and $\dot R = g I - m R$, which tends to $R = g I/m$.",
+        r"and $\dot R = g I - m R$. The Lyapunov function $V = I$ has $\dot V = (b S - g - m) I$.",
+    ],
+)
+def test_a_class_that_no_other_needs_stays_one(read, text):
+    assert classes(read(WITHOUT_R + text)) == "S I R"
