@@ -48,6 +48,8 @@ ISOLATED_DEGREE = 200
 """The degree of a polynomial whose roots are isolated."""
 ISOLATION_WORK = 20_000_000
 """For such a polynomial: the square of its degree, times the bits of its coefficients."""
+OCCUPIED_CLASSES = 5
+"""The classes of a numerical disease-free block in which each set is tried as the occupied one. Beyond it, all are."""
 ENCLOSED_CLASSES = 24
 """Up to this, interval arithmetic proves that a numerical endemic point exists, so that it can be a counterexample."""
 OUTBREAK_CLASSES = 40
@@ -69,6 +71,12 @@ COVERING_PAIRS = 6
 """The pairs of positive terms that are offered to each negative one."""
 COVERING_PIVOTS = 1
 """The steps of the linear program that shares them out, for each of its unknowns."""
+SIGN_ASSUMPTIONS = 4
+"""The assumptions that are used to find one sign."""
+SIGN_CHOICES = 3
+"""The symbols that each of them is solved for."""
+SIGN_TERMS = 400
+"""The terms of a polynomial into which such a solution is put."""
 RADICAL_TERMS = 40
 """The terms of a polynomial with roots in it whose sign is looked for."""
 CHARACTERISTIC_DEGREE = 24
@@ -115,6 +123,10 @@ LINEARISED_FACES = 4
 """The faces that get a characteristic polynomial."""
 HURWITZ_DEGREE = 6
 """The degree of a factor whose Liénard-Chipart conditions are given to the prover."""
+RESIDENT_DEGREE = 4
+"""The degree of a factor whose unproved Hurwitz conditions may become conditions for a resident state to be stable."""
+RESIDENT_TERMS = 60
+"""The terms of each such condition."""
 FEEDBACK_CLASSES = 60
 """The classes of a model whose Jacobian is split into feedback loops."""
 LOOP_CLASSES = 10
@@ -130,6 +142,12 @@ WEIGHTED_CLASSES = 40
 """Up to this, the weights of a Lyapunov function are searched for."""
 WEIGHT_DRAWS = 4
 """The sample points at which a linear program suggests weights."""
+WORST_CASE_CLASSES = 16
+"""The classes of a model whose infections are bounded by their worst case."""
+WORST_CASE_ORDER = 4
+"""The order of its next-generation matrix."""
+WORST_CASE_STATES = 12
+"""The extreme states that are tried as that worst case."""
 CONDITION_TERMS = 40
 """The terms of a sign that, unproved, may become a condition of the theorem."""
 
@@ -148,6 +166,10 @@ HOPF_CURVE_TERMS = 40
 DELAY_GRID = 48
 """The steps of the grid of delays on which unstable roots are counted."""
 
+# Regions and controls
+
+COUPLED_CONTROLS = 4
+"""The controls of a cost whose Hessian is not diagonal, and whose convexity is tested."""
 REGION_CLASSES = 24
 """The classes of a model whose feasible region is inferred."""
 
@@ -176,6 +198,10 @@ EVOLVED_GENERATIONS = 150
 """Its generations."""
 PHASE_SEARCHES = 3
 """The polynomials of a failed phase test from which a counterexample is looked for."""
+PHASE_SEARCH_TERMS = 4_000
+"""The terms of each of them."""
+NEGATIVE_RATE_DRAWS = 12
+"""The points at which a rate is tried, to show that it can drive its class below 0."""
 NEWTON_EFFORT = 800
 """Starts times unknowns, of Newton's method."""
 NEWTON_STEPS = 60
@@ -204,6 +230,26 @@ LYAPUNOV_STATES = 48
 """The states at which a printed Lyapunov function is tried, for each set of parameter values."""
 EQUIVALENT_CYCLES = 4
 """The terms of a maximum that a printed R0 is compared with."""
+EQUIVALENCE_STARTS = 8
+"""The parameter values from which a point is looked for where a printed threshold and R0 disagree."""
+EQUIVALENCE_PARAMETERS = 3
+"""The parameters that are moved from each of them, one at a time, to bring R0 near 1."""
+COMPARED_PRODUCTS = 200
+"""The products of true factors that a printed polynomial is compared with."""
+PUSHES_ABOVE_THRESHOLD = 24
+"""The times that the bifurcation parameter of a draw is raised, to reach R0 > 1."""
+PUSHES_BELOW_THRESHOLD = 4
+"""The times that it is moved towards an R0 just below 1, where a printed Lyapunov function is tried."""
+CROSSED_PARAMETERS = 30
+"""The further parameters that are varied, to see whether anything changes across a printed bifurcation point."""
+NEGLECTED_RATES = 8
+"""The parameters that a printed formula lacks, and that are each tried as 0."""
+CONVENTION_CHOICES = 4
+"""The other sources of new infections, or sets of classes, that a printed result is tried with."""
+PERMUTED_CLASSES = 3
+"""The order of a printed matrix whose classes are tried in every order."""
+JUDGED_RESULTS = 500
+"""The results of one manuscript that are judged."""
 EDITED_GATES = 2_000
 """The size of the largest formula in which a slip is looked for."""
 INEQUALITY_DRAWS = 600

@@ -9,7 +9,7 @@ from itertools import chain
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import CLAIM_DRAWS, ENDEMIC_CLAIM_DRAWS, TooLarge
+from symepi.algebra.budget import CLAIM_DRAWS, ENDEMIC_CLAIM_DRAWS, PUSHES_ABOVE_THRESHOLD, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import approximate, rounded
 from symepi.algebra.rational.function import RationalFunction
@@ -22,8 +22,6 @@ from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.claims import Setting
 from symepi.model.model import Model
-
-_PUSHES = 24
 
 
 class Cases:
@@ -181,7 +179,7 @@ class Case:
 
     def _above_threshold(self, values: Values) -> Values | None:
         """Raise the bifurcation parameter until R0 > 1, each time aiming at 2. None if that leaves the domain."""
-        for _ in range(_PUSHES):
+        for _ in range(PUSHES_ABOVE_THRESHOLD):
             r0 = self.r0_at(values) if self.allows(values) else None
             if r0 is None:
                 return None

@@ -12,7 +12,7 @@ from fractions import Fraction
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import RADICAL_TERMS, TooLarge
+from symepi.algebra.budget import RADICAL_TERMS, SIGN_ASSUMPTIONS, SIGN_CHOICES, SIGN_TERMS, TooLarge
 from symepi.algebra.domain import POSITIVE, Interval
 from symepi.algebra.rational.function import ONE, RationalFunction, product, total
 from symepi.algebra.scope import Scope
@@ -20,10 +20,6 @@ from symepi.algebra.undefined import Undefined
 
 _DRAWS = 4
 _RESAMPLED_TERMS = 50
-_ASSUMPTIONS = 4
-_CHOICES = 3
-_SOLVED_TERMS = 400
-"""So many assumptions are used, each in so many ways, on a polynomial of at most so many terms."""
 _ROUNDING = Fraction(1, 10**40)
 
 
@@ -168,13 +164,13 @@ def _by_assumptions(polynomial: RationalFunction, scope: Scope) -> int | None:
         if is_shared and all(_is_positive(g, scope) for g in margin.generators):
             relevant.append(margin)
     with suppress(TooLarge):
-        return _after_solving(polynomial, relevant[:_ASSUMPTIONS], scope)
+        return _after_solving(polynomial, relevant[:SIGN_ASSUMPTIONS], scope)
     return None
 
 
 def _after_solving(function: RationalFunction, margins: Sequence[RationalFunction], scope: Scope) -> int | None:
     """The sign that the coefficients show once some of the positive margins are each solved for a generator."""
-    if not margins or function.size > _SOLVED_TERMS:
+    if not margins or function.size > SIGN_TERMS:
         return None
     margin, *others = margins
     found = _evident(function / margin, scope)
@@ -182,7 +178,7 @@ def _after_solving(function: RationalFunction, margins: Sequence[RationalFunctio
         return found
     slack = RationalFunction.of(Symbol(f"(slack {len(margins)})"))
     options = [option for option in _solutions(margin, slack, scope) if option[0] in function.generators]
-    for generator, image in options[:_CHOICES]:
+    for generator, image in options[:SIGN_CHOICES]:
         changed = function.replace(generator, image)
         left = [other.replace(generator, image) for other in others]
         found = _evident(changed, scope) or _after_solving(changed, left, scope)

@@ -20,7 +20,7 @@ from itertools import chain, combinations, combinations_with_replacement
 import sympy
 from sympy import Add, Expr, Symbol
 
-from symepi.algebra.budget import explained
+from symepi.algebra.budget import COUPLED_CONTROLS, explained
 from symepi.algebra.proofs.signs import is_non_negative, sign
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.analysis.control.admissible import admissible_model, bounds_at_values
@@ -33,8 +33,6 @@ from symepi.model.model import Model
 from symepi.model.ranges import assumed_proportions
 from symepi.model.terms import Shape, by_shape
 from symepi.readers.formulas.expression import TIME
-
-_MOST_COUPLED = 4
 
 
 @dataclass(frozen=True)
@@ -100,7 +98,7 @@ def _is_convex(conditions: Conditions, system: System) -> bool:
     cost, controls = conditions.running, conditions.problem.controls
     hessian = sympy.hessian(cost, controls)
     largest = 1 if hessian.is_diagonal() else len(controls)
-    if largest > _MOST_COUPLED:
+    if largest > COUPLED_CONTROLS:
         return False
     for size in range(1, largest + 1):
         for rows in combinations(range(len(controls)), size):

@@ -119,7 +119,7 @@ def _split(coefficients: list[RationalFunction], x: Symbol, scope: Scope) -> lis
     forms = [polynomial]
     if len(coefficients) > 2 and polynomial.size <= _REFACTORED_TERMS:
         forms.append(refactored(polynomial, scope))
-    finest = max((_factors_in(form, x) for form in forms), key=len)
+    finest = max((factors_holding(form, x) for form in forms), key=len)
     monic = []
     for factor in finest:
         part = factor.coefficients(x)
@@ -127,7 +127,7 @@ def _split(coefficients: list[RationalFunction], x: Symbol, scope: Scope) -> lis
     return sorted(monic, key=lambda part: sum(c.size for c in part))
 
 
-def _factors_in(polynomial: RationalFunction, x: Symbol) -> list[RationalFunction]:
+def factors_holding(polynomial: RationalFunction, x: Symbol) -> list[RationalFunction]:
     """The irreducible factors that hold x, each as often as it divides."""
     found = []
     for factor, multiplicity in polynomial.factors()[1]:

@@ -8,6 +8,7 @@ from itertools import combinations
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import OCCUPIED_CLASSES
 from symepi.algebra.point import rounded, with_numbers
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
@@ -16,8 +17,6 @@ from symepi.analysis.structure.system import Field, State, System
 from symepi.model.terms import Shape, linear_shape, shape_expression
 
 _DIGITS = 13
-_ENUMERATED = 5
-"""Up to this many classes, each set of them is tried as the occupied ones. Beyond it, all are taken as occupied."""
 _SIZES = (1.0, 1e4, 1e8)
 """Newton's method starts below each of these."""
 
@@ -39,7 +38,7 @@ def numerical_equilibria(
 
 
 def _occupied_sets(block: list[Symbol]) -> Iterator[tuple[Symbol, ...]]:
-    smallest = 0 if len(block) <= _ENUMERATED else len(block)
+    smallest = 0 if len(block) <= OCCUPIED_CLASSES else len(block)
     for size in range(len(block), smallest - 1, -1):
         yield from combinations(block, size)
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Symbol
 
-from symepi.algebra.budget import PHASE_SEARCHES
+from symepi.algebra.budget import PHASE_SEARCH_TERMS, PHASE_SEARCHES
 from symepi.algebra.domain import POSITIVE, Values
 from symepi.algebra.graphs import reachable
 from symepi.algebra.numeric.floats import Array, Batch
@@ -31,8 +31,6 @@ from symepi.analysis.endemic.feedback import Feedback
 from symepi.analysis.endemic.loop_response import Depletion, FrequencyDomain, Response
 from symepi.analysis.statements.example_search import ExampleSearch
 
-_MOST_TERMS = 4_000
-"""Those of a polynomial that steers the search."""
 _WIDE_ANGLE = 0.015
 _CLEAR_ANGLE = 0.002
 _LEEWAY = 0.15
@@ -124,7 +122,7 @@ def _failures(response: Response, domain: FrequencyDomain) -> Iterator[tuple[Rat
         pairs += [((1 - g) / depletion.function, depletion) for g in response.infectivities]
     for ratio, depletion in sorted(pairs, key=lambda pair: pair[0].size):
         polynomial = imaginary_part(ratio, domain.s, domain.frequency)
-        if polynomial.size > _MOST_TERMS:
+        if polynomial.size > PHASE_SEARCH_TERMS:
             return
         if not domain.certificate(polynomial):
             yield ratio, depletion

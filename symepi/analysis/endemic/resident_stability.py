@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from sympy import S
 
+from symepi.algebra.budget import RESIDENT_DEGREE, RESIDENT_TERMS
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.hypotheses import Hypotheses
 from symepi.algebra.rational.function import RationalFunction
@@ -25,10 +26,6 @@ from symepi.model.model import Model
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
-
-_DEGREE = 4
-_TERMS = 60
-"""An open condition is written out only for a factor of at most this degree, and kept if it has so few terms."""
 
 
 def resident_conditions(steps: Derivation, branch: Branch, exists: Hypotheses) -> list[RationalFunction] | None:
@@ -81,11 +78,11 @@ def _open_conditions(steps: Derivation, branch: Branch, exists: Hypotheses) -> l
         for condition in factor.conditions:
             if condition.proof and (is_above_threshold or not condition.proof.hypothesis):
                 continue
-            if factor.degree > _DEGREE or not branch.is_explicit:
+            if factor.degree > RESIDENT_DEGREE or not branch.is_explicit:
                 return None
             goal = stability.scope.expand(RationalFunction.of(condition.formula))
             rest = exists.open_part(goal.substitute(state))
-            if rest.size > _TERMS:
+            if rest.size > RESIDENT_TERMS:
                 return None
             if rest != 1:
                 conditions.append(rest)

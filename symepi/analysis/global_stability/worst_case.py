@@ -22,6 +22,7 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol, exp
 
+from symepi.algebra.budget import WORST_CASE_CLASSES, WORST_CASE_ORDER, WORST_CASE_STATES
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.prover import try_to_prove
@@ -38,10 +39,6 @@ from symepi.analysis.structure.system import Field, State
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
-
-_CLASSES = 16
-_RECEIVERS = 4
-_STATES = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,13 +61,17 @@ class _Extreme:
 def attempt(steps: Derivation) -> WorstCase | None:
     """The first state that bounds the new infections. Those nearest to the disease-free state are tried first."""
     setting = steps.setting
-    if setting is None or len(setting.classes) > _CLASSES or len(setting.r0.matrices.K.labels) > _RECEIVERS:
+    if (
+        setting is None
+        or len(setting.classes) > WORST_CASE_CLASSES
+        or len(setting.r0.matrices.K.labels) > WORST_CASE_ORDER
+    ):
         return None
     if not (setting.is_isolated and setting.settles) or _reinfects_the_infected(setting):
         return None
     new = steps.transmission.new
     field = with_constant_totals(setting).field
-    for extreme in islice(_extremes(setting, new), _STATES):
+    for extreme in islice(_extremes(setting, new), WORST_CASE_STATES):
         with suppress(Undefined):
             found = _theorem(extreme, setting, new, field)
             if found:

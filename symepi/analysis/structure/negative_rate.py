@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
+from symepi.algebra.budget import NEGATIVE_RATE_DRAWS
 from symepi.algebra.point import rounded
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
@@ -22,7 +23,6 @@ from symepi.analysis.structure.system import System
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
-_DRAWS = 12
 _ROUNDING = Fraction(1, 10**40)
 
 
@@ -53,7 +53,7 @@ def _where_negative(derivative: RationalFunction, present: set[Symbol], system: 
         restricted = derivative.substitute(dict.fromkeys(variables - present, ZERO))
     except Undefined:
         return None
-    for digits, draw in product((1, 12), range(_DRAWS)):
+    for digits, draw in product((1, 12), range(NEGATIVE_RATE_DRAWS)):
         values = {x: rounded(scope.domain.sample(x, draw), digits) for x in (*parameters, *variables)}
         if scope.domain.contains(values) and (scope.fork(values).value(restricted) or 0) < -_ROUNDING:
             return {p.name: values[p] for p in parameters}

@@ -9,7 +9,7 @@ from itertools import combinations, islice, permutations
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import explained
+from symepi.algebra.budget import CONVENTION_CHOICES, NEGLECTED_RATES, PERMUTED_CLASSES, explained
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import total
 from symepi.analysis.results import Results
@@ -22,9 +22,6 @@ from symepi.readers.manuscript.paper import case_note
 
 _SIZE = re.compile(r"N(?:_\w+|\d)?")
 """The name of a parameter that is the size of a population."""
-_MOST_RATES = 8
-_MOST_CHOICES = 4
-_LARGEST_PERMUTED = 3
 
 
 def population_readings(results: Results, wording: Wording) -> Iterator[Reading]:
@@ -40,7 +37,7 @@ def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         formula = results.r0.formula
         names = set() if formula is None else {symbol.name for symbol in formula.free_symbols}
         parameters = [p.symbol.name for p in results.model.parameters]
-        lacking = [p for p in parameters if p in names - _names_in(wording)][:_MOST_RATES]
+        lacking = [p for p in parameters if p in names - _names_in(wording)][:NEGLECTED_RATES]
         for absent in [*([p] for p in lacking), *([lacking] if len(lacking) > 1 else [])]:
             values = dict.fromkeys(absent, "0")
             yield Reading(replace(wording, set=values), case_note(values))
@@ -54,7 +51,7 @@ def split_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         sources = []
         for x in split.infected:
             sources += [(x, term) for term in split.other[x] if _is_source(system, x, term)]
-        choices = [[source] for source in sources[:_MOST_CHOICES]]
+        choices = [[source] for source in sources[:CONVENTION_CHOICES]]
         if len(sources) > 1:
             choices.append(sources)
         for chosen in choices:
@@ -107,9 +104,9 @@ def order_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         if size < len(infected) or size == len(results.model.classes):
             return
         orders = []
-        for others in islice(combinations(uninfected, size - len(infected)), _MOST_CHOICES):
+        for others in islice(combinations(uninfected, size - len(infected)), CONVENTION_CHOICES):
             orders.append(tuple(x for x in pool if x in infected or x in others))
-        if orders and size <= _LARGEST_PERMUTED and "jacobian" not in left:
+        if orders and size <= PERMUTED_CLASSES and "jacobian" not in left:
             orders += list(permutations(orders[0]))[1:]
         for order in orders:
             yield Reading(replace(wording, says=f"{left}({', '.join(map(str, order))}) = {matrix}"))

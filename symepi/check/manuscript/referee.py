@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from symepi.algebra.budget import JUDGED_RESULTS
 from symepi.check.cases import Cases
 from symepi.check.findings import Finding, Judgement, Unread
 from symepi.check.manuscript.control import referee_control
@@ -20,7 +21,6 @@ from symepi.readers.manuscript.finding import search_manuscript
 from symepi.readers.manuscript.found import Found, Reading, Skipped, Unreadable
 from symepi.readers.manuscript.paper import Paper
 
-_MOST_RESULTS = 500
 _UNCHECKED = "It cannot be checked, since "
 
 
@@ -40,13 +40,13 @@ def referee(cases: Cases, path: Path) -> Outcome:
     search = search_manuscript(cases.model, path)
     found = _without_repeated_numbers(search.found)
     skipped = list(search.skipped)
-    for result in found[_MOST_RESULTS:][:1]:
-        skipped.append(Skipped(result.start, f"only the first {_MOST_RESULTS} results are judged"))
+    for result in found[JUDGED_RESULTS:][:1]:
+        skipped.append(Skipped(result.start, f"only the first {JUDGED_RESULTS} results are judged"))
 
     trial = Trial(cases, found)
     entries: list[Entry] = []
     # How a value of R0 is read depends on the paper's formulas.
-    for result in sorted(found[:_MOST_RESULTS], key=lambda result: result.form == "number"):
+    for result in sorted(found[:JUDGED_RESULTS], key=lambda result: result.form == "number"):
         try:
             entries.append(_entry(trial, result, entries))
         except Unreadable as why:

@@ -11,6 +11,7 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction, polynomial_in, product, total
 from symepi.algebra.solving.linear import Matrix, determinant, shifted
 from symepi.algebra.stability.quasi_polynomial import frequency_polynomial
+from symepi.analysis.disease_free.characteristic import factors_holding
 from symepi.analysis.endemic.equations import Face
 from symepi.check.comparison import along, branches_on, equations_of
 from symepi.check.sheet import Sheet
@@ -109,20 +110,11 @@ def characteristic_factors(
         forms = [polynomial]
         if len(block.labels) > 1 and polynomial.size <= _REFACTORED_TERMS and not marks:
             forms.append(refactored(polynomial, scope))
-        finest = max((_factors_in(form, x) for form in forms), key=len)
+        finest = max((factors_holding(form, x) for form in forms), key=len)
         found += [factor / factor.coefficients(x)[0] for factor in finest]
     if frequency is None:
         return found
     return [_on_axis(factor, x, list(marks), frequency) for factor in found]
-
-
-def _factors_in(polynomial: RationalFunction, x: Symbol) -> list[RationalFunction]:
-    """The irreducible factors that hold x, each as often as it divides."""
-    found = []
-    for factor, power in polynomial.factors()[1]:
-        if x in factor.symbols:
-            found += [factor] * power
-    return found
 
 
 def _on_axis(factor: RationalFunction, x: Symbol, marks: list[Symbol], power: int) -> RationalFunction:

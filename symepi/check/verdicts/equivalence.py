@@ -12,7 +12,7 @@ from itertools import islice, permutations
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import EQUIVALENT_CYCLES, TooLarge
+from symepi.algebra.budget import EQUIVALENCE_PARAMETERS, EQUIVALENCE_STARTS, EQUIVALENT_CYCLES, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import rounded
 from symepi.algebra.proofs.identities import is_identity
@@ -32,8 +32,6 @@ _NAMES = {2: "square", 3: "cube", 4: "fourth power"}
 _ROOTS = {2: "square root", 3: "cube root", 4: "fourth root"}
 _OFFSETS = [Fraction(direction, 2 * 4**n) for n in range(12) for direction in (1, -1)]
 _CLEAR = Fraction(1, 10**9)
-_MOVED = 3
-_STARTS = 8
 
 
 def relation(sheet: Sheet, formula: Expr) -> str | None:
@@ -65,7 +63,7 @@ def opposite_sides(sheet: Sheet, printed: RationalFunction, is_thorough: bool) -
     Unless it is thorough, the search starts from one point, and passes over values that make the formula negative.
     """
     r0 = sheet.function(R0)
-    for start in islice(search(sheet, (r0, printed), None), _STARTS if is_thorough else 1):
+    for start in islice(search(sheet, (r0, printed), None), EQUIVALENCE_STARTS if is_thorough else 1):
         for values in filter(sheet.case.allows, _near_threshold(sheet, start.values)):
             with suppress(Undefined):
                 point, true = sheet.point(values, 0), sheet.case.r0_at(values)
@@ -84,7 +82,7 @@ def _near_threshold(sheet: Sheet, values: Values) -> Iterator[Values]:
     movable = [
         p for p in dict.fromkeys([steps.parameter, *values]) if p in steps.r0.parameters - sheet.case.fixed.keys()
     ]
-    for p in movable[:_MOVED]:
+    for p in movable[:EQUIVALENCE_PARAMETERS]:
         others = {q: value for q, value in values.items() if q != p}
         roots = critical_roots(p, steps.r0, steps.r0.scope.fork(others)) or ()
         nonzero = [root for root in roots if root]

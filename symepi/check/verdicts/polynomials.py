@@ -14,6 +14,7 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import COMPARED_PRODUCTS
 from symepi.algebra.point import Point
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.identities import remainder
@@ -32,7 +33,6 @@ from symepi.model.claims import Polynomial, Printed
 Terms: TypeAlias = dict[Expr, RationalFunction]
 """The coefficient of each power of the variable, times a power of exp(-x tau)."""
 
-_PRODUCTS = 200
 _SAME = Fraction(1, 10**6)
 
 
@@ -84,7 +84,7 @@ class _Judge:
         else:
             factors = characteristic_factors(sheet, x, self.face, self.marks, self._frequency_power(), self.held)
         printed = self._terms(self.printed)
-        candidates = [self._terms(candidate) for candidate in islice(self._products(factors), _PRODUCTS)]
+        candidates = [self._terms(candidate) for candidate in islice(self._products(factors), COMPARED_PRODUCTS)]
         if self.claim.units and candidates:
             return self._numeric(printed, candidates)
         assessment = self._by_coefficients(printed, candidates) if candidates and self.degree else None
@@ -102,7 +102,7 @@ class _Judge:
     def _products(self, factors: Sequence[RationalFunction]) -> Iterator[RationalFunction]:
         """Of the printed degree."""
         for count in range(min(len(factors), self.degree), 0, -1):
-            for chosen in islice(combinations(factors, count), 50 * _PRODUCTS):
+            for chosen in islice(combinations(factors, count), 50 * COMPARED_PRODUCTS):
                 if sum(len(factor.coefficients(self.x)) - 1 for factor in chosen) == self.degree:
                     yield product(chosen)
 

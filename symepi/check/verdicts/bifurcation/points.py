@@ -12,7 +12,7 @@ from itertools import chain, islice
 
 from sympy import Symbol
 
-from symepi.algebra.budget import BIFURCATION_DRAWS, TooLarge
+from symepi.algebra.budget import BIFURCATION_DRAWS, CROSSED_PARAMETERS, TooLarge
 from symepi.algebra.domain import Values
 from symepi.algebra.point import approximate, rounded
 from symepi.algebra.proofs.identities import is_identity
@@ -36,7 +36,6 @@ from symepi.model.claims import BifurcationPoint
 _NAMES = {"bifurcation.hopf": "Hopf point", "bifurcation.fold": "fold"}
 _CLOSE = Fraction(1, 10**9)
 _STEP = Fraction(1, 10**6)
-_MOST_PARAMETERS = 30
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ def _number(case: Case, claim: BifurcationPoint, p: Symbol) -> Finding:
 
     # The list holds only simple Hopf points at which stability is lost, and the paper may move another parameter.
     others = [] if _is_named(case, claim) else [q for q in case.values if q != p and q not in case.fixed]
-    for q in [p, *others[:_MOST_PARAMETERS]]:
+    for q in [p, *others[:CROSSED_PARAMETERS]]:
         if _changes_across(case, claim, q):
             reason = f"The endemic states change as `{q}` passes this value, but no {name} in `{p}` was found there."
             return replace(

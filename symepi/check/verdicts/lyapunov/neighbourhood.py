@@ -14,7 +14,7 @@ from functools import cached_property
 
 from sympy import Add, Expr, Symbol
 
-from symepi.algebra.budget import LYAPUNOV_STATES
+from symepi.algebra.budget import LYAPUNOV_STATES, PUSHES_BELOW_THRESHOLD
 from symepi.algebra.domain import Values
 from symepi.algebra.point import Point, rounded
 from symepi.algebra.rational.function import RationalFunction
@@ -29,7 +29,6 @@ _SPREADS = (0.5, 0.1, 1.5, 0.01)
 _DECADES = 4
 _MARGIN = Fraction(11, 10)
 _JUST_BELOW = Fraction(95, 100)
-_PUSHES = 4
 _ROUNDING = Fraction(1, 10**20)
 
 
@@ -209,7 +208,7 @@ def _below_threshold(case: Case) -> Iterator[Values]:
     """Values with R0 < 1. A wrong weight often shows only near 1, so the bifurcation parameter also aims there."""
     p = case.steps.parameter
     for values in case.points():
-        for _ in range(_PUSHES):
+        for _ in range(PUSHES_BELOW_THRESHOLD):
             r0 = case.r0_at(values) if case.allows(values) else None
             if not r0:
                 break
