@@ -9,6 +9,7 @@ from symepi.algebra.budget import EXACT_CLASSES
 from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.signs import is_non_negative
+from symepi.algebra.rational.expressions import plus
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.structure.system import System
@@ -32,7 +33,7 @@ def boundary_derivatives(system: System) -> Boundary:
     lags = {symbol: lag for lag, symbol in system.lags.items()}
     derivatives, doubtful = {}, {}
     for x, terms in system.delayed_terms.items():
-        left = [term for term in terms if not system.vanishes(term, OrderedSet([x]))]
+        left = _left_without(x, terms, system)
         if len(left) > EXACT_CLASSES and all(term.direction > 0 and system.is_positive(term) for term in left):
             derivative = _long_inflow(left, x, system)
         else:
@@ -40,11 +41,34 @@ def boundary_derivatives(system: System) -> Boundary:
                 rates = [system.rate([term], {x: ZERO}) for term in left]
             except Undefined:
                 return Boundary({}, {}, undefined=x)
-            derivative = Add(*(show(rate, scope) for rate in rates))
-            if not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope):
+            derivative = plus(show(rate, scope) for rate in rates)
+            if _may_be_negative(rates, system):
                 doubtful[x] = rates
         derivatives[x] = derivative.xreplace(lags)
     return Boundary(derivatives, doubtful)
+
+
+def doubtful_classes(system: System) -> list[Symbol]:
+    """Those of `Boundary.doubtful`, without the formulas."""
+    doubtful = []
+    for x, terms in system.delayed_terms.items():
+        try:
+            rates = [system.rate([term], {x: ZERO}) for term in _left_without(x, terms, system)]
+        except Undefined:
+            return []
+        if _may_be_negative(rates, system):
+            doubtful.append(x)
+    return doubtful
+
+
+def _left_without(x: Symbol, terms: Sequence[Term], system: System) -> list[Term]:
+    return [term for term in terms if not system.vanishes(term, OrderedSet([x]))]
+
+
+def _may_be_negative(rates: Sequence[RationalFunction], system: System) -> bool:
+    """False if each rate, or their sum, is proved to be non-negative."""
+    scope = system.scope
+    return not all(is_non_negative(rate, scope) for rate in rates) and not is_non_negative(total(rates), scope)
 
 
 def _long_inflow(terms: Sequence[Term], x: Symbol, system: System) -> Expr:

@@ -15,6 +15,7 @@ from symepi.algebra.budget import COMPARED_RATES
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored
 from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.expressions import plus
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
 from symepi.algebra.scope import Scope
 from symepi.analysis.structure.conservation import conserved
@@ -105,7 +106,7 @@ def _population(system: System, equations: Field, bounds: Mapping[Symbol, Ration
     net = _net_coefficients(equations, scope)
     lags = {symbol: lag for lag, symbol in system.lags.items()}
     terms = [size * system.shape(shape) for shape, size in net.items()]
-    derivative = sympy.Add(*(show(term, scope) for term in terms)).xreplace(lags)
+    derivative = plus(show(term, scope) for term in terms).xreplace(lags)
     population = Population(classes, derivative)
     if all(is_non_negative(-term, scope) for term in terms):
         return replace(population, is_bounded=True)

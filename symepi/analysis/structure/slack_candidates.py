@@ -8,20 +8,20 @@ import sympy
 from sympy import Add, Expr, Symbol
 
 from symepi.algebra.proofs.signs import is_non_negative, sign
-from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.function import RationalFunction, total
 from symepi.analysis.r0.transmission import split_transmission
-from symepi.analysis.structure.boundary import boundary_derivatives
+from symepi.analysis.structure.boundary import doubtful_classes
 from symepi.analysis.structure.bounded_region import populations_of
 from symepi.analysis.structure.feasible_region import Slack
 from symepi.analysis.structure.flow_graph import flow_graph
 from symepi.analysis.structure.slack_equations import (
     can_fall_from_zero,
     derivative_along,
-    multiplied_out,
     slack_equations,
 )
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
+from symepi.model.terms import split
 
 
 class Remainder(NamedTuple):
@@ -34,6 +34,8 @@ class Remainder(NamedTuple):
 def as_remainder(formula: Expr, system: System) -> Remainder | None:
     """The formula as a positive multiple of a remainder, if it is one."""
     classes = [x for x in system.classes if formula.has(x)]
+    if not classes or _is_sum_of_gains(formula):
+        return None
     weights = {x: formula.diff(x) for x in classes}
     if any(weight.has(*classes) for weight in weights.values()):
         return None
@@ -54,10 +56,17 @@ def as_remainder(formula: Expr, system: System) -> Remainder | None:
     return Remainder(whole, Add(*(-weights[x] / scale * x for x in taken)))
 
 
+def _is_sum_of_gains(formula: Expr) -> bool:
+    """Whether it is built from symbols and positive numbers by sums and products alone, as S + q E is."""
+    if formula.is_Add or formula.is_Mul:
+        return all(map(_is_sum_of_gains, formula.args))
+    return bool(formula.is_Symbol or (formula.is_Rational and formula.p > 0))
+
+
 def suspected_remainders(system: System) -> list[Remainder]:
     """Those that the equations point to. A model that makes sense on the whole orthant has none."""
     populations = flow_graph(system).populations
-    doubtful = boundary_derivatives(system).doubtful
+    doubtful = doubtful_classes(system)
     found = [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, populations)]
     found += (each for each in _proportions(system, populations, doubtful) if _is_limit(each, system))
     found = list(dict.fromkeys(found))
@@ -81,11 +90,14 @@ def _eliminated_classes(system: System, doubtful: Collection[Symbol]) -> list[Re
 
     A factor that limits the births of an uninfected class is logistic growth, and no class.
     """
+    remainders = {x: list(_remainders_in(system, x)) for x in system.classes}
+    if not any(remainders.values()):
+        return []
     infected = _infected(system)
     found = []
     crowding = set()
     for x in system.classes:
-        for remainder, cofactor in _remainders_in(system, x):
+        for remainder, cofactor in remainders[x]:
             if remainder.whole in system.classes and remainder.parts.has(x):
                 found.append(remainder)
             elif x not in infected and cofactor.has(x):
@@ -111,13 +123,15 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
             if remainder:
                 yield remainder, product / factor
 
-    terms = Add.make_args(multiplied_out(right, system.classes, system.scope))
+    terms = split(right, system.classes, system.scope)
     for p in system.model.parameters:
-        group = [term for term in terms if term.has(p.symbol)]
-        if len(group) < 2 or len({term.as_coeff_Mul()[0] > 0 for term in group}) < 2:
+        group = [term for term in terms if p.symbol in term.size.symbols | system.shape(term.shape).symbols]
+        if len({term.direction for term in group}) < 2:
             continue
-        _, factors = RationalFunction.of(Add(*group)).numerator.factors()
+        _, factors = total(term.coefficient * system.shape(term.shape) for term in group).numerator.factors()
         for factor, _ in factors:
+            if factor.total_degree > 1 or factor.coefficient_sign:
+                continue
             formula = factor.to_sympy()
             remainder = as_remainder(formula, system) or as_remainder(-formula, system)
             if remainder and _is_plain_difference(remainder):
@@ -139,7 +153,7 @@ def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ..
             continue
         for population in populations:
             parts = [x for x in population if x != whole]
-            if len(parts) < 2:
+            if len(parts) < 2 or not births <= {term.shape for x in parts for term in system.terms[x]}:
                 continue
             remainder = Remainder(whole, Add(*parts))
             change = system.collected(derivative_along(whole - remainder.parts, equations))
