@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, wraps
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from sympy import Expr, S, Symbol
 
@@ -35,8 +35,7 @@ from symepi.analysis.endemic.sublinearity import Sublinearity
 from symepi.analysis.endemic.unstable_state import UnstableState
 from symepi.analysis.global_stability.attraction import Attraction
 from symepi.analysis.global_stability.setting import GlobalSetting
-from symepi.analysis.outbreak.eliminated import written_out_outbreak
-from symepi.analysis.outbreak.results import Outbreak, is_closed
+from symepi.analysis.outbreak.closed import is_closed
 from symepi.analysis.partial.theorems import PartialTheorems
 from symepi.analysis.r0.eliminated_hosts import transmission_in_region
 from symepi.analysis.r0.next_generation import next_generation_matrix
@@ -45,7 +44,6 @@ from symepi.analysis.r0.reproduction_number import ReproductionNumber, reproduct
 from symepi.analysis.r0.sensitivity import Sensitivity, sensitivity_indices
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.seasons.linearisation import linearisation
-from symepi.analysis.seasons.periodic_r0 import PeriodicR0
 from symepi.analysis.seasons.results import how_time_is_taken, periodic_indices, with_seasons
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.proof import Proof
@@ -64,6 +62,10 @@ from symepi.analysis.structure.system import System
 from symepi.analysis.structure.zero_values import specialised
 from symepi.diagnostics import AnalysisError, Diagnostic, listing
 from symepi.model.model import Model
+
+if TYPE_CHECKING:  # these need NumPy, which most analyses do not
+    from symepi.analysis.outbreak.results import Outbreak
+    from symepi.analysis.seasons.periodic_r0 import PeriodicR0
 
 T = TypeVar("T")
 D = TypeVar("D", bound="Derivation")
@@ -203,10 +205,12 @@ class Derivation:
         return disease_free_state(self.system, self.transmission)
 
     @_step
-    def seasons(self) -> PeriodicR0 | None:
+    def seasons(self) -> "PeriodicR0 | None":
         """The linearisation along the disease-free solution. None unless the rates are periodic."""
         if not self.model.is_periodic:
             return None
+        from symepi.analysis.seasons.periodic_r0 import PeriodicR0
+
         return PeriodicR0(linearisation(self.system, self.transmission, self.free), self.free)
 
     @_step
@@ -217,12 +221,16 @@ class Derivation:
         return with_seasons(constant, self.seasons) if self.seasons else constant
 
     @_step
-    def outbreak(self) -> Outbreak | None:
+    def outbreak(self) -> "Outbreak | None":
         """The final sizes and the peak. None if susceptibles are renewed, or if there is no R0."""
         with suppress(AnalysisError):
             if self.system.region.slacks:
+                from symepi.analysis.outbreak.eliminated import written_out_outbreak
+
                 return written_out_outbreak(self)
             if is_closed(self.graph, self.transmission):
+                from symepi.analysis.outbreak.results import Outbreak
+
                 return Outbreak(self.graph, self.transmission, self.r0)
         return None
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Symbol
 
@@ -18,7 +18,6 @@ from symepi.analysis.disease_free.conditions import WrittenFactor, written_facto
 from symepi.analysis.endemic.points import EndemicPoints
 from symepi.analysis.endemic.results import Endemic
 from symepi.analysis.global_stability.lyapunov_function import Lyapunov
-from symepi.analysis.outbreak.results import Outbreak
 from symepi.analysis.r0.critical_values import CriticalValue, critical_value
 from symepi.analysis.r0.mean_times import with_short_r0
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
@@ -30,6 +29,9 @@ from symepi.diagnostics import AnalysisError
 from symepi.display import Mathematics, shown
 from symepi.model.model import Model
 from symepi.pickles import as_call
+
+if TYPE_CHECKING:
+    from symepi.analysis.outbreak.results import Outbreak
 
 SECTIONS = (
     "checks",
@@ -229,7 +231,7 @@ class Results(Mathematics):
         return self.derivation.delay
 
     @property
-    def outbreak(self) -> Outbreak | None:
+    def outbreak(self) -> "Outbreak | None":
         """None if susceptibles are renewed."""
         return self.derivation.outbreak
 

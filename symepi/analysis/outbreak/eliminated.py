@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import sympy
 
-from symepi.analysis.outbreak.results import Outbreak, is_closed
+from symepi.analysis.outbreak.closed import is_closed
+from symepi.analysis.outbreak.results import Outbreak
 from symepi.model.model import Scenario
 
 if TYPE_CHECKING:

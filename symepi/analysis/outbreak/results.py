@@ -12,7 +12,6 @@ import sympy
 from sympy import Expr, Symbol
 
 from symepi.algebra.budget import OUTBREAK_CLASSES, TooLarge
-from symepi.algebra.graphs import reachable
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.scope import Scope
@@ -22,16 +21,6 @@ from symepi.analysis.r0.initial import initial_state
 from symepi.analysis.r0.reproduction_number import ReproductionNumber
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.flow_graph import FlowGraph
-
-
-def is_closed(graph: FlowGraph, transmission: Transmission) -> bool:
-    """Whether no flow leads to a susceptible class from outside, or from an infected class."""
-    sources: dict[Symbol | None, list[Symbol | None]] = {}
-    for source, target in graph.amounts:
-        if target is not None:
-            sources.setdefault(target, []).append(source)
-    upstream = reachable(sources, transmission.hosts)
-    return bool(upstream) and upstream.isdisjoint([None, *transmission.infected])
 
 
 class Relation(NamedTuple):

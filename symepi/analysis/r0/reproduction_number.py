@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import gcd
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import sympy
 from sympy import Expr, Symbol
@@ -31,15 +31,17 @@ from symepi.algebra.stability.spectrum import characteristic, without_zero_roots
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
 from symepi.analysis.disease_free.state import DiseaseFreeState
-from symepi.analysis.r0.initial import initial_number, initial_state
 from symepi.analysis.r0.next_generation import NextGeneration
 from symepi.analysis.r0.routes import Route, transmission_routes
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.r0.written_matrices import WrittenMatrix, infection_shares
-from symepi.analysis.seasons.periodic_r0 import NotFound, PeriodicR0
+from symepi.analysis.seasons.not_found import NotFound
 from symepi.analysis.structure.system import State, System
 from symepi.display import Mathematics
 from symepi.model.model import Model
+
+if TYPE_CHECKING:
+    from symepi.analysis.seasons.periodic_r0 import PeriodicR0
 
 _NOTABLE = 0.05
 """The relative difference at which the number at the initial state is shown beside R0."""
@@ -89,7 +91,7 @@ class ReproductionNumber(Mathematics):
     scope: Scope
     warnings: tuple[str, ...]
     _origin: tuple[System, Transmission, DiseaseFreeState]
-    periodic: PeriodicR0 | None = None
+    periodic: "PeriodicR0 | None" = None
     """With periodic rates, R0 is theirs. The matrices are then those for constant rates."""
     averaged: "ReproductionNumber | None" = None
     """That of the time-averaged model, where the periodic R0 may differ from it."""
@@ -136,6 +138,10 @@ class ReproductionNumber(Mathematics):
     @cached_property
     def initial(self) -> float | None:
         """The reproduction number with the people of the initial state; None without one."""
+        if not self.model.initial:
+            return None
+        from symepi.analysis.r0.initial import initial_number, initial_state
+
         system, transmission, _ = self._origin
         if self.periodic is None or not self.is_floquet:
             return initial_number(system, transmission, self.matrices.active, self.scope)

@@ -25,6 +25,7 @@ from symepi.algebra.numeric.floquet import (
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.seasons.linearisation import Entries, Linearisation
+from symepi.analysis.seasons.not_found import NotFound
 from symepi.analysis.structure.conservation import conserved
 from symepi.model.seasons import common_period
 
@@ -36,10 +37,6 @@ _AGREEMENT = 1e-8
 """Between R0 with some number of steps, and with twice as many."""
 _NEUTRAL = 1e-7
 """A Floquet multiplier within this of 1 decides nothing."""
-
-
-class NotFound(Exception):
-    """The argument says why there is no periodic R0 at these values."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import log
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Symbol
@@ -12,8 +13,11 @@ from sympy import Symbol
 from symepi.algebra.point import Point
 from symepi.analysis.r0.reproduction_number import Cycle, ReproductionNumber
 from symepi.analysis.r0.sensitivity import Index, Sensitivity
-from symepi.analysis.seasons.periodic_r0 import NotFound, PeriodicR0
+from symepi.analysis.seasons.not_found import NotFound
 from symepi.model.model import Model
+
+if TYPE_CHECKING:
+    from symepi.analysis.seasons.periodic_r0 import PeriodicR0
 
 _STEP = Fraction(1, 10**4)
 
@@ -29,7 +33,7 @@ def how_time_is_taken(model: Model) -> str:
     )
 
 
-def with_seasons(constant: ReproductionNumber, periodic: PeriodicR0) -> ReproductionNumber:
+def with_seasons(constant: ReproductionNumber, periodic: "PeriodicR0") -> ReproductionNumber:
     """The periodic R0. It keeps the formula of the one for constant rates only where that is proved to be the same."""
     if periodic.linear.means_decide_r0:
         return replace(constant, periodic=periodic)

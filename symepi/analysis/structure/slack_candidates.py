@@ -124,8 +124,9 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
                 yield remainder, product / factor
 
     terms = split(right, system.classes, system.scope)
+    symbols = {term: term.size.symbols | system.shape(term.shape).symbols for term in terms}
     for p in system.model.parameters:
-        group = [term for term in terms if p.symbol in term.size.symbols | system.shape(term.shape).symbols]
+        group = [term for term in terms if p.symbol in symbols[term]]
         if len({term.direction for term in group}) < 2:
             continue
         _, factors = total(term.coefficient * system.shape(term.shape) for term in group).numerator.factors()

@@ -104,8 +104,11 @@ def _with_slacks(right: Expr, own: Symbol, slacks: Sequence[Slack], scope: Scope
 def _gathered(right: Expr, pieces: Sequence[Expr]) -> Expr:
     """The sum, in which a piece b V joins a term -(1 - s) b V to give s b V."""
     for piece in pieces:
+        earlier = Add.make_args(right)
         right += piece
-        for term in Add.make_args(right - piece):
+        for term in earlier:
+            if not term.has(Add) and not piece.has(Add):
+                continue
             share = -term / piece
             if share.is_Add and not (1 - share).is_Add:
                 right += (1 - share) * piece - piece - term
