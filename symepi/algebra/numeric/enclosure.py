@@ -7,6 +7,7 @@ Source: Krawczyk (1969), Computing 4, 187-201; Moore (1977), SIAM J. Numer. Anal
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,8 +16,7 @@ from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import ComplexResult, to_rational
 from sympy import Expr, Symbol
 
-from symepi.algebra.rational.expressions import plus
-from symepi.algebra.rational.function import RationalFunction
+from symepi.algebra.rational.expressions import plus, times
 
 Box: TypeAlias = dict[Expr, Any]
 """An interval for each unknown."""
@@ -60,9 +60,14 @@ def enclosed_solution(equations: Sequence[Expr], near: Mapping[Symbol, Fraction]
 
 
 def _gradient(equation: Expr, unknowns: Sequence[Symbol]) -> list[Expr]:
-    """Term by term, and as rational functions, which is many times as quick as SymPy's `diff`."""
-    terms = [RationalFunction.of(term) for term in sympy.Add.make_args(equation)]
-    return [plus(term.derivative(x).to_sympy() for term in terms) for x in unknowns]
+    """Term by term, since the equations at other values differ only in their numbers."""
+    terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(equation)]
+    return [plus(times([number, _derivative(shape, x)]) for number, shape in terms) for x in unknowns]
+
+
+@lru_cache(maxsize=4096)
+def _derivative(shape: Expr, x: Symbol) -> Expr:
+    return shape.diff(x) if shape.has(x) else sympy.S.Zero
 
 
 def _values(formulas: Sequence[Expr], box: Box) -> list[Any]:

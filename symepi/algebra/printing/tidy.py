@@ -49,6 +49,8 @@ def _reads_better(new: RationalFunction, old: RationalFunction, scope: Scope) ->
 
 def refactored(function: RationalFunction, scope: Scope) -> RationalFunction:
     """The function expanded, so that everything cancels that can, and then folded. Thresholds and numbers stay."""
+    if function.numerator.size > _REFACTORED_TERMS:
+        return function
     numbers = {name for name, value in scope.definitions.items() if not value.generators}
     with suppress(TooLarge):
         if _expanded_terms(function, scope, scope.lengths) <= _REFACTORED_TERMS:
@@ -74,7 +76,10 @@ def _expanded_terms(function: RationalFunction, scope: Scope, known: dict[Expr, 
 
 def shortest(forms: Iterable[RationalFunction], scope: Scope) -> RationalFunction:
     """Of equal functions, the one that takes the fewest symbols, with an abbreviation counted as one."""
-    return min(forms, key=lambda form: weight(form, scope, written_out=False))
+    distinct = list(dict.fromkeys(forms))
+    if len(distinct) == 1:
+        return distinct[0]
+    return min(distinct, key=lambda form: weight(form, scope, written_out=False))
 
 
 def name_factors(

@@ -293,6 +293,10 @@ class RationalFunction:
                 numbers[self.ring.index[generator]] = image._top.leading_coefficient()
         if not numbers:
             return self
+        if numbers.keys() >= set(self._positions):  # one evaluation is much quicker than a substitution for each
+            point = [numbers.get(i, NOUGHT) for i in range(self.ring.context.nvars())]
+            below = self._bottom(*point)
+            return self._lift(self.ring.one * (self._top(*point) / below)) if below else self
         bottom = self._bottom.subs(numbers)
         return self if bottom.is_zero() else self._quotient(self._top.subs(numbers), bottom)
 

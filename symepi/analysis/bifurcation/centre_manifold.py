@@ -8,6 +8,7 @@ R0 < 1 if a > 0, and where R0 > 1 if a < 0.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from sympy import Symbol
 
@@ -18,6 +19,7 @@ from symepi.algebra.solving.linear import CONSTANT, Matrix, Row, eliminate
 from symepi.analysis.endemic.equations import EquilibriumEquations
 from symepi.analysis.structure.system import State
 from symepi.diagnostics import AnalysisError
+from symepi.model.terms import Shape
 
 
 @dataclass(frozen=True)
@@ -113,12 +115,20 @@ def centre(
     right |= {x: scope.fresh(f"w_{x}") for x, response in responses.items() if response}
 
     def along_w(function: RationalFunction) -> RationalFunction:
-        return total(function.derivative(x) * scope.variable(right[x]) for x in right if x in function.symbols)
+        """The sum of w_i df/dx_i. The quotient rule is used on the whole sum, so that it is cancelled once."""
+        if function.is_polynomial:
+            return total(function.derivative(x) * scope.variable(right[x]) for x in right if x in function.symbols)
+        bottom = function.denominator
+        return (along_w(function.numerator) - function * along_w(bottom)) / bottom
+
+    @cache
+    def bend(shape: Shape) -> RationalFunction:
+        """The second derivative along w, at the state. Most shapes occur in several equations."""
+        return along_w(along_w(system.shape(shape))).substitute(point)
 
     def curvature(k: Symbol) -> RationalFunction:
         """The sum of w_i w_j d^2 f_k / dx_i dx_j."""
-        second = ((term, along_w(along_w(system.shape(term.shape)))) for term in system.terms[k])
-        return total(put(term.coefficient * bend.substitute(point)) for term, bend in second if bend)
+        return total(put(term.coefficient * bend(term.shape)) for term in system.terms[k] if bend(term.shape))
 
     def response(k: Symbol, p: Symbol) -> RationalFunction:
         """The sum of w_j d^2 f_k / dx_j dp."""
