@@ -35,7 +35,7 @@ class SolvedParameters:
         """The points, each made an equilibrium. The solved parameters are NaN where they are not all positive."""
         batch = self._with_totals(batch).including(dict.fromkeys(self.solved, np.zeros(batch.size)))
         slopes = np.stack([self.columns(self.slopes[p], batch) for p in self.solved], axis=2)
-        values = _solutions(slopes, -self.columns(self.rates, batch))
+        values = solutions(slopes, -self.columns(self.rates, batch))
         values[~(values > 0).all(axis=1)] = np.nan
         return batch.including(dict(zip(self.solved, values.T, strict=True)))
 
@@ -107,7 +107,7 @@ def _best_choice(equations: SolvedParameters) -> tuple[Symbol, ...]:
         choice = _independent([linear[n] for n in random.permutation(len(linear))], slopes, factors)
         if len(choice) < len(equations.rates):
             continue
-        steps = _solutions(np.stack([slopes[p] for p in choice], axis=2), rates)
+        steps = solutions(np.stack([slopes[p] for p in choice], axis=2), rates)
         positive = (np.transpose([columns[p] for p in choice]) > steps).all(axis=1).sum()
         if positive > most:
             best, most = choice, positive
@@ -131,7 +131,7 @@ def _independent(
     return tuple(chosen)
 
 
-def _solutions(matrices: Array, rights: Array) -> Array:
+def solutions(matrices: Array, rights: Array) -> Array:
     """That of each linear system; NaN for one that is singular or not finite."""
     found = np.full(rights.shape, np.nan)
     is_regular = np.isfinite(np.linalg.slogdet(np.nan_to_num(matrices))[1])

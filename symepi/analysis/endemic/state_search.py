@@ -18,9 +18,10 @@ from symepi.algebra.domain import Values
 from symepi.algebra.numeric.floats import Array, Batch, spectral_radii
 from symepi.algebra.numeric.parameter_search import candidates
 from symepi.algebra.point import rounded
+from symepi.algebra.rational.function import ZERO
 from symepi.algebra.solving.linear import Matrix
 from symepi.algebra.undefined import Undefined
-from symepi.analysis.endemic.solved_parameters import SolvedParameters, solved_parameters
+from symepi.analysis.endemic.solved_parameters import SolvedParameters, solutions, solved_parameters
 from symepi.analysis.statements.example_search import ExampleSearch
 from symepi.analysis.statements.search_scores import above_threshold, least_damping
 from symepi.diagnostics import AnalysisError
@@ -74,18 +75,22 @@ def instability(equations: SolvedParameters, points: Batch) -> Array:
 def wrong_index(equations: SolvedParameters, points: Batch) -> Array:
     """Positive where det(-J) is negative, with the conserved totals held fixed.
 
-    Each class is measured by its size, and each equation by its largest entry. The determinant also vanishes at
-    R0 = 1, so it is divided by 1 - 1/R0.
+    The determinant itself is small wherever time scales differ. So the score is the inverse of the state's elasticity
+    by the bifurcation parameter, which passes through 0 at a fold. The divisor 1 - 1/R0 removes its zero at R0 = 1.
     """
-    steady = equations.search.steady
+    search = equations.search
     rows = dict(equations.jacobian.rows)
-    for x, law in steady.laws.items():
+    for x, law in search.steady.laws.items():
         rows[x] = {y: -weight for y, weight in law.items()}
     sizes = np.transpose([points.columns[x] for x in rows])
     matrices = -points.matrices(Matrix(rows)) * sizes[:, None, :]
-    determinants = np.linalg.det(matrices / abs(matrices).max(axis=2, keepdims=True))
-    radius = spectral_radii(points.matrices(equations.search.r0.matrices.K))
-    return np.asarray(-np.tanh(determinants / (1 - 1 / radius)))
+
+    p = search.parameter if search.parameter in equations.slopes else equations.solved[0]
+    pushes = np.transpose([points(equations.slopes[p].get(x, ZERO)) * points.columns[p] for x in rows])
+    elasticity = abs(solutions(matrices, pushes)).max(axis=1)
+    radius = spectral_radii(points.matrices(search.r0.matrices.K))
+    index = np.linalg.slogdet(matrices)[0]
+    return np.asarray(-np.tanh(index / elasticity / (1 - 1 / radius)))
 
 
 def _completed(equations: SolvedParameters, found: Values) -> Mapping[Symbol, float]:

@@ -40,7 +40,7 @@ def test_an_unstable_state_without_an_endemic_polynomial(name):
 
 def test_a_determinant_of_the_wrong_sign_leads_to_three_states():
     results = published("malaria_logistic")
-    found = spectra(results, results.endemic.unique_above_threshold.counterexample)
+    found = spectra(results, counted_states.by_state(results.derivation).values)
     assert sorted(np.sign(np.prod(-eigenvalues).real) for eigenvalues in found) == [-1, 1, 1]
 
 
