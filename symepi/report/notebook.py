@@ -24,6 +24,8 @@ _GROUPS: dict[type, str] = {DiseaseFree: "dfe", Endemic: "endemic", Sensitivity:
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure that a notebook shows when it is the value of a cell."""
+
     svg: str = field(repr=False)
 
     def _repr_svg_(self) -> str:
@@ -41,7 +43,8 @@ def latex(value: Any) -> str | None:
         notation = LatexNotation(value, {}, float("inf"))
         rows = [(rf"\frac{{d{notation(x)}}}{{dt}}", notation(right)) for x, right in value.written.items()]
         return _aligned([*rows, *((notation(name), notation(formula)) for name, formula in value.definitions.items())])
-    results, group = value if isinstance(value, Results) else Results(value.model), _GROUPS.get(type(value), "")
+    results = value if isinstance(value, Results) else Results(value.model)
+    group = _GROUPS.get(type(value), "")
     try:
         with explained():
             return _result(results, group)
@@ -50,6 +53,7 @@ def latex(value: Any) -> str | None:
 
 
 def html(value: Results | Review) -> str | None:
+    """The summary of the results, or the verdicts on the claims. None leaves it to the plain text."""
     from symepi.report.html.conversion import Converter
     from symepi.report.latex.document import Document
     from symepi.report.latex.environment import render
@@ -67,36 +71,43 @@ def html(value: Results | Review) -> str | None:
 
 
 def svg(trajectory: Any) -> str:
+    """The picture of one time course."""
     from symepi.report.figures import courses, style
 
     return style.rendered(partial(courses.course, trajectory=trajectory), "svg").decode()
 
 
 def family_svg(family: Any) -> str:
+    """The picture of several time courses."""
     from symepi.report.figures import courses, style
 
     return style.rendered(partial(courses.family, family=family), "svg").decode()
 
 
 def fit_svg(fit: Any) -> str:
+    """The picture of the data beside the fitted curves."""
     from symepi.report.figures import fitting, style
 
     return style.rendered(partial(fitting.data_and_curves, fit=fit), "svg").decode()
 
 
 def _result(results: Results, group: str) -> str | None:
-    scope, spellings = results.scope_of([group or "r0"]), report_spellings(results, with_bifurcation=False)
+    """The formulas of a group, or of R0 if none is named, and then the abbreviations that they use."""
+    scope = results.scope_of([group or "r0"])
+    spellings = report_spellings(results, with_bifurcation=False)
     notation = LatexNotation(results.model, spellings, float("inf"))
-    found = [
-        (left, f)
-        for left, f in sides(results, Typesetter(results.model, scope, spellings), group).values()
-        if f is not None
-    ]
+    members = sides(results, Typesetter(results.model, scope, spellings), group)
+    found = [(left, formula) for left, formula in members.values() if formula is not None]
     used = definitions_for([formula for _, formula in found], scope, keep=scope.thresholds)
+
     rows = [(left, notation(formula)) for left, formula in found]
     if not group and results.r0.value is not None:
-        rows.append(("" if rows else notation(results.r0.symbol), number(results.r0.value)))
-    return _aligned([*rows, *((notation(name), notation(formula)) for name, formula in used.items())]) if rows else None
+        left = "" if rows else notation(results.r0.symbol)
+        rows.append((left, number(results.r0.value)))
+    if not rows:
+        return None
+    rows += [(notation(name), notation(formula)) for name, formula in used.items()]
+    return _aligned(rows)
 
 
 def _aligned(rows: list[tuple[str, str]]) -> str:

@@ -23,28 +23,50 @@ _Cell: TypeAlias = float | str | None
 def sweep_text(sweep: Sweep, model: Model, format: str) -> str:
     """But for JSON, there is a line for each equilibrium, or for each point if only R0 was asked for."""
     if format == "json":
-        return (
-            json.dumps({"rows": [_data(row, sweep) for row in sweep.rows], "warnings": sweep.warnings}, indent=2) + "\n"
-        )
-    parameters, classes = list(sweep.rows[0].values), [x.name for x in model.classes] if sweep.has_equilibria else []
-    words = ["equilibrium", "stability"] if sweep.has_equilibria else []
-    r0 = "R0_ngm" if "R0" in model.names else "R0"
-    header, lines = [*parameters, r0, *words, *classes], [line for row in sweep.rows for line in _lines(row, classes)]
-    if format == "csv":
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([header, *(_plain(line, 12) for line in lines)])
-        return text.getvalue()
+        data = {"rows": [_data(row, sweep) for row in sweep.rows], "warnings": sweep.warnings}
+        return json.dumps(data, indent=2) + "\n"
+    parameters = list(sweep.rows[0].values)
+    words, classes = [], []
+    if sweep.has_equilibria:
+        words = ["equilibrium", "stability"]
+        classes = [x.name for x in model.classes]
+    lines: list[list[_Cell]] = []
+    for row in sweep.rows:
+        lines += _lines(row, classes)
+
     if format == "tex":
-        spellings = model_spellings(model)
-        before, after = ([f"${spellings[name]}$" for name in names] for names in (parameters, classes))
-        body = ([cell if isinstance(cell, str) else f"${number(cell)}$" for cell in line] for line in lines)
-        head, *rest = (" & ".join(line) + r" \\" for line in ([*before, r"$\mathcal{R}_0$", *words, *after], *body))
-        opening = rf"\begin{{tabular}}{{{'l' * len(header)}}}"
-        return "\n".join([opening, r"\hline", head, r"\hline", *rest, r"\hline", r"\end{tabular}", ""])
-    return "".join(f"{line[2:]}\n" for line in aligned([header, *(_plain(line, 6) for line in lines)]))
+        symbols = {name: f"${spelling}$" for name, spelling in model_spellings(model).items()}
+        before = [symbols[name] for name in parameters]
+        after = [symbols[name] for name in classes]
+        return _tabular([*before, r"$\mathcal{R}_0$", *words, *after], lines)
+    r0 = "R0_ngm" if "R0" in model.names else "R0"
+    header = [*parameters, r0, *words, *classes]
+    if format == "csv":
+        return _csv(header, lines)
+    rows = [_plain(line, digits=6) for line in lines]
+    return "".join(f"{line[2:]}\n" for line in aligned([header, *rows]))
+
+
+def _csv(header: list[str], lines: list[list[_Cell]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(_plain(line, digits=12) for line in lines)
+    return text.getvalue()
+
+
+def _tabular(header: list[str], lines: list[list[_Cell]]) -> str:
+    columns = "l" * len(header)
+    rows = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", " & ".join(header) + r" \\", r"\hline"]
+    for line in lines:
+        cells = [cell if isinstance(cell, str) else f"${number(cell)}$" for cell in line]
+        rows.append(" & ".join(cells) + r" \\")
+    rows += [r"\hline", r"\end{tabular}"]
+    return "\n".join(rows) + "\n"
 
 
 def uncertainty_text(found: "Uncertainty") -> str:
+    """The spread of R0, and how much of it each parameter accounts for."""
     low, median, high = found.quantiles
     rows = (
         [name, "{:.4g} to {:.4g}".format(*x.range), f"{x.prcc:+.2f}", f"{x.first_order:.3f}", f"{x.total_order:.3f}"]
@@ -67,6 +89,7 @@ def _data(row: SweepRow, sweep: Sweep) -> dict[str, Any]:
 
 
 def _lines(row: SweepRow, classes: list[str]) -> Iterator[list[_Cell]]:
+    """One for each equilibrium of the row. Without any, one line whose cells after R0 are empty."""
     start: list[_Cell] = [*row.values.values(), row.r0]
     states = [("disease-free", row.dfe.stable, row.dfe.values)] if row.dfe else []
     states += [("endemic", point.stable, point.values) for point in row.endemic or ()]
@@ -77,4 +100,10 @@ def _lines(row: SweepRow, classes: list[str]) -> Iterator[list[_Cell]]:
 
 
 def _plain(line: list[_Cell], digits: int) -> list[str]:
-    return ["" if cell is None else cell if isinstance(cell, str) else f"{cell:.{digits}g}" for cell in line]
+    cells = []
+    for cell in line:
+        if cell is None or isinstance(cell, str):
+            cells.append(cell or "")
+        else:
+            cells.append(f"{cell:.{digits}g}")
+    return cells

@@ -1,6 +1,6 @@
 """Formulas in terms of the model's own totals, such as N, where those divide."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import sympy
@@ -17,6 +17,7 @@ _MOST_CHOICES = 8
 
 
 def named_totals(model: Model) -> dict[Expr, Symbol]:
+    """Each sum of classes that the model defines, such as S + I + R, with its name."""
     sums = ((value, name) for name, value in model.resolved_definitions.items() if value.is_Add)
     return {value: name for value, name in sums if set(value.args) <= set(model.classes)}
 
@@ -71,6 +72,14 @@ def shown_with_totals(function: RationalFunction, totals: Mapping[Expr, Symbol],
                 changed = function.replace(x, RationalFunction.of(name - whole + x))
                 below = changed.denominator.coefficients(name)
                 if not any(below[1:]):
-                    parts = enumerate(reversed(changed.numerator.coefficients(name)), 1 - len(below))
-                    forms.append(sympy.Add(*(show(part / below[0], scope) * name**n for n, part in parts)))
+                    forms.append(_by_powers(changed.numerator, below, name, scope))
     return min(forms, key=length)
+
+
+def _by_powers(above: RationalFunction, below: Sequence[RationalFunction], name: Symbol, scope: Scope) -> Expr:
+    """A polynomial in N over c N^k, as a sum of powers of N. `below` holds c, and then k zeros."""
+    lowest = 1 - len(below)
+    terms = []
+    for power, coefficient in enumerate(reversed(above.coefficients(name)), lowest):
+        terms.append(show(coefficient / below[0], scope) * name**power)
+    return sympy.Add(*terms)

@@ -67,19 +67,22 @@ def presented(
     state: Mapping[Symbol, RationalFunction],
     scope: Scope,
 ) -> Lyapunov:
+    """The candidate's certificate as formulas to print, with each sum of classes written out."""
     lyapunov, reduction = candidate.lyapunov, candidate.reduction
     sums = {name: population.total for name, population in reduction.sums.items()}
     parts = tuple(_part(x, part, lyapunov, sums, scope) for x, part in lyapunov.parts.items())
-    brackets = tuple(
-        Summed(show(s.size, scope), _bracket(s, lyapunov, scope).xreplace(sums)) for s in lyapunov.summands
-    )
+    brackets = []
+    for summand in lyapunov.summands:
+        brackets.append(Summed(show(summand.size, scope), _bracket(summand, lyapunov, scope).xreplace(sums)))
     terms = tuple(Summed(size, _written_out(factor)) for size, factor in brackets)
+    function = derivative = None
+    if parts:
+        function = _written_out(sympy.Add(*(weight * factor for weight, factor in parts)))
+        derivative = sympy.Add(*(sympy.Mul(-1, *term, evaluate=term.coefficient != 1) for term in terms))
     return Lyapunov(
         method=candidate.method,
-        function=_written_out(sympy.Add(*(weight * factor for weight, factor in parts))) if parts else None,
-        derivative=sympy.Add(*(sympy.Mul(-1, *term, evaluate=term.coefficient != 1) for term in terms))
-        if parts
-        else None,
+        function=function,
+        derivative=derivative,
         terms=terms,
         state={x.name: show(value, scope) for x, value in state.items()},
         positive=tuple(x.name for x, part in lyapunov.parts.items() if part.kind == "volterra"),
@@ -88,13 +91,14 @@ def presented(
         dropped=tuple(x.name for x in reduction.dropped if candidate.method != "perron"),
         conditions=tuple(show(condition, scope) for condition in conditions),
         parts=parts,
-        brackets=brackets,
+        brackets=tuple(brackets),
         proofs=proofs,
         candidate=candidate,
     )
 
 
 def _part(x: Symbol, part: Part, lyapunov: LyapunovCertificate, sums: Mapping[Symbol, Expr], scope: Scope) -> Summed:
+    """The summand of the function for one class: w x* g(x/x*), w x, or w (x - x*)^2/2."""
     star, variable = show(lyapunov.state[x], scope), sums.get(x, x)
     if part.kind == "volterra":
         return Summed(show(part.weight * lyapunov.state[x], scope), Volterra(variable / star))
@@ -104,6 +108,8 @@ def _part(x: Symbol, part: Part, lyapunov: LyapunovCertificate, sums: Mapping[Sy
 
 
 def _bracket(summand: Summand, lyapunov: LyapunovCertificate, scope: Scope) -> Expr:
+    """The factor of a term of the derivative whose form shows that it is not negative."""
+
     def g(powers: Powers) -> Expr:
         return Volterra(show(lyapunov.ratio(powers), scope))
 
@@ -121,4 +127,5 @@ def _bracket(summand: Summand, lyapunov: LyapunovCertificate, scope: Scope) -> E
 
 
 def _written_out(formula: Expr) -> Expr:
+    """With m - 1 - ln m in place of each g(m)."""
     return formula.replace(Volterra, lambda m: m - 1 - sympy.log(m, evaluate=False))

@@ -26,6 +26,8 @@ from symepi.model.terms import NO_CLASS, linear_shape
 
 @dataclass(frozen=True)
 class GlobalSetting:
+    """Where solutions go in the long run: which totals converge, and whether solutions are bounded and persist."""
+
     system: System
     graph: FlowGraph
     free: DiseaseFreeState
@@ -35,18 +37,22 @@ class GlobalSetting:
 
     @cached_property
     def classes(self) -> tuple[Symbol, ...]:
+        """Without the counters, on which nothing depends."""
         return tuple(x for x in self.system.classes if x not in self.system.counters)
 
     @property
     def infected(self) -> tuple[Symbol, ...]:
+        """The classes of the matrices F and V."""
         return self.r0.matrices.active
 
     @property
     def scope(self) -> Scope:
+        """That of R0, so that a condition can be stated in terms of it."""
         return self.r0.scope
 
     @cached_property
     def populations(self) -> tuple[Population, ...]:
+        """The groups of classes that flows connect, without the counters."""
         groups = (tuple(x for x in group if x in self.classes) for group in self.graph.populations)
         return populations_of(self.system, self.system.terms, [group for group in groups if group])
 

@@ -107,14 +107,19 @@ class _Canvas:
         self._rectangles = [(centre, _BOX) for centre in boxes.values()]
 
     def link(self, source: Symbol, target: Symbol, has_return: bool) -> tuple[int, list[complex]]:
+        """Draw an arrow with the bend that best avoids boxes and other arrows. It gives that bend, and the curve."""
         a, b = self._boxes[source], self._boxes[target]
-        others = [(centre, _BOX * 1.3) for centre in self._boxes.values() if centre not in (a, b)]
+        others = [centre for centre in self._boxes.values() if centre not in (a, b)]
 
         def cost(bend: int) -> float:
-            inner = [p for p in curve_between(a, b, bend) if not _inside(p, a, _BOX) and not _inside(p, b, _BOX)]
-            hits = sum(_inside(p, *box) for p in inner for box in others)
-            near = sum(any(abs(p - q) < 0.15 for q in self._ink) for p in inner)
-            return 10 * hits + near + abs(bend) / 30 + (5 if has_return and bend <= 0 else 0)
+            hits = near = 0
+            for point in curve_between(a, b, bend):
+                if is_inside(point, a, _BOX) or is_inside(point, b, _BOX):
+                    continue
+                hits += sum(is_inside(point, centre, _BOX * 1.3) for centre in others)
+                near += any(abs(point - drawn) < 0.15 for drawn in self._ink)
+            in_the_way_back = 5 if has_return and bend <= 0 else 0
+            return 10 * hits + near + abs(bend) / 30 + in_the_way_back
 
         bend = min(_BENDS, key=cost)
         curve = curve_between(a, b, bend)
@@ -122,15 +127,19 @@ class _Canvas:
         return bend, curve
 
     def label(self, curve: list[complex], bend: int, label: Expr) -> complex:
-        half, options = half_size(label), []
+        """Put the label at the emptiest spot beside the curve, and rather outside its bend than inside."""
+        half = half_size(label)
+        options = []
         for n in _SPOTS:
-            normal = 1j * (tangent := curve[n + 1] - curve[n - 1]) / abs(tangent)
+            tangent = curve[n + 1] - curve[n - 1]
+            normal = 1j * tangent / abs(tangent)
             reach = abs(normal.real) * half.real + abs(normal.imag) * half.imag + 0.04
-            sides = sorted((normal, -normal), key=lambda side: (-round(side.imag, 6), -side.real))
-            options += [
-                (int(side != normal * copysign(1, bend)) if bend else 0, curve[n] + side * reach) for side in sides
-            ]
-        _, at = min(options, key=lambda option: option[0] * _INSIDE_BEND + self._clutter(option[1], half))
+            for side in sorted((normal, -normal), key=lambda side: (-round(side.imag, 6), -side.real)):
+                is_in_bend = bend != 0 and side != normal * copysign(1, bend)
+                penalty = _INSIDE_BEND if is_in_bend else 0
+                spot = curve[n] + side * reach
+                options.append((penalty + self._clutter(spot, half), spot))
+        _, at = min(options, key=lambda option: option[0])
         self._rectangles.append((at, half))
         return at
 
@@ -156,16 +165,18 @@ class _Canvas:
         return end, at
 
     def _clutter(self, at: complex, half: complex, own: complex | None = None) -> int:
-        overlaps = sum(_inside(at, centre, half + other) for centre, other in self._rectangles if centre != own)
-        return 12 * overlaps + sum(_inside(point, at, half) for point in self._ink)
+        overlaps = sum(is_inside(at, centre, half + other) for centre, other in self._rectangles if centre != own)
+        return 12 * overlaps + sum(is_inside(point, at, half) for point in self._ink)
 
 
 def half_size(label: Expr) -> complex:
+    """Half the width and half the height of a label, in centimetres. A fraction is taller."""
     is_tall = any(power.exp.is_negative for power in label.atoms(Pow))
     return complex(width(label) * _CM_PER_EM / 2 + 0.05, 0.32 if is_tall else 0.21)
 
 
-def _inside(point: complex, centre: complex, half: complex) -> bool:
+def is_inside(point: complex, centre: complex, half: complex) -> bool:
+    """Whether the point lies in the rectangle with this centre and half diagonal."""
     return abs((point - centre).real) < half.real and abs((point - centre).imag) < half.imag
 
 

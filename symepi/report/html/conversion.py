@@ -54,11 +54,12 @@ class Converter:
         """The id and the heading of each section."""
 
     def convert(self, body: str) -> str:
-        return re.sub(
-            "\0([^\0]*)\0", lambda match: self._labels.get(match[1], "?"), self._blocks(unwrapped(body, "symepifit"))
-        )
+        """A reference may come before its label, so it stands between two NULs until all labels are known."""
+        page = self._blocks(unwrapped(body, "symepifit"))
+        return re.sub("\0([^\0]*)\0", lambda match: self._labels.get(match[1], "?"), page)
 
     def inline(self, text: str) -> str:
+        """The HTML of running text, with its formulas and references."""
         pieces, position = [], 0
         while match := _INLINE.match(text, position):
             position = match.end()
@@ -66,14 +67,19 @@ class Converter:
                 piece, position = self._command(match["command"], text, position)
             elif match["math"] is not None:
                 piece = mathematics.inline(match["math"])
+            elif match["comment"]:
+                piece = ""
             else:
-                piece = "" if match["comment"] else _LIGATURES.get(match[0], escape(match[0], quote=False))
+                piece = _LIGATURES.get(match[0], escape(match[0], quote=False))
             pieces.append(piece)
         return "".join(pieces).strip()
 
     def _command(self, name: str, text: str, position: int) -> tuple[str, int]:
-        if name in CHARACTERS or name == "newline":
-            return escape(CHARACTERS[name]) if name in CHARACTERS else "<br>", position
+        """The HTML of a command whose name ends at `position`, and where its arguments end."""
+        if name in CHARACTERS:
+            return escape(CHARACTERS[name]), position
+        if name == "newline":
+            return "<br>", position
         if name in _SILENT:
             for _ in range(_SILENT[name]):
                 _, position = group(text, position)
@@ -117,21 +123,33 @@ class Converter:
         return "\n".join(filter(None, blocks))
 
     def _block(self, match: re.Match[str], text: str) -> tuple[str, int]:
-        if name := match["environment"]:
-            end = text.index(closing := f"\\end{{{name}}}", match.end())
+        """The HTML of the block that starts at the match, and where it ends."""
+        if match["environment"]:
+            name = match["environment"]
+            closing = f"\\end{{{name}}}"
+            end = text.index(closing, match.end())
             return self._environment(name, text[match.end() : end]), end + len(closing)
-        if match["heading"] or match["caption"]:
+        if match["caption"]:
             words, end = group(text, match.end())
-            if match["caption"]:
-                return f"<figcaption>Figure {self._next('figure')}. {self.inline(words)}</figcaption>", end
+            return f"<figcaption>Figure {self._next('figure')}. {self.inline(words)}</figcaption>", end
+        if match["heading"]:
+            words, end = group(text, match.end())
             return self._heading(match["heading"], words), end
-        self._counts["appendices"] += bool(match["appendix"])
-        return f'<div class="picture">{self._pictures[match["picture"]]}</div>' if match["picture"] else "", match.end()
+        if match["picture"]:
+            return f'<div class="picture">{self._pictures[match["picture"]]}</div>', match.end()
+        if match["appendix"]:
+            self._counts["appendices"] += 1
+        return "", match.end()
 
     def _heading(self, kind: str, words: str) -> str:
         if kind.startswith("sub"):
             return f"<h3>{self.inline(words)}</h3>"
-        number = "" if kind.endswith("*") else "A" if self._counts["appendices"] else self._next("section")
+        if kind.endswith("*"):
+            number = ""
+        elif self._counts["appendices"]:
+            number = "A"
+        else:
+            number = self._next("section")
         self._latest = number
         self.contents.append((f"part-{len(self.contents)}", f"{number} {self.inline(words)}".strip()))
         return '<h2 id="{}">{}</h2>'.format(*self.contents[-1])
@@ -156,14 +174,24 @@ class Converter:
         raise ValueError(f"the environment {name} is not known")
 
     def _display(self, name: str, body: str) -> str:
-        label = re.search(r"\\label\{[^{}]*\}", body)
-        body = body.split("$")[1] if name == "symepiformula" else body.replace(label[0], "") if label else body
+        """A displayed formula, whose rows get the numbers that LaTeX gives them."""
+        found = re.search(r"\\label\{[^{}]*\}", body)
+        label = found[0] if found else ""
+        if name == "symepiformula":
+            body = body.split("$")[1]
+        elif label:
+            body = body.replace(label, "")
         rows = split(body, _ROW_END)
-        is_numbered = bool(label) or name in _DISPLAYS
-        numbers = [f"({self._next('equation')})" if is_numbered and r"\notag" not in row else "" for row in rows]
+        numbers = []
+        for row in rows:
+            is_numbered = (bool(label) or name in _DISPLAYS) and r"\notag" not in row
+            numbers.append(f"({self._next('equation')})" if is_numbered else "")
+
+        source = body
         inner = {"align": "aligned", "gather": "gathered"}.get(name.rstrip("*"))
-        source = f"\\begin{{{inner}}}{body}\\end{{{inner}}}" if inner and (rows[1:] or "&" in body) else body
-        return self.inline(label[0] if label else "") + mathematics.display(rows, numbers, source)
+        if inner and (len(rows) > 1 or "&" in body):
+            source = f"\\begin{{{inner}}}{body}\\end{{{inner}}}"
+        return self.inline(label) + mathematics.display(rows, numbers, source)
 
     def _table(self, body: str) -> str:
         top, _, rest = body.partition(r"\toprule")
@@ -177,10 +205,12 @@ class Converter:
         return f'<div class="table"><table>{caption}{self._rows(head, "th")}{self._rows(rest, "td")}</table></div>'
 
     def _rows(self, text: str, tag: str) -> str:
-        rows = (split(row, "&") for row in split(_RULES.sub("", text), _ROW_END) if row)
-        return "".join(
-            "<tr>" + "".join(f"<{tag}>{self.inline(cell)}</{tag}>" for cell in row) + "</tr>" for row in rows
-        )
+        rows = []
+        for row in split(_RULES.sub("", text), _ROW_END):
+            if row:
+                cells = [f"<{tag}>{self.inline(cell)}</{tag}>" for cell in split(row, "&")]
+                rows.append(f"<tr>{''.join(cells)}</tr>")
+        return "".join(rows)
 
     def _works(self, body: str) -> Iterator[str]:
         for item in split(body, r"\\bibitem\b")[1:]:

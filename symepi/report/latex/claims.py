@@ -9,6 +9,7 @@ from symepi.algebra.graphs import reachable
 from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.check.findings import Finding, Judgement, Review
+from symepi.model.model import Model
 from symepi.report.claims_wording import (
     cause_numbers,
     derived_digits,
@@ -36,20 +37,16 @@ _MARKS = {"dfe": "{{{}}}^{{0}}", "endemic": "{{{}}}^{{*}}", "initial": "{}(0)", 
 
 
 class ClaimsTypesetter(Typesetter):
+    """Sets the findings of a review, with each formula in the paper's own symbols."""
+
     def __init__(self, review: Review) -> None:
         model = review.model
-        spellings = {name: text for name, text in _RESULTS.items() if name not in model.names}
-        spellings |= {f"({name})": text for name, text in _RESULTS.items()}
-        for result, form in _MARKS.items():
-            spellings |= {f"{result}.{name}": form.format(text) for name, text in model_spellings(model).items()}
-        formulas = [f for claim in review.claims for part in claim.parts for f in _formulas(part)]
-        names = {x.name for f in formulas for x in f.free_symbols} | {
-            x.name for c in review.claims for x in c.shorthand
-        }
-        spellings |= {name: name_to_latex(name.strip("()")) for name in names - spellings.keys() if name[0] == "("}
+        names = _names_in(review)
+        spellings = _spellings(model, names)
         scope = Scope(Domain(), {}, model.names, ring_of(frozenset()))
         super().__init__(model, scope, {Symbol(name): text for name, text in spellings.items()})
-        self._words = {*model.scenarios, *(claim.id for claim in review.claims)} - {*model.names, *names, *spellings}
+        ids = [claim.id for claim in review.claims]
+        self._words = {*model.scenarios, *ids} - {*model.names, *names, *spellings}
         self._slips = [slip.diagnosis for slip in review.slips]
         self._explained: dict[Symbol, Expr] = {}
 
@@ -58,26 +55,32 @@ class ClaimsTypesetter(Typesetter):
     explained_by = staticmethod(explained_by)
 
     def verdict(self, judged: Judgement | Finding) -> str:
+        """In the words of a referee's report."""
         return _VERDICTS[judged.verdict]
 
     def label(self, part: Finding) -> Tex:
+        """What the part is about: a symbol, or else a phrase."""
         is_name = " " not in part.label and "`" not in part.label and part.printed is not None
         return self.prose(f"`{part.label}`" if is_name else part.label[0].upper() + part.label[1:])
 
     def setting(self, part: Finding) -> Tex:
+        """The scenario and the values for which it was claimed."""
         return self.prose(setting_words(part.setting))
 
     def sentence(self, words: str) -> Tex:
         return self.prose(sentence(words))
 
     def cause(self, part: Finding) -> str:
+        """The numbers of the slips that would explain it."""
         return cause_numbers(part, self._slips)
 
     def printed(self, part: Finding) -> Tex:
+        """The paper's number, with the digits that it was printed with."""
         mantissa, _, exponent = printed_digits(part.printed).partition("e") if part.printed else ("", "", "")
         return Tex(rf"{mantissa}\times 10^{{{int(exponent)}}}" if exponent else mantissa)
 
     def derived(self, part: Finding) -> Tex:
+        """The right number, with enough digits to compare."""
         return number(part.correct, derived_digits(part))
 
     def _quoted(self, code: str) -> str:
@@ -88,11 +91,39 @@ class ClaimsTypesetter(Typesetter):
 
     def shorthand(self, claim: Judgement, parts: Iterable[Finding]) -> Tex:
         """The definitions that these parts need, other than those that are already on the page."""
-        used = {x for part in parts for formula in _formulas(part) for x in formula.free_symbols}
+        used = _symbols_in(parts)
         needed = reachable({name: value.free_symbols for name, value in claim.shorthand.items()}, used)
         new = {x: value for x, value in claim.shorthand.items() if x in needed and self._explained.get(x) != value}
         self._explained |= new
         return Tex(f"The shorthand is as printed:\n{self.packed(new.items())}" if new else "")
+
+
+def _spellings(model: Model, names: set[str]) -> dict[str, str]:
+    """The LaTeX for the results that a claim can name, such as dfe.S, and for those of `names` that are in brackets."""
+    spellings = {name: text for name, text in _RESULTS.items() if name not in model.names}
+    spellings |= {f"({name})": text for name, text in _RESULTS.items()}
+    for result, form in _MARKS.items():
+        spellings |= {f"{result}.{name}": form.format(text) for name, text in model_spellings(model).items()}
+    for name in names - spellings.keys():
+        if name.startswith("("):
+            spellings[name] = name_to_latex(name.strip("()"))
+    return spellings
+
+
+def _names_in(review: Review) -> set[str]:
+    symbols: set[Symbol] = set()
+    for claim in review.claims:
+        symbols |= _symbols_in(claim.parts)
+        symbols.update(claim.shorthand)
+    return {symbol.name for symbol in symbols}
+
+
+def _symbols_in(parts: Iterable[Finding]) -> set[Symbol]:
+    symbols: set[Symbol] = set()
+    for part in parts:
+        for formula in _formulas(part):
+            symbols |= formula.free_symbols
+    return symbols
 
 
 def _formulas(part: Finding) -> list[Expr]:

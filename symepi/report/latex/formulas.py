@@ -10,22 +10,24 @@ from symepi.report.latex.control import control_formula, control_formula_names
 from symepi.report.latex.text import Tex, marked
 from symepi.report.latex.typesetter import Typesetter
 
-_GROUPS = ("dfe", "endemic", "sensitivity", "critical")
-
 
 def formula_names(results: Results) -> list[str]:
+    """All that may be asked for, whether or not they have a closed form."""
     model = results.model
-    members = {
-        group: model.classes if group in _GROUPS[:2] else [p.symbol for p in model.parameters] for group in _GROUPS
-    }
-    return ["R0", "equations", "F", "V", "K", *(f"{group}.{x}" for group in _GROUPS for x in members[group])]
+    names = ["R0", "equations", "F", "V", "K"]
+    for group in ("dfe", "endemic"):
+        names += [f"{group}.{x}" for x in model.classes]
+    for group in ("sensitivity", "critical"):
+        names += [f"{group}.{p.symbol}" for p in model.parameters]
+    return names
 
 
 def named_formula(results: Results, tex: Typesetter, name: str) -> Tex:
     """A display, and after it the abbreviations that are new."""
     if name in control_formula_names(results.model):
         return control_formula(results, name)
-    if name not in (known := formula_names(results)):
+    known = formula_names(results)
+    if name not in known:
         hint = suggest(name, known, "name a section, or R0, equations, F, V, K, dfe.S, endemic.S or sensitivity.beta")
         raise InputError(Diagnostic(f"`{name}` is no part of this report", hint))
     if name == "equations":

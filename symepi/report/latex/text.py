@@ -64,33 +64,65 @@ def escape(text: str) -> Tex:
 
 
 def typewriter(code: str) -> Tex:
-    return Tex(r"\texttt{" + "".join(rf"\symbol{{{ord(c)}}}" if c in "_<>^" else _character(c) for c in code) + "}")
+    """Code in the typewriter font, which has its own signs for _, <, > and ^."""
+    written = ""
+    for character in code:
+        if character in "_<>^":
+            written += rf"\symbol{{{ord(character)}}}"
+        else:
+            written += _character(character)
+    return Tex(rf"\texttt{{{written}}}")
 
 
 def name_to_latex(name: str) -> str:
     """beta_h, mu1, Sh and beta_hat as a paper prints them."""
-    if ending := re.fullmatch(r"(.+)_(star|prime)", name):
-        return marked(name_to_latex(ending[1]), "*" if ending[2] == "star" else r"\prime")
+    for ending, mark in (("_star", "*"), ("_prime", r"\prime")):
+        if name.endswith(ending) and name != ending:
+            return marked(name_to_latex(name.removesuffix(ending)), mark)
     head, *subscripts = name.split("_")
-    accent = subscripts.pop(0) if subscripts and subscripts[0] in _ACCENTS else None
-    if head not in GREEK and (split := _SUBSCRIPTED.fullmatch(head)):
+    accent = None
+    if subscripts and subscripts[0] in _ACCENTS:
+        accent = subscripts.pop(0)
+    split = _SUBSCRIPTED.fullmatch(head)
+    if split and head not in GREEK:
         head, subscript = filter(None, split.groups())
         subscripts.insert(0, subscript)
     if not all(subscripts):
         return literal_name(name)
-    base = "\\" + head if head in GREEK else head if len(head) == 1 else rf"\mathit{{{head}}}"
-    base = rf"\{accent}{{{base}}}" if accent else base
-    below = ",".join(
-        "\\" + s if s in GREEK else rf"\mathrm{{{s}}}" if len(s) > 2 and s.isalpha() else s for s in subscripts
-    )
-    return f"{base}_{{{below}}}" if below else base
+
+    written = _head(head)
+    if accent:
+        written = rf"\{accent}{{{written}}}"
+    if subscripts:
+        written += "_{" + ",".join(map(_subscript, subscripts)) + "}"
+    return written
+
+
+def _head(letters: str) -> str:
+    """Several letters are set as a word, so that they do not look like a product."""
+    if letters in GREEK:
+        return "\\" + letters
+    if len(letters) == 1:
+        return letters
+    return rf"\mathit{{{letters}}}"
+
+
+def _subscript(letters: str) -> str:
+    """A word, as in beta_max, is upright."""
+    if letters in GREEK:
+        return "\\" + letters
+    if len(letters) > 2 and letters.isalpha():
+        return rf"\mathrm{{{letters}}}"
+    return letters
 
 
 def marked(symbol: str, mark: str) -> str:
+    """With a superscript. TeX allows a second one only outside braces."""
     return f"{{{symbol}}}^{{{mark}}}" if "^" in symbol else f"{symbol}^{{{mark}}}"
 
 
 def literal_name(name: str) -> str:
+    """The name as it is typed, underscores and all."""
     return r"\mathit{" + name.replace("_", r"\_") + "}"
 
 
