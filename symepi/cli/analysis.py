@@ -16,6 +16,7 @@ from symepi.report.terminal.pages import headline, summary
 
 
 def analyze(options: Namespace) -> None:
+    """Print the results, as text or as JSON."""
     results = Results(model_of(options))
     only = None if options.only is None else [name.strip() for name in options.only.split(",")]
     selection = select(results, only, options.critical)
@@ -31,6 +32,7 @@ def analyze(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> int:
+    """Write the report of each model."""
     _require_own_files(options)
     return for_each(_report, options)
 
@@ -68,6 +70,7 @@ def _report(options: Namespace) -> Done:
 
 
 def fragment(options: Namespace) -> None:
+    """Give parts of the report as LaTeX for a paper of one's own."""
     from symepi.report.writing import write_fragment
 
     path = None if options.output is None else destination(options.output)

@@ -15,6 +15,7 @@ from symepi.report.files.outputs import Output, destination, write_files
 
 
 def control(options: Namespace) -> None:
+    """Solve the model's optimal control problem."""
     table_path = destination(options.output) if options.output else None
     plot_path = destination(options.plot) if options.plot else None
     if plot_path:

@@ -20,6 +20,7 @@ _PLAIN_OPTIONS = ("likelihood", "time", "start", "dates", "decimal", "starts", "
 
 
 def fit(options: Namespace) -> None:
+    """Estimate parameters from data."""
     plot_path = destination(options.plot) if options.plot else None
     format = format_of(plot_path) if plot_path else ""
     scenario_path = destination(options.output) if options.output else None

@@ -16,6 +16,7 @@ from symepi.report.spec_text import claims_text, equations_text, spec_text
 
 
 def import_model(options: Namespace) -> None:
+    """Turn a LaTeX, SBML or XPP file into a spec."""
     source = locate(options.model)
     if format_of(source, read_text(source).text) == "spec":
         raise InputError(Diagnostic(f"`{options.model}` is a spec already", "give a LaTeX, SBML or XPP file"))

@@ -15,6 +15,8 @@ from symepi.report.terminal.layout import aligned
 
 
 class Done(NamedTuple):
+    """The exit status for one model, and a few words on what came of it."""
+
     status: int
     summary: str
 

@@ -19,6 +19,7 @@ _PATIENCE = 0.5
 
 
 def warn(warnings: Iterable[str], shown: Collection[str] = ()) -> None:
+    """Print on stderr, after the output so far, those that were not `shown` already."""
     sys.stdout.flush()
     for warning in warnings:
         if warning not in shown:
@@ -42,6 +43,7 @@ def model_of(options: Namespace) -> Model:
 
 
 def pairs(arguments: list[str], flag: str) -> Node:
+    """Arguments of the form NAME=VALUE, as a table like those of a spec."""
     table = {}
     texts = [Text.whole(argument, flag) for argument in arguments]
     if bad := [text for text in texts if "=" not in text.content]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def simulate(options: Namespace) -> None:
+    """Integrate the equations."""
     from symepi.numerics.families import known_names, run_family
     from symepi.report.trajectories import to_csv
 
@@ -63,5 +64,6 @@ def _figure(family: Family, plane: tuple[str, ...], format: str) -> bytes:
 
 
 def plot(options: Namespace) -> None:
+    """Write one figure of the report."""
     path = write_figure(Results(model_of(options)), options.figure, options.output)
     say_written(path, f"Wrote {path}")

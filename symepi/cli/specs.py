@@ -11,6 +11,7 @@ from symepi.report.files.outputs import Output, write_files
 
 
 def list_models(_: Namespace) -> None:
+    """Print the name and the title of each shipped model."""
     titles = shipped_titles()
     width = max(map(len, titles))
     for name, title in titles.items():
@@ -18,6 +19,7 @@ def list_models(_: Namespace) -> None:
 
 
 def new_spec(options: Namespace) -> None:
+    """Write a spec to start from."""
     name = options.name
     if not Path(name).name or name.endswith(("/", "\\")):
         raise InputError(Diagnostic(f"`{name}` is not the name of a file", "try `symepi new my_model`"))

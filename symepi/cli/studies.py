@@ -13,6 +13,7 @@ from symepi.report.sweep_tables import sweep_text, uncertainty_text
 
 
 def sweep(options: Namespace) -> None:
+    """Tabulate the results over values of the parameters."""
     path = destination(options.output) if options.output else None
     model = model_of(options)
     columns = read_settings(pairs(options.settings, "sweep"), model, options.grid)
@@ -28,6 +29,7 @@ def sweep(options: Namespace) -> None:
 
 
 def uncertainty(options: Namespace) -> None:
+    """Sample the parameters, and show how R0 spreads."""
     from symepi.numerics.uncertainty import uncertainty
 
     found = uncertainty(

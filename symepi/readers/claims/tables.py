@@ -1,7 +1,7 @@
 """A printed table as one claim. A column holds a parameter's values, scenarios, or a result."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,6 +18,7 @@ _BLANK = ("", "-", "--")
 
 
 def read_table(text: Text, sentences: Sentences, fields: Fields) -> Iterator[Assertion]:
+    """What each row asserts. A bad row is recorded in `fields`, and the others are still read."""
     lines = [text.part(*line.span()) for line in re.finditer(r"[^\n]+", text.content) if not _RULE.fullmatch(line[0])]
     if len(lines) < 2:
         raise InputError(
@@ -26,46 +27,61 @@ def read_table(text: Text, sentences: Sentences, fields: Fields) -> Iterator[Ass
     heading = _cells(lines[0])
     for line in lines[1:]:
         with fields.collecting():
-            if len(row := _cells(line)) != len(heading):
+            row = _cells(line)
+            if len(row) != len(heading):
                 hint = "part the cells with | if some hold spaces; write - for an empty one"
                 raise InputError(line.stripped().error(f"this row has {len(row)} cells, not {len(heading)}", hint))
             yield from _row(line, list(zip(heading, row, strict=True)), sentences, fields)
 
 
 def _row(line: Text, cells: list[tuple[Text, Text]], sentences: Sentences, fields: Fields) -> Iterator[Assertion]:
-    names, setting = sentences.names, sentences.setting
-    model, scenario, values = names.model, setting.scenario, dict(setting.values)
-    parameters = {p.symbol: p for p in model.parameters}
+    """The results of one row, for its scenario and its values. Each cell comes with the title of its column."""
+    names = sentences.names
+    scenario = sentences.setting.scenario
+    values = dict(sentences.setting.values)
+    parameters = {p.symbol: p for p in names.model.parameters}
     named = next((cell for title, cell in cells if title.content == "parameter"), None)
     pairs, theorems = [], []
     for title, cell in cells:
         if cell is named or cell.content in _BLANK:
             continue
         if title.content == "scenario":
-            if (scenario := cell.content) not in model.scenarios:
-                hint = suggest(scenario, model.scenarios, f"choose from {listing(model.scenarios)}")
-                raise InputError(cell.error(f"there is no scenario `{scenario}`", hint))
+            scenario = _scenario(cell, names.model.scenarios)
         elif title.content in ("dfe", "endemic"):
-            if not (wording := theorem_in(cell.saying(f"{title.content} {cell.content}"))):
+            wording = theorem_in(cell.saying(f"{title.content} {cell.content}"))
+            if not wording:
                 raise InputError(cell.error("this is not a kind of stability", "write stable or unstable"))
             theorems.append(wording)
         elif title.content == "sensitivity" and named:
             pairs.append((title.saying(f"sensitivity.{names.member(named, parameters, 'a parameter')}"), cell))
-        elif (p := names.find(names.spelled(title).content)) in parameters:
-            number = names.spelled(cell)
-            values[p] = read_value(parameters[p], Node(number.content, title, number), fields)
         else:
-            pairs.append((title, cell))
+            symbol = names.find(names.spelled(title).content)
+            if symbol in parameters:
+                number = names.spelled(cell)
+                values[symbol] = read_value(parameters[symbol], Node(number.content, title, number), fields)
+            else:
+                pairs.append((title, cell))
     if not pairs and not theorems:
         raise InputError(line.stripped().error("this row has no result", "add a column such as R0 or endemic.I"))
     setting = Setting(scenario, tuple(values.items()))
-    yield from [replace(sentences, setting=setting).equalities(pairs)] if pairs else []
-    yield from (Theorem(wording, setting) for wording in theorems)
+    if pairs:
+        yield replace(sentences, setting=setting).equalities(pairs)
+    for wording in theorems:
+        yield Theorem(wording, setting)
+
+
+def _scenario(cell: Text, scenarios: Collection[str]) -> str:
+    if cell.content not in scenarios:
+        hint = suggest(cell.content, scenarios, f"choose from {listing(scenarios)}")
+        raise InputError(cell.error(f"there is no scenario `{cell.content}`", hint))
+    return cell.content
 
 
 def _cells(line: Text) -> list[Text]:
+    """They are parted by the first of |, & and a tab that the line has, or else by spaces."""
     content = re.sub(r"\\\\\s*(\\hline)?\s*$", "", line.content)
-    if not (separator := re.search(r"[|&\t]", content.strip())):
+    separator = re.search(r"[|&\t]", content.strip())
+    if not separator:
         return [line.part(*cell.span()) for cell in re.finditer(r"\S+", content)]
     start, end = len(content) - len(content.lstrip("| \t")), len(content.rstrip("| \t"))
     edges = [start - 1, *(n for n in range(start, end) if content[n] == separator[0]), end]

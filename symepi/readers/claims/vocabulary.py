@@ -4,10 +4,11 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
-from symepi.diagnostics import InputError, suggest
+from symepi.diagnostics import Diagnostic, InputError, suggest
 from symepi.model.claims import R0, Printed
 from symepi.model.control import adjoint_symbols
 from symepi.model.model import Model
@@ -29,6 +30,8 @@ _EXACT_BELOW = 100
 
 @dataclass(frozen=True)
 class Formula:
+    """One side of a claim, with what its spelling says about precision and about equilibria."""
+
     value: Expr
     unit: Fraction | None = None
     """If the formula is one number."""
@@ -40,7 +43,15 @@ class Formula:
     """If it has marks: the formula with those names kept apart from the classes, as endemic.s and star.s."""
 
     def printed(self, is_number: bool) -> Printed:
+        """A number keeps the size of its last digit, to which it is compared."""
         return Printed(self.value, (self.unit or Fraction(0)) if is_number else None)
+
+
+class _Meaning(NamedTuple):
+    """The symbol that a name stands for, and its mark as in `Formula.marks`, if it has one."""
+
+    symbol: Symbol
+    mark: str | None = None
 
 
 class Vocabulary:
@@ -75,10 +86,12 @@ class Vocabulary:
         return (formula.value if formula.marked is None else formula.marked).xreplace(self.marked)
 
     def find(self, name: str) -> Symbol | None:
+        """The symbol of that name, or else the only one that prints like it."""
         if name in self._symbols:
             return self._symbols[name]
         for key in (_printed(name), _without_variant(name)):
-            if len(options := {self._symbols[other] for other in self._alike.get(key, ())}) == 1:
+            options = {self._symbols[other] for other in self._alike.get(key, ())}
+            if len(options) == 1:
                 return options.pop()
         return None
 
@@ -86,28 +99,33 @@ class Vocabulary:
         """Raises InputError."""
         spelled = self.spelled(text)
         parsed = parse_expression(spelled, in_claim=True, is_known=self._is_known, is_open=False)
-        errors, marks, symbols = list(parsed.errors), set(), {}
-        apart = {}
-        errors += (name.error("a claim cannot hold a delay", "name the class alone") for name, t in parsed.timed if t)
-        for name in (*parsed.names, *(name for name, _ in parsed.timed)):
-            if found := self._resolve(name.content):
-                symbols[Symbol(name.content)] = found[0]
-                if len(found) == 2:
-                    apart[Symbol(name.content)] = Symbol(f"{found[1]}.{found[0]}")
-                marks |= {*found[1:], *self.marks.get(found[0], ())}
-            else:
-                hint = suggest(
-                    name.content, self._offers(name.content), "if the paper defines it, add it to [shorthand]"
-                )
-                errors.append(name.error(f"`{name.content}` is not a name of the model or of the shorthand", hint))
+        errors = list(parsed.errors)
+        names = list(parsed.names)
+        for name, delay in parsed.timed:
+            names.append(name)
+            if delay:
+                errors.append(name.error("a claim cannot hold a delay", "name the class alone"))
+
+        symbols, apart = {}, {}
+        marks: set[str] = set()
+        for name in names:
+            meaning = self._resolve(name.content)
+            if meaning is None:
+                errors.append(self._unknown(name))
+                continue
+            written = Symbol(name.content)
+            symbols[written] = meaning.symbol
+            marks.update(self.marks.get(meaning.symbol, ()))
+            if meaning.mark:
+                marks.add(meaning.mark)
+                apart[written] = Symbol(f"{meaning.mark}.{meaning.symbol}")
         if errors:
             raise InputError(*errors)
-        decimals = tuple(
-            (Fraction(digits), _unit(digits) or Fraction(0)) for digits in _DECIMAL.findall(spelled.content)
-        )
+
+        decimals = [(Fraction(digits), _unit(digits) or Fraction(0)) for digits in _DECIMAL.findall(spelled.content)]
         unit = _unit(re.sub(r"[\s(){}]", "", spelled.content)) if parsed.value.is_number else None
         marked = parsed.value.xreplace(symbols | apart) if apart else None
-        return Formula(parsed.value.xreplace(symbols), unit, decimals, frozenset(marks), marked)
+        return Formula(parsed.value.xreplace(symbols), unit, tuple(decimals), frozenset(marks), marked)
 
     def spelled(self, text: Text) -> Text:
         """In the syntax of a spec."""
@@ -127,27 +145,45 @@ class Vocabulary:
         return self.find(name) is not None
 
     def member(self, text: Text, among: Iterable[Symbol], kind: str) -> Symbol:
+        """The one of these symbols that the text names, with or without a star or a bar. Raises InputError."""
         options = list(among)
         name = re.sub(r"_(star|bar)(?=_|$)", "", name_of(self.spelled(text).content))
-        if (symbol := self.find(name)) not in options:
+        symbol = self.find(name)
+        if symbol not in options:
             raise InputError(text.error(f"`{name}` is not {kind}", suggest(name, map(str, options), "check the name")))
         return symbol
 
-    def _resolve(self, name: str) -> tuple[Symbol] | tuple[Symbol, str] | None:
-        if symbol := self.find(name):
-            return (symbol,)
+    def _resolve(self, name: str) -> _Meaning | None:
+        """A name of the model or the shorthand comes first; then R0, a result such as dfe.S, a starred name, and S0."""
+        own = self.find(name)
+        if own:
+            return _Meaning(own)
         if _printed(name) == "R0":
-            return (R0,)
+            return _Meaning(R0)
         if name in RESULTS:
-            return (Symbol(name),)
+            return _Meaning(Symbol(name))
+
         result, _, member = name.rpartition(".")
-        if result and (symbol := self.find(member)) in self._members(result):
-            return (symbol, result) if result == "endemic" else (Symbol(f"{result}.{symbol}"),)
-        if (plain := re.sub(r"_(star|bar|hat|tilde)(?=_|$)", "", name)) != name and (symbol := self.find(plain)):
-            return (symbol, "star") if symbol not in self._members("sensitivity") else None
-        if name.endswith("0") and (symbol := self.find(name[:-1].rstrip("_"))) in self.model.classes:
-            return (Symbol(f"dfe.{symbol}"),)
+        symbol = self.find(member)
+        if symbol in self._members(result):
+            if result == "endemic":
+                return _Meaning(symbol, "endemic")
+            return _Meaning(Symbol(f"{result}.{symbol}"))
+
+        undecorated = self.find(re.sub(r"_(star|bar|hat|tilde)(?=_|$)", "", name))
+        if undecorated:
+            is_parameter = undecorated in self._members("sensitivity")
+            return None if is_parameter else _Meaning(undecorated, "star")
+
+        if name.endswith("0"):
+            x = self.find(name[:-1].rstrip("_"))
+            if x in self.model.classes:
+                return _Meaning(Symbol(f"dfe.{x}"))
         return None
+
+    def _unknown(self, name: Text) -> Diagnostic:
+        hint = suggest(name.content, self._offers(name.content), "if the paper defines it, add it to [shorthand]")
+        return name.error(f"`{name.content}` is not a name of the model or of the shorthand", hint)
 
     def _members(self, result: str) -> list[Symbol]:
         model = self.model
@@ -160,8 +196,10 @@ class Vocabulary:
     def _offers(self, name: str) -> list[str]:
         if "." not in name:
             return [*self._symbols, "R0"]
-        results = ("dfe", "endemic", "initial", "sensitivity")
-        return [*RESULTS, *(f"{result}.{x}" for result in results for x in self._members(result))]
+        offers = list(RESULTS)
+        for result in ("dfe", "endemic", "initial", "sensitivity"):
+            offers += [f"{result}.{x}" for x in self._members(result)]
+        return offers
 
 
 def _control_names(model: Model, taken: Collection[str]) -> dict[str, Symbol]:
@@ -189,7 +227,9 @@ def _without_variant(name: str) -> str:
 
 
 def _unit(digits: str) -> Fraction | None:
-    if not (match := _NUMBER.fullmatch(digits)) or not (match["whole"] or match["part"]):
+    """The size of the last printed digit, or 0 for a small whole number, which is exact. None if it is no number."""
+    match = _NUMBER.fullmatch(digits)
+    if not match or not (match["whole"] or match["part"]):
         return None
     if not match["part"] and not match["scale"] and int(match["whole"]) < _EXACT_BELOW:
         return Fraction(0)

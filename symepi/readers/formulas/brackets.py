@@ -25,10 +25,12 @@ def cut(text: Text, separator: str) -> tuple[list[Text], list[Text]]:
 
 def inside(text: Text) -> Text | None:
     """What stands between the brackets, if one pair encloses the whole text."""
-    if not (match := _ENCLOSED.fullmatch(text.content)):
+    match = _ENCLOSED.fullmatch(text.content)
+    if not match:
         return None
     depth = 0
     for bracket in re.findall(r"[()\[\]]", match[1]):
-        if (depth := depth + (1 if bracket in "([" else -1)) < 0:
+        depth += 1 if bracket in "([" else -1
+        if depth < 0:  # as in (a + b) (c + d)
             return None
     return text.part(*match.span(1)).stripped()

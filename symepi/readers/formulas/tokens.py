@@ -22,6 +22,8 @@ _IN_CLAIM = re.compile(_TOKEN.format(name=rf"{WORD}(?:\.{WORD})?", comma=""), _F
 
 
 class Token(NamedTuple):
+    """A name, a number or a sign, with its place in the formula."""
+
     kind: str
     content: str
     start: int

@@ -9,6 +9,7 @@ from symepi.readers.source import Text
 
 
 def greek_name(character: str) -> str | None:
+    """The name of a Greek letter, such as beta or Lambda. None for any other character."""
     letter = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
     if not letter:
         return None

@@ -34,6 +34,7 @@ class Evaluator:
         self._budget = MAX_EXPANSION + len(program.source.content) // 4
 
     def rate(self, name: str) -> Expr:
+        """The derivative of a class."""
         return self._once("rate", name, self.program.rates[name], self.formula)
 
     def start(self, name: str) -> Expr | None:
@@ -60,6 +61,7 @@ class Evaluator:
         return value
 
     def formula(self, tree: Tree, bound: Mapping[str, Expr] | None = None) -> Expr:
+        """The tree with its functions written out. `bound` holds the arguments of the function that it stands in."""
         self._budget -= 1
         if self._budget < 0:
             raise _error(tree.place, "the functions grow too long when written out", "simplify them")
@@ -88,23 +90,31 @@ class Evaluator:
         """Its value at t = 0, in floating point as a simulator has it."""
         values = {CLOCK: sympy.S.Zero}
         for symbol in formula.free_symbols - {CLOCK}:
-            name, is_class = symbol.name, symbol.name in self.program.rates
+            name = symbol.name
             self.switches.add(name)
-            value = self._given[name] if name in self._given else self.start(name) if is_class else self.meaning(name)
+            if name in self._given:
+                value = self._given[name]
+            elif name in self.program.rates:
+                value = self.start(name)
+            else:
+                value = self.meaning(name)
             if value is None:
                 raise _error(place, f"this formula needs a value of `{name}`", f"give one with --set {name}=VALUE")
             if ("number", name) not in self._known:
                 self._known["number", name] = sympy.Float(self.number(value, place))
             values[symbol] = self._known["number", name]
         try:
-            if math.isfinite(found := float(_present(formula).xreplace(values))):
+            found = float(_present(formula).xreplace(values))
+            if math.isfinite(found):
                 return found
         except (TypeError, ArithmeticError):
             pass
         raise _error(place, "this formula has no value at t = 0", "check its denominators and arguments")
 
     def _once(self, kind: str, name: str, tree: Tree, evaluate: Callable[[Tree], Expr]) -> Expr:
-        if (key := (kind, name)) not in self._known:
+        """Evaluate a tree the first time that it is asked for, and refuse one that needs itself."""
+        key = (kind, name)
+        if key not in self._known:
             if key in self._open:
                 raise _error(tree.place, f"`{name}` is defined by itself", "break the circle")
             self._open.append(key)

@@ -28,6 +28,7 @@ _CONSTANTS = {
 
 
 def tree_of(node: Any, place: Text, renamed: Mapping[str, str] | None = None) -> Tree:
+    """From a formula of libSBML. The names in `renamed` are replaced."""
     kind = node.getType()
     if kind == libsbml.AST_NAME:
         return Identifier((renamed or {}).get(node.getName(), node.getName()), place)

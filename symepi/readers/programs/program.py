@@ -7,11 +7,15 @@ from symepi.readers.source import Text
 
 
 class Numeral(NamedTuple):
+    """A number as it is written, so that it can be read exactly."""
+
     digits: str
     place: Text
 
 
 class Identifier(NamedTuple):
+    """The name of a class, a constant, a rule or an argument."""
+
     name: str
     place: Text
 
@@ -25,6 +29,8 @@ class Operation(NamedTuple):
 
 
 class Call(NamedTuple):
+    """Of a function that the program defines."""
+
     function: str
     arguments: "tuple[Tree, ...]"
     place: Text
@@ -34,11 +40,15 @@ Tree: TypeAlias = Numeral | Identifier | Operation | Call
 
 
 class Function(NamedTuple):
+    """One that the program defines."""
+
     arguments: tuple[str, ...]
     body: Tree
 
 
 class Event(NamedTuple):
+    """Assignments that a simulator makes when a condition becomes true."""
+
     name: str
     trigger: Tree | None = None
     """Only for one that may fire at t = 0."""
@@ -47,6 +57,8 @@ class Event(NamedTuple):
 
 @dataclass
 class Program:
+    """What an SBML or XPP file declares, before any formula is evaluated."""
+
     source: Text
     rates: dict[str, Tree] = field(default_factory=dict)
     """The derivative of each class."""

@@ -53,10 +53,14 @@ def guarded(document: Text) -> str:
         parser.Parse(data, True)
     except expat.ExpatError as error:
         raise refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}", "is the file complete?") from None
-    cuts = [0, *asides, len(data)]
-    pieces = (data[a:b] for a, b in pairwise(cuts))
-    kept = b"".join(b"\n" * piece.count(b"\n") if n % 2 else piece for n, piece in enumerate(pieces))
-    return '<?xml version="1.0" encoding="UTF-8"?>' + kept.decode()
+    return '<?xml version="1.0" encoding="UTF-8"?>' + _blanked(data, asides).decode()
+
+
+def _blanked(data: bytes, edges: list[int]) -> bytes:
+    """With only the line breaks of some stretches. `edges` holds the start and the end of each, in turn."""
+    pieces = [data[start:end] for start, end in pairwise([0, *edges, len(data)])]
+    pieces[1::2] = [b"\n" * piece.count(b"\n") for piece in pieces[1::2]]
+    return b"".join(pieces)
 
 
 def line_of(document: Text, number: int) -> Text:

@@ -17,6 +17,7 @@ _SYMBOL = re.compile(rf"{_BASE}+(?:_{_SCRIPT}(?:\^{_SCRIPT})?|\^{_SCRIPT}(?:_{_S
 
 
 def read_display_names(table: Node | None, space: Namespace) -> dict[Symbol, str]:
+    """The table [display], which says how names are printed."""
     fields, found = space.fields, dict[Symbol, str]()
     known = [*space.classes, *space.definitions, *space.parameters]
     for name, node in fields.table(table).items():

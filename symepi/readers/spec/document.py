@@ -48,6 +48,7 @@ class Node:
 
 
 def parse_document(source: str, file: str) -> Node:
+    """The TOML as a tree whose keys and values know their places. Raises InputError."""
     whole = Text.whole(source, file)
     try:
         try:

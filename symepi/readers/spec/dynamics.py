@@ -23,7 +23,9 @@ _DERIVATIVE = re.compile(rf"\bd({WORD})\s*/\s*dt\b|\bd({WORD})_?dt\b")
 
 
 @dataclass
-class Dynamics:
+class WrittenDynamics:
+    """The right side of each class as the spec writes it, and the flows if it gives those."""
+
     written: dict[Symbol, Expr] = field(default_factory=dict)
     flows: list[Flow] = field(default_factory=list)
     definitions: dict[str, Node] = field(default_factory=dict)
@@ -33,8 +35,9 @@ class Dynamics:
     """False when a line was so broken that a class may be missing."""
 
 
-def read_equations(block: Text, fields: Fields) -> Dynamics:
-    dynamics = Dynamics()
+def read_equations(block: Text, fields: Fields) -> WrittenDynamics:
+    """Lines such as S' = ..., among which definitions may stand."""
+    dynamics = WrittenDynamics()
     rights: dict[str, Text] = {}
     statements = statements_in(lines_of(block))
     classes = classes_of(statements, fields.declared)
@@ -80,11 +83,16 @@ def _declare(classes: Collection[str], place: Text, fields: Fields) -> None:
     fields.declared |= set(classes)
 
 
-def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
-    dynamics = Dynamics()
+def read_flows(lines: list[Text], fields: Fields) -> WrittenDynamics:
+    """Lines such as `S -> I: rate`. The rate is taken from its source and given to its target."""
+    dynamics = WrittenDynamics()
     terms: dict[Symbol, list[Expr]] = {}
     matches = [(line, _FLOW.match(plain(line).content)) for line in lines]
-    if ends := {name_of(end) for _, match in matches if match for end in match.groups() if end}:
+    ends: set[str] = set()
+    for _, match in matches:
+        if match:
+            ends.update(name_of(end) for end in match.groups() if end)
+    if ends:
         _declare(ends, lines[0], fields)
     for line, match in matches:
         if not match or match["source"] == match["target"]:
@@ -93,7 +101,8 @@ def read_flows(lines: list[Text], fields: Fields) -> Dynamics:
             dynamics.is_complete = False
             continue
         source, target = (symbol(name_of(end)) if end else None for end in match.groups())
-        parsed = fields.parse(line.part(len(re.split("[:\N{FULLWIDTH COLON}]", line.content)[0]) + 1))
+        before_colon = re.split("[:\N{FULLWIDTH COLON}]", line.content)[0]
+        parsed = fields.parse(line.part(len(before_colon) + 1))
         for x, term in ((source, negated(parsed.value)), (target, parsed.value)):
             if x is not None:
                 terms.setdefault(x, []).append(term)

@@ -161,6 +161,7 @@ def unsupported_derivative(statement: EquationLine) -> Diagnostic | None:
 
 
 def bad_left_side(statement: EquationLine) -> Diagnostic:
+    """The error for a line that neither differentiates a name nor defines one."""
     hint = "write S' = ... or dS/dt = ..., one on each line; a line goes on if it starts with + or -"
     if statement.left.content.endswith("(0)"):
         hint = "initial values go under [initial]"

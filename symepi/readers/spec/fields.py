@@ -70,13 +70,16 @@ class Fields:
         return tuple(dict.fromkeys([*self._notices, *products]))
 
     def error(self, text: Text, message: str, hint: str) -> None:
+        """Record one, and go on reading."""
         self.record([text.error(message, hint)])
 
     def notice(self, text: Text, message: str) -> None:
+        """Record how something was read that might have been meant otherwise."""
         if len(self._notices) < _MOST_MESSAGES:
             self._notices.append(text.notice(message))
 
     def note_runs(self, words: Iterable[str]) -> None:
+        """Record letters side by side that were read as products."""
         self._runs += words
 
     @contextmanager
@@ -88,6 +91,7 @@ class Fields:
             self.record(error.diagnostics)
 
     def record(self, errors: Iterable[Diagnostic]) -> None:
+        """Keep these errors for `finish`, which is called at once if there are too many."""
         self._errors += errors
         if len(self._errors) > _MOST_MESSAGES:
             self.finish()
@@ -99,6 +103,7 @@ class Fields:
             raise InputError(*errors)
 
     def table(self, node: Node | None, keys: Collection[str] | None = None) -> dict[str, Node]:
+        """Its entries. If `keys` are given, any other key is an error."""
         if node is None:
             return {}
         if not isinstance(node.value, dict):
@@ -128,13 +133,15 @@ class Fields:
         """A table whose keys are names."""
         table: dict[str, Node] = {}
         for key, child in self.table(node).items():
-            if not _NAME.fullmatch(name := name_of(key)):
+            name = name_of(key)
+            if not _NAME.fullmatch(name):
                 self.error(child.key, f"`{key}` is not a name", "a name is a letter, then letters, digits and _")
             elif table.setdefault(name, child) is not child:
                 self.error(child.key, f"`{name}` is given twice", "keep one of the two")
         return table
 
     def string(self, node: Node | None) -> Text | None:
+        """None if it is missing, or is not text."""
         if node is None:
             return None
         if not isinstance(node.value, str) or isinstance(node.value, WrittenNumber):
@@ -143,10 +150,12 @@ class Fields:
         return node.text
 
     def prose(self, node: Node | None) -> str:
+        """Text for people to read, on one line."""
         text = node and self.string(node)
         return unicodedata.normalize("NFC", " ".join(text.content.split())) if text else ""
 
     def strings(self, node: Node | None) -> list[Text]:
+        """The texts of a list, which must not be empty."""
         if node is None:
             return []
         if not isinstance(node.value, list) or not node.value:
@@ -174,6 +183,7 @@ class Fields:
         return parsed
 
     def expression(self, node: Node | None, is_number: bool = False) -> Parsed | None:
+        """A number or a formula. None if it is missing, or is neither."""
         if node is None:
             return None
         if not isinstance(node.value, str):
@@ -185,24 +195,31 @@ class Fields:
         """A constant that is not negative."""
         if node is None:
             return None
-        if (value := plain_number(node)) is not None:
+        value = plain_number(node)
+        if value is not None:
             return value
         if _CITED.fullmatch(node.text.content):
             self.error(node.text, "this bracket may hold a reference or a factor", "put # or * before it")
             return None
-        if (parsed := self.expression(node, is_number=True)) is None or parsed.errors:
+        parsed = self.expression(node, is_number=True)
+        if parsed is None or parsed.errors:
             return None
         written = node.text.content
         if _ANNOTATED.fullmatch(written):
             self.notice(node.text, f"`{written}` is read as a product. If the bracket is a remark, leave it out.")
         elif _RANGE.fullmatch(written) and not parsed.notices:
             self.notice(node.text, f"`{written}` is read as a difference. If it is a range, give one value.")
-        if names := [*parsed.names, *(name for name, _ in parsed.timed)]:
+        return self._constant(parsed)
+
+    def _constant(self, parsed: Parsed) -> Expr | None:
+        """The value of a formula without names, if a parameter can have it."""
+        names = [*parsed.names, *(name for name, _ in parsed.timed)]
+        if names:
             hint = "give a number; a formula in other parameters belongs in [definitions]"
             self.error(names[0], f"`{names[0].content}` is not a number", hint)
-        elif (size := float(parsed.value)) < 0:
+        elif float(parsed.value) < 0:
             self.error(parsed.text, "this value is negative", "parameters are positive; put the sign in the equations")
-        elif parsed.value and not 1e-100 < size < 1e100:
+        elif parsed.value and not 1e-100 < float(parsed.value) < 1e100:
             self.error(parsed.text, "this value is outside 1e-100 to 1e100", "rescale the model")
         else:
             return parsed.value

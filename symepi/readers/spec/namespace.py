@@ -112,7 +112,9 @@ class Namespace:
 
     def member(self, name: str, place: Text, among: Collection[Symbol], kind: str) -> Symbol | None:
         """The symbol of that name, which must be of the given kind."""
-        if (x := symbol(name := name_of(name))) in among:
+        name = name_of(name)
+        x = symbol(name)
+        if x in among:
             return x
         known = [other.name for other in among]
         self.fields.error(place, f"`{name}` is not {kind}", suggest(name, known, f"choose from {listing(known[:20])}"))
@@ -123,9 +125,11 @@ class Namespace:
         numbers: dict[Symbol, Expr] = {}
         ordered: dict[Symbol, Expr] = {}
         sizes: dict[Symbol, float] = {}
-        for block in blocks(uses := self._uses()):
+        uses = self._uses()
+        for block in blocks(uses):
             name = block[0]
-            if (parsed := self.definitions[name]) is None:
+            parsed = self.definitions[name]
+            if parsed is None:
                 continue
             sizes[name] = size(parsed.value, sizes)
             if len(block) > 1 or name in uses[name]:
@@ -137,12 +141,18 @@ class Namespace:
             elif self._has_small_powers(parsed, numbers) and parsed.value.free_symbols <= numbers.keys():
                 numbers[name] = parsed.value.xreplace(numbers)
             ordered[name] = parsed.value
-        if (deep := first_too_deep(ordered)) and (parsed := self.definitions[deep]):
+        self._check_depth(ordered)
+        if numbers:
+            for rate in rates:
+                self._has_small_powers(rate, numbers)
+        return ordered
+
+    def _check_depth(self, ordered: dict[Symbol, Expr]) -> None:
+        deep = first_too_deep(ordered)
+        parsed = self.definitions[deep] if deep else None
+        if parsed:
             message = f"`{deep}` is nested more than {MAX_DEPTH} deep once written out"
             self.fields.error(parsed.text, message, "shorten the chain of definitions")
-        for parsed in rates if numbers else ():
-            self._has_small_powers(parsed, numbers)
-        return ordered
 
     def _has_small_powers(self, parsed: Parsed, numbers: Mapping[Symbol, Expr]) -> bool:
         powers = (

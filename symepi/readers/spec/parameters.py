@@ -11,6 +11,7 @@ from symepi.readers.spec.fields import Fields
 
 
 def read_parameter(name: str, node: Node, fields: Fields) -> Parameter:
+    """From a bare value, or from a table that may also give bounds, a range and a description."""
     entry = (
         fields.table(node, ("value", "min", "max", "about", "range"))
         if isinstance(node.value, dict)
@@ -38,6 +39,7 @@ def _range(parameter: Parameter, node: Node, fields: Fields) -> tuple[Expr, Expr
 
 
 def read_value(parameter: Parameter, node: Node, fields: Fields) -> Expr | None:
+    """A number within the bounds of the parameter."""
     if (value := fields.number(node)) is not None:
         _check_bounds(parameter, value, node, fields)
     return value

@@ -14,7 +14,7 @@ from symepi.readers.spec.control import control_names, read_control
 from symepi.readers.spec.display_names import read_display_names
 from symepi.readers.spec.document import Node
 from symepi.readers.spec.doubtful_names import misreading
-from symepi.readers.spec.dynamics import Dynamics, read_equations, read_flows
+from symepi.readers.spec.dynamics import WrittenDynamics, read_equations, read_flows
 from symepi.readers.spec.fields import Fields, plain_number
 from symepi.readers.spec.fitting import with_fit
 from symepi.readers.spec.inequalities import read_assumptions, read_region
@@ -71,27 +71,12 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     def per_class(key: str) -> dict[Symbol, Node]:
         return _per_class(top.get(key), space)
 
-    new_infections = {
-        x: parsed for x, node in per_class("new_infections").items() if (parsed := fields.expression(node))
-    }
-    for parsed in new_infections.values():
-        space.check(parsed)
+    new_infections = _new_infections(per_class("new_infections"), space)
     control = read_control(top, dynamics.parsed, space)
     disease_free = _amounts(per_class("disease_free"), space)
     history = {x: past for x, node in per_class("history").items() if (past := space.history(node)) is not None}
-    scenarios = {DEFAULT_SCENARIO: Scenario(initial=_amounts(per_class("initial"), space))}
-    for name, node in fields.table(top.get("scenarios")).items():
-        if name == DEFAULT_SCENARIO:
-            fields.error(node.key, "`default` is the name of the spec's own values", "name this scenario otherwise")
-        scenarios[name] = _scenario(node, space)
-    scenario = fields.string(options.scenario)
-    if scenario and names_file(scenario, scenarios):
-        name, saved = saved_scenario(scenario)
-        scenarios[name] = _scenario(saved, space)
-        scenario = scenario.saying(name)
-    if scenario and scenario.content not in scenarios:
-        hint = suggest(scenario.content, scenarios, f"choose from {listing(scenarios)}")
-        fields.error(scenario, f"there is no scenario `{scenario.content}`", hint)
+    scenarios = _scenarios(top, space)
+    scenario = _choose_scenario(options.scenario, scenarios, space)
     listed = fields.strings(options.infected or top.get("infected"))
     infected = {space.member(name.content, name, space.classes, "a class") for name in listed}
     chosen = fields.string(top.get("bifurcation_parameter"))
@@ -105,11 +90,11 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
         changes=_changes(options.values, space),
         parameters=tuple(space.parameters.values()),
         scenarios=scenarios,
-        scenario=scenario.content if scenario else DEFAULT_SCENARIO,
+        scenario=scenario,
         flows=tuple(dynamics.flows),
         infected=tuple(x for x in space.classes if x in infected) or None,
         disease_free=disease_free,
-        new_infections={x: parsed.value for x, parsed in new_infections.items()},
+        new_infections=new_infections,
         bifurcation_parameter=chosen and space.member(chosen.content, chosen, space.parameters, "a parameter"),
         time=TIME if space.uses_time else None,
         source=fields.prose(top.get("source")),
@@ -130,7 +115,47 @@ def read_spec(document: Node, stem: str, options: Options, is_open: bool = False
     return replace(model, notices=fields.notices, misreading=misreading(doubts, rates, model.written))
 
 
+def _new_infections(table: Mapping[Symbol, Node], space: Namespace) -> dict[Symbol, Expr]:
+    terms = {}
+    for x, node in table.items():
+        parsed = space.fields.expression(node)
+        if parsed:
+            terms[x] = parsed
+    for parsed in terms.values():
+        space.check(parsed)
+    return {x: parsed.value for x, parsed in terms.items()}
+
+
+def _scenarios(top: Mapping[str, Node], space: Namespace) -> dict[str, Scenario]:
+    """The default one, which has the spec's own initial values, and the named ones."""
+    initial = _amounts(_per_class(top.get("initial"), space), space)
+    scenarios = {DEFAULT_SCENARIO: Scenario(initial=initial)}
+    for name, node in space.fields.table(top.get("scenarios")).items():
+        if name == DEFAULT_SCENARIO:
+            space.fields.error(
+                node.key, "`default` is the name of the spec's own values", "name this scenario otherwise"
+            )
+        scenarios[name] = _scenario(node, space)
+    return scenarios
+
+
+def _choose_scenario(asked: Node | None, scenarios: dict[str, Scenario], space: Namespace) -> str:
+    """The name of the scenario that is asked for. One that is saved in a file is added to `scenarios`."""
+    text = space.fields.string(asked)
+    if not text:
+        return DEFAULT_SCENARIO
+    if names_file(text, scenarios):
+        name, saved = saved_scenario(text)
+        scenarios[name] = _scenario(saved, space)
+        return name
+    if text.content not in scenarios:
+        hint = suggest(text.content, scenarios, f"choose from {listing(scenarios)}")
+        space.fields.error(text, f"there is no scenario `{text.content}`", hint)
+    return text.content
+
+
 def check_format(document: Node, fields: Fields) -> None:
+    """Refuse a file that is written for another version of the format."""
     node = fields.take(fields.table(document), "format")
     if node and node.value != str(FORMAT):
         hint = f"this release reads format {FORMAT}; a later format needs a later symepi"
@@ -148,7 +173,7 @@ def _lift_misplaced(top: dict[str, Node], fields: Fields) -> None:
                 top.setdefault(key, table.pop(key))
 
 
-def _dynamics(document: Node, top: Mapping[str, Node], fields: Fields) -> Dynamics:
+def _dynamics(document: Node, top: Mapping[str, Node], fields: Fields) -> WrittenDynamics:
     if "equations" in top and "flows" in top:
         fields.error(top["flows"].key, "the spec has both `equations` and `flows`", "keep one of the two")
     block = fields.string(top.get("equations"))
@@ -162,17 +187,12 @@ def _dynamics(document: Node, top: Mapping[str, Node], fields: Fields) -> Dynami
 
 
 def _namespace(
-    top: Mapping[str, Node], dynamics: Dynamics, options: Options, fields: Fields, is_open: bool
+    top: Mapping[str, Node], dynamics: WrittenDynamics, options: Options, fields: Fields, is_open: bool
 ) -> Namespace:
+    """Every name of the model. Those that the user defines on top of the spec replace parameters."""
     defined, declared = fields.named(top.get("definitions")), fields.named(top.get("parameters"))
     added = fields.named(options.definitions)
-    kinds = {x.name: "a class" for x in dynamics.written}
-    for kind, table in (("a definition", dynamics.definitions), ("a definition", defined), ("a parameter", declared)):
-        for name, node in table.items():
-            if name in kinds:
-                hint = "initial values go under [initial]" if kinds[name] == "a class" else "keep one of the two"
-                fields.error(node.key, f"`{name}` is already {kinds[name]}", hint)
-            kinds.setdefault(name, kind)
+    kinds = _kinds_of_name(dynamics, defined, declared, fields)
     for name in added.keys() & {x.name for x in dynamics.written}:
         fields.error(added[name].key, f"`{name}` is already a class", "only a parameter can become a definition")
     definitions = {Symbol(n): fields.expression(node) for n, node in (dynamics.definitions | defined | added).items()}
@@ -187,10 +207,26 @@ def _namespace(
     space.unconfirmed = dict.fromkeys(unconfirmed)
     for parsed in rates:
         space.check(parsed)
-    used = {word.content for parsed in rates for word in parsed.words} | kinds.keys()
+    used = set(kinds)
+    for parsed in rates:
+        used.update(word.content for word in parsed.words)
     for name in added.keys() - used:
         fields.error(added[name].key, f"the model does not use `{name}`", suggest(name, sorted(used), "remove it"))
     return space
+
+
+def _kinds_of_name(
+    dynamics: WrittenDynamics, defined: Mapping[str, Node], declared: Mapping[str, Node], fields: Fields
+) -> dict[str, str]:
+    """Whether each name is a class, a definition or a parameter. To be two of them is an error."""
+    kinds = {x.name: "a class" for x in dynamics.written}
+    for kind, table in (("a definition", dynamics.definitions), ("a definition", defined), ("a parameter", declared)):
+        for name, node in table.items():
+            if name in kinds:
+                hint = "initial values go under [initial]" if kinds[name] == "a class" else "keep one of the two"
+                fields.error(node.key, f"`{name}` is already {kinds[name]}", hint)
+            kinds.setdefault(name, kind)
+    return kinds
 
 
 def _circle_number(rates: list[Parsed]) -> dict[Symbol, Parsed]:
