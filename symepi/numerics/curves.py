@@ -18,7 +18,7 @@ from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.model import Model
 from symepi.model.terms import linear_shape
-from symepi.numerics.linearisation import Linearisation
+from symepi.numerics.linearisation import NumericalLinearisation
 from symepi.numerics.r0_values import r0_values, results_at
 from symepi.numerics.simulation import Trajectory, courses, simulate
 
@@ -136,7 +136,7 @@ def bifurcation_curves(results: Results) -> list[list[Stop]]:
     search = results.derivation.search
     p, steady = search.parameter, search.steady
     assert p is not None
-    linearisation = Linearisation(steady.system, steady.classes)
+    linearisation = NumericalLinearisation(steady.system, steady.classes)
     free: list[Stop] = []
     branches: dict[frozenset[Symbol], list[tuple[Stop, Values]]] = {}
     for value in _diagram_values(results, p):

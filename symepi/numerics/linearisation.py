@@ -20,7 +20,7 @@ _BLUR = 1e-10
 """Relative to the largest entry of the Jacobian, a real part as small as this could have either sign."""
 
 
-class Linearisation:
+class NumericalLinearisation:
     """Of the equations of some classes, which depend on no others."""
 
     def __init__(self, system: System, classes: Sequence[Symbol]) -> None:

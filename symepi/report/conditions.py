@@ -5,17 +5,17 @@ from typing import NamedTuple
 from sympy import Add, Expr
 
 
-class Inequality(NamedTuple):
+class WrittenInequality(NamedTuple):
     left: Expr
     relation: str
     right: Expr
 
 
-def as_inequality(condition: Expr) -> Inequality:
+def as_inequality(condition: Expr) -> WrittenInequality:
     """R0 - 1 becomes R0 > 1, and 1 - R0 becomes R0 < 1."""
     terms = Add.make_args(condition)
     larger = Add(*(term for term in terms if not term.could_extract_minus_sign()))
     smaller = Add(*(-term for term in terms if term.could_extract_minus_sign()))
     if larger.is_number and not smaller.is_number:
-        return Inequality(smaller, "<", larger)
-    return Inequality(larger, ">", smaller)
+        return WrittenInequality(smaller, "<", larger)
+    return WrittenInequality(larger, ">", smaller)

@@ -7,7 +7,8 @@ from typing import Any
 from sympy import Expr
 
 from symepi.algebra.budget import explained
-from symepi.analysis.bifurcation.results import Quantity
+from symepi.analysis.bifurcation.hopf import Hopf
+from symepi.analysis.bifurcation.results import FoldPoint, Quantity
 from symepi.analysis.delay.characteristic import DelayEquation
 from symepi.analysis.disease_free.conditions import NamedQuantity, WrittenFactor
 from symepi.analysis.endemic.branches import Branch
@@ -165,7 +166,6 @@ class _View:
 
     def bifurcation(self) -> dict[str, Any]:
         found = self.results.bifurcation
-        fold, hopf, rows = found.fold, found.hopf, found.descartes
         return {
             "parameter": found.parameter,
             "direction": found.direction,
@@ -173,31 +173,42 @@ class _View:
             "backward_possible": self._statement(found.backward_possible),
             **{name: self._quantity(getattr(found, name)) for name in ("threshold", "a", "b")},
             "condition": self._formula(found.condition),
-            "fold": fold
-            and {
-                "discriminant": self._formula(fold.discriminant),
-                "parameter": self._quantity(fold.parameter),
-                "r0": self._quantity(fold.r0),
-                "numerical": fold.numerical,
-            },
-            "descartes": None if rows is None else [_row(row) for row in rows],
-            "hopf": hopf
-            and {
-                "conditions": [self._formula(condition) for condition in hopf.conditions],
-                "points": None if hopf.points is None else [asdict(point) for point in hopf.points],
-                "at": fractions(hopf.at),
-            },
+            "fold": self._fold(found.fold),
+            "descartes": None if found.descartes is None else [_row(row) for row in found.descartes],
+            "hopf": self._hopf(found.hopf),
+        }
+
+    def _fold(self, fold: FoldPoint | None) -> dict[str, Any] | None:
+        if fold is None:
+            return None
+        return {
+            "discriminant": self._formula(fold.discriminant),
+            "parameter": self._quantity(fold.parameter),
+            "r0": self._quantity(fold.r0),
+            "numerical": fold.numerical,
+        }
+
+    def _hopf(self, hopf: Hopf | None) -> dict[str, Any] | None:
+        if hopf is None:
+            return None
+        return {
+            "conditions": [self._formula(condition) for condition in hopf.conditions],
+            "points": _records(hopf.points),
+            "at": fractions(hopf.at),
         }
 
     def delay(self) -> dict[str, Any] | None:
-        if (delay := self.results.delay) is None:
+        delay = self.results.delay
+        if delay is None:
             return None
-        plain = {
-            name: getattr(delay, name) for name in ("critical", "frequency", "parameter", "searched_to", "variable")
-        }
-        return plain | {
-            "crossings": None if delay.crossings is None else [asdict(crossing) for crossing in delay.crossings],
-            "switches": None if delay.switches is None else [asdict(switch) for switch in delay.switches],
+        return {
+            "critical": delay.critical,
+            "frequency": delay.frequency,
+            "parameter": delay.parameter,
+            "searched_to": delay.searched_to,
+            "variable": delay.variable,
+            "crossings": _records(delay.crossings),
+            "switches": _records(delay.switches),
             "disease_free": self._delay_equation(delay.disease_free),
             "endemic": self._delay_equation(delay.endemic),
         }
@@ -369,12 +380,18 @@ class _View:
 
 
 def point_data(point: EndemicPoint) -> dict[str, Any]:
+    """An endemic state at the given values, with its stability."""
     return {
         "values": dict(point.values),
         "stable": point.stable,
         "eigenvalues": _pairs(point.eigenvalues),
         "numerical": point.numerical,
     }
+
+
+def _records(items: Sequence[Any] | None) -> list[dict[str, Any]] | None:
+    """Each dataclass as a table. None means that they were not found, and an empty list that there are none."""
+    return None if items is None else [asdict(item) for item in items]
 
 
 def _pairs(eigenvalues: Sequence[complex] | None) -> list[list[float]] | None:

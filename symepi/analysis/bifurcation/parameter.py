@@ -18,17 +18,35 @@ def bifurcation_parameter(system: System, transmission: Transmission, r0: Reprod
     model, scope = system.model, r0.scope
     if model.bifurcation_parameter:
         return model.bifurcation_parameter
-    new = [term for terms in transmission.new.values() for term in terms if term.direction > 0]
-    uses = Counter(p for term in new for p in scope.leaves(term.size))
-    elsewhere = {p for _, _, entry in r0.matrices.V.entries() for p in scope.leaves(entry)}
-    elsewhere |= {*(p for value in r0.disease_free.values() for p in scope.leaves(value)), *model.delays}
+    uses = _uses_in_new_infections(transmission, r0)
+    elsewhere = _outside_transmission(r0) | set(model.delays)
 
     def unsuitability(p: Symbol) -> tuple[bool, bool, int]:
         return p in elsewhere, scope.domain.interval(p).high is not None, -uses[p]
 
     ranked = sorted((p.symbol for p in model.parameters if p.symbol in r0.parameters), key=unsuitability)
-    tried = [p for p in ranked[:_TRIED] if p not in elsewhere] if len(ranked) <= _FEW_PARAMETERS else []
-    for p in tried:
-        if critical_value(p, r0).values != ():
-            return p
+    if len(ranked) <= _FEW_PARAMETERS:
+        for p in ranked[:_TRIED]:
+            if p not in elsewhere and critical_value(p, r0).values != ():
+                return p
     return ranked[0] if ranked else None
+
+
+def _uses_in_new_infections(transmission: Transmission, r0: ReproductionNumber) -> Counter[Symbol]:
+    """In how many terms of new infections each parameter occurs."""
+    uses: Counter[Symbol] = Counter()
+    for terms in transmission.new.values():
+        for term in terms:
+            if term.direction > 0:
+                uses.update(r0.scope.leaves(term.size))
+    return uses
+
+
+def _outside_transmission(r0: ReproductionNumber) -> set[Symbol]:
+    """The parameters of V and of the disease-free state."""
+    parameters: set[Symbol] = set()
+    for _, _, entry in r0.matrices.V.entries():
+        parameters.update(r0.scope.leaves(entry))
+    for value in r0.disease_free.values():
+        parameters.update(r0.scope.leaves(value))
+    return parameters

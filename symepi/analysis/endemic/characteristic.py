@@ -40,7 +40,7 @@ class _Hypotheses(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Condition:
+class StabilityCondition:
     """A coefficient or a Hurwitz determinant, which must be positive."""
 
     formula: Expr
@@ -71,10 +71,10 @@ class EndemicFactor:
     degree: int
     coefficients: tuple[Expr, ...] | None
     """Those after the leading 1. None when they are past the budget."""
-    conditions: tuple[Condition, ...]
+    conditions: tuple[StabilityCondition, ...]
 
     @property
-    def oscillation(self) -> Condition | None:
+    def oscillation(self) -> StabilityCondition | None:
         """The condition on Delta_(n-1), which vanishes at a Hopf bifurcation."""
         return next((condition for condition in self.conditions if condition.order == self.degree - 1), None)
 
@@ -99,13 +99,13 @@ class EndemicStability:
     """Whether no factor is missing."""
 
     @property
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> list[StabilityCondition]:
         """Those of all factors."""
         factors = (factor for polynomial in self.characteristic for factor in polynomial.factors)
         return [condition for factor in factors for condition in factor.conditions]
 
     @property
-    def unproved(self) -> list[Condition]:
+    def unproved(self) -> list[StabilityCondition]:
         """The conditions without a certificate of their own."""
         return [condition for condition in self.conditions if not condition.proof]
 
@@ -224,7 +224,9 @@ def _factor(
     return EndemicFactor(classes, degree, tuple(show(c, scope) for c in coefficients), tuple(conditions))
 
 
-def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypotheses], scope: Scope) -> Condition:
+def _condition(
+    goal: RationalFunction, order: int | None, attempts: list[_Hypotheses], scope: Scope
+) -> StabilityCondition:
     """That the goal is positive, with the proof from the first set of hypotheses that gives one."""
     formula = goal.to_sympy() if order else show(goal, scope)
     claim = Sign(f"Delta_{order}" if order and order > 1 else formula)
@@ -235,7 +237,9 @@ def _condition(goal: RationalFunction, order: int | None, attempts: list[_Hypoth
         try:
             certificate = prove(goal, scope, facts, laws)
             if certificate:
-                return Condition(formula, order, ProvedSign(claim, certificate, given, "R0 > 1" if facts else None))
+                return StabilityCondition(
+                    formula, order, ProvedSign(claim, certificate, given, "R0 > 1" if facts else None)
+                )
         except TooLarge:
             over_budget = True
-    return Condition(formula, order, None, over_budget)
+    return StabilityCondition(formula, order, None, over_budget)

@@ -22,7 +22,7 @@ from symepi.model.terms import Term
 
 
 @dataclass(frozen=True)
-class Loop:
+class FeedbackLoop:
     """One force of infection, which moves people from its hosts into the same classes.
 
     The elasticities of the force by its `infectious` classes add up to at most 1.
@@ -58,22 +58,22 @@ class Feedback:
     scope: Scope
     inflow: Row
     linear: Matrix
-    loops: tuple[Loop, ...]
+    loops: tuple[FeedbackLoop, ...]
     laws: tuple[Row, ...]
     totals: Mapping[Symbol, Row]
     """The weights of each total that has a symbol in the forces."""
     settled: tuple[tuple[Symbol, ...], ...] = ()
     """The groups of classes whose totals are stable by equations of their own, and were taken at their values."""
 
-    def reached(self, loop: Loop) -> set[Symbol]:
+    def reached(self, loop: FeedbackLoop) -> set[Symbol]:
         """The classes that its incidence changes."""
         return reachable(self.linear.transposed().rows, [*loop.hosts, *loop.shares])
 
-    def filled(self, loop: Loop) -> set[Symbol]:
+    def filled(self, loop: FeedbackLoop) -> set[Symbol]:
         """The classes that its infections pass through, or end in."""
         return reachable(self.linear.transposed().rows, loop.shares)
 
-    def spreaders(self, loop: Loop) -> list[Symbol]:
+    def spreaders(self, loop: FeedbackLoop) -> list[Symbol]:
         """The classes that its incidence fills, and that are infectious in some loop."""
         filled = self.filled(loop)
         infectious = {x for each in self.loops for x in each.infectious}
@@ -139,9 +139,9 @@ def _closed_blocks(linear: Matrix, scope: Scope) -> int:
     return closed
 
 
-def _by_force(form: IncidenceForm, totals: dict[Expr, Symbol], scope: Scope) -> list[Loop]:
+def _by_force(form: IncidenceForm, totals: dict[Expr, Symbol], scope: Scope) -> list[FeedbackLoop]:
     """Incidences with the same shares, whose forces differ by a constant factor, make one loop."""
-    loops: list[Loop] = []
+    loops: list[FeedbackLoop] = []
     for incidence in form.incidences:
         force = _force(incidence, form, totals, scope)
         shares = _expanded(incidence.shares, form.scope)
@@ -155,7 +155,7 @@ def _by_force(form: IncidenceForm, totals: dict[Expr, Symbol], scope: Scope) -> 
                 loops[n] = replace(loop, hosts={**loop.hosts, incidence.host: susceptibility})
                 break
         else:
-            loops.append(Loop({incidence.host: ONE}, shares, force))
+            loops.append(FeedbackLoop({incidence.host: ONE}, shares, force))
     return loops
 
 
@@ -189,7 +189,7 @@ def _weights(base: Expr, classes: Collection[Symbol]) -> Row:
     return weights if is_homogeneous else {}
 
 
-def _is_unmoved(weights: Row, linear: Matrix, loops: Sequence[Loop]) -> bool:
+def _is_unmoved(weights: Row, linear: Matrix, loops: Sequence[FeedbackLoop]) -> bool:
     """Whether the total obeys an equation of its own, N' = b - m N, on which infection has no effect."""
     for loop in loops:
         if any(weighted(weights, loop.shares) != weights.get(host, ZERO) for host in loop.hosts):
@@ -200,7 +200,9 @@ def _is_unmoved(weights: Row, linear: Matrix, loops: Sequence[Loop]) -> bool:
     return all(slope == decay * weights.get(x, ZERO) for x, slope in slopes.items())
 
 
-def _with_signs(loop: Loop, classes: Collection[Symbol], varying: Mapping[Symbol, Row], scope: Scope) -> Loop:
+def _with_signs(
+    loop: FeedbackLoop, classes: Collection[Symbol], varying: Mapping[Symbol, Row], scope: Scope
+) -> FeedbackLoop:
     """The loop with what its force depends on. Raises DoesNotFit if the force may rise faster than linearly."""
     force = loop.force
     present = force.symbols

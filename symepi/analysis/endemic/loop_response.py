@@ -17,7 +17,7 @@ from symepi.algebra.proofs.prover import prove
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction
 from symepi.algebra.solving.linear import Matrix, Row, shifted
-from symepi.analysis.endemic.feedback import Feedback, Loop, solved
+from symepi.analysis.endemic.feedback import Feedback, FeedbackLoop, solved
 from symepi.analysis.endemic.free_rates import FreeRates
 from symepi.analysis.endemic.several_hosts import SeveralHosts, several_hosts
 from symepi.analysis.statements.proof import ProvedSign, Sign
@@ -71,7 +71,7 @@ class FrequencyDomain:
 class Response:
     """The functions g and H of one loop, in free rates, for each course that an infection can take."""
 
-    def __init__(self, feedback: Feedback, loop: Loop, domain: FrequencyDomain) -> None:
+    def __init__(self, feedback: Feedback, loop: FeedbackLoop, domain: FrequencyDomain) -> None:
         self._feedback, self._loop, self._domain = feedback, loop, domain
         linear = feedback.linear
         self._watched = reachable(linear.rows, loop.watched)

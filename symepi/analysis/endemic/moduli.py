@@ -33,7 +33,7 @@ from symepi.algebra.budget import TooLarge
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.stability.imaginary_axis import imaginary_part, modulus_above_one, real_part
 from symepi.algebra.undefined import Undefined
-from symepi.analysis.endemic.feedback import Feedback, Loop
+from symepi.analysis.endemic.feedback import Feedback, FeedbackLoop
 from symepi.analysis.endemic.loop_response import Depletion, FrequencyDomain, Response
 from symepi.analysis.statements.proof import Proof, ProvedSign
 from symepi.analysis.structure.incidence_form import DoesNotFit
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 
 class DampedLoop(NamedTuple):
-    loop: Loop
+    loop: FeedbackLoop
     depletions: tuple[Depletion, ...]
     infectivities: tuple[RationalFunction, ...]
     """There are none if they need not be looked at."""
@@ -86,7 +86,7 @@ def attempt(steps: Derivation) -> Moduli | None:
     )
 
 
-def _damped(feedback: Feedback, loop: Loop, domain: FrequencyDomain, number: int) -> DampedLoop:
+def _damped(feedback: Feedback, loop: FeedbackLoop, domain: FrequencyDomain, number: int) -> DampedLoop:
     """Hypotheses 2 and 3 for one loop. Raises DoesNotFit unless they are proved."""
     s, x = domain.s, domain.frequency
     response = Response(feedback, loop, domain)

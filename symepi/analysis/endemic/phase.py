@@ -26,7 +26,7 @@ from symepi.algebra.budget import PHASE_PAIRS, TooLarge
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.stability.imaginary_axis import imaginary_part
 from symepi.algebra.undefined import Undefined
-from symepi.analysis.endemic.feedback import Feedback, Loop
+from symepi.analysis.endemic.feedback import Feedback, FeedbackLoop
 from symepi.analysis.endemic.loop_response import Depletion, FrequencyDomain, Response
 from symepi.analysis.statements.proof import Proof
 from symepi.analysis.structure.incidence_form import DoesNotFit
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 class Phase(Proof):
     """Its signs are the slopes L_k, H_j(0) for depletion j, and P_{i,j} for that with infectivity i."""
 
-    loop: Loop
+    loop: FeedbackLoop
     infectivities: tuple[RationalFunction, ...]
     """They end with 0 if the force saturates."""
     depletions: tuple[Depletion, ...]

@@ -29,7 +29,7 @@ Entries: TypeAlias = Mapping[Symbol, Mapping[Symbol, Expr]]
 
 
 @dataclass(frozen=True)
-class Linearisation:
+class SeasonalLinearisation:
     """Without disease the occupied classes follow `resting`, and a small infection follows x' = (F - V) x."""
 
     model: Model
@@ -109,7 +109,7 @@ class Linearisation:
         return all(self.is_constant(formula.diff(x)) for x in self.resting)
 
 
-def linearisation(system: System, transmission: Transmission, free: DiseaseFreeState) -> Linearisation:
+def linearisation(system: System, transmission: Transmission, free: DiseaseFreeState) -> SeasonalLinearisation:
     """The arguments are the steps for constant rates. They give the infected classes, and the empty ones."""
     model = system.model
     assert model.time is not None
@@ -127,7 +127,7 @@ def linearisation(system: System, transmission: Transmission, free: DiseaseFreeS
     rates = {x: seasonal.rate(seasonal.without(seasonal.terms[x], empty)) for x in occupied}
     resting = {x: formula(rate) for x, rate in rates.items()}
     state = {x: free.scope.expand(free.state[x]).to_sympy() for x in occupied}
-    return Linearisation(
+    return SeasonalLinearisation(
         model=model,
         time=model.time,
         resting=resting,

@@ -24,7 +24,7 @@ from symepi.algebra.numeric.floquet import (
 )
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.analysis.disease_free.state import DiseaseFreeState
-from symepi.analysis.seasons.linearisation import Entries, Linearisation
+from symepi.analysis.seasons.linearisation import Entries, SeasonalLinearisation
 from symepi.analysis.seasons.not_found import NotFound
 from symepi.analysis.structure.conservation import conserved
 from symepi.model.seasons import common_period
@@ -43,7 +43,7 @@ _NEUTRAL = 1e-7
 class PeriodicR0:
     """Gives R0 at any values. Each method raises NotFound where it has no answer."""
 
-    linear: Linearisation
+    linear: SeasonalLinearisation
     free: DiseaseFreeState
 
     @cached_property
@@ -135,7 +135,7 @@ class PeriodicR0:
 class _Orbit:
     """The occupied classes at equally spaced times of one period."""
 
-    linear: Linearisation
+    linear: SeasonalLinearisation
     values: Mapping[Symbol, float]
     period: float
     samples: Array

@@ -16,7 +16,7 @@ from sympy import Expr
 from symepi.algebra.printing.formulas import show, written_out
 from symepi.algebra.proofs.signs import essential, is_non_negative
 from symepi.algebra.rational.function import RationalFunction
-from symepi.analysis.seasons.linearisation import Linearisation
+from symepi.analysis.seasons.linearisation import SeasonalLinearisation
 from symepi.analysis.statements.proof import Proof
 from symepi.model.seasons import extremes
 
@@ -51,7 +51,7 @@ def attempt(steps: Derivation) -> PeriodicThreshold | None:
     return PeriodicThreshold(conditions=tuple(dict.fromkeys(conditions)), by_means=linear.means_decide_r0)
 
 
-def _open_signs(linear: Linearisation, steps: Derivation) -> list[RationalFunction] | None:
+def _open_signs(linear: SeasonalLinearisation, steps: Derivation) -> list[RationalFunction] | None:
     """What must be positive for F(t) and -V(t) to have their signs at all times. None if that is not known."""
     entries: list[Expr] = [entry for row in linear.F.values() for entry in row.values()]
     for i, row in linear.V.items():

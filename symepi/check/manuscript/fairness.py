@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from symepi.check.findings import Finding
-from symepi.check.manuscript.trial import Entry
+from symepi.check.manuscript.trial import JudgedResult
 
 _ALIKE = 0.8
 """The share of their characters that two printings of one formula have in common."""
@@ -16,7 +16,7 @@ _ROUNDING = 0.002
 """The relative error that values with three digits can cause."""
 
 
-def objection(entry: Entry, others: Sequence[Entry]) -> str:
+def objection(entry: JudgedResult, others: Sequence[JudgedResult]) -> str:
     """For a failing entry, whose slips have been looked for. The `others` are all entries of the paper."""
     found = entry.found
     if found.alias and not _is_alias_of_r0(entry, others):
@@ -42,7 +42,7 @@ def objection(entry: Entry, others: Sequence[Entry]) -> str:
     return _of_state(entry)
 
 
-def _is_alias_of_r0(entry: Entry, others: Sequence[Entry]) -> bool:
+def _is_alias_of_r0(entry: JudgedResult, others: Sequence[JudgedResult]) -> bool:
     """It is if a right formula has that name, or if it is one slip away and the paper's R_0 is a special case."""
     right = [other for other in _r0_formulas(others) if other.is_right]
     if any(other.found.alias == entry.found.alias for other in right):
@@ -50,7 +50,7 @@ def _is_alias_of_r0(entry: Entry, others: Sequence[Entry]) -> bool:
     return bool(right) and all(other.is_special_case for other in right) and _is_mended(entry)
 
 
-def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
+def _of_r0(entry: JudgedResult, others: Sequence[JudgedResult]) -> str:
     """Beside a formula that is right, a quite different one is R0 at a fold, in a limit, or of another model."""
     right = [other for other in _r0_formulas(others) if other.is_right]
     if all(other.is_special_case for other in right) or _is_mended(entry):
@@ -63,7 +63,7 @@ def _of_r0(entry: Entry, others: Sequence[Entry]) -> str:
     return "the paper has the right formula too, so this may be a condition or another number"
 
 
-def _of_step(entry: Entry) -> str:
+def _of_step(entry: JudgedResult) -> str:
     """A step of a proof may use what the proof has assumed, such as a class at its limit."""
     if not _is_mended(entry):
         return "no single slip explains that, so it may be a bound, or rest on an assumption"
@@ -72,7 +72,7 @@ def _of_step(entry: Entry) -> str:
     return ""
 
 
-def _of_state(entry: Entry) -> str:
+def _of_state(entry: JudgedResult) -> str:
     """A tuple with people in a class that is empty without disease is some other equilibrium."""
     failing = _failing(entry)
     if entry.judgement.about == "dfe" and any(part.correct == 0 for part in failing):
@@ -82,7 +82,7 @@ def _of_state(entry: Entry) -> str:
     return ""
 
 
-def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
+def _of_number(entry: JudgedResult, others: Sequence[JudgedResult]) -> str:
     """Two different numbers for the same values show that the text changed a value unseen."""
     own = entry.reading.wording
     if entry.found.about == "R0" and _has_other_name(entry, others):
@@ -98,13 +98,13 @@ def _of_number(entry: Entry, others: Sequence[Entry]) -> str:
     return ""
 
 
-def _has_other_name(number: Entry, others: Sequence[Entry]) -> bool:
+def _has_other_name(number: JudgedResult, others: Sequence[JudgedResult]) -> bool:
     """Whether the formulas that give the model's R0 in general are all for another symbol than this number."""
     names = {other.found.alias for other in _r0_formulas(others) if other.is_right and not other.is_special_case}
     return bool(names) and number.found.alias not in names
 
 
-def _of_index(entry: Entry, others: Sequence[Entry]) -> str:
+def _of_index(entry: JudgedResult, others: Sequence[JudgedResult]) -> str:
     """The indices of another R0, such as its square, or of another quantity, all differ."""
     if any(other.is_variant for other in _r0_formulas(others)):
         return "it may be that of the paper's own R0"
@@ -115,13 +115,13 @@ def _of_index(entry: Entry, others: Sequence[Entry]) -> str:
     return "no index beside it agrees either, so it may be that of another quantity, or for other values"
 
 
-def _is_constant(index: Entry) -> bool:
+def _is_constant(index: JudgedResult) -> bool:
     """An index such as 1 or 1/2 agrees whatever the values are."""
     printed = index.judgement.parts[0].printed
     return printed is None or bool((2 * printed.formula).is_integer)
 
 
-def _of_matrix(entry: Entry, others: Sequence[Entry]) -> str:
+def _of_matrix(entry: JudgedResult, others: Sequence[JudgedResult]) -> str:
     """Another order of the classes moves entries, and another split changes F, V and K together."""
     about = entry.found.about
     if about in ("F", "V", "K"):
@@ -138,15 +138,15 @@ def _of_matrix(entry: Entry, others: Sequence[Entry]) -> str:
     return "several entries differ, so it may have its classes in another order, or be reduced"
 
 
-def _r0_formulas(entries: Sequence[Entry]) -> list[Entry]:
+def _r0_formulas(entries: Sequence[JudgedResult]) -> list[JudgedResult]:
     return [entry for entry in entries if entry.found.about == "R0" and entry.found.form == "formula"]
 
 
-def _failing(entry: Entry) -> list[Finding]:
+def _failing(entry: JudgedResult) -> list[Finding]:
     return [part for part in entry.judgement.parts if part.verdict == "fails"]
 
 
-def _is_mended(entry: Entry) -> bool:
+def _is_mended(entry: JudgedResult) -> bool:
     """Whether a slip was found for each part that fails."""
     return all(part.causes for part in _failing(entry))
 
@@ -157,7 +157,7 @@ def _is_within_rounding(number: Finding) -> bool:
     return abs(float(number.printed.formula) - number.correct) < _ROUNDING * abs(number.correct)
 
 
-def _agree(one: Entry, other: Entry) -> bool:
+def _agree(one: JudgedResult, other: JudgedResult) -> bool:
     """Whether their first numbers are the same, but for rounding."""
     first, second = one.judgement.parts[0].printed, other.judgement.parts[0].printed
     if first is None or second is None:

@@ -15,7 +15,7 @@ from symepi.check.cases import Cases
 from symepi.check.findings import Finding, Judgement, Unread
 from symepi.check.manuscript.control import referee_control
 from symepi.check.manuscript.fairness import objection
-from symepi.check.manuscript.trial import Entry, Trial
+from symepi.check.manuscript.trial import JudgedResult, ReadingJudge
 from symepi.diagnostics import InputError
 from symepi.readers.manuscript.finding import search_manuscript
 from symepi.readers.manuscript.found import Found, Reading, Skipped, Unreadable
@@ -25,17 +25,17 @@ _UNCHECKED = "It cannot be checked, since "
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Refereed:
     """The entries and what is unread are in the order of the manuscript."""
 
-    entries: tuple[Entry, ...]
+    entries: tuple[JudgedResult, ...]
     unread: tuple[Unread, ...]
     warnings: tuple[str, ...]
     on_control: tuple[Judgement, ...] = ()
     """Those on an optimal control problem, which has a model of its own."""
 
 
-def referee(cases: Cases, path: Path) -> Outcome:
+def referee(cases: Cases, path: Path) -> Refereed:
     """`path` is the manuscript that the model of the cases was read from."""
     search = search_manuscript(cases.model, path)
     found = _without_repeated_numbers(search.found)
@@ -43,8 +43,8 @@ def referee(cases: Cases, path: Path) -> Outcome:
     for result in found[JUDGED_RESULTS:][:1]:
         skipped.append(Skipped(result.start, f"only the first {JUDGED_RESULTS} results are judged"))
 
-    trial = Trial(cases, found)
-    entries: list[Entry] = []
+    trial = ReadingJudge(cases, found)
+    entries: list[JudgedResult] = []
     # How a value of R0 is read depends on the paper's formulas.
     for result in sorted(found[:JUDGED_RESULTS], key=lambda result: result.form == "number"):
         try:
@@ -62,7 +62,7 @@ def referee(cases: Cases, path: Path) -> Outcome:
     unread = dict.fromkeys(Unread(search.paper.where(item.start), item.why) for item in skipped)
     on_control, unread_control = referee_control(search.paper, path)
     warnings = trial.warnings() if found else ()
-    return Outcome(_named(kept, search.paper), (*unread, *unread_control), warnings, tuple(on_control))
+    return Refereed(_named(kept, search.paper), (*unread, *unread_control), warnings, tuple(on_control))
 
 
 def _without_repeated_numbers(found: Sequence[Found]) -> list[Found]:
@@ -74,7 +74,7 @@ def _without_repeated_numbers(found: Sequence[Found]) -> list[Found]:
     return sorted(kept.values(), key=lambda result: result.start)
 
 
-def _entry(trial: Trial, found: Found, earlier: Sequence[Entry]) -> Entry:
+def _entry(trial: ReadingJudge, found: Found, earlier: Sequence[JudgedResult]) -> JudgedResult:
     entry = trial.best(found)
     if entry.is_right or found.about != "R0" or found.form != "number":
         return entry
@@ -86,7 +86,7 @@ def _entry(trial: Trial, found: Found, earlier: Sequence[Entry]) -> Entry:
     return entry
 
 
-def _as_value_of(formula: Entry, number: Entry, trial: Trial) -> Entry | None:
+def _as_value_of(formula: JudgedResult, number: JudgedResult, trial: ReadingJudge) -> JudgedResult | None:
     """The number as a value of the paper's own formula for R0, with the verdict of that formula."""
     own, value = formula.reading.wording, number.reading.wording
     says = f"{own.says.removeprefix('R0 = ')} = {value.says.removeprefix('R0 = ')}"
@@ -99,7 +99,7 @@ def _as_value_of(formula: Entry, number: Entry, trial: Trial) -> Entry | None:
     return replace(entry, judgement=replace(number.judgement, parts=(part,)))
 
 
-def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
+def _confirmed(trial: ReadingJudge, entry: JudgedResult, others: Sequence[JudgedResult]) -> JudgedResult:
     """The entry as it is reported. Raises Unreadable if its verdict is withheld."""
     if entry.is_right:
         return entry
@@ -122,7 +122,7 @@ def _confirmed(trial: Trial, entry: Entry, others: Sequence[Entry]) -> Entry:
     return entry
 
 
-def _named(entries: Sequence[Entry], paper: Paper) -> tuple[Entry, ...]:
+def _named(entries: Sequence[JudgedResult], paper: Paper) -> tuple[JudgedResult, ...]:
     """Each with its id, its place, and the note on its reading."""
     counts: Counter[str] = Counter()
     named = []

@@ -25,7 +25,7 @@ _HIGH_POWERS = (3, 4, 5)
 
 
 @dataclass(frozen=True)
-class Entry:
+class JudgedResult:
     """A printed result under one reading, with the verdict on that."""
 
     found: Found
@@ -48,7 +48,7 @@ class Entry:
         return self.is_special_case or has_other_split or self.judgement.verdict == "threshold-equivalent"
 
 
-class Trial:
+class ReadingJudge:
     """Judges the readings of one manuscript's results, and each wording only once."""
 
     def __init__(self, cases: Cases, found: Sequence[Found]) -> None:
@@ -66,7 +66,7 @@ class Trial:
         self._quick = Reviewer(cases, splits, Mender(is_idle=True))
         self._thorough = self._quick.with_mender(Mender())
 
-    def best(self, found: Found) -> Entry:
+    def best(self, found: Found) -> JudgedResult:
         """A qualified formula for R0 is also tried without some of the model's parameters. Raises Unreadable."""
         entries = []
         errors = []
@@ -94,15 +94,15 @@ class Trial:
                     return special
         return nearest
 
-    def entry(self, found: Found, reading: Reading) -> Entry:
+    def entry(self, found: Found, reading: Reading) -> JudgedResult:
         """Raises InputError."""
         key = repr(reading.wording)
         claim = self._claim(reading)
         if key not in self._judgements:
             self._judgements[key] = self._quick.judge(claim)
-        return Entry(found, reading, claim, self._judgements[key])
+        return JudgedResult(found, reading, claim, self._judgements[key])
 
-    def with_slips(self, entry: Entry) -> Entry:
+    def with_slips(self, entry: JudgedResult) -> JudgedResult:
         """With the correction of a failing formula, and the edit that would mend it."""
         key = repr(entry.reading.wording)
         if key not in self._mended:
@@ -113,7 +113,7 @@ class Trial:
         """What the verdicts rest on."""
         return self._quick.warnings()
 
-    def _with_own_split(self, entry: Entry) -> Entry:
+    def _with_own_split(self, entry: JudgedResult) -> JudgedResult:
         """A formula that only shares the threshold of R0 may be R0 itself, for another split into F and V."""
         if entry.found.about == "R0" and entry.judgement.verdict == "threshold-equivalent":
             for reading in split_readings(self._results, entry.reading.wording):
@@ -158,7 +158,7 @@ class Trial:
         return False
 
 
-def _is_nearly_right(entry: Entry) -> bool:
+def _is_nearly_right(entry: JudgedResult) -> bool:
     """Whether all coefficients of a long polynomial agree but one. No other reading of it will do better."""
     polynomial = entry.claim.assertions[0]
     if not isinstance(polynomial, Polynomial) or len(entry.judgement.parts) > 1:
@@ -167,7 +167,7 @@ def _is_nearly_right(entry: Entry) -> bool:
     return is_long and entry.judgement.parts[0].label != polynomial.kind
 
 
-def _distance(entry: Entry) -> tuple[bool, int]:
+def _distance(entry: JudgedResult) -> tuple[bool, int]:
     """An undecided reading may be right, so it comes before a failing one."""
     judgement = entry.judgement
     return judgement.verdict == "fails", sum(part.verdict != "holds" for part in judgement.parts)

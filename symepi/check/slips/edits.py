@@ -42,7 +42,7 @@ class Edit:
 
 
 @dataclass(frozen=True)
-class Family:
+class EditFamily:
     """Edits of one kind at one gate, with a row of the whole formula's values for each operand."""
 
     kind: Kind
@@ -70,7 +70,7 @@ class _Stock(NamedTuple):
     terms: _Operands
 
 
-def families(circuit: Circuit, symbols: Iterable[Symbol], others: Iterable[Expr] = ()) -> Iterator[Family]:
+def families(circuit: Circuit, symbols: Iterable[Symbol], others: Iterable[Expr] = ()) -> Iterator[EditFamily]:
     """Every edit of the circuit. It may bring in one of the symbols, or a short piece of it or of the `others`."""
     if len(circuit.gates) > EDITED_GATES:
         return
@@ -78,7 +78,7 @@ def families(circuit: Circuit, symbols: Iterable[Symbol], others: Iterable[Expr]
     for n in range(len(circuit.gates)):
         above = circuit.above(n)
         for kind, operands, values in _edits_at(circuit, n, stock):
-            yield Family(kind, n, operands, circuit.effect(n, above, values))
+            yield EditFamily(kind, n, operands, circuit.effect(n, above, values))
 
 
 def _stock(circuit: Circuit, symbols: Iterable[Symbol], others: Iterable[Expr]) -> _Stock:

@@ -8,9 +8,9 @@ from scipy.special import chdtrc
 
 from symepi.algebra.numeric.floats import Array
 from symepi.diagnostics import listing
-from symepi.numerics.fitting.intervals import Estimate, Linearisation
+from symepi.numerics.fitting.intervals import ErrorPropagation, Estimate
 from symepi.numerics.fitting.likelihoods import Counts
-from symepi.numerics.fitting.search import Objective, Optimum
+from symepi.numerics.fitting.search import BestFit, Objective
 
 _NEAR = 1e-3
 _RIVAL = 4.0
@@ -19,7 +19,7 @@ _LOOSE = 0.5
 """The relative standard error from which an estimate is barely fixed."""
 
 
-def bounds_reached(objective: Objective, best: Optimum) -> dict[int, float]:
+def bounds_reached(objective: Objective, best: BestFit) -> dict[int, float]:
     """The bound of each unknown that lies on one. At 0, the unknown is tiny and so is all that it still does."""
     logarithms = np.log(best.point)
     effects = np.linalg.norm(objective.jacobian(logarithms), axis=0)
@@ -34,7 +34,7 @@ def bounds_reached(objective: Objective, best: Optimum) -> dict[int, float]:
     return reached
 
 
-def on_premises(objective: Objective, best: Optimum) -> Iterator[str]:
+def on_premises(objective: Objective, best: BestFit) -> Iterator[str]:
     margins = objective.margins(np.log(best.point))
     for text, margin in zip(objective.setting.margins, margins, strict=True):
         if margin < _NEAR / 10:
@@ -50,14 +50,14 @@ def on_loose_estimates(estimates: Mapping[str, Estimate]) -> Iterator[str]:
         )
 
 
-def agreeing(optima: Sequence[Optimum], data: Array) -> int:
+def agreeing(optima: Sequence[BestFit], data: Array) -> int:
     """How many descents fit as well as the best, up to the accuracy of the search."""
     allowed = optima[0].deviance * (1 + _NEAR) + 1e-14 * float(data @ data)
     return sum(optimum.deviance <= allowed for optimum in optima)
 
 
 def on_starts(
-    objective: Objective, optima: Sequence[Optimum], estimates: Mapping[str, Estimate], variance: float
+    objective: Objective, optima: Sequence[BestFit], estimates: Mapping[str, Estimate], variance: float
 ) -> Iterator[str]:
     """The variance is that of one residual."""
     best, *others = optima
@@ -85,7 +85,7 @@ def _lies_outside(value: float, estimate: Estimate) -> bool:
     return not estimate.low - slack <= value <= estimate.high + slack
 
 
-def on_residuals(objective: Objective, linear: Linearisation, columns: Sequence[str]) -> Iterator[str]:
+def on_residuals(objective: Objective, linear: ErrorPropagation, columns: Sequence[str]) -> Iterator[str]:
     """The intervals take the errors to be independent, and Poisson counts to vary as much as their mean."""
     chi_squared = float(linear.residuals @ linear.residuals)
     if objective.scatter == Counts() and chdtrc(linear.freedom, chi_squared) < _NEAR:

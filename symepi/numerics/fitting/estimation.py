@@ -17,10 +17,10 @@ from symepi.model.fitting import FitProblem
 from symepi.model.model import Model
 from symepi.numerics.fitting import cautions
 from symepi.numerics.fitting.identifiability import Identifiability, identifiability
-from symepi.numerics.fitting.intervals import Estimate, Linearisation
+from symepi.numerics.fitting.intervals import ErrorPropagation, Estimate
 from symepi.numerics.fitting.likelihoods import Counts, Normal
 from symepi.numerics.fitting.r0 import estimated_r0
-from symepi.numerics.fitting.search import Objective, Optimum, search, with_dispersion
+from symepi.numerics.fitting.search import BestFit, Objective, search, with_dispersion
 from symepi.numerics.fitting.setting import model_at, setting_of
 from symepi.numerics.r0_values import Progress
 from symepi.readers.data.series import Series, read_series
@@ -143,7 +143,7 @@ def run_fit(model: Model, problem: FitProblem, progress: Progress = iter) -> Fit
         best = with_dispersion(objective, best)
         assert isinstance(objective.scatter, Counts)
         dispersion = objective.scatter.size
-    linear = Linearisation(objective, best.point, structure.redundant)
+    linear = ErrorPropagation(objective, best.point, structure.redundant)
     estimates, on_estimates = _estimates(objective, best, linear, structure)
     r0, on_r0 = estimated_r0(model, problem.unknowns, objective, best, linear)
 
@@ -202,7 +202,7 @@ def _require_enough(objective: Objective, structure: Identifiability) -> None:
         raise InputError(Diagnostic(message, "give more values than unknowns, and some after t = 0 in each column"))
 
 
-def _optima(objective: Objective, problem: FitProblem, structure: Identifiability, progress: Progress) -> list[Optimum]:
+def _optima(objective: Objective, problem: FitProblem, structure: Identifiability, progress: Progress) -> list[BestFit]:
     """The redundant unknowns keep their values, unless a bound stops the others of their group from making up."""
     optima = search(objective, problem.starts, problem.seed, structure.redundant.keys(), progress)
     reached = cautions.bounds_reached(objective, optima[0])
@@ -221,7 +221,7 @@ def _on_group(group: Sequence[str]) -> str:
 
 
 def _estimates(
-    objective: Objective, best: Optimum, linear: Linearisation, structure: Identifiability
+    objective: Objective, best: BestFit, linear: ErrorPropagation, structure: Identifiability
 ) -> tuple[dict[str, Estimate], list[str]]:
     """With the warnings on those that lie on a bound, or are barely fixed."""
     hidden = {n for group in structure.groups for n in group}
@@ -242,7 +242,7 @@ def _estimates(
 
 
 def _columns(
-    objective: Objective, best: Optimum, linear: Linearisation, names: Sequence[str]
+    objective: Objective, best: BestFit, linear: ErrorPropagation, names: Sequence[str]
 ) -> dict[str, FittedColumn]:
     times, predictions = objective.times, objective.predictions
     grid = np.linspace(0, times[-1], _CURVE_POINTS)

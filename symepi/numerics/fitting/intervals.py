@@ -31,7 +31,7 @@ class Estimate:
     standard_error: float | None = None
 
 
-class Linearisation:
+class ErrorPropagation:
     """How errors in the data move the estimates. The redundant unknowns are held fixed, which loses nothing."""
 
     def __init__(self, objective: Objective, point: Array, redundant: dict[int, list[int]]) -> None:

@@ -8,15 +8,15 @@ from symepi.analysis.results import Results
 from symepi.diagnostics import AnalysisError
 from symepi.model.model import Model
 from symepi.numerics.fitting import cautions
-from symepi.numerics.fitting.intervals import Estimate, Linearisation
-from symepi.numerics.fitting.search import Objective, Optimum
+from symepi.numerics.fitting.intervals import ErrorPropagation, Estimate
+from symepi.numerics.fitting.search import BestFit, Objective
 from symepi.numerics.fitting.setting import model_at
 
 _STEP = 1e-4
 
 
 def estimated_r0(
-    model: Model, unknowns: tuple[Symbol, ...], objective: Objective, best: Optimum, linear: Linearisation
+    model: Model, unknowns: tuple[Symbol, ...], objective: Objective, best: BestFit, linear: ErrorPropagation
 ) -> tuple[Estimate | None, list[str]]:
     """None if there is no R0, or if it is not determined; and the warnings."""
     try:
@@ -39,7 +39,7 @@ def estimated_r0(
     return estimate, warnings
 
 
-def _gradient(model: Model, unknowns: tuple[Symbol, ...], objective: Objective, best: Optimum) -> Array:
+def _gradient(model: Model, unknowns: tuple[Symbol, ...], objective: Objective, best: BestFit) -> Array:
     """By differences within the bounds, which serves every kind of R0, with or without a formula."""
     reached = cautions.bounds_reached(objective, best)
     gradient = np.zeros(len(unknowns))

@@ -30,7 +30,7 @@ _SLACK = 1e-8
 
 
 @dataclass(frozen=True)
-class Optimum:
+class BestFit:
     """Where a descent ended."""
 
     point: Array
@@ -83,7 +83,7 @@ class Objective:
 
 def search(
     objective: Objective, starts: int, seed: int, held: Collection[int] = (), progress: Progress = iter
-) -> list[Optimum]:
+) -> list[BestFit]:
     """The end of each descent, the best first. The held unknowns keep the spec's values, if the premises allow it."""
     with np.errstate(all="ignore"):
         points = _starts(objective, starts, seed, held)
@@ -91,7 +91,7 @@ def search(
     return sorted(optima, key=lambda optimum: optimum.deviance)
 
 
-def with_dispersion(objective: Objective, best: Optimum) -> Optimum:
+def with_dispersion(objective: Objective, best: BestFit) -> BestFit:
     """Estimate the size of a negative binomial distribution and the unknowns in turn. The objective keeps that size."""
     for _ in range(_MOST_ROUNDS):
         before = np.log(best.point)
@@ -145,7 +145,7 @@ def _bounds(setting: Setting) -> Bounds:
     return Bounds(np.log(np.maximum(lows, first / _REACH)), np.log(np.minimum(highs, last * _REACH)))
 
 
-def _descend(objective: Objective, start: Array, held: Collection[int]) -> Optimum:
+def _descend(objective: Objective, start: Array, held: Collection[int]) -> BestFit:
     bounds = _bounds(objective.setting)
     start = start.clip(bounds.lb + 1e-9, bounds.ub - 1e-9)
     free = [n for n in range(len(start)) if n not in held]
@@ -169,10 +169,10 @@ def _descend(objective: Objective, start: Array, held: Collection[int]) -> Optim
     end = point(found.x)
     if (objective.margins(end) < 0).any():
         return _descend_within_premises(objective, start, bounds)
-    return Optimum(np.exp(end), 2 * found.cost, found.success, held)
+    return BestFit(np.exp(end), 2 * found.cost, found.success, held)
 
 
-def _descend_within_premises(objective: Objective, start: Array, bounds: Bounds) -> Optimum:
+def _descend_within_premises(objective: Objective, start: Array, bounds: Bounds) -> BestFit:
     """By sequential quadratic programming, which is slower, but can follow the edge of a premise."""
     scale = objective.deviance(start) or 1.0
 
@@ -190,5 +190,5 @@ def _descend_within_premises(objective: Objective, start: Array, bounds: Bounds)
             options={"ftol": 1e-12, "maxiter": 2 * _MOST_STEPS},
         )
         if _may_start(objective, found.x):
-            return Optimum(np.exp(found.x), objective.deviance(found.x), found.success)
-    return Optimum(np.exp(start), objective.deviance(start), has_converged=False)
+            return BestFit(np.exp(found.x), objective.deviance(found.x), found.success)
+    return BestFit(np.exp(start), objective.deviance(start), has_converged=False)

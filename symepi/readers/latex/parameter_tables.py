@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from symepi.readers.latex.names import name_in
-from symepi.readers.latex.quantities import Quantity, number_of, plain, quantity_in, unit_of_time
+from symepi.readers.latex.quantities import PrintedQuantity, number_of, plain, quantity_in, unit_of_time
 from symepi.readers.latex.tables import Table
 from symepi.readers.source import Text
 
@@ -44,9 +44,9 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class TableEntry:
     subject: Subject
-    quantity: Quantity
+    quantity: PrintedQuantity
     place: Text
 
 
@@ -55,7 +55,7 @@ class Column:
     """One set of values."""
 
     heading: str
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[TableEntry] = field(default_factory=list)
 
 
 @dataclass
@@ -154,7 +154,7 @@ def _cases(rows: list[list[Text]], headings: list[list[Subject]], symbols: Symbo
         column = Column(label)
         for cell, subjects in zip(row, headings, strict=True):
             if subjects and (quantity := quantity_in(cell, symbols.parameters)):
-                column.entries.append(Entry(subjects[0], quantity, cell))
+                column.entries.append(TableEntry(subjects[0], quantity, cell))
         if len(column.entries) == sum(map(bool, headings)):
             found.columns.append(column)
     return found
@@ -229,15 +229,15 @@ class _Block:
         """No parameter is negative, so such a column holds something else."""
         return any(re.fullmatch(r"[-+]\s*[\d.,]+", plain(row[column].content)) for row, _ in self._body)
 
-    def _entries(self, column: int) -> list[Entry]:
+    def _entries(self, column: int) -> list[TableEntry]:
         found = []
         for row, subjects in self._body:
             for subject, cell in zip(subjects, _shared_out(row[column], len(subjects)), strict=False):
                 if quantity := quantity_in(cell, self._symbols.parameters, self._has_points):
-                    found.append(Entry(subject, self._with_unit(quantity, row, column), cell))
+                    found.append(TableEntry(subject, self._with_unit(quantity, row, column), cell))
         return found
 
-    def _with_unit(self, quantity: Quantity, row: list[Text], column: int) -> Quantity:
+    def _with_unit(self, quantity: PrintedQuantity, row: list[Text], column: int) -> PrintedQuantity:
         """From the column of units, or else from the heading."""
         if quantity.time:
             return quantity
@@ -245,7 +245,7 @@ class _Block:
             cell = plain(row[other].content)
             if _UNIT.search(self.headings[other]) or (len(cell) < 12 and not re.search(r"[02-9]", cell)):
                 if cell == "%" and quantity.value and "%" not in row[column].content:
-                    return Quantity(f"({quantity.value})/100")
+                    return PrintedQuantity(f"({quantity.value})/100")
                 time, is_duration = unit_of_time(cell)
                 if time:
                     return replace(quantity, time=time, is_duration=is_duration)

@@ -65,7 +65,7 @@ _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:,\d{3})+(?![\d,])")
 
 
 @dataclass(frozen=True)
-class Quantity:
+class PrintedQuantity:
     value: str | None = None
     """In the syntax of a spec."""
     range: tuple[str, str] | None = None
@@ -75,7 +75,7 @@ class Quantity:
     """Whether the unit is days, say, rather than per day."""
 
 
-def quantity_in(text: Text, names: Collection[str] = (), has_points: bool = False) -> Quantity | None:
+def quantity_in(text: Text, names: Collection[str] = (), has_points: bool = False) -> PrintedQuantity | None:
     """None unless the text is a number or a range, with at most units and remarks.
 
     Of a chain such as 1/14 = 0.07/day the last counts. A letter in `names` is no unit. 1,000 is read only if
@@ -96,9 +96,9 @@ def quantity_in(text: Text, names: Collection[str] = (), has_points: bool = Fals
             bounds = bounds or _range(remark["inside"] or "")
     printed = _REMARK.sub("", printed)
     if whole := _range(printed):
-        return Quantity(range=whole, time=time, is_duration=is_duration)
+        return PrintedQuantity(range=whole, time=time, is_duration=is_duration)
     value = _value(printed)
-    return Quantity(value, bounds, time, is_duration) if value else None
+    return PrintedQuantity(value, bounds, time, is_duration) if value else None
 
 
 def unit_of_time(printed: str) -> tuple[str | None, bool]:

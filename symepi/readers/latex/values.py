@@ -13,8 +13,8 @@ from functools import cache
 from symepi.diagnostics import listing
 from symepi.readers.draft import Draft
 from symepi.readers.latex.equalities import Equalities, Equality
-from symepi.readers.latex.parameter_tables import Column, Entry, ParameterTable, Symbols, read_table
-from symepi.readers.latex.quantities import Quantity, number_of, plain, quantity_in, unit_of_time
+from symepi.readers.latex.parameter_tables import Column, ParameterTable, Symbols, TableEntry, read_table
+from symepi.readers.latex.quantities import PrintedQuantity, number_of, plain, quantity_in, unit_of_time
 from symepi.readers.latex.systems import DisplayedSystem
 from symepi.readers.latex.tables import tables
 from symepi.readers.source import Text
@@ -33,7 +33,7 @@ class Values:
         self._draft = draft
         self._symbols = symbols
         self._rates = cache(rates)
-        self._taken: dict[str, Entry] = {}
+        self._taken: dict[str, TableEntry] = {}
 
     def read(self, system: DisplayedSystem, equalities: Equalities, is_ours: Callable[[int], bool]) -> None:
         stated = list(self._stated(equalities))
@@ -48,7 +48,7 @@ class Values:
             self._take_list(entries)
         self._warn_of_mixed_units()
 
-    def _stated(self, equalities: Equalities) -> Iterator[tuple[Equality, Entry]]:
+    def _stated(self, equalities: Equalities) -> Iterator[tuple[Equality, TableEntry]]:
         for equality in equalities.all:
             sides = equality.row.sides
             quantity = quantity_in(sides[-1], self._symbols.parameters)
@@ -56,7 +56,7 @@ class Values:
                 continue
             for side in sides[:-1]:
                 if subject := self._symbols.subject(side.content):
-                    yield equality, Entry(subject, _with_following_unit(quantity, equality), equality.row.text)
+                    yield equality, TableEntry(subject, _with_following_unit(quantity, equality), equality.row.text)
 
     def _tables(self, equalities: Equalities, is_ours: Callable[[int], bool]) -> list[ParameterTable]:
         """A table that stands with another model counts only if it has nearly all the parameters of this one."""
@@ -96,9 +96,9 @@ class Values:
             elif self._differs(column.entries):
                 self._add_scenario(f"table {number}", column.entries)
 
-    def _take_near(self, stated: list[tuple[Equality, Entry]], listed: Collection[Entry]) -> None:
+    def _take_near(self, stated: list[tuple[Equality, TableEntry]], listed: Collection[TableEntry]) -> None:
         """A value on its own counts if no other is stated nearby, and it is neither 0 nor a special case."""
-        by_name: dict[str, list[tuple[Equality, Entry]]] = {}
+        by_name: dict[str, list[tuple[Equality, TableEntry]]] = {}
         for equality, entry in stated:
             if entry.subject.name not in self._taken and entry not in listed:
                 by_name.setdefault(entry.subject.name, []).append((equality, entry))
@@ -117,7 +117,7 @@ class Values:
             else:
                 self._notice(entry.place, f"this value of `{name}` is one case among others, and is not taken.")
 
-    def _take_list(self, entries: list[Entry]) -> None:
+    def _take_list(self, entries: list[TableEntry]) -> None:
         if len(self._draft.scenarios) >= _MOST_SCENARIOS:
             return
         usable = self._usable(entries)
@@ -127,7 +127,7 @@ class Values:
             usable = [entry for entry in usable if entry.subject.name not in self._symbols.parameters]
         self._announce(self._take(usable), "the text")
 
-    def _usable(self, entries: list[Entry]) -> list[Entry]:
+    def _usable(self, entries: list[TableEntry]) -> list[TableEntry]:
         """Without a name that has two values, and without a duration that is given for a rate."""
         formulas: dict[str, set[str | None]] = {}
         for entry in entries:
@@ -149,7 +149,7 @@ class Values:
                 usable.append(entry)
         return usable
 
-    def _take(self, entries: list[Entry]) -> list[Entry]:
+    def _take(self, entries: list[TableEntry]) -> list[TableEntry]:
         """Gives those of parameters that had no value yet."""
         taken = []
         for entry in entries:
@@ -164,7 +164,7 @@ class Values:
                 self._draft.initial[name] = entry.place.saying(formula)
         return taken
 
-    def _take_ranges(self, entries: list[Entry]) -> None:
+    def _take_ranges(self, entries: list[TableEntry]) -> None:
         for entry in entries:
             name, ends = entry.subject.name, entry.quantity.range
             if ends is None or name not in self._symbols.parameters:
@@ -176,7 +176,7 @@ class Values:
             self._draft.values.setdefault(name, None)
             self._draft.ranges.setdefault(name, (entry.place.saying(ends[0]), entry.place.saying(ends[1])))
 
-    def _differs(self, entries: list[Entry]) -> bool:
+    def _differs(self, entries: list[TableEntry]) -> bool:
         for entry in entries:
             name, formula = entry.subject.name, _formula(entry)
             earlier = _formula(self._taken[name]) if name in self._taken else None
@@ -184,7 +184,7 @@ class Values:
                 return True
         return False
 
-    def _add_scenario(self, heading: str, entries: list[Entry]) -> None:
+    def _add_scenario(self, heading: str, entries: list[TableEntry]) -> None:
         scenarios = self._draft.scenarios
         if len(scenarios) >= _MOST_SCENARIOS:
             return
@@ -200,7 +200,7 @@ class Values:
                 if entry.subject.name in self._symbols.parameters:
                     self._draft.values.setdefault(entry.subject.name, None)
 
-    def _announce(self, taken: list[Entry], source: str) -> None:
+    def _announce(self, taken: list[TableEntry], source: str) -> None:
         if not taken:
             return
         equations = [f"{entry.subject.name} = {float(number_of(_formula(entry) or '0') or 0):.10g}" for entry in taken]
@@ -208,7 +208,7 @@ class Values:
         self._notice(taken[0].place, f"{listing(equations)} {verb} taken from {source}.")
 
     def _warn_of_mixed_units(self) -> None:
-        by_unit: dict[str, list[Entry]] = {}
+        by_unit: dict[str, list[TableEntry]] = {}
         for entry in self._taken.values():
             if entry.quantity.time:
                 by_unit.setdefault(entry.quantity.time, []).append(entry)
@@ -225,14 +225,14 @@ class Values:
             self._draft.notices.append(place.notice(message))
 
 
-def _formula(entry: Entry) -> str | None:
+def _formula(entry: TableEntry) -> str | None:
     value = entry.quantity.value
     if value is None or not entry.subject.is_reciprocal:
         return value
     return f"1/({value})" if number_of(value) else None
 
 
-def _with_following_unit(quantity: Quantity, equality: Equality) -> Quantity:
+def _with_following_unit(quantity: PrintedQuantity, equality: Equality) -> PrintedQuantity:
     """The unit may stand in words after the number, or after the formula, as in $1/g = 5$ days."""
     if quantity.time:
         return quantity
@@ -241,12 +241,12 @@ def _with_following_unit(quantity: Quantity, equality: Equality) -> Quantity:
     start = display.span[0] + after
     following = re.split(r"[,;=&]|\.\s|\\\\|\band\b", plain(equality.document.content[start : start + 40]))[0]
     time, is_duration = unit_of_time(" ".join(following.split()[:3]))
-    return Quantity(quantity.value, quantity.range, time, is_duration)
+    return PrintedQuantity(quantity.value, quantity.range, time, is_duration)
 
 
-def _lists(stated: list[tuple[Equality, Entry]]) -> list[list[Entry]]:
+def _lists(stated: list[tuple[Equality, TableEntry]]) -> list[list[TableEntry]]:
     """The runs of values for different names, such as "we take a = 1, b = 2 and c = 3"."""
-    runs: list[dict[str, Entry]] = []
+    runs: list[dict[str, TableEntry]] = []
     last = -_LIST_GAP - 1
     for equality, entry in stated:
         if equality.position - last > _LIST_GAP or entry.subject.name in runs[-1]:

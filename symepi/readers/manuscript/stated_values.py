@@ -18,7 +18,7 @@ _MENTION = re.compile(
 
 
 @dataclass(frozen=True)
-class Statement:
+class StatedValue:
     """That a parameter equals a number or a formula. Without a value, it is only mentioned."""
 
     start: int
@@ -38,7 +38,7 @@ class StatedValues:
             statements += self._equated(equation)
         self.all = sorted(statements, key=lambda statement: statement.start)
 
-    def within(self, stretch: range) -> list[Statement]:
+    def within(self, stretch: range) -> list[StatedValue]:
         first, last = (bisect_left(self.all, edge, key=lambda s: s.start) for edge in (stretch.start, stretch.stop))
         return self.all[first:last]
 
@@ -46,14 +46,14 @@ class StatedValues:
         """The last number that each parameter gets there."""
         return {s.parameter: s.value for s in self.within(stretch) if s.value and s.is_number}
 
-    def _mentions(self, text: Text) -> Iterator[Statement]:
+    def _mentions(self, text: Text) -> Iterator[StatedValue]:
         for match in _MENTION.finditer(text.content):
             parameter = self._glossary.parameter(self._glossary.name_of(text.part(*match.span("name"))))
             if parameter:
                 number = match["number"]
-                yield Statement(match.start(), parameter, number and number.replace(",", "."))
+                yield StatedValue(match.start(), parameter, number and number.replace(",", "."))
 
-    def _equated(self, equation: Equation) -> Iterator[Statement]:
+    def _equated(self, equation: Equation) -> Iterator[StatedValue]:
         """In `u_1 = u_2 = 0` both get the last side."""
         *lefts, right = equation.sides
         for left in lefts:
@@ -61,11 +61,11 @@ class StatedValues:
             if parameter:
                 yield self._statement(parameter, right, equation)
 
-    def _statement(self, parameter: str, right: Side, equation: Equation) -> Statement:
+    def _statement(self, parameter: str, right: Side, equation: Equation) -> StatedValue:
         with suppress(Unreadable):
             translation = Translation()
             value = self._glossary.translate(right.text, equation, translation)
             is_constant = translation.names <= self._constants - {parameter}
             if is_constant and not translation.shorthand and not translation.marks:
-                return Statement(equation.start, parameter, value, is_number(right))
-        return Statement(equation.start, parameter, None)
+                return StatedValue(equation.start, parameter, value, is_number(right))
+        return StatedValue(equation.start, parameter, None)

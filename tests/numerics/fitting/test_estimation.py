@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import symepi
-from symepi.numerics.fitting.intervals import Linearisation
+from symepi.numerics.fitting.intervals import ErrorPropagation
 from symepi.numerics.fitting.likelihoods import Counts, Normal
 from symepi.numerics.fitting.search import Objective, search, with_dispersion
 from symepi.numerics.fitting.sensitivities import Predictions
@@ -102,7 +102,7 @@ def test_the_intervals_cover_the_truth_95_times_in_100(scatter):
         (best,) = search(objective, starts=1, seed=0)
         if scatter == Counts(size=10):
             best = with_dispersion(objective, best)
-        linear = Linearisation(objective, best.point, {})
+        linear = ErrorPropagation(objective, best.point, {})
         for n, powers in enumerate(quantities):
             estimate, true = linear.estimate(np.prod(best.point**powers), powers), np.prod(truth**powers)
             covered[n] += estimate.low < true < estimate.high

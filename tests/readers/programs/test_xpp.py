@@ -25,7 +25,8 @@ def test_a_whole_file():
     assert values_of(model) == {"b0": 3, "amp": 0.5, "m": 0.02, "K": 40, "g": 0.25, "n": 100}
     assert {x.name: value for x, value in model.initial.items()} == {"S": 99, "I": 1}
     results = symepi.analyze(model)
-    assert results.r0.value == pytest.approx(3 * 1.5 * 100 / 40 / 0.52)
+    # With one infected class and a constant S, the periodic R0 is that of the mean rate.
+    assert results.r0.value == pytest.approx(3 * 100 / 40 / 0.52)
     assert "no space around =" in results.warnings[0]
     assert "depend on time: `beta`" in results.warnings[1]
 
