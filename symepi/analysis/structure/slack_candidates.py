@@ -8,7 +8,8 @@ import sympy
 from sympy import Add, Expr, Symbol
 
 from symepi.algebra.proofs.signs import is_non_negative, sign
-from symepi.algebra.rational.function import RationalFunction, total
+from symepi.algebra.rational.expressions import minus, plus
+from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.analysis.r0.transmission import split_transmission
 from symepi.analysis.structure.boundary import doubtful_classes
 from symepi.analysis.structure.bounded_region import populations_of
@@ -16,7 +17,6 @@ from symepi.analysis.structure.feasible_region import Slack
 from symepi.analysis.structure.flow_graph import flow_graph
 from symepi.analysis.structure.slack_equations import (
     can_fall_from_zero,
-    derivative_along,
     slack_equations,
 )
 from symepi.analysis.structure.system import System
@@ -34,33 +34,27 @@ class Remainder(NamedTuple):
 def as_remainder(formula: Expr, system: System) -> Remainder | None:
     """The formula as a positive multiple of a remainder, if it is one."""
     classes = [x for x in system.classes if formula.has(x)]
-    if not classes or _is_sum_of_gains(formula):
+    if not classes:
         return None
-    weights = {x: formula.diff(x) for x in classes}
-    if any(weight.has(*classes) for weight in weights.values()):
+    function = RationalFunction.of(formula)
+    slopes = {x: function.derivative(x) for x in classes}
+    if not all(slope.symbols.isdisjoint(classes) for slope in slopes.values()):
         return None
-    constant = formula.xreplace(dict.fromkeys(classes, sympy.S.Zero))
-    signs = {x: sign(RationalFunction.of(weight), system.scope) for x, weight in weights.items()}
+    signs = {x: sign(slope, system.scope) for x, slope in slopes.items()}
     taken = [x for x in classes if signs[x] == -1]
     others = [x for x in classes if x not in taken]
     if not taken:
         return None
-    if not others and sign(RationalFunction.of(constant), system.scope) == 1:
-        scale = -weights[taken[0]]
-        whole = constant / scale
-    elif len(others) == 1 and signs[others[0]] == 1 and constant == 0:
-        scale = weights[others[0]]
+    constant = function.substitute(dict.fromkeys(classes, ZERO))
+    if not others and sign(constant, system.scope) == 1:
+        scale = -formula.diff(taken[0])
+        whole = formula.xreplace(dict.fromkeys(classes, sympy.S.Zero)) / scale
+    elif len(others) == 1 and signs[others[0]] == 1 and not constant:
+        scale = formula.diff(others[0])
         whole = others[0]
     else:
         return None
-    return Remainder(whole, Add(*(-weights[x] / scale * x for x in taken)))
-
-
-def _is_sum_of_gains(formula: Expr) -> bool:
-    """Whether it is built from symbols and positive numbers by sums and products alone, as S + q E is."""
-    if formula.is_Add or formula.is_Mul:
-        return all(map(_is_sum_of_gains, formula.args))
-    return bool(formula.is_Symbol or (formula.is_Rational and formula.p > 0))
+    return Remainder(whole, Add(*(-formula.diff(x) / scale * x for x in taken)))
 
 
 def suspected_remainders(system: System) -> list[Remainder]:
@@ -131,7 +125,7 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
             continue
         _, factors = total(term.coefficient * system.shape(term.shape) for term in group).numerator.factors()
         for factor, _ in factors:
-            if factor.total_degree > 1 or factor.coefficient_sign:
+            if factor.total_degree > 1 or factor.coefficient_sign or not factor.symbols & system.classes.members:
                 continue
             formula = factor.to_sympy()
             remainder = as_remainder(formula, system) or as_remainder(-formula, system)
@@ -156,10 +150,9 @@ def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ..
             parts = [x for x in population if x != whole]
             if len(parts) < 2 or not births <= {term.shape for x in parts for term in system.terms[x]}:
                 continue
-            remainder = Remainder(whole, Add(*parts))
-            change = system.collected(derivative_along(whole - remainder.parts, equations))
+            change = system.collected(minus(equations[whole], plus(equations[x] for x in parts)))
             if not any(term.direction > 0 and term.shape in births for term in change):
-                yield remainder
+                yield Remainder(whole, Add(*parts))
 
 
 def _proportions(
