@@ -3,7 +3,11 @@
 import pytest
 
 import symepi
-from symepi.numerics.curves import settling
+from symepi.numerics.curves import lengthening_courses
+
+
+def settling(results):
+    return lengthening_courses(results, results.stable_states())[-1]
 
 
 @pytest.fixture
