@@ -61,6 +61,14 @@ PROVER_WORK = 60_000
 """Terms, added up over all the substitutions that one proof tries."""
 PROVER_CHOICES = 4
 """The symbols that a hypothesis is solved for, one after another."""
+PROVER_SLACKS = 8
+"""The slack variables for which the ring of a proof has room from the start."""
+PROVER_DRAWS = 12
+"""The points at which a claim is tried first. One at which it fails spares the search for a proof."""
+HYPOTHESIS_DRAWS = 60
+"""The same, for the sign of a factor under hypotheses."""
+SIGN_DRAWS = 4
+"""The same, for the sign of a polynomial on the whole domain."""
 COVERED_TERMS = 400
 """The negative terms of a polynomial that are covered by positive ones."""
 COVERING_WORK = 4_000_000
@@ -142,6 +150,10 @@ WEIGHTED_CLASSES = 40
 """Up to this, the weights of a Lyapunov function are searched for."""
 WEIGHT_DRAWS = 4
 """The sample points at which a linear program suggests weights."""
+SIFTED_DRAWS = 200
+"""The samples among which those points are looked for, where they must make some margins positive."""
+PERRON_CLASSES = 12
+"""The infected classes of a model whose left Perron vector gets a formula."""
 WORST_CASE_CLASSES = 16
 """The classes of a model whose infections are bounded by their worst case."""
 WORST_CASE_ORDER = 4
@@ -150,6 +162,10 @@ WORST_CASE_STATES = 12
 """The extreme states that are tried as that worst case."""
 CONDITION_TERMS = 40
 """The terms of a sign that, unproved, may become a condition of the theorem."""
+CONDITION_DRAWS = 40
+"""The values at which such conditions are tried, to show that they can hold together."""
+COMPOUND_DRAWS = 200
+"""The same, for the conditions from the second compound matrix, which must hold together with R0 > 1."""
 
 # Bifurcations
 
@@ -217,6 +233,13 @@ ASSUMED_BLOCK = 8
 """The most classes in a block of V whose stability may be assumed."""
 ASSUMED_DRAWS = 100
 """The values at which a condition is tried, to show that it can fail."""
+
+# Fits
+
+FIT_START_DRAWS = 5
+"""The points that are drawn for each further start of a fit. Those that fit best are taken."""
+TAYLOR_ORDERS = 120
+"""The Taylor coefficients of each observed quantity, in the test of structural identifiability."""
 
 # The check of a paper
 

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from sympy.utilities.iterables import connected_components, strongly_connected_components
 
-Node = TypeVar("Node", bound=Hashable)
+Vertex = TypeVar("Vertex", bound=Hashable)
 
 
-def blocks(graph: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
+def blocks(graph: Mapping[Vertex, Collection[Vertex]]) -> list[tuple[Vertex, ...]]:
     """The strongly connected components, each after those that it points to, with nodes in the graph's order."""
     if len(graph) == 1:
         return [tuple(graph)]
@@ -16,13 +16,13 @@ def blocks(graph: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
     return [tuple(nodes[i] for i in sorted(part)) for part in strongly_connected_components(edges)]
 
 
-def islands(graph: Mapping[Node, Collection[Node]]) -> list[tuple[Node, ...]]:
+def islands(graph: Mapping[Vertex, Collection[Vertex]]) -> list[tuple[Vertex, ...]]:
     """The connected components when directions are ignored."""
     nodes, edges = _numbered(graph)
     return [tuple(nodes[i] for i in part) for part in sorted(map(sorted, connected_components(edges)))]
 
 
-def reachable(graph: Mapping[Node, Collection[Node]], start: Iterable[Node]) -> set[Node]:
+def reachable(graph: Mapping[Vertex, Collection[Vertex]], start: Iterable[Vertex]) -> set[Vertex]:
     """The starting nodes and all that they lead to."""
     seen = set(start)
     waiting = list(seen)
@@ -33,7 +33,7 @@ def reachable(graph: Mapping[Node, Collection[Node]], start: Iterable[Node]) -> 
     return seen
 
 
-def closure(rules: Mapping[Node, Collection[tuple[Set[Node], Node]]], start: Iterable[Node]) -> set[Node]:
+def closure(rules: Mapping[Vertex, Collection[tuple[Set[Vertex], Vertex]]], start: Iterable[Vertex]) -> set[Vertex]:
     """The starting nodes and all that follow. A rule (needs, node) is listed under each of the nodes that it needs."""
     seen = set(start)
     waiting = list(seen)
@@ -44,7 +44,9 @@ def closure(rules: Mapping[Node, Collection[tuple[Set[Node], Node]]], start: Ite
     return seen
 
 
-def _numbered(graph: Mapping[Node, Collection[Node]]) -> tuple[list[Node], tuple[list[int], list[tuple[int, int]]]]:
+def _numbered(
+    graph: Mapping[Vertex, Collection[Vertex]],
+) -> tuple[list[Vertex], tuple[list[int], list[tuple[int, int]]]]:
     """The nodes, and the graph on their positions in SymPy's form. Edges that leave the graph are dropped."""
     index = {node: i for i, node in enumerate(graph)}
     edges = []

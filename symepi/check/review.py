@@ -18,7 +18,7 @@ from symepi.check.sheet import without_shorthand
 from symepi.check.slips.mending import Mender
 from symepi.check.verdicts.numbers import NumberFinding
 from symepi.diagnostics import all_of
-from symepi.model.claims import R0, Claim, Equalities, Lyapunov, Polynomial
+from symepi.model.claims import R0, Claim, Equalities, LyapunovClaim, Polynomial
 from symepi.model.model import Model
 from symepi.readers.claims.reading import read_claims
 from symepi.readers.manuscript.origin import manuscript_path
@@ -90,7 +90,7 @@ def _uses_r0(claim: Claim) -> bool:
     for assertion in claim.assertions:
         if isinstance(assertion, Polynomial):
             formulas.append(assertion.printed)
-        elif isinstance(assertion, Lyapunov):
+        elif isinstance(assertion, LyapunovClaim):
             formulas += [formula for formula in (assertion.function, assertion.derivative) if formula is not None]
         elif isinstance(assertion, Equalities):
             formulas += [pair.right.formula for pair in assertion.pairs]

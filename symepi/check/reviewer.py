@@ -36,7 +36,7 @@ from symepi.model.claims import (
     Equalities,
     Grid,
     Inequality,
-    Lyapunov,
+    LyapunovClaim,
     Optimality,
     Polynomial,
     Setting,
@@ -173,19 +173,19 @@ class Reviewer:
                 return Assessment([judge_coefficient(sheet("dfe"), assertion, self._mender)])
             case BifurcationPoint():
                 return Assessment([judge_point(sheet("endemic"), assertion, self._mender)])
-            case Lyapunov():
+            case LyapunovClaim():
                 return Assessment([judge_lyapunov(sheet, self._with_function(claim, assertion), self._mender)])
             case _:
                 assert_never(assertion)
 
-    def _with_function(self, claim: Claim, assertion: Lyapunov) -> Lyapunov:
+    def _with_function(self, claim: Claim, assertion: LyapunovClaim) -> LyapunovClaim:
         """A derivative is that of the function in its own claim, or else of the last one before it."""
         if assertion.function is not None:
             return assertion
         earlier = takewhile(lambda other: other.id != claim.id, self._claims)
         for source in reversed([*earlier, claim]):
             for other in reversed(source.assertions):
-                if not isinstance(other, Lyapunov) or other.function is None:
+                if not isinstance(other, LyapunovClaim) or other.function is None:
                     continue
                 if None in (other.at, assertion.at) or other.at == assertion.at:
                     function = (

@@ -129,7 +129,7 @@ class BifurcationPoint:
 
 
 @dataclass(frozen=True)
-class Lyapunov:
+class LyapunovClaim:
     """That `function` is a Lyapunov function; or, with a `derivative`, that this is its derivative along solutions.
 
     In both formulas a class has any value. Its value at the equilibrium is a symbol such as endemic.S or star.S.
@@ -149,7 +149,7 @@ class Lyapunov:
 
 
 Assertion: TypeAlias = (
-    Equalities | Inequality | Polynomial | Grid | Theorem | Criterion | Optimality | BifurcationPoint | Lyapunov
+    Equalities | Inequality | Polynomial | Grid | Theorem | Criterion | Optimality | BifurcationPoint | LyapunovClaim
 )
 
 THEOREMS = (

@@ -12,7 +12,7 @@ from symepi.model.model import Model
 
 
 @dataclass(frozen=True)
-class Relation:
+class ShownPremise:
     """One premise. With a `name`, it reads name = left > right."""
 
     left: Expr
@@ -22,7 +22,7 @@ class Relation:
     name: Symbol | None = None
 
 
-def relations(premises: Premises) -> list[Relation]:
+def relations(premises: Premises) -> list[ShownPremise]:
     """Each premise with its gains on one side and its losses on the other: r > mu, and not r - mu > 0."""
     one = sympy.S.One
     names = {minus(number, one): Symbol(name) for name, number in premises.offspring.items()}
@@ -30,17 +30,17 @@ def relations(premises: Premises) -> list[Relation]:
     for margin in premises.assumed:
         larger, smaller = sides(margin)
         if margin in names:
-            found.append(Relation(larger, ">", smaller, "offspring number", names[margin]))
+            found.append(ShownPremise(larger, ">", smaller, "offspring number", names[margin]))
         else:
-            found.append(Relation(larger, ">", smaller, "assumed"))
+            found.append(ShownPremise(larger, ">", smaller, "assumed"))
     for margin in premises.ranges:
         larger, smaller = sides(margin)
-        found.append(Relation(smaller, "<", larger, "proportions"))
+        found.append(ShownPremise(smaller, "<", larger, "proportions"))
     for margin in premises.region:
         larger, smaller = sides(margin)
-        found.append(Relation(smaller, "<=", larger, "feasible region"))
+        found.append(ShownPremise(smaller, "<=", larger, "feasible region"))
     for name, total in premises.totals.items():
-        found.append(Relation(Symbol(name), "=", total, "conserved total"))
+        found.append(ShownPremise(Symbol(name), "=", total, "conserved total"))
     return found
 
 
@@ -55,7 +55,7 @@ def sides(margin: Expr) -> tuple[Expr, Expr]:
     return plus(gains), plus(losses)
 
 
-def relation_text(relation: Relation, model: Model) -> str:
+def relation_text(relation: ShownPremise, model: Model) -> str:
     """In the spec's syntax."""
     text = f"{model.text(relation.left)} {relation.sign} {model.text(relation.right)}"
     return f"{relation.name} = {text}" if relation.name else text

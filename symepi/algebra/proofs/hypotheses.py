@@ -6,12 +6,11 @@ itself one of the hypotheses needs no proof at all.
 
 from collections.abc import Iterable, Sequence
 
+from symepi.algebra.budget import HYPOTHESIS_DRAWS
 from symepi.algebra.proofs.prover import try_to_prove
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, RationalFunction
 from symepi.algebra.scope import Scope
-
-_DRAWS = 60
 
 
 class Hypotheses:
@@ -86,7 +85,7 @@ class Hypotheses:
     def _possible_signs(self, factor: RationalFunction, facts: Sequence[RationalFunction]) -> list[int]:
         """Those that no sample refutes, which spares hopeless searches. No sample satisfies a law."""
         possible = [1, -1]
-        for draw in range(0 if self._laws else _DRAWS):
+        for draw in range(0 if self._laws else HYPOTHESIS_DRAWS):
             if all((self._scope.sample(fact, draw) or 0) > 0 for fact in facts):
                 value = self._scope.sample(factor, draw) or 0
                 possible = [direction for direction in possible if value * direction >= 0]

@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache, partial
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import PROVER_CHOICES, PROVER_WORK, TooLarge
+from symepi.algebra.budget import PROVER_CHOICES, PROVER_DRAWS, PROVER_SLACKS, PROVER_WORK, TooLarge
 from symepi.algebra.point import Point
 from symepi.algebra.proofs.certificate import Certificate, Change, Positivity, Premise
 from symepi.algebra.proofs.checker import after, assuming, evident_sign, verify
@@ -25,8 +25,6 @@ from symepi.algebra.rational.ring import ring_of
 from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
-_DRAWS = 12
-_SLACKS = 8
 _SLACK_STEMS = ("z", "y", "u", "x")
 
 
@@ -202,7 +200,7 @@ class _Search:
 def _in_one_ring(claim: Positivity, scope: Scope) -> Positivity:
     """The same claim in a ring that has room for the slacks. Else each step would move it to a larger ring."""
     spare = scope.fork()
-    generators = {spare.numbered(_SLACK_STEMS) for _ in range(_SLACKS)}
+    generators = {spare.numbered(_SLACK_STEMS) for _ in range(PROVER_SLACKS)}
     for function in _functions(claim):
         generators.update(function.generators)
     ring = ring_of(frozenset(generators))
@@ -327,7 +325,7 @@ def _looks_true(search: _Search) -> bool:
                 return True
             values[name] = change.value
     facts = [premise.function for premise in claim.premises if not premise.is_law]
-    for draw in range(_DRAWS):
+    for draw in range(PROVER_DRAWS):
         point = Point(partial(search.scope.domain.sample, draw=draw), values)
         with suppress(Undefined):
             if (point(claim.goal) or 0) <= 0 and all((point(fact) or 0) > 0 for fact in facts):

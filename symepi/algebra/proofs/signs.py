@@ -12,13 +12,12 @@ from fractions import Fraction
 import sympy
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import RADICAL_TERMS, SIGN_ASSUMPTIONS, SIGN_CHOICES, SIGN_TERMS, TooLarge
+from symepi.algebra.budget import RADICAL_TERMS, SIGN_ASSUMPTIONS, SIGN_CHOICES, SIGN_DRAWS, SIGN_TERMS, TooLarge
 from symepi.algebra.domain import POSITIVE, Interval
 from symepi.algebra.rational.function import ONE, RationalFunction, product, total
 from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
-_DRAWS = 4
 _RESAMPLED_TERMS = 50
 _ROUNDING = Fraction(1, 10**40)
 
@@ -86,7 +85,7 @@ def _prove(polynomial: RationalFunction, scope: Scope, is_sampled: bool) -> int 
 def _takes_both_signs(polynomial: RationalFunction, scope: Scope) -> bool:
     """Whether a few samples show that no proof can exist."""
     seen = set()
-    for draw in range(_DRAWS):
+    for draw in range(SIGN_DRAWS):
         value = scope.sample(polynomial, draw)
         if value and abs(value) > _ROUNDING:
             seen.add(value > 0)

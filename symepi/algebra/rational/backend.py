@@ -14,7 +14,7 @@ from flint.utils.flint_exceptions import DomainError
 from symepi.algebra import budget
 from symepi.algebra.budget import TooLarge
 
-Polynomial = flint.fmpq_mpoly
+FlintPolynomial = flint.fmpq_mpoly
 Context = flint.fmpq_mpoly_ctx
 Coefficient = flint.fmpq
 NotDivisible = DomainError
@@ -119,7 +119,7 @@ def real_power(base: Fraction, exponent: Fraction) -> Fraction:
     return _midpoint(ball)
 
 
-def rounded_value(polynomial: Polynomial, point: Sequence[Coefficient]) -> Coefficient:
+def rounded_value(polynomial: FlintPolynomial, point: Sequence[Coefficient]) -> Coefficient:
     """To `DIGITS` digits at least, by ball arithmetic; exact where the terms cancel too far for that."""
     with _PRECISION, flint.ctx.workdps(2 * DIGITS):
         coordinates, ball = [flint.arb(x) for x in point], flint.arb(0)

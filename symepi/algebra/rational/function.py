@@ -17,7 +17,14 @@ from sympy import Expr, Symbol
 
 from symepi.algebra.budget import EXACT_BITS, MAX_DEGREE, MAX_SUBSTITUTED, TooLarge
 from symepi.algebra.rational import expressions, polynomials
-from symepi.algebra.rational.backend import NOUGHT, Coefficient, Polynomial, rounded_value, to_coefficient, to_fraction
+from symepi.algebra.rational.backend import (
+    NOUGHT,
+    Coefficient,
+    FlintPolynomial,
+    rounded_value,
+    to_coefficient,
+    to_fraction,
+)
 from symepi.algebra.rational.generators import as_powers, generators_of
 from symepi.algebra.rational.polynomials import cancelled, times
 from symepi.algebra.rational.ring import Ring, ring_of, union
@@ -48,7 +55,9 @@ class RationalFunction:
         "ring",
     )
 
-    def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial, used: tuple[int, ...] | None = None) -> None:
+    def __init__(
+        self, ring: Ring, top: FlintPolynomial, bottom: FlintPolynomial, used: tuple[int, ...] | None = None
+    ) -> None:
         self.ring, self._top, self._bottom = ring, top, bottom
         self.is_polynomial = bottom.is_one()
         self._used = used
@@ -422,19 +431,19 @@ class RationalFunction:
     def _scaled(self, factor: Coefficient) -> RationalFunction:
         return self if factor == 1 else RationalFunction(self.ring, self._top * factor, self._bottom, self._used)
 
-    def _lift(self, polynomial: Polynomial) -> RationalFunction:
+    def _lift(self, polynomial: FlintPolynomial) -> RationalFunction:
         """A polynomial of this ring as a function."""
         return RationalFunction(self.ring, polynomial, self.ring.one)
 
-    def _quotient(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+    def _quotient(self, top: FlintPolynomial, bottom: FlintPolynomial) -> RationalFunction:
         """Any two polynomials of this ring, cancelled."""
         return self._lift(top) if bottom.is_one() else self._monic(*cancelled(top, bottom))
 
-    def _across(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+    def _across(self, top: FlintPolynomial, bottom: FlintPolynomial) -> RationalFunction:
         """Times a quotient in lowest terms."""
         return self._monic(*polynomials.product((self._top, self._bottom), (top, bottom)))
 
-    def _monic(self, top: Polynomial, bottom: Polynomial) -> RationalFunction:
+    def _monic(self, top: FlintPolynomial, bottom: FlintPolynomial) -> RationalFunction:
         """Two coprime polynomials of this ring, scaled so that the bottom has leading coefficient 1."""
         if bottom.is_one() or top.is_zero():
             return self._lift(top)

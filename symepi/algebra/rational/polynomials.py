@@ -15,17 +15,17 @@ from symepi.algebra.budget import (
     MAX_TERMS,
     TooLarge,
 )
-from symepi.algebra.rational.backend import NOUGHT, Coefficient, NotDivisible, Polynomial
+from symepi.algebra.rational.backend import NOUGHT, Coefficient, FlintPolynomial, NotDivisible
 from symepi.algebra.undefined import Undefined
 
-Quotient: TypeAlias = tuple[Polynomial, Polynomial]
+Quotient: TypeAlias = tuple[FlintPolynomial, FlintPolynomial]
 
 _LOPSIDED = 40
 _SHORT = 1_000
 _FEW = 50
 
 
-def times(a: Polynomial, b: Polynomial) -> Polynomial:
+def times(a: FlintPolynomial, b: FlintPolynomial) -> FlintPolynomial:
     """The product. Raises TooLarge past the budget."""
     pairs = len(a) * len(b)
     if pairs > _SHORT and (pairs > MAX_PRODUCT or pairs * a.context().nvars() > MAX_EXPONENTS):
@@ -36,12 +36,12 @@ def times(a: Polynomial, b: Polynomial) -> Polynomial:
     return result
 
 
-def variables(polynomial: Polynomial) -> tuple[int, ...]:
+def variables(polynomial: FlintPolynomial) -> tuple[int, ...]:
     """The positions of those that occur."""
     return () if polynomial.is_constant() else tuple(compress(count(), polynomial.degrees()))
 
 
-def shared_sign(polynomial: Polynomial) -> int | None:
+def shared_sign(polynomial: FlintPolynomial) -> int | None:
     """That of all the coefficients."""
     if polynomial.is_zero():
         return None
@@ -52,7 +52,7 @@ def shared_sign(polynomial: Polynomial) -> int | None:
     return -1 if all(map(NOUGHT.__gt__, others)) else None
 
 
-def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
+def coefficients_in(polynomial: FlintPolynomial, variable: int) -> list[FlintPolynomial]:
     """Highest power first."""
     x = polynomial.context().gen(variable)
     parts = []
@@ -72,7 +72,7 @@ def composed(function: Quotient, variable: int, value: Quotient) -> Quotient:
     return product(numerator, (bottom, top))
 
 
-def _value_of(polynomial: Polynomial, variable: int, value: Quotient) -> Quotient:
+def _value_of(polynomial: FlintPolynomial, variable: int, value: Quotient) -> Quotient:
     """By Horner's rule. Cancelling at each step keeps the products short, and the quotient in lowest terms."""
     top, *lower = coefficients_in(polynomial, variable)
     bottom = top**0
@@ -90,7 +90,7 @@ def product(first: Quotient, second: Quotient) -> Quotient:
     return times(a, c), times(b, d)
 
 
-def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
+def cancelled(top: FlintPolynomial, bottom: FlintPolynomial) -> Quotient:
     """Both without their common factors. Under a long top, it is quicker to try each factor of a short bottom."""
     if bottom.is_zero():
         raise Undefined("division by zero")
@@ -110,7 +110,7 @@ def cancelled(top: Polynomial, bottom: Polynomial) -> Quotient:
     return top, bottom
 
 
-def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
+def resultant(a: FlintPolynomial, b: FlintPolynomial, variable: int) -> FlintPolynomial:
     """The resultant by one variable. Raises TooLarge past the budget."""
     work = len(a) * len(b) * a.degrees()[variable] * b.degrees()[variable]
     is_wide = len({*variables(a), *variables(b)}) > 2
@@ -119,17 +119,17 @@ def resultant(a: Polynomial, b: Polynomial, variable: int) -> Polynomial:
     return a.resultant(b, variable)
 
 
-def is_too_long_to_factor(polynomial: Polynomial, width: int) -> bool:
+def is_too_long_to_factor(polynomial: FlintPolynomial, width: int) -> bool:
     """Whether factoring is past the budget, for a polynomial in `width` variables."""
     return len(polynomial) > 1 and (len(polynomial) * width > MAX_FACTORED or _is_too_steep(polynomial))
 
 
-def _is_too_steep(polynomial: Polynomial) -> bool:
+def _is_too_steep(polynomial: FlintPolynomial) -> bool:
     """Greatest common divisors and factors take time by the square of the degree."""
     return len(polynomial) > _FEW and len(polynomial) * max(polynomial.degrees()) ** 2 > MAX_CANCELLED
 
 
-def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomial, int]]]:
+def factorise(polynomial: FlintPolynomial) -> tuple[Coefficient, list[tuple[FlintPolynomial, int]]]:
     """What FLINT's `factor` gives, up to the order, and much sooner where a variable has degree 1.
 
     A polynomial a x + b, divided by the greatest common divisor of a and b, is irreducible.
@@ -159,7 +159,7 @@ def factorise(polynomial: Polynomial) -> tuple[Coefficient, list[tuple[Polynomia
     return content, found
 
 
-def _primitive(polynomial: Polynomial) -> tuple[Coefficient, Polynomial]:
+def _primitive(polynomial: FlintPolynomial) -> tuple[Coefficient, FlintPolynomial]:
     """A number, times a polynomial with coprime whole coefficients of which the first is positive."""
     coefficients = polynomial.coeffs()
     size = abs(reduce(Coefficient.gcd, coefficients))

@@ -7,7 +7,7 @@ from itertools import compress, count
 from sympy import Expr
 
 from symepi.algebra.rational import backend
-from symepi.algebra.rational.backend import Polynomial
+from symepi.algebra.rational.backend import FlintPolynomial
 from symepi.algebra.rational.generators import in_order
 
 _DENSE_PROJECTION = 64
@@ -33,7 +33,7 @@ class Ring:
         added = frozenset(generators)
         return self if added <= self.members else ring_of(self.members | added)
 
-    def adopt(self, polynomial: Polynomial, source: "Ring") -> Polynomial:
+    def adopt(self, polynomial: FlintPolynomial, source: "Ring") -> FlintPolynomial:
         """A polynomial of `source` as one of this ring, which holds all the generators that it uses."""
         if polynomial.is_constant():
             return self.one * (polynomial.leading_coefficient() if polynomial else 0)

@@ -10,7 +10,7 @@ from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.scope import Scope
 from symepi.algebra.undefined import Undefined
 
-Solution = dict[Symbol, RationalFunction]
+RationalSolution = dict[Symbol, RationalFunction]
 
 # How hard it is to solve a factor for an unknown.
 _LINEAR, _LINEAR_WITH_UNKNOWN_SLOPE, _QUADRATIC, _UNSOLVABLE = range(4)
@@ -20,9 +20,9 @@ class NoClosedForm(Exception):
     """The system needs more than square roots, or its solutions are not isolated."""
 
 
-def solve(equations: Sequence[RationalFunction], unknowns: Sequence[Symbol], scope: Scope) -> list[Solution]:
+def solve(equations: Sequence[RationalFunction], unknowns: Sequence[Symbol], scope: Scope) -> list[RationalSolution]:
     """All non-negative solutions at which the equations are defined, and perhaps some others."""
-    found: list[Solution] = []
+    found: list[RationalSolution] = []
     for solution in _branches([e.numerator for e in equations], list(unknowns), scope):
         try:
             holds = all(scope.is_zero(equation.substitute(solution)) for equation in equations)
@@ -39,7 +39,7 @@ def quadratic_roots(a: RationalFunction, b: RationalFunction, c: RationalFunctio
     return [(root - b) / (2 * a), (-root - b) / (2 * a)]
 
 
-def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope: Scope) -> Iterator[Solution]:
+def _branches(polynomials: list[RationalFunction], unknowns: list[Symbol], scope: Scope) -> Iterator[RationalSolution]:
     """Take the easiest polynomial, set each of its factors to zero in turn, and solve what is left."""
     polynomials = [p for p in (scope.expand(p).numerator for p in polynomials) if p]
     if any(p.symbols.isdisjoint(unknowns) for p in polynomials):

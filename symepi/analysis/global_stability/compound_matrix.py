@@ -27,7 +27,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import CONDITION_TERMS
+from symepi.algebra.budget import COMPOUND_DRAWS, CONDITION_TERMS
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.proofs.signs import essential, is_non_negative, sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
@@ -44,10 +44,9 @@ if TYPE_CHECKING:
 _Square: TypeAlias = Sequence[Sequence[RationalFunction]]
 
 _PARTITIONS = (((0,), (1, 2)), ((1,), (0, 2)), ((2,), (0, 1)), ((0,), (1,), (2,)))
-_DRAWS = 200
 
 
-class Part(NamedTuple):
+class NormPart(NamedTuple):
     """The sum of |z_i| over the `indices`, divided by the class `weight` if there is one."""
 
     indices: tuple[int, ...]
@@ -70,7 +69,7 @@ class ShrinkingAreas(Proof):
     reduction: Reduction
     chart: Chart
     compound: tuple[tuple[Expr, ...], ...]
-    parts: tuple[Part, ...]
+    parts: tuple[NormPart, ...]
     rates: tuple[Expr, ...]
     ratio: RatioBound | None
 
@@ -146,12 +145,12 @@ class _Search:
             rows[i][j] *= direction
         return rows
 
-    def _norms(self) -> Iterator[tuple[Part, ...]]:
+    def _norms(self) -> Iterator[tuple[NormPart, ...]]:
         weights = [*self._field, None]
         for partition in _PARTITIONS:
             for chosen in product(weights, repeat=len(partition)):
                 if len(set(chosen)) <= 2:
-                    yield tuple(map(Part, partition, chosen))
+                    yield tuple(map(NormPart, partition, chosen))
 
     @cached_property
     def _ratios(self) -> list[RatioBound]:
@@ -173,7 +172,7 @@ class _Search:
     def _growth(self, weight: Symbol | None) -> RationalFunction:
         return ZERO if weight is None else self._field[weight] / _size(weight)
 
-    def _theorem(self, parts: tuple[Part, ...], ratio: RatioBound | None) -> ShrinkingAreas | None:
+    def _theorem(self, parts: tuple[NormPart, ...], ratio: RatioBound | None) -> ShrinkingAreas | None:
         scope = self.scope
         gap = ratio.gap if ratio else ONE
         needed = [gap]
@@ -197,7 +196,7 @@ class _Search:
             ratio=ratio,
         )
 
-    def _rates(self, parts: Sequence[Part], ratio: RatioBound | None) -> Iterator[RationalFunction]:
+    def _rates(self, parts: Sequence[NormPart], ratio: RatioBound | None) -> Iterator[RationalFunction]:
         """While a part is the largest, it grows at most at the largest of its rates: one for each choice of columns."""
         for part in parts:
             for columns in product(*(other.indices for other in parts)):
@@ -206,7 +205,7 @@ class _Search:
                     rate += self._pull(part, other, j, ratio)
                 yield rate
 
-    def _pull(self, part: Part, other: Part, j: int, ratio: RatioBound | None) -> RationalFunction:
+    def _pull(self, part: NormPart, other: NormPart, j: int, ratio: RatioBound | None) -> RationalFunction:
         """What z_j of the other part adds to this part. The bound on a ratio is used for the constant term only."""
         assert self._majorant is not None
         entry = total(self._majorant[i][j] for i in part.indices)
@@ -238,7 +237,7 @@ class _Search:
         """Whether they are short, and some values with R0 > 1 meet them."""
         if any(condition.size > CONDITION_TERMS or sign(condition, self.scope) == -1 for condition in conditions):
             return False
-        for draw in range(_DRAWS):
+        for draw in range(COMPOUND_DRAWS):
             if all((self.scope.sample(condition, draw) or 0) > 0 for condition in conditions):
                 r0 = self.reduction.setting.r0.exactly(self.scope.probe(draw))
                 if r0 is not None and r0 > 1:

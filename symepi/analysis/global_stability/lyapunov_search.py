@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from symepi.algebra.budget import CONDITION_TERMS, WEIGHTED_CLASSES, TooLarge
+from symepi.algebra.budget import CONDITION_DRAWS, CONDITION_TERMS, WEIGHTED_CLASSES, TooLarge
 from symepi.algebra.printing.formulas import show
 from symepi.algebra.printing.tidy import refactored, shortest, tidy
 from symepi.algebra.proofs.lyapunov_certificate import verify_lyapunov
@@ -20,8 +20,6 @@ from symepi.analysis.global_stability.setting import GlobalSetting
 from symepi.analysis.r0.reproduction_number import Cycle
 from symepi.analysis.statements.proof import ProvedSign, Sign
 from symepi.analysis.structure.system import State
-
-_DRAWS = 40
 
 
 @dataclass(frozen=True)
@@ -166,7 +164,7 @@ class LyapunovSearch:
         scope = self.scope
         if all((scope.value(condition) or 0) > 0 for condition in conditions):
             return True
-        for draw in range(_DRAWS):
+        for draw in range(CONDITION_DRAWS):
             samples = (scope.sample(condition, draw) or 0 for condition in conditions)
             if all(sample > 0 for sample in samples):
                 return True

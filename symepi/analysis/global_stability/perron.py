@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 
 from sympy import Symbol
 
-from symepi.algebra.budget import EXACT_CLASSES
+from symepi.algebra.budget import EXACT_CLASSES, PERRON_CLASSES
 from symepi.algebra.printing.tidy import tidy
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
@@ -36,8 +36,6 @@ from symepi.analysis.r0.reproduction_number import Cycle
 
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
-
-_EXPLICIT_CLASSES = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +127,7 @@ def _cycle_function(cycle: Cycle, setting: GlobalSetting) -> tuple[Row, Rational
 def _is_explicit(setting: GlobalSetting) -> bool:
     """Whether w has a short formula: K is small, it is the direct sum of its cycles, and each has a formula for R0."""
     cycles, K = setting.r0.cycles, setting.r0.matrices.K
-    if len(setting.infected) > _EXPLICIT_CLASSES or any(cycle.form == "implicit" for cycle in cycles):
+    if len(setting.infected) > PERRON_CLASSES or any(cycle.form == "implicit" for cycle in cycles):
         return False
     covered: set[tuple[Symbol, ...]] = set()
     for cycle in cycles:

@@ -23,7 +23,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from sympy import Expr, Symbol
 
-from symepi.algebra.budget import WEIGHT_DRAWS
+from symepi.algebra.budget import SIFTED_DRAWS, WEIGHT_DRAWS
 from symepi.algebra.proofs.lyapunov_certificate import LyapunovCertificate, Part, Summand, logarithm
 from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ONE, ZERO, RationalFunction, total
@@ -41,7 +41,6 @@ from symepi.model.terms import Shape, linear_shape, multiply, shape_expression
 if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
-_SIFTED_DRAWS = 200
 _SATURATION = Symbol("(saturation)")
 """Marks the bracket g(u) - g(h), where h is a saturating function of the class whose ratio is u."""
 
@@ -233,7 +232,7 @@ def _brackets(monomial: Shape, value: RationalFunction, state: State) -> list[tu
 
 def _draws_where_positive(margins: Sequence[RationalFunction], scope: Scope) -> Iterator[int]:
     """The samples at which all the margins are positive."""
-    for draw in range(_SIFTED_DRAWS):
+    for draw in range(SIFTED_DRAWS):
         if all((scope.sample(margin, draw) or 0) > 0 for margin in margins):
             yield draw
 

@@ -29,7 +29,7 @@ from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.system import System
 from symepi.model.terms import Term
 
-Table: TypeAlias = Mapping[Symbol, Row]
+Rows: TypeAlias = Mapping[Symbol, Row]
 
 _NEWTON_STEPS = 200
 
@@ -42,11 +42,11 @@ class NoRelation(Exception):
 class FinalSize:
     """log(S(0)/S(end)) is the sum of per_case[S][T] (T(0) - T(end)) and of per_seed[S][x] x(0)."""
 
-    per_case: Table
-    per_seed: Table
+    per_case: Rows
+    per_seed: Rows
     totals: Mapping[Symbol, Expr]
     """The name of each conserved total in the rates, which the scope defines as its initial value, if there is one."""
-    forces: Table
+    forces: Rows
     """The force of infection on each susceptible class."""
 
     def exposures(self, start: Mapping[Symbol, Fraction], scope: Scope) -> dict[Symbol, float] | None:
@@ -143,7 +143,7 @@ class LinearForms:
         return self.scope.variable(self.names[whole])
 
 
-def _shares(new: Sequence[Term], forces: Table, forms: LinearForms, active: Sequence[Symbol]) -> Row:
+def _shares(new: Sequence[Term], forces: Rows, forms: LinearForms, active: Sequence[Symbol]) -> Row:
     """For each susceptible class, the share of its new cases that these terms hold. Raises NoRelation."""
     by_host: dict[Symbol, list[Term]] = {}
     for term in new:
@@ -162,7 +162,7 @@ def _shares(new: Sequence[Term], forces: Table, forms: LinearForms, active: Sequ
     return shares
 
 
-def _inverse(V: Table, scope: Scope) -> Table:
+def _inverse(V: Rows, scope: Scope) -> Rows:
     """The rows of V^-1, with each column under the name of its class."""
     order = list(chain.from_iterable(blocks(V)))
     solved = eliminate((V[x] | {x.name: -ONE} for x in order), order, scope).solved
@@ -171,7 +171,7 @@ def _inverse(V: Table, scope: Scope) -> Table:
     return {x: solved[x] for x in order}
 
 
-def _numbers(table: Table, columns: Sequence[Symbol], scope: Scope) -> Array:
+def _numbers(table: Rows, columns: Sequence[Symbol], scope: Scope) -> Array:
     """NaN for an entry without a value."""
     rows = []
     for row in table.values():

@@ -42,7 +42,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class StrategyComparison:
     optimum: Solution
     without: Solution
     strategies: tuple[Strategy, ...]
@@ -51,7 +51,7 @@ class Comparison:
 
 def compare(
     conditions: Conditions, infection: Infection, has_strategies: bool, map: Callable[..., Iterable[Any]]
-) -> Comparison:
+) -> StrategyComparison:
     """Solve for all the controls together and for each strategy. The solutions are independent jobs for `map`."""
     problem = conditions.problem
     equations = equations_of(conditions, infection)
@@ -79,7 +79,7 @@ def compare(
     if has_strategies and not problem.strategies and len(problem.controls) > _MOST_FOR_ALL_SUBSETS:
         warnings.append("With so many controls, the strategies are each alone and all; name others in `strategies`.")
     optimum = _solution(conditions, optima[problem.controls])
-    return Comparison(optimum, _solution(conditions, without), with_ratios(rows), tuple(warnings))
+    return StrategyComparison(optimum, _solution(conditions, without), with_ratios(rows), tuple(warnings))
 
 
 def strategies_of(problem: ControlProblem) -> list[Controls]:

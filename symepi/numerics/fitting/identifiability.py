@@ -15,11 +15,11 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, Symbol
 
+from symepi.algebra.budget import TAYLOR_ORDERS
 from symepi.algebra.graphs import blocks
-from symepi.numerics.fitting.setting import Setting
+from symepi.numerics.fitting.setting import FitSetting
 
 _PRIME = 2**61 - 1
-_MOST_ORDERS = 120
 
 Row: TypeAlias = list[int]
 
@@ -38,7 +38,7 @@ class _NotAnalytic(Exception):
     """A denominator, or the argument of a root or a logarithm, is 0 at the start."""
 
 
-def identifiability(setting: Setting) -> Identifiability | None:
+def identifiability(setting: FitSetting) -> Identifiability | None:
     """None if the test does not apply.
 
     From a generic state the rank stops rising within as many orders as there are classes and unknowns. Empty classes
@@ -49,7 +49,7 @@ def identifiability(setting: Setting) -> Identifiability | None:
     gradients = [[series.derivative(y, p) for p in setting.symbols] for y in setting.observed]
     echelon: dict[int, Row] = {}
     try:
-        for order in range(min(orders, _MOST_ORDERS)):
+        for order in range(min(orders, TAYLOR_ORDERS)):
             series.reach(order)
             for gradient in gradients:
                 _add_row(echelon, [series.coefficient(entry, order) for entry in gradient])
@@ -57,7 +57,7 @@ def identifiability(setting: Setting) -> Identifiability | None:
                 return Identifiability({}, [])
     except _NotAnalytic:
         return None
-    return _dependencies(echelon, len(setting.unknowns)) if orders <= _MOST_ORDERS else None
+    return _dependencies(echelon, len(setting.unknowns)) if orders <= TAYLOR_ORDERS else None
 
 
 def _add_row(echelon: dict[int, Row], row: Row) -> None:
@@ -101,7 +101,7 @@ def _inverse(number: int) -> int:
 class _TaylorSeries:
     """The coefficients in time of formulas in the classes and their sensitivities, by the usual recurrences."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: FitSetting) -> None:
         self._time = setting.time
         self._sensitivities = {(x, p): sympy.Dummy() for x in setting.rights for p in setting.symbols}
         self._initial = dict(zip(setting.rights, setting.initial, strict=True))

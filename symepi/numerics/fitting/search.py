@@ -9,18 +9,17 @@ import numpy as np
 import sympy
 from scipy.optimize import Bounds, least_squares, minimize
 
+from symepi.algebra.budget import FIT_START_DRAWS
 from symepi.algebra.numeric.floats import Array
 from symepi.diagnostics import AnalysisError
 from symepi.numerics.fitting.likelihoods import Counts, Normal, likeliest_counts
 from symepi.numerics.fitting.sensitivities import NoSolution, Predictions
-from symepi.numerics.fitting.setting import Setting, Unknown
+from symepi.numerics.fitting.setting import FitSetting, Unknown
 from symepi.numerics.r0_values import Progress
 
 _SPREAD = 10
 """Further starts lie within this factor of the spec's values."""
 _UNGUESSED = (1e-6, 10.0)
-_DRAWS = 5
-"""For each further start. Those that fit best are taken."""
 _REACH = 1e9
 """The search goes no further than this factor from where the starts lie."""
 _MOST_STEPS = 100
@@ -44,7 +43,7 @@ class BestFit:
 class Objective:
     """The residuals of the data, as a function of the logarithms of the unknowns."""
 
-    def __init__(self, setting: Setting, times: Array, table: Array, scatter: Normal | Counts) -> None:
+    def __init__(self, setting: FitSetting, times: Array, table: Array, scatter: Normal | Counts) -> None:
         """The table has a row for each observed quantity, with NaN where it is missing."""
         self.setting, self.times, self.scatter = setting, times, scatter
         self.predictions = Predictions(setting)
@@ -114,8 +113,8 @@ def _starts(objective: Objective, count: int, seed: int, held: Collection[int]) 
 
     generator = np.random.default_rng(seed)
     drawn: list[tuple[float, Array]] = []
-    for point in generator.uniform(lows, highs, (50 * _DRAWS * count, len(unknowns))):
-        if len(drawn) == _DRAWS * (count - len(starts)):
+    for point in generator.uniform(lows, highs, (50 * FIT_START_DRAWS * count, len(unknowns))):
+        if len(drawn) == FIT_START_DRAWS * (count - len(starts)):
             break
         if (objective.margins(point) > 0).all():
             drawn.append((objective.deviance(point), point))
@@ -139,7 +138,7 @@ def _start_range(unknown: Unknown) -> tuple[float, float]:
     return max(guess / _SPREAD, unknown.low), min(guess * _SPREAD, unknown.high)
 
 
-def _bounds(setting: Setting) -> Bounds:
+def _bounds(setting: FitSetting) -> Bounds:
     lows, highs = np.array([(unknown.low, unknown.high) for unknown in setting.unknowns]).T
     first, last = np.array([_start_range(unknown) for unknown in setting.unknowns]).T
     return Bounds(np.log(np.maximum(lows, first / _REACH)), np.log(np.minimum(highs, last * _REACH)))

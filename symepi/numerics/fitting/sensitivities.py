@@ -15,7 +15,7 @@ from scipy.integrate import ODEintWarning, odeint
 from sympy import Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
-from symepi.numerics.fitting.setting import Setting
+from symepi.numerics.fitting.setting import FitSetting
 
 _RELATIVE = 1e-9
 _ABSOLUTE = 1e-14
@@ -31,7 +31,7 @@ class NoSolution(Exception):
 class Predictions:
     """The compiled equations. Derivatives are in the logarithms of the unknowns, and so are as large as the classes."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: FitSetting) -> None:
         rights, initial, outputs = dict(setting.rights), list(setting.initial), list(setting.observed)
         for n in np.flatnonzero(setting.is_new):
             outputs[n] = Symbol(f"_total{n}")

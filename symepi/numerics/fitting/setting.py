@@ -33,7 +33,7 @@ class Unknown:
 
 
 @dataclass(frozen=True)
-class Setting:
+class FitSetting:
     """The symbols have names that no model can have, so that no text of the user's reaches generated code."""
 
     time: Symbol
@@ -50,7 +50,7 @@ class Setting:
         return [unknown.symbol for unknown in self.unknowns]
 
 
-def setting_of(model: Model, problem: FitProblem) -> Setting:
+def setting_of(model: Model, problem: FitProblem) -> FitSetting:
     """Raises InputError if something that is not estimated has no value."""
     if model.delays:
         hint = "replace the delay by one or more classes that people pass through"
@@ -67,7 +67,7 @@ def setting_of(model: Model, problem: FitProblem) -> Setting:
     initial = {}
     for x in model.classes:
         initial[x] = sought[x] if x in sought else _in_names(model.initial.get(x, sympy.S.Zero), names)
-    return Setting(
+    return FitSetting(
         time,
         tuple(_unknown(x, symbol, model) for x, symbol in sought.items()),
         {states[x]: _in_names(right, names) for x, right in model.equations.items()},

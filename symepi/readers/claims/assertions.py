@@ -24,7 +24,7 @@ from symepi.model.claims import (
     Equality,
     Grid,
     Inequality,
-    Lyapunov,
+    LyapunovClaim,
     Optimality,
     Polynomial,
     Setting,
@@ -252,7 +252,7 @@ class Sentences:
         formula = self.names.with_critical_values().read(right)
         return BifurcationPoint(kind, parameter, formula.printed(formula.value.is_number), self.setting)
 
-    def _lyapunov(self, argument: Text | None, sides: list[Text], relations: list[Text]) -> list[Lyapunov]:
+    def _lyapunov(self, argument: Text | None, sides: list[Text], relations: list[Text]) -> list[LyapunovClaim]:
         """A function, or the derivative of one, which may be its argument. Each side after a <= is a bound."""
         function = self.names.kept_apart(self.names.read(argument)) if argument else None
         is_derivative = sides[0].content != "lyapunov"
@@ -266,9 +266,9 @@ class Sentences:
             at = "endemic" if "endemic" in formula.marks else self.at
             printed = self.names.kept_apart(formula)
             if is_derivative:
-                found.append(Lyapunov(function, printed, is_bound, at, self.setting))
+                found.append(LyapunovClaim(function, printed, is_bound, at, self.setting))
             else:
-                found.append(Lyapunov(printed, None, is_bound, at, self.setting))
+                found.append(LyapunovClaim(printed, None, is_bound, at, self.setting))
         return found
 
     def _optimality(self, kind: Any, member: Text, right: Text) -> Optimality:

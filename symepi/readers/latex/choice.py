@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from symepi.diagnostics import Diagnostic, InputError, listing, suggest
 from symepi.readers.latex.completion import completed
 from symepi.readers.latex.copies import Form, form_of, has_total, is_linear, is_sub_model
-from symepi.readers.latex.equalities import Equalities, Equality
+from symepi.readers.latex.equalities import DisplayedEqualities, DisplayedEquality
 from symepi.readers.latex.systems import DisplayedSystem
 from symepi.readers.source import Text
 
@@ -31,7 +31,11 @@ class Choice:
     """`systems` have the numbers 1, 2, ...; `parts` are all groups of equations. Raises InputError."""
 
     def __init__(
-        self, systems: list[DisplayedSystem], parts: list[DisplayedSystem], equalities: Equalities, wanted: Text | None
+        self,
+        systems: list[DisplayedSystem],
+        parts: list[DisplayedSystem],
+        equalities: DisplayedEqualities,
+        wanted: Text | None,
     ) -> None:
         self._listed = dict(enumerate(systems, 1))
         self._equalities = equalities
@@ -127,7 +131,7 @@ class Choice:
         full, *others = (self._whole[next(iter(model.forms))] for model in self._models)
         return len(self._listed) <= _MOST_COMPARED and all(is_sub_model(other, full) for other in others)
 
-    def _fits_best(self, model: _Model, formulas: list[Equality]) -> bool:
+    def _fits_best(self, model: _Model, formulas: list[DisplayedEquality]) -> bool:
         """Whether the formulas have more of its names than of any other model's."""
         printed = {name for formula in formulas for name in formula.names or ()}
 

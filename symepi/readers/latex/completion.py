@@ -7,7 +7,7 @@ show only the equations that change.
 import re
 
 from symepi.readers.latex.displays import HEADING
-from symepi.readers.latex.equalities import Equalities
+from symepi.readers.latex.equalities import DisplayedEqualities
 from symepi.readers.latex.systems import BESIDE, NEAR, DisplayedSystem, summands
 
 _NEIGHBOURS = 12
@@ -17,7 +17,9 @@ _REACH = 2 * HEADING
 _TOTAL = re.compile(r"N(_\w+)?")
 
 
-def completed(system: DisplayedSystem, parts: list[DisplayedSystem], equalities: Equalities) -> DisplayedSystem:
+def completed(
+    system: DisplayedSystem, parts: list[DisplayedSystem], equalities: DisplayedEqualities
+) -> DisplayedSystem:
     """`parts` are all the groups of equations in the text, lone and inline ones too, in its order."""
     neighbours = sorted(parts, key=system.gap_to)[: _NEIGHBOURS + len(system.equations)]
     neighbours = [part for part in neighbours if part is not system and not part.is_at_rest]
@@ -28,7 +30,7 @@ def completed(system: DisplayedSystem, parts: list[DisplayedSystem], equalities:
     return whole
 
 
-def needed_names(system: DisplayedSystem, equalities: Equalities) -> set[str]:
+def needed_names(system: DisplayedSystem, equalities: DisplayedEqualities) -> set[str]:
     """The names that its equations use, also through definitions, and that have neither equation nor definition."""
     needed: set[str] = set()
     seen = set(system.equations)
@@ -48,7 +50,9 @@ def needed_names(system: DisplayedSystem, equalities: Equalities) -> set[str]:
     return needed
 
 
-def _next_part(system: DisplayedSystem, parts: list[DisplayedSystem], equalities: Equalities) -> DisplayedSystem | None:
+def _next_part(
+    system: DisplayedSystem, parts: list[DisplayedSystem], equalities: DisplayedEqualities
+) -> DisplayedSystem | None:
     needed = needed_names(system, equalities)
     for part in sorted(parts, key=system.gap_to):
         if _is_restated_in_part(system, part, needed) or _supplies(part, system, needed, equalities):
@@ -62,7 +66,9 @@ def _is_restated_in_part(system: DisplayedSystem, earlier: DisplayedSystem, need
     return is_part and not (needed & system.mentions).isdisjoint(earlier.equations)
 
 
-def _supplies(part: DisplayedSystem, system: DisplayedSystem, needed: set[str], equalities: Equalities) -> bool:
+def _supplies(
+    part: DisplayedSystem, system: DisplayedSystem, needed: set[str], equalities: DisplayedEqualities
+) -> bool:
     if not system.equations.keys().isdisjoint(part.equations):
         return False
     gap = system.gap_to(part)

@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from symepi.diagnostics import InputError
 from symepi.model.lag import Lag
-from symepi.readers.latex.equalities import Equalities
+from symepi.readers.latex.equalities import DisplayedEqualities
 from symepi.readers.latex.formula import respell
 from symepi.readers.latex.systems import DisplayedSystem, is_zero
 
@@ -21,7 +21,7 @@ _ACCENT = re.compile(r"_(?:hat|bar|tilde|star)\b")
 _LARGEST = 40
 
 
-def form_of(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> Form | None:
+def form_of(later: DisplayedSystem, earlier: DisplayedSystem, equalities: DisplayedEqualities) -> Form | None:
     """How the later system comes from the earlier one, or None if it is another model."""
     old, new = earlier.equations.keys(), later.equations.keys()
     if len(old) > _LARGEST or len(new) > _LARGEST:
@@ -50,7 +50,7 @@ def is_sub_model(part: DisplayedSystem, full: DisplayedSystem) -> bool:
     return _agree(part, full, {Symbol(name): sympy.S.Zero for name in lacking})
 
 
-def is_linear(system: DisplayedSystem, equalities: Equalities) -> bool:
+def is_linear(system: DisplayedSystem, equalities: DisplayedEqualities) -> bool:
     """Such a system is a linearisation, or that of some totals, since no infection is linear."""
     classes = {Symbol(name) for name in system.equations}
     for name in system.mentions - system.equations.keys():
@@ -90,7 +90,7 @@ def _controls(system: DisplayedSystem) -> set[str]:
     return {name for name in _parameters(system) if name in timed or _CONTROL.fullmatch(name)}
 
 
-def _is_written_out(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> bool:
+def _is_written_out(later: DisplayedSystem, earlier: DisplayedSystem, equalities: DisplayedEqualities) -> bool:
     """Whether the equations differ only where the earlier ones use a definition, whose names the later ones have."""
     replaced = set()
     brought: set[str] = set()
@@ -158,7 +158,7 @@ def _plain(name: str) -> str:
     return _ACCENT.sub("", name).lower()
 
 
-def _is_substituted(later: DisplayedSystem, earlier: DisplayedSystem, equalities: Equalities) -> bool:
+def _is_substituted(later: DisplayedSystem, earlier: DisplayedSystem, equalities: DisplayedEqualities) -> bool:
     """Whether the text gives most new classes in terms of one old class each, as in x = S/K, or the other way."""
     old = earlier.equations.keys() - later.equations.keys()
     new = later.equations.keys() - earlier.equations.keys()

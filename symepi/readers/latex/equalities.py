@@ -33,7 +33,7 @@ _R0 = re.compile(r"(?:R|Re)_(?:0|o|c|v|e|eff)")
 
 
 @dataclass(frozen=True, eq=False)
-class Equality:
+class DisplayedEquality:
     row: DisplayLine
     passage: Passage
     document: Text
@@ -72,20 +72,20 @@ class Equality:
         return _SENTENCE_END.split(before.rstrip())[-1]
 
 
-class Equalities:
+class DisplayedEqualities:
     def __init__(self, passages: list[Passage], document: Text) -> None:
         self.all = list(_equalities(passages, document))
-        self._definitions: dict[str, list[Equality]] = {}
+        self._definitions: dict[str, list[DisplayedEquality]] = {}
         for equality in self.all:
             left = equality.row.left
             if left and left.kind == "definition" and not has_derivative(equality.row.sides[1]):
                 self._definitions.setdefault(left.name, []).append(equality)
 
-    def of(self, name: str) -> list[Equality]:
+    def of(self, name: str) -> list[DisplayedEquality]:
         """Those that have the form of a definition of the name, in the order of the text."""
         return self._definitions.get(name, [])
 
-    def reproduction_numbers(self) -> list[Equality]:
+    def reproduction_numbers(self) -> list[DisplayedEquality]:
         """The formulas for R0, which mark where the results are."""
         found = []
         for name, equalities in self._definitions.items():
@@ -94,7 +94,7 @@ class Equalities:
         return found
 
 
-def _equalities(passages: list[Passage], document: Text) -> Iterator[Equality]:
+def _equalities(passages: list[Passage], document: Text) -> Iterator[DisplayedEquality]:
     """S + I + R = N is turned round."""
     for passage in passages:
         for row in passage.rows:
@@ -102,4 +102,4 @@ def _equalities(passages: list[Passage], document: Text) -> Iterator[Equality]:
                 continue
             turned = replace(row, sides=row.sides[::-1])
             is_turned = not row.left and len(row.sides) == 2 and summands(turned)
-            yield Equality(turned if is_turned else row, passage, document)
+            yield DisplayedEquality(turned if is_turned else row, passage, document)

@@ -8,7 +8,7 @@ import re
 
 from sympy import Add, Symbol
 
-from symepi.readers.latex.equalities import Equalities, Equality
+from symepi.readers.latex.equalities import DisplayedEqualities, DisplayedEquality
 from symepi.readers.latex.names import name_in
 from symepi.readers.latex.systems import NEAR, DisplayedSystem, Passage, formula_in, is_equation, parts_of
 from symepi.readers.source import Text
@@ -25,7 +25,9 @@ _NAMINGS = (
 """As in "the Lyapunov function $V = ...$", and in "let $V$ be a Lyapunov function"."""
 
 
-def without_lyapunov_derivatives(passages: list[Passage], equalities: Equalities, document: Text) -> list[Passage]:
+def without_lyapunov_derivatives(
+    passages: list[Passage], equalities: DisplayedEqualities, document: Text
+) -> list[Passage]:
     """The passages that may hold equations of a model."""
     suspects = [passage for passage in passages if _is_described(passage, equalities, document)]
     if not suspects:
@@ -43,7 +45,7 @@ def _lone_symbol(passage: Passage) -> str | None:
     return names.pop() if len(names) == 1 else None
 
 
-def _is_described(passage: Passage, equalities: Equalities, document: Text) -> bool:
+def _is_described(passage: Passage, equalities: DisplayedEqualities, document: Text) -> bool:
     """Whether the passage is a lone equation, of whose symbol the text says more."""
     name = _lone_symbol(passage)
     if name is None:
@@ -52,7 +54,7 @@ def _is_described(passage: Passage, equalities: Equalities, document: Text) -> b
 
 
 def _is_lyapunov_derivative(
-    passage: Passage, parts: list[DisplayedSystem], equalities: Equalities, document: Text
+    passage: Passage, parts: list[DisplayedSystem], equalities: DisplayedEqualities, document: Text
 ) -> bool:
     own = next(parts_of(passage))
     (name,) = own.equations
@@ -84,7 +86,7 @@ def _called_lyapunov(passage: Passage, document: Text) -> set[str | None]:
     return names
 
 
-def _through_definitions(names: set[str], equalities: Equalities) -> set[str]:
+def _through_definitions(names: set[str], equalities: DisplayedEqualities) -> set[str]:
     """These names, and all that their definitions lead to."""
     uses: dict[str, set[str]] = {}
     waiting = list(names)
@@ -98,7 +100,7 @@ def _through_definitions(names: set[str], equalities: Equalities) -> set[str]:
     return set(uses)
 
 
-def _is_function_of(classes: set[str], definition: Equality) -> bool:
+def _is_function_of(classes: set[str], definition: DisplayedEquality) -> bool:
     """R = N - S - I does not count: it only says that the classes add up to their total."""
     if definition.is_supposed or classes.isdisjoint(definition.names or ()):
         return False

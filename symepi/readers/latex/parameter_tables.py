@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from symepi.readers.latex.names import name_in
 from symepi.readers.latex.quantities import PrintedQuantity, number_of, plain, quantity_in, unit_of_time
-from symepi.readers.latex.tables import Table
+from symepi.readers.latex.tables import PrintedTable
 from symepi.readers.source import Text
 
 
@@ -115,7 +115,7 @@ def _key(name: str) -> str:
     return re.sub(r"^var|[_^(),]", "", name)
 
 
-def read_table(table: Table, symbols: Symbols) -> ParameterTable:
+def read_table(table: PrintedTable, symbols: Symbols) -> ParameterTable:
     width = max(map(len, table.rows))
     rows = [row + [row[-1].part(0, 0)] * (width - len(row)) for row in table.rows]
     subjects = [[symbols.subjects(cell.content) for cell in row] for row in rows]

@@ -9,7 +9,7 @@ from symepi.readers.draft import Draft
 from symepi.readers.latex.choice import Choice
 from symepi.readers.latex.displays import displays
 from symepi.readers.latex.drafting import Drafting
-from symepi.readers.latex.equalities import Equalities
+from symepi.readers.latex.equalities import DisplayedEqualities
 from symepi.readers.latex.indices import Indices
 from symepi.readers.latex.left_sides import is_fractional
 from symepi.readers.latex.lost_equations import check_prose
@@ -69,7 +69,7 @@ def read_manuscript(path: Path, content: str, is_markdown: bool, request: Reques
 def _read(project: Project, request: Request) -> Manuscript:
     document = project.text
     passages = _passages(document)
-    equalities = Equalities(passages, document)
+    equalities = DisplayedEqualities(passages, document)
     parts = find_parts(without_lyapunov_derivatives(passages, equalities, document))
     parts = [part for part in parts if len(part.equations) > 1 or not part.is_at_rest]
     if not parts:

@@ -12,7 +12,7 @@ import sympy
 from sympy import Symbol
 
 from symepi.diagnostics import InputError
-from symepi.readers.latex.equalities import Equalities, Equality
+from symepi.readers.latex.equalities import DisplayedEqualities, DisplayedEquality
 from symepi.readers.latex.indices import Indices, row_with_index
 from symepi.readers.latex.quantities import quantity_in
 from symepi.readers.latex.rows import DisplayLine
@@ -35,7 +35,7 @@ class SideDefinitions:
         self,
         system: DisplayedSystem,
         equations: Mapping[str, DisplayLine],
-        equalities: Equalities,
+        equalities: DisplayedEqualities,
         indices: Indices,
         is_ours: Callable[[int], bool],
         all_classes: Collection[str],
@@ -46,9 +46,9 @@ class SideDefinitions:
         self._equalities = equalities
         self._indices = indices
         self._is_ours = is_ours
-        self._chosen: dict[str, Equality | None] = {}
+        self._chosen: dict[str, DisplayedEquality | None] = {}
         self._varies: dict[tuple[str, int], bool] = {}
-        self.left_out: dict[str, tuple[Equality, str]] = {}
+        self.left_out: dict[str, tuple[DisplayedEquality, str]] = {}
         """For a name without a definition, an equality that looked like one, and why it was not taken."""
 
     def of(self, name: str) -> DisplayLine | None:
@@ -62,7 +62,7 @@ class SideDefinitions:
         chosen = self._chosen.get(name)
         return chosen is not None and self._system.holds(chosen.row)
 
-    def _choice(self, name: str) -> Equality | None:
+    def _choice(self, name: str) -> DisplayedEquality | None:
         """In order: one among the equations, a formula in the classes, a constant that is stated nearby."""
         candidates = self._candidates(name)
         for equality in candidates:
@@ -85,7 +85,7 @@ class SideDefinitions:
             self._note_far(name, sound)
         return self._agreed(name, displayed or varying or constants)
 
-    def _is_abbreviation(self, name: str, sound: list[Equality]) -> bool:
+    def _is_abbreviation(self, name: str, sound: list[DisplayedEquality]) -> bool:
         """Whether a far "where k_1 = g + m" is surely meant for the system.
 
         It is if the name is numbered, if the text equates it to nothing else, not even to a value, and if the sum has
@@ -96,22 +96,22 @@ class SideDefinitions:
         sums = {frozenset(summands(equality.row)) for equality in self._equalities.of(name)[:_MOST_CANDIDATES]}
         return len(sums) == 1 and not self._system.mentions.isdisjoint(*sums)
 
-    def _note_far(self, name: str, equalities: list[Equality]) -> None:
+    def _note_far(self, name: str, equalities: list[DisplayedEquality]) -> None:
         """A later "where k = g + m" may explain the model's k, or use the letter anew."""
         for equality in equalities:
             if equality.is_defining and summands(equality.row):
                 self.left_out.setdefault(name, (equality, "stands far from the system"))
 
-    def _candidates(self, name: str) -> list[Equality]:
+    def _candidates(self, name: str) -> list[DisplayedEquality]:
         """Those that are no mere values: first the ones after the system, then those before it, nearest first."""
         found = self._equalities.of(name) or self._instances(name)
         found = sorted(found, key=self._remoteness)[:_MOST_CANDIDATES]
         return [equality for equality in found if not quantity_in(equality.row.sides[-1], self._system.mentions)]
 
-    def _remoteness(self, equality: Equality) -> tuple[bool, int]:
+    def _remoteness(self, equality: DisplayedEquality) -> tuple[bool, int]:
         return equality.position < self._system.start, abs(equality.position - self._system.start)
 
-    def _instances(self, name: str) -> list[Equality]:
+    def _instances(self, name: str) -> list[DisplayedEquality]:
         """lambda_i = b_i I defines lambda_1, provided that its right side has the index too."""
         stem, _, value = name.rpartition("_")
         if not stem or not (value.isdigit() or len(value) == 1):
@@ -126,16 +126,16 @@ class SideDefinitions:
                     found.append(replace(general, row=row))
         return found
 
-    def _written_out(self, equality: Equality) -> Equality:
+    def _written_out(self, equality: DisplayedEquality) -> DisplayedEquality:
         return replace(equality, row=self._indices.written_out(equality.row))
 
-    def _names(self, equality: Equality) -> set[str] | None:
+    def _names(self, equality: DisplayedEquality) -> set[str] | None:
         try:
             return names_in(self._written_out(equality).row.sides[1], self._equations)
         except InputError:
             return None
 
-    def _is_sound(self, name: str, equality: Equality) -> bool:
+    def _is_sound(self, name: str, equality: DisplayedEquality) -> bool:
         """Whether it may be a definition for this system. The reason why not is kept, if the reader should know."""
         names = self._names(equality)
         is_near = self._system.is_near(equality.position)
@@ -160,7 +160,7 @@ class SideDefinitions:
             self.left_out.setdefault(name, (equality, objection))
         return objection is None
 
-    def _is_our_sum(self, parts: list[str], equality: Equality) -> bool:
+    def _is_our_sum(self, parts: list[str], equality: DisplayedEquality) -> bool:
         """N = S + I + R says nothing of a system that leaves out R, nor of a later one that adds a class."""
         if set(parts) == self._equations.keys():
             return True
@@ -177,7 +177,7 @@ class SideDefinitions:
     def _is_sum(self, name: str) -> bool:
         return any(summands(equality.row) for equality in self._equalities.of(name)[:_MOST_CANDIDATES])
 
-    def _objection(self, name: str, names: set[str], equality: Equality) -> str | None:
+    def _objection(self, name: str, names: set[str], equality: DisplayedEquality) -> str | None:
         has_classes = not names.isdisjoint(self._equations)
         if equality.is_steady_state or (has_classes and self._stops_a_class(name, equality)):
             return "holds only at a steady state or a threshold"
@@ -192,7 +192,7 @@ class SideDefinitions:
             return "is not presented as a definition"
         return None
 
-    def _stops_a_class(self, name: str, equality: Equality) -> bool:
+    def _stops_a_class(self, name: str, equality: DisplayedEquality) -> bool:
         """Whether some derivative, or the sum of all, would vanish identically if this were the definition."""
         value = formula_in(equality.row.sides[1], self._equations)
         rates = [rate for rate in self._system.rates.values() if rate is not None]
@@ -203,7 +203,7 @@ class SideDefinitions:
                 return name[0] != "N"
         return False
 
-    def _is_varying(self, equality: Equality, depth: int) -> bool:
+    def _is_varying(self, equality: DisplayedEquality, depth: int) -> bool:
         """Whether it depends on a class, perhaps through other definitions."""
         names = self._names(equality) or set()
         if not names.isdisjoint(self._equations):
@@ -218,7 +218,7 @@ class SideDefinitions:
             self._varies[name, depth] = any(self._is_varying(equality, depth) for equality in general)
         return self._varies[name, depth]
 
-    def _agreed(self, name: str, equalities: list[Equality]) -> Equality | None:
+    def _agreed(self, name: str, equalities: list[DisplayedEquality]) -> DisplayedEquality | None:
         """The first, if all are formulas in the same names. Otherwise they are cases, or steps of algebra."""
         if not equalities:
             return None

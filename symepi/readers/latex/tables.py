@@ -30,14 +30,14 @@ _CAPTION_REACH = 600
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     rows: list[list[Text]]
     caption: str
     start: int
     """Where it is in the text of the project."""
 
 
-def tables(document: Text) -> Iterator[Table]:
+def tables(document: Text) -> Iterator[PrintedTable]:
     for match in _TABLE.finditer(document.content):
         kind = next(kind for kind in ("latex", "html", "pipes", "tabs") if match[kind] is not None)
         body = document.part(*match.span(kind))
@@ -51,7 +51,7 @@ def tables(document: Text) -> Iterator[Table]:
         if rows and len(rows[0]) > 1 and not any(cell.content for cell in rows[0][1:]):
             del rows[0]  # a title
         if rows:
-            yield Table(rows, _caption(document.content, match), match.start())
+            yield PrintedTable(rows, _caption(document.content, match), match.start())
 
 
 def _caption(content: str, table: re.Match[str]) -> str:

@@ -12,7 +12,7 @@ from functools import cache
 
 from symepi.diagnostics import listing
 from symepi.readers.draft import Draft
-from symepi.readers.latex.equalities import Equalities, Equality
+from symepi.readers.latex.equalities import DisplayedEqualities, DisplayedEquality
 from symepi.readers.latex.parameter_tables import Column, ParameterTable, Symbols, TableEntry, read_table
 from symepi.readers.latex.quantities import PrintedQuantity, number_of, plain, quantity_in, unit_of_time
 from symepi.readers.latex.systems import DisplayedSystem
@@ -35,7 +35,7 @@ class Values:
         self._rates = cache(rates)
         self._taken: dict[str, TableEntry] = {}
 
-    def read(self, system: DisplayedSystem, equalities: Equalities, is_ours: Callable[[int], bool]) -> None:
+    def read(self, system: DisplayedSystem, equalities: DisplayedEqualities, is_ours: Callable[[int], bool]) -> None:
         stated = list(self._stated(equalities))
         self._take([entry for equality, entry in stated if system.holds(equality.row)])
         for number, table in enumerate(self._tables(equalities, is_ours), 1):
@@ -48,7 +48,7 @@ class Values:
             self._take_list(entries)
         self._warn_of_mixed_units()
 
-    def _stated(self, equalities: Equalities) -> Iterator[tuple[Equality, TableEntry]]:
+    def _stated(self, equalities: DisplayedEqualities) -> Iterator[tuple[DisplayedEquality, TableEntry]]:
         for equality in equalities.all:
             sides = equality.row.sides
             quantity = quantity_in(sides[-1], self._symbols.parameters)
@@ -58,7 +58,7 @@ class Values:
                 if subject := self._symbols.subject(side.content):
                     yield equality, TableEntry(subject, _with_following_unit(quantity, equality), equality.row.text)
 
-    def _tables(self, equalities: Equalities, is_ours: Callable[[int], bool]) -> list[ParameterTable]:
+    def _tables(self, equalities: DisplayedEqualities, is_ours: Callable[[int], bool]) -> list[ParameterTable]:
         """A table that stands with another model counts only if it has nearly all the parameters of this one."""
         starts = [equality.passage.display.span[0] for equality in equalities.all]
         own, foreign = [], []
@@ -96,9 +96,9 @@ class Values:
             elif self._differs(column.entries):
                 self._add_scenario(f"table {number}", column.entries)
 
-    def _take_near(self, stated: list[tuple[Equality, TableEntry]], listed: Collection[TableEntry]) -> None:
+    def _take_near(self, stated: list[tuple[DisplayedEquality, TableEntry]], listed: Collection[TableEntry]) -> None:
         """A value on its own counts if no other is stated nearby, and it is neither 0 nor a special case."""
-        by_name: dict[str, list[tuple[Equality, TableEntry]]] = {}
+        by_name: dict[str, list[tuple[DisplayedEquality, TableEntry]]] = {}
         for equality, entry in stated:
             if entry.subject.name not in self._taken and entry not in listed:
                 by_name.setdefault(entry.subject.name, []).append((equality, entry))
@@ -232,7 +232,7 @@ def _formula(entry: TableEntry) -> str | None:
     return f"1/({value})" if number_of(value) else None
 
 
-def _with_following_unit(quantity: PrintedQuantity, equality: Equality) -> PrintedQuantity:
+def _with_following_unit(quantity: PrintedQuantity, equality: DisplayedEquality) -> PrintedQuantity:
     """The unit may stand in words after the number, or after the formula, as in $1/g = 5$ days."""
     if quantity.time:
         return quantity
@@ -244,7 +244,7 @@ def _with_following_unit(quantity: PrintedQuantity, equality: Equality) -> Print
     return PrintedQuantity(quantity.value, quantity.range, time, is_duration)
 
 
-def _lists(stated: list[tuple[Equality, TableEntry]]) -> list[list[TableEntry]]:
+def _lists(stated: list[tuple[DisplayedEquality, TableEntry]]) -> list[list[TableEntry]]:
     """The runs of values for different names, such as "we take a = 1, b = 2 and c = 3"."""
     runs: list[dict[str, TableEntry]] = []
     last = -_LIST_GAP - 1

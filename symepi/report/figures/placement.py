@@ -5,16 +5,16 @@ from functools import partial
 from itertools import combinations, product
 from typing import TypeVar
 
-Node = TypeVar("Node")
+Vertex = TypeVar("Vertex")
 
 COLUMNS = 5
 _SEARCHED_NODES = 14
 
 
-def place(nodes: Sequence[Node], arrows: Sequence[tuple[Node, Node]]) -> dict[Node, complex]:
+def place(nodes: Sequence[Vertex], arrows: Sequence[tuple[Vertex, Vertex]]) -> dict[Vertex, complex]:
     """Start from layers, then move or swap one box at a time for as long as that lowers the cost."""
     depth = _depths(nodes, arrows)
-    cells: dict[Node, complex] = {}
+    cells: dict[Vertex, complex] = {}
     for node in nodes:
         band, column = divmod(depth[node], COLUMNS)
         cell = complex(COLUMNS - 1 - column if band % 2 else column, -band)
@@ -29,7 +29,7 @@ def place(nodes: Sequence[Node], arrows: Sequence[tuple[Node, Node]]) -> dict[No
     return cells
 
 
-def _descend(cells: dict[Node, complex], cost: Callable[[Mapping[Node, complex]], float]) -> dict[Node, complex]:
+def _descend(cells: dict[Vertex, complex], cost: Callable[[Mapping[Vertex, complex]], float]) -> dict[Vertex, complex]:
     rows = range(int(min(cell.imag for cell in cells.values())) - 1, 2)
     best, improved = cost(cells), True
     while improved:
@@ -42,12 +42,12 @@ def _descend(cells: dict[Node, complex], cost: Callable[[Mapping[Node, complex]]
     return cells
 
 
-def _depths(nodes: Sequence[Node], arrows: Sequence[tuple[Node, Node]]) -> dict[Node, int]:
+def _depths(nodes: Sequence[Vertex], arrows: Sequence[tuple[Vertex, Vertex]]) -> dict[Vertex, int]:
     """The longest path to each node, ignoring the arrows that close a cycle."""
-    finished: list[Node] = []
-    seen: set[Node] = set()
+    finished: list[Vertex] = []
+    seen: set[Vertex] = set()
 
-    def visit(node: Node) -> None:
+    def visit(node: Vertex) -> None:
         if node not in seen:
             seen.add(node)
             for source, target in reversed(arrows):
@@ -57,7 +57,7 @@ def _depths(nodes: Sequence[Node], arrows: Sequence[tuple[Node, Node]]) -> dict[
 
     for node in nodes:
         visit(node)
-    depth: dict[Node, int] = {}
+    depth: dict[Vertex, int] = {}
     for node in reversed(finished):
         depth[node] = max(
             (depth[source] + 1 for source, target in arrows if target == node and source in depth), default=0
@@ -66,7 +66,10 @@ def _depths(nodes: Sequence[Node], arrows: Sequence[tuple[Node, Node]]) -> dict[
 
 
 def _cost(
-    cells: Mapping[Node, complex], arrows: Sequence[tuple[Node, Node]], depth: Mapping[Node, int], shallow: float
+    cells: Mapping[Vertex, complex],
+    arrows: Sequence[tuple[Vertex, Vertex]],
+    depth: Mapping[Vertex, int],
+    shallow: float,
 ) -> float:
     cost = 0.3 * len({cell.imag for cell in cells.values()})
     lines = []

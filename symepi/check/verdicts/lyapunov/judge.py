@@ -18,7 +18,7 @@ from symepi.check.verdicts.formulas import Pair, judge_formulas
 from symepi.check.verdicts.lyapunov.neighbourhood import Neighbourhood, Sample
 from symepi.check.verdicts.lyapunov.semidefinite import Semidefinite
 from symepi.diagnostics import AnalysisError, listing
-from symepi.model.claims import Lyapunov, Printed, StateName
+from symepi.model.claims import LyapunovClaim, Printed, StateName
 
 _EXACT = Fraction(1, 10**20)
 _NUMERICAL = Fraction(1, 10**6)
@@ -29,7 +29,7 @@ _Example: TypeAlias = tuple[Sample, Fraction, Fraction]
 """A sample, with the derivative and the printed side there."""
 
 
-def judge_lyapunov(sheet: Callable[[StateName], Sheet], claim: Lyapunov, mender: Mender) -> Finding:
+def judge_lyapunov(sheet: Callable[[StateName], Sheet], claim: LyapunovClaim, mender: Mender) -> Finding:
     """Raises AnalysisError for a model in which a function of the present state cannot decide."""
     model = sheet(None).model
     if claim.function is None:
