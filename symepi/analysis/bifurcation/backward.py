@@ -129,7 +129,12 @@ def _in_parameters(found: Centre, scope: Scope) -> RationalFunction:
 def _condition(
     a: RationalFunction, parameter: Symbol | None, threshold: RationalFunction | None, scope: Scope
 ) -> RationalFunction | None:
+    """A polynomial with the sign of a at R0 = 1; None if a vanishes there, or if the polynomial is too long."""
     if parameter and threshold:
         a = scope.exposing(a, parameter).substitute({parameter: threshold})
-    forms = [essential(form, scope) for form in (a, refactored(a, scope))] if a else []
-    return shortest(forms, scope) if forms and min(form.size for form in forms) <= BACKWARD_TERMS else None
+    if not a:
+        return None
+    forms = [essential(form, scope) for form in (a, refactored(a, scope))]
+    if all(form.size > BACKWARD_TERMS for form in forms):
+        return None
+    return shortest(forms, scope)

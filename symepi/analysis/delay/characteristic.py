@@ -1,6 +1,6 @@
 """The characteristic equation of a model with delays, in formulas."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -51,30 +51,61 @@ def delay_equation(system: System, state: State, x: Symbol, scope: Scope) -> Del
         return tidy(present, scope) + total(part[i, j] * RationalFunction.of(marks[d]) for d, part in parts.items())
 
     matrix = Matrix({i: {j: entry(i, j) for j in state} for i in state}).map(scope.cleaned)
-    factors = tuple(_factors(matrix, marks, x, scope))
+    exponentials = {mark: sympy.exp(-x * delay) for delay, mark in marks.items()}
+    factors = tuple(_factor(block, exponentials, x, scope) for block in matrix.blocks())
     used = definitions_for((factor.formula for factor in factors), scope, keep=outer)
     return DelayEquation(factors, {name.name: formula for name, formula in used.items()})
 
 
-def _factors(matrix: Matrix, marks: Mapping[Expr, Symbol], x: Symbol, scope: Scope) -> Iterator[DelayFactor]:
-    """One for each diagonal block. Where it is linear in a single exponential, P and Q get named coefficients."""
-    exponentials = {mark: sympy.exp(-x * delay) for delay, mark in marks.items()}
+def _factor(block: Matrix, exponentials: Mapping[Symbol, Expr], x: Symbol, scope: Scope) -> DelayFactor:
+    """det(x - block), where each key of `exponentials` stands for its exp(-x tau).
 
-    def named(coefficient: RationalFunction, stems: tuple[str, ...]) -> RationalFunction:
-        coefficient = tidy(scope.cleaned(coefficient), scope)
-        return scope.define(scope.numbered(stems), coefficient) if coefficient.size > 1 else coefficient
+    If it is P(x) + Q(x) exp(-x tau) for a single delay, P and Q get named coefficients.
+    """
+    classes = tuple(map(str, block.labels))
+    coefficients = characteristic(block, scope)
+    mark = _only_linear_mark(coefficients, list(exponentials))
+    if mark is None:
+        return DelayFactor(classes, _polynomial(coefficients, x, scope).xreplace(exponentials))
 
-    def polynomial(coefficients: list[RationalFunction]) -> Expr:
-        return sympy.Add(*(show(c, scope) * x**n for n, c in enumerate(reversed(coefficients))))
+    present, delayed = [], []
+    for coefficient in coefficients:
+        powers = coefficient.coefficients(mark)
+        present.append(powers[-1])
+        delayed.append(powers[0] if len(powers) == 2 else ZERO)
+    P = [_named(c, stems.PRESENT_COEFFICIENTS, scope) for c in present]
+    Q = [_named(c, stems.DELAYED_COEFFICIENTS, scope) for c in delayed]
+    frequencies = frequency_polynomial(P, Q)
+    return DelayFactor(
+        classes=classes,
+        formula=_polynomial(P, x, scope) + _polynomial(Q, x, scope) * exponentials[mark],
+        P=tuple(show(c, scope) for c in P),
+        Q=tuple(show(c, scope) for c in Q),
+        frequency_polynomial=tuple(show(c, scope) for c in frequencies),
+    )
 
-    for block in matrix.blocks():
-        classes, coefficients = tuple(map(str, block.labels)), characteristic(block, scope)
-        used = [mark for mark in exponentials if any(mark in c.generators for c in coefficients)]
-        split = [[ZERO, *c.coefficients(used[0])] for c in coefficients] if len(used) == 1 else []
-        if not split or max(map(len, split)) > 3:
-            yield DelayFactor(classes, polynomial(coefficients).xreplace(exponentials))
-            continue
-        P = [named(c[-1], stems.PRESENT_COEFFICIENTS) for c in split]
-        Q = [named(c[-2], stems.DELAYED_COEFFICIENTS) for c in split]
-        shown = (tuple(show(c, scope) for c in part) for part in (P, Q, frequency_polynomial(P, Q)))
-        yield DelayFactor(classes, polynomial(P) + polynomial(Q) * exponentials[used[0]], *shown)
+
+def _only_linear_mark(coefficients: Sequence[RationalFunction], marks: Sequence[Symbol]) -> Symbol | None:
+    """The mark of the one exponential that the coefficients hold, if there is just one and they are linear in it."""
+    used = []
+    for mark in marks:
+        if any(mark in c.generators for c in coefficients):
+            used.append(mark)
+    if len(used) != 1:
+        return None
+    degree = max(len(c.coefficients(used[0])) - 1 for c in coefficients)
+    return used[0] if degree <= 1 else None
+
+
+def _named(coefficient: RationalFunction, names: tuple[str, ...], scope: Scope) -> RationalFunction:
+    """A new name for the coefficient, unless it is a single term."""
+    coefficient = tidy(scope.cleaned(coefficient), scope)
+    if coefficient.size <= 1:
+        return coefficient
+    return scope.define(scope.numbered(names), coefficient)
+
+
+def _polynomial(coefficients: Sequence[RationalFunction], x: Symbol, scope: Scope) -> Expr:
+    """The polynomial in x with these coefficients, highest power first."""
+    terms = [show(c, scope) * x**n for n, c in enumerate(reversed(coefficients))]
+    return sympy.Add(*terms)

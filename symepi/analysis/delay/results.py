@@ -1,7 +1,6 @@
 """What the delays do to the equilibria."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import Symbol
 
@@ -11,7 +10,7 @@ from symepi.algebra.scope import Scope
 from symepi.algebra.stability.quasi_polynomial import Crossing
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.delay.characteristic import DelayEquation, delay_equation
-from symepi.analysis.delay.switches import Switch, stability_switches
+from symepi.analysis.delay.switches import Switch, Switches, stability_switches
 from symepi.analysis.disease_free.state import DiseaseFreeState
 from symepi.analysis.endemic.states import EndemicStates
 from symepi.analysis.statements.example_search import ExampleSearch
@@ -43,37 +42,63 @@ def delay_analysis(system: System, free: DiseaseFreeState, endemic: EndemicState
     """The characteristic equations, and the switches as the first delay that is a parameter grows."""
     scope = endemic.scope.fork()
     classes = endemic.steady.classes
-    warnings = []
     x = scope.fresh("x", "z", "chi")
+    warnings = []
 
-    def equation(state: State) -> DelayEquation | None:
-        with suppress(TooLarge, Undefined):
-            return delay_equation(system, state, x, scope)
+    at_free = _equation(system, {y: free.point[y] for y in classes}, x, scope)
+    at_endemic = None
+    if endemic.faces:
+        at_endemic = _equation(system, {y: RationalFunction.of(y) for y in classes}, x, scope)
+    if at_free is None or (endemic.faces and at_endemic is None):
         warnings.append("A characteristic equation with the delays is past its budget.")
-        return None
 
-    at_free = equation({y: free.point[y] for y in classes})
-    at_endemic = equation({y: RationalFunction.of(y) for y in classes}) if endemic.faces else None
-    moved: Symbol | None = next((delay for delay in system.model.delays if delay.is_Symbol), None)
-    found = None
-    if moved is None:
+    parameters = [delay for delay in system.model.delays if delay.is_Symbol]
+    switches = None
+    if parameters:
+        switches = _switches(search, parameters[0], scope)
+    else:
         warnings.append("A critical delay is looked for only when a delay is a parameter of its own.")
-    elif search.steady.has_values(scope.fork({**scope.values, **search.zero_delays})):
-        with suppress(AnalysisError, Undefined):
-            found = stability_switches(search, moved)
-    if found and found.searched_to is not None:
-        warnings.append(f"The critical delays come from a numerical search up to {found.searched_to:.6g}.")
-    first = found.first if found else None
-    return Delay(
-        parameter=moved.name if moved else None,
-        critical=first.delay if first else None,
-        frequency=first.frequency if first else None,
-        crossings=found.frequencies if found else None,
-        switches=found.changes if found else None,
-        searched_to=found.searched_to if found else None,
+    if switches and switches.searched_to is not None:
+        warnings.append(f"The critical delays come from a numerical search up to {switches.searched_to:.6g}.")
+
+    delay = Delay(
+        parameter=parameters[0].name if parameters else None,
+        critical=None,
+        frequency=None,
+        crossings=None,
+        switches=None,
+        searched_to=None,
         variable=x.name,
         disease_free=at_free,
         endemic=at_endemic,
         scope=scope,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=tuple(warnings),
     )
+    return delay if switches is None else _with_switches(delay, switches)
+
+
+def _equation(system: System, state: State, x: Symbol, scope: Scope) -> DelayEquation | None:
+    """The characteristic equation at the state; None if it is past its budget, or undefined there."""
+    try:
+        return delay_equation(system, state, x, scope)
+    except (TooLarge, Undefined):
+        return None
+
+
+def _switches(search: ExampleSearch, delay: Symbol, scope: Scope) -> Switches | None:
+    """The switches as the delay grows from 0. All parameters but the delays need values."""
+    without_delays = scope.fork({**scope.values, **search.zero_delays})
+    if not search.steady.has_values(without_delays):
+        return None
+    try:
+        return stability_switches(search, delay)
+    except (AnalysisError, Undefined):
+        return None
+
+
+def _with_switches(delay: Delay, found: Switches) -> Delay:
+    """The critical delay and its frequency are those of the first crossing, if there is one."""
+    delay = replace(delay, crossings=found.frequencies, switches=found.changes, searched_to=found.searched_to)
+    if found.first is None:
+        return delay
+    return replace(delay, critical=found.first.delay, frequency=found.first.frequency)

@@ -171,5 +171,7 @@ def _at(search: ExampleSearch, delay: Symbol, length: Fraction) -> Scope:
 
 def _state(search: ExampleSearch, found: Equilibria) -> State:
     """The most infected endemic state; empty if there is none."""
-    last = found.states[-1] if found.states else None
-    return {x: RationalFunction.constant(last.get(x, 0)) for x in search.steady.classes} if last else {}
+    if not found.states or not found.states[-1]:
+        return {}
+    most_infected = found.states[-1]
+    return {x: RationalFunction.constant(most_infected.get(x, 0)) for x in search.steady.classes}

@@ -154,7 +154,11 @@ def _isolated(steady: EquilibriumEquations, face: Face) -> list[Values]:
     solutions = close_loop(steady, face, steady.system.scope.fork()).solutions
     if not solutions.is_complete:
         raise TooLarge
-    return [{x: point[x] for x in face} for chain in solutions.chains for point in positive_points(chain)]
+    states: list[Values] = []
+    for chain in solutions.chains:
+        for point in positive_points(chain):
+            states.append({x: point[x] for x in face})
+    return states
 
 
 def _equations(steady: EquilibriumEquations, face: Face) -> dict[sympy.Symbol, list[tuple[Fraction, Shape]]]:
@@ -171,10 +175,19 @@ def _searched(steady: EquilibriumEquations, face: Face, hints: Sequence[Values])
     """The equilibria on the face that Newton's method finds. It may miss some."""
     from symepi.algebra.numeric.newton import numerical_solutions
 
-    equations = [[(float(c), shape) for c, shape in terms] for terms in _equations(steady, face).values() if terms]
+    equations = []
+    for terms in _equations(steady, face).values():
+        if terms:
+            equations.append([(float(c), shape) for c, shape in terms])
+    # The starts are scaled by the disease-free state. A class that is empty there takes the size of the largest.
     free = {x: float(value.evaluate({})) for x, value in steady.start.items()}
     largest = max(free.values()) or 1.0
     sizes = {x: free[x] or largest for x in face}
-    near = [{x: float(value) for x, value in hint.items()} for hint in hints if set(hint) == set(face)]
-    found = numerical_solutions(equations, sizes, near)
-    return [{x: Fraction(f"{value:.13g}") for x, value in solution.items()} for solution in found]
+    near = []
+    for hint in hints:
+        if set(hint) == set(face):
+            near.append({x: float(value) for x, value in hint.items()})
+    states: list[Values] = []
+    for solution in numerical_solutions(equations, sizes, near):
+        states.append({x: Fraction(f"{value:.13g}") for x, value in solution.items()})
+    return states

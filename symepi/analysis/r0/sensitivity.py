@@ -215,8 +215,19 @@ class _Root:
         """All indices at the given values, from the derivative of the root by each entry."""
         block, scope = self.cycle.block, self.scope
         numbers = block.numbers(scope.value)
-        if not numbers or not (root := perron_root(numbers)) or not (weights := perron_gradient(numbers)):
+        if not numbers:
             return None
-        position = {x: n for n, x in enumerate(block.labels)}
-        slopes = scope.gradient((weights[position[i]][position[j]] / root, entry) for i, j, entry in block.entries())
-        return None if slopes is None else {p: slopes.get(p, 0.0) * float(scope.values[p]) for p in self._entries}
+        root = perron_root(numbers)
+        if not root:
+            return None
+        weights = perron_gradient(numbers)
+        if not weights:
+            return None
+        position = block.labels.position
+        weighted_entries = []
+        for i, j, entry in block.entries():
+            weighted_entries.append((weights[position[i]][position[j]] / root, entry))
+        slopes = scope.gradient(weighted_entries)
+        if slopes is None:
+            return None
+        return {p: slopes.get(p, 0.0) * float(scope.values[p]) for p in self._entries}

@@ -64,13 +64,14 @@ class BoundedRegion:
 def bounded_region(system: System, graph: FlowGraph) -> BoundedRegion:
     """Find the conserved totals and bound each population. Delayed values count as further classes."""
     scope = system.scope
-    laws = [
-        law for law in conserved(system.delayed_terms, scope).values() if all(sign(w, scope) == 1 for w in law.values())
-    ]
-    totals = tuple(sympy.Add(*(show(refactored(w, scope), scope) * x for x, w in law.items())) for law in laws)
+    totals = []
+    for law in conserved(system.delayed_terms, scope).values():
+        if all(sign(weight, scope) == 1 for weight in law.values()):
+            terms = [show(refactored(weight, scope), scope) * x for x, weight in law.items()]
+            totals.append(sympy.Add(*terms))
 
     populations = populations_of(system, system.delayed_terms, graph.populations)
-    return BoundedRegion(() if system.model.time else totals, populations)
+    return BoundedRegion(() if system.model.time else tuple(totals), populations)
 
 
 def populations_of(system: System, terms: Field, groups: Sequence[tuple[Symbol, ...]]) -> tuple[Population, ...]:

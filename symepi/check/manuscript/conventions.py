@@ -37,8 +37,12 @@ def absence_readings(results: Results, wording: Wording) -> Iterator[Reading]:
         formula = results.r0.formula
         names = set() if formula is None else {symbol.name for symbol in formula.free_symbols}
         parameters = [p.symbol.name for p in results.model.parameters]
-        lacking = [p for p in parameters if p in names - _names_in(wording)][:NEGLECTED_RATES]
-        for absent in [*([p] for p in lacking), *([lacking] if len(lacking) > 1 else [])]:
+        unused = names - _names_in(wording)
+        lacking = [p for p in parameters if p in unused][:NEGLECTED_RATES]
+        choices = [[p] for p in lacking]
+        if len(lacking) > 1:
+            choices.append(lacking)
+        for absent in choices:
             values = dict.fromkeys(absent, "0")
             yield Reading(replace(wording, set=values), case_note(values))
 
