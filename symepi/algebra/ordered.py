@@ -12,10 +12,12 @@ class OrderedSet(tuple[T, ...]):
 
     @cached_property
     def position(self) -> dict[T, int]:
+        """The index of each member."""
         return {member: n for n, member in enumerate(self)}
 
     @cached_property
     def members(self) -> frozenset[T]:
+        """The members as a set, for tests of membership in constant time."""
         return frozenset(self)
 
     def __contains__(self, member: object) -> bool:
@@ -27,4 +29,5 @@ class OrderedSet(tuple[T, ...]):
 
 
 def ordered(members: Iterable[T]) -> OrderedSet[T]:
+    """The members in their order. An ordered set is kept, with the index that it has built."""
     return members if isinstance(members, OrderedSet) else OrderedSet(members)

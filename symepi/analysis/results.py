@@ -81,6 +81,7 @@ class DiseaseFree(Mathematics):
 
     @property
     def model(self) -> Model:
+        """The model that is analysed."""
         return self._derivation.model
 
     @property
@@ -102,14 +103,17 @@ class DiseaseFree(Mathematics):
 
     @property
     def stable_below_threshold(self) -> Statement:
+        """That the disease-free equilibrium is locally asymptotically stable if R0 < 1."""
         return self._derivation.verdicts["stable_below_threshold"]
 
     @property
     def globally_stable_below_threshold(self) -> Statement:
+        """That the disease-free equilibrium attracts all solutions if R0 < 1."""
         return self._derivation.verdicts["globally_stable_below_threshold"]
 
     @property
     def lyapunov(self) -> Lyapunov | None:
+        """The Lyapunov function that proves global stability below the threshold, if one does."""
         return self._derivation.verdicts.lyapunov("globally_stable_below_threshold")
 
 
@@ -169,6 +173,7 @@ class Results(Mathematics):
 
     @property
     def infected(self) -> tuple[str, ...]:
+        """The names of the infected classes."""
         steps = self.derivation
         return tuple(x.name for x in steps.imported or steps.transmission.infected)
 
@@ -181,6 +186,7 @@ class Results(Mathematics):
 
     @property
     def checks(self) -> Checks:
+        """Whether solutions stay non-negative and bounded, and which totals are conserved."""
         conserved = self.derivation.region.conserved
         verdicts = self.derivation.verdicts
         return Checks(verdicts["non_negative"], verdicts["bounded"], conserved)
@@ -188,6 +194,7 @@ class Results(Mathematics):
     @cached_property
     @explained()
     def dfe(self) -> DiseaseFree:
+        """The disease-free equilibrium, in formulas and at the given values."""
         free = self.derivation.free
         formulas = {x.name: written_out(show(value, free.scope), free.scope) for x, value in free.state.items()}
         numbers = free.scope.all_values(free.state.values())
@@ -201,6 +208,7 @@ class Results(Mathematics):
 
     @property
     def r0(self) -> ReproductionNumber:
+        """The basic reproduction number: the spectral radius of the next-generation matrix F V^-1."""
         return self.derivation.r0
 
     @property
@@ -215,14 +223,17 @@ class Results(Mathematics):
 
     @cached_property
     def critical(self) -> CriticalValues:
+        """For each parameter, the value at which R0 = 1 while the others are held fixed."""
         return CriticalValues(self.derivation)
 
     @cached_property
     def endemic(self) -> Endemic:
+        """The equilibria with infection: their formulas, their number and their stability."""
         return Endemic(self.derivation)
 
     @cached_property
     def bifurcation(self) -> Bifurcation:
+        """The direction of the bifurcation at R0 = 1, and the folds and Hopf points of the endemic states."""
         return Bifurcation(self.derivation)
 
     @property
@@ -237,6 +248,7 @@ class Results(Mathematics):
 
     @property
     def sensitivity(self) -> Sensitivity:
+        """The normalised index (p/R0) dR0/dp of each parameter p."""
         return self.derivation.sensitivity
 
     @property
@@ -246,6 +258,7 @@ class Results(Mathematics):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The warnings of all sections."""
         return self.warnings_of(SECTIONS)
 
     def expand(self, formula: Expr) -> Expr:

@@ -133,7 +133,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     def command(name: str, module: str, function: str) -> argparse.ArgumentParser:
-        # No abbreviated flags: one that works today would break when a later release adds a flag like it.
+        # No abbreviated flags: an abbreviation would break when a later release adds a flag like it.
         added = commands.add_parser(
             name,
             description=_SUMMARIES[name],

@@ -1,4 +1,4 @@
-"""Zeros, predators, numerical states, growing populations and imported infection. Expected values are by hand."""
+"""Zeros, predators, numerical states, growing populations and imported infection. The oracle is direct algebra."""
 
 import json
 import math

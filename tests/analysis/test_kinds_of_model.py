@@ -1,4 +1,4 @@
-"""Models of the kinds that papers have. Each expected R0 is derived by hand from F and V."""
+"""Models of the kinds that papers have. Each expected R0 is derived independently from F and V."""
 
 import random
 

@@ -1,4 +1,4 @@
-"""F, V, K and the spectrum at the disease-free state, against the SEIR model and a host and a vector by hand."""
+"""F, V, K and the spectrum at the disease-free state, against closed forms for SEIR and for a host and a vector."""
 
 import numpy as np
 import sympy

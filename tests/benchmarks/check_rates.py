@@ -1,4 +1,4 @@
-"""How often `check` is right about seeded true and false claims. Run by hand, with `python -m`."""
+"""How often `check` is right about seeded true and false claims. Run it with `python -m`."""
 
 import tempfile
 from collections import Counter

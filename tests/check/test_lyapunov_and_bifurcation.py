@@ -1,4 +1,4 @@
-"""Printed Lyapunov functions, Hopf points, folds and coefficients a. The true formulas are derived by hand."""
+"""Printed Lyapunov functions, Hopf points, folds and coefficients a. The true formulas are derived independently."""
 
 from fractions import Fraction
 

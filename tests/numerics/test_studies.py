@@ -1,4 +1,4 @@
-"""Sweeps and global sensitivity, against formulas that are derived by hand."""
+"""Sweeps and global sensitivity, against formulas that are derived independently."""
 
 import csv
 import io

@@ -51,25 +51,31 @@ class Notation:
         return str(symbol.name).strip("()")
 
     def bracket(self, formula: Expr) -> str:
+        """The formula in parentheses."""
         return f"({self(formula)})"
 
     def product(self, factors: Sequence[Expr]) -> str:
+        """The factors in the given order, with parentheses around each sum."""
         return "*".join(self.bracket(factor) if factor.is_Add else self(factor) for factor in factors)
 
     def quotient(self, above: Sequence[Expr], below: Sequence[Expr]) -> str:
+        """One product over another."""
         if len(below) == 1:
             return f"{self.product(above)}/{self.product(below)}"
         return f"{self.product(above)}/({self.product(below)})"
 
     def power(self, base: Expr, exponent: Expr) -> str:
+        """The base and the exponent get parentheses unless they are symbols or natural numbers."""
         return "^".join(
             self(x) if x.is_Symbol or (x.is_Integer and x >= 0) else self.bracket(x) for x in (base, exponent)
         )
 
     def root(self, radicand: Expr, index: int) -> str:
+        """The root of this index: sqrt for 2, and else the power 1/index."""
         return self.call("sqrt", [radicand]) if index == 2 else self.power(radicand, sympy.Rational(1, index))
 
     def call(self, function: str, arguments: Sequence[Expr]) -> str:
+        """A function of its arguments. A lag is written as x(t - tau)."""
         if function == "lag":
             return f"{self(arguments[0])}(t - {self.product(arguments[1:])})"
         return f"{function}({', '.join(map(self, arguments))})"

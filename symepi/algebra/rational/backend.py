@@ -36,6 +36,7 @@ def context(size: int) -> Context:
 
 
 def to_coefficient(number: Fraction | int) -> Coefficient:
+    """The same rational number, as FLINT holds it."""
     return Coefficient(*number.as_integer_ratio())
 
 
@@ -48,6 +49,7 @@ class _LowestTerms(NamedTuple):
 
 
 def to_fraction(number: Coefficient) -> Fraction:
+    """The same rational number in Python. A long one is in lowest terms already, and is not reduced again."""
     p, q = int(number.p), int(number.q)
     if q.bit_length() > _LONG_BITS:
         return Fraction(_LowestTerms(p, q))  # type: ignore[call-overload, no-any-return]

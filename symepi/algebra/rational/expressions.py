@@ -135,14 +135,17 @@ def _may_combine(terms: list[Expr]) -> bool:
 
 
 def negated(formula: Expr) -> Expr:
+    """The product of -1 and the formula."""
     return times([_MINUS_ONE, formula])
 
 
 def minus(first: Expr, second: Expr) -> Expr:
+    """The difference first - second."""
     return plus([first, negated(second)])
 
 
 def over(top: Expr, bottom: Expr) -> Expr:
+    """The quotient top/bottom, as top times the power -1 of bottom."""
     return times([top, power(bottom, -1)])
 
 
@@ -158,6 +161,7 @@ def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
 
 
 def number(value: Fraction) -> Expr:
+    """The rational number, without looking for a common divisor again."""
     return sympy.Rational.from_coprime_ints(*value.as_integer_ratio())
 
 

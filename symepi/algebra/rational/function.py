@@ -96,10 +96,12 @@ class RationalFunction:
 
     @property
     def numerator(self) -> RationalFunction:
+        """The polynomial p, where the function is p/q in lowest terms."""
         return self if self.is_polynomial else self._lift(self._top)
 
     @property
     def denominator(self) -> RationalFunction:
+        """The polynomial q, where the function is p/q in lowest terms."""
         if self._denominator is None:
             used = () if self.is_polynomial else None
             self._denominator = RationalFunction(self.ring, self._bottom, self.ring.one, used)

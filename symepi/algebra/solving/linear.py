@@ -28,6 +28,7 @@ class Matrix:
 
     @cached_property
     def labels(self) -> OrderedSet[Symbol]:
+        """The symbols that index both the rows and the columns."""
         return OrderedSet(self.rows)
 
     def __getitem__(self, position: tuple[Symbol, Symbol]) -> RationalFunction:
@@ -43,6 +44,7 @@ class Matrix:
         return Matrix({i: {j: self.rows[i][j] for j in kept.among(self.rows[i])} for i in kept})
 
     def transposed(self) -> "Matrix":
+        """The matrix whose entry (i, j) is the entry (j, i) of this one."""
         columns: dict[Symbol, Row] = {j: {} for j in self.rows}
         for i, j, entry in self.entries():
             columns[j][i] = entry

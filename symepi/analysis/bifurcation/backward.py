@@ -42,12 +42,15 @@ class Expansion:
     """A polynomial with the sign of a, without the bifurcation parameter if `threshold` is known."""
 
     def formulas(self, scope: Scope) -> Mapping[str, Expr | None]:
+        """The coefficients a and b and the condition. All are None unless the null vectors are explicit."""
         shown = {"a": self.centre.a, "b": self.centre.b, "condition": self.condition}
         return {name: show(f, scope) if f is not None and self.is_explicit else None for name, f in shown.items()}
 
 
 @dataclass(frozen=True)
 class CentreManifolds:
+    """The expansions of the centre manifold at R0 = 1, whose coefficient a gives the direction of the bifurcation."""
+
     scope: Scope
     expansions: tuple[Expansion, ...]
     """One for each cycle of infection; none if they are past the budget, or the theorem does not apply."""

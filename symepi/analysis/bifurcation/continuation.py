@@ -34,6 +34,8 @@ _NEAR = Fraction(1, 10**4)
 
 @dataclass(frozen=True)
 class Fold:
+    """The value of the parameter at which two endemic states meet and vanish, and R0 there."""
+
     value: Fraction
     r0: Fraction
     numerical: bool
@@ -41,6 +43,8 @@ class Fold:
 
 @dataclass(frozen=True)
 class HopfPoint:
+    """A value of the parameter at which a pair of eigenvalues +-i*frequency crosses the imaginary axis."""
+
     value: float
     r0: float
     frequency: float
@@ -51,6 +55,8 @@ class HopfPoint:
 
 @dataclass(frozen=True)
 class Continuation:
+    """The endemic states as functions of one parameter."""
+
     search: ExampleSearch
     parameter: Symbol
     values: Values
@@ -58,9 +64,11 @@ class Continuation:
 
     @cached_property
     def family(self) -> EquilibriumEquations:
+        """The equilibrium equations in which only the moving parameter is still a symbol."""
         return self.search.steady.with_values(self.search.scope.fork(self.values))
 
     def scope_at(self, value: Fraction) -> Scope:
+        """The values of all parameters, with the moving one at `value`."""
         return self.search.scope.fork({**self.values, self.parameter: value})
 
     def lowest_fold(self, threshold: Fraction, may_search: bool = True) -> Fold | None:

@@ -25,6 +25,8 @@ _NAMED_TERMS = 3
 
 @dataclass(frozen=True)
 class FoldFormula:
+    """The condition for a double root of the endemic polynomial: its discriminant is 0."""
+
     discriminant: Expr
     """In the symbols `coefficients`, which stand for those of the polynomial, highest power first."""
     coefficients: tuple[Symbol, ...]

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ForwardBranch(Proof):
+    """The proof that no branch of endemic states leaves the disease-free state towards R0 < 1."""
+
     has_no_root: bool
     negative: ProvedSigns
     """That a < 0, for each cycle; empty if that is not proved."""

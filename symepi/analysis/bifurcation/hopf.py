@@ -19,6 +19,8 @@ from symepi.analysis.statements.statement import Statement
 
 @dataclass(frozen=True)
 class Hopf:
+    """Where a pair of eigenvalues of the endemic state can be purely imaginary: in formulas, and at given values."""
+
     conditions: tuple[Expr, ...]
     """Delta_(n-1) of each factor of the characteristic polynomial for which it is not proved positive."""
     points: tuple[HopfPoint, ...] | None

@@ -50,10 +50,12 @@ class Bifurcation:
 
     @property
     def descartes(self) -> tuple[SignPattern, ...] | None:
+        """The patterns of signs of the endemic polynomial, and the numbers of positive roots that each allows."""
         return self._derivation.sign_table
 
     @property
     def hopf(self) -> Hopf | None:
+        """The conditions for a Hopf bifurcation of the endemic state, and its points at the given values."""
         return self._derivation.hopf
 
     def __repr__(self) -> str:

@@ -51,6 +51,8 @@ class CriticalPoint:
 
 @dataclass(frozen=True)
 class Transcritical:
+    """The bifurcation at R0 = 1, where a branch of endemic states crosses the disease-free one."""
+
     scope: Scope
     parameter: Symbol | None
     direction: Direction | None

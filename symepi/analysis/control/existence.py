@@ -49,6 +49,7 @@ class Existence:
 
     @property
     def status(self) -> str:
+        """An optimal control is proved to exist if every hypothesis holds. If one fails, nothing follows."""
         return "proved" if all(self.hypotheses.values()) else "undecided"
 
 

@@ -79,6 +79,7 @@ class Conditions:
 
     @cached_property
     def hamiltonian(self) -> Expr:
+        """The running cost, plus each adjoint times the right side of its class."""
         return self.running + Add(*(self.symbols[x] * right for x, right in self.rights.items()))
 
     @cached_property

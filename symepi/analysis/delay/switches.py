@@ -40,6 +40,8 @@ class Switch:
 
 @dataclass(frozen=True)
 class Switches:
+    """The delays at which a pair of characteristic roots crosses the imaginary axis."""
+
     first: Switch | None
     changes: tuple[Switch, ...]
     """The crossings that change whether the state is stable."""

@@ -48,6 +48,7 @@ class Factor:
 
     @property
     def degree(self) -> int:
+        """The number n of eigenvalues that this factor holds."""
         return len(self.coefficients)
 
 

@@ -37,6 +37,7 @@ class WrittenFactor:
 
     @property
     def degree(self) -> int:
+        """The number of eigenvalues that this factor holds."""
         return len(self.coefficients)
 
 

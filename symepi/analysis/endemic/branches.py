@@ -55,6 +55,7 @@ class Branch:
 
     @property
     def variable(self) -> Symbol:
+        """The unknown of the endemic polynomial: the one that elimination leaves to the last."""
         return self.chain.unknowns[-1]
 
     @property

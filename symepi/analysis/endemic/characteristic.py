@@ -60,6 +60,7 @@ class StabilityCondition:
 
     @property
     def status(self) -> str:
+        """Whether the condition is proved, directly or as a consequence of another result."""
         return "proved" if self.proof or self.is_implied else "undecided"
 
 
@@ -92,6 +93,8 @@ class EndemicCharacteristic:
 
 @dataclass(frozen=True)
 class EndemicStability:
+    """The characteristic polynomials of the Jacobian at the endemic states, with their stability conditions."""
+
     scope: Scope
     characteristic: tuple[EndemicCharacteristic, ...]
     """One for each set of classes that an endemic state can occupy, as far as the budget allows."""

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class CountedStates(Counterexample):
+    """Parameter values with R0 > 1 at which the number of endemic states is not 1."""
+
     count: int
     is_all: bool
     """Whether there are no further states."""

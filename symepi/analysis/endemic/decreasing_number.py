@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class DecreasingNumber(CountedRoots):
+    """The proof that the effective reproduction number falls from R0, and so passes 1 at most once."""
+
     effective: Expr
     """The effective reproduction number, in the polynomial's variable."""
 

@@ -37,6 +37,7 @@ class Demography:
 
     @property
     def sums(self) -> dict[Expr, RationalFunction]:
+        """Each total as a sum of its classes, with its value at an equilibrium."""
         return {Add(*group): value for group, value in self.totals.items()}
 
     def keeps_total(self, classes: set[Symbol]) -> bool:

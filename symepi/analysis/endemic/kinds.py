@@ -72,6 +72,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class Kinds:
+    """The kinds of endemic state, which differ in the classes that they occupy."""
+
     scope: Scope
     kinds: tuple[Kind, ...]
     """One for each branch."""

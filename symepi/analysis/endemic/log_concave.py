@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class LogConcave(Proof):
+    """The proof that log Re is concave in the incidence, so that Re = 1 has one solution if R0 > 1."""
+
     forces: ForceMap = field(repr=False)
 
 

@@ -43,6 +43,8 @@ if TYPE_CHECKING:
 
 
 class DampedLoop(NamedTuple):
+    """One feedback loop, with the proved signs that give it hypotheses 2 and 3."""
+
     loop: FeedbackLoop
     depletions: tuple[Depletion, ...]
     infectivities: tuple[RationalFunction, ...]
@@ -67,6 +69,7 @@ class Moduli(Proof):
 
 
 def attempt(steps: Derivation) -> Moduli | None:
+    """The proof, if every feedback loop of the model is shown to be damped."""
     feedback = steps.feedback
     if feedback is None:
         return None

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class OneForce(Proof):
+    """The proof that Re(f) falls strictly, so that Re(f) = 1 has at most one solution."""
+
     forces: ForceMap = field(repr=False)
 
 

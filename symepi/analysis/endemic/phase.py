@@ -50,6 +50,7 @@ class Phase(Proof):
 
 
 def attempt(steps: Derivation) -> Phase | None:
+    """The proof, if the model has a single feedback loop and that passes the phase test."""
     feedback = steps.feedback
     if feedback is None or len(feedback.loops) != 1:
         return None

@@ -25,6 +25,8 @@ _SEARCHED = 1e-9
 
 @dataclass(frozen=True)
 class EndemicPoint:
+    """One endemic equilibrium in numbers, with its local stability where that is known."""
+
     values: Mapping[str, float]
     stable: bool | None
     eigenvalues: tuple[complex, ...] | None

@@ -23,6 +23,8 @@ class CountedRoots(Proof):
 
 
 class RootCount:
+    """The endemic polynomial of a single branch, and the signs of its coefficients on each side of R0 = 1."""
+
     def __init__(self, endemic: EndemicStates, r0: ReproductionNumber, cycle: Cycle) -> None:
         self.endemic, self.branch, self.scope = endemic, endemic.branches[0], endemic.scope.fork()
         self.above, self.at, self.below = above(r0), at_threshold(r0, cycle), below(r0)

@@ -20,6 +20,8 @@ from symepi.analysis.structure.incidence_form import DoesNotFit, weighted
 
 @dataclass(frozen=True)
 class SeveralHosts:
+    """How the host classes respond to a change of the force f that they share."""
+
     force: Symbol
     exposed: RationalFunction
     """E(f)."""

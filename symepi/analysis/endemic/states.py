@@ -29,6 +29,8 @@ _FEW_CLASSES = 12
 
 @dataclass(frozen=True)
 class EndemicStates:
+    """The equilibria with infection, as branches: the roots of one polynomial for each set of occupied classes."""
+
     scope: Scope
     steady: EquilibriumEquations
     branches: tuple[Branch, ...]

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class SublinearForces(Proof):
+    """The proof that the map from forces to forces is sublinear, and has at most one positive fixed point."""
+
     forces: ForceMap = field(repr=False)
 
 

@@ -20,6 +20,8 @@ from symepi.model.terms import Shape, Term
 
 
 class Sublinearity:
+    """The tests of those hypotheses, for one map G."""
+
     def __init__(self, forces: ForceMap) -> None:
         self.map, self.signs = forces, forces.signs
         self._shapes: dict[Shape, RationalFunction] = {}

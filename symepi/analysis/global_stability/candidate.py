@@ -14,6 +14,8 @@ from symepi.analysis.global_stability.reduction import Reduction
 
 @dataclass(frozen=True)
 class Candidate:
+    """A function V and the terms of -V', for the reduced equations. It proves nothing until their signs are known."""
+
     method: Literal["volterra", "quadratic", "perron"]
     reduction: Reduction
     lyapunov: LyapunovCertificate

@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Continuum(Counterexample):
+    """A second disease-free equilibrium. A solution that starts there stays, so the first does not attract it."""
+
     state: Mapping[str, Fraction]
     """The classes that are positive at the second equilibrium."""
     dies_out: bool

@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class DulacCriterion(Proof):
+    """The proof: B is the `multiplier`, and div(B f) is the `divergence`, which is negative in the `plane`."""
+
     reduction: Reduction
     plane: Chart
     multiplier: Expr

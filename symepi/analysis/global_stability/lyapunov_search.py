@@ -33,6 +33,7 @@ class LyapunovSearch:
 
     @classmethod
     def around_disease_free_state(cls, setting: GlobalSetting) -> "LyapunovSearch":
+        """The search for a function that is least at the disease-free state."""
         return cls(setting, setting.scope.fork(), {x: setting.free.point[x] for x in setting.classes}, False)
 
     @classmethod

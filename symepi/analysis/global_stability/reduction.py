@@ -58,10 +58,12 @@ class Reduction:
 
     @cached_property
     def field(self) -> dict[Symbol, RationalFunction]:
+        """The right side of each class that is kept."""
         return {x: self.setting.system.rate(terms) for x, terms in self.terms.items()}
 
     @property
     def dropped(self) -> tuple[Symbol, ...]:
+        """The classes that only follow: no infected class depends on them."""
         return tuple(x for x in self.equations if x not in self.terms)
 
     @cached_property

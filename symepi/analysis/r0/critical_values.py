@@ -31,6 +31,8 @@ _SHOWN_TERMS = 40
 
 @dataclass(frozen=True)
 class CriticalValue:
+    """The solutions of R0 = 1 for one parameter."""
+
     formula: Expr | None
     """Where some allowed value gives R0 = 1, it is this one. The formula itself may lie outside the range."""
     values: tuple[float, ...] | None

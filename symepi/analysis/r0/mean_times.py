@@ -53,6 +53,7 @@ class Generation:
 
     @property
     def cases(self) -> RationalFunction:
+        """The new infections that one case causes: the sum over its classes of the rate times the mean time."""
         return weighted(self.rates, self.times)
 
 

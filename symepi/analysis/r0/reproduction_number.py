@@ -197,10 +197,12 @@ class ReproductionNumber(Mathematics):
 
     @property
     def model(self) -> Model:
+        """The model whose R0 this is."""
         return self._origin[0].model
 
     @property
     def disease_free(self) -> State:
+        """The state at which F and V are taken."""
         return self._origin[2].state
 
     def explicit(self, function: RationalFunction, scope: Scope) -> RationalFunction:

@@ -55,6 +55,7 @@ class ExampleSearch:
 
     @cached_property
     def zero_delays(self) -> Values:
+        """The value 0 for each delay that is a parameter, which leaves ordinary differential equations."""
         return {delay: Fraction(0) for delay in self.steady.system.model.delays if delay.is_Symbol}
 
     @cached_property

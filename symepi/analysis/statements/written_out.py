@@ -37,6 +37,7 @@ class WrittenOut(Proof):
 
     @property
     def has_consequences(self) -> bool:
+        """As much follows from this proof as from the one for the written-out form."""
         return self.original.has_consequences
 
 

@@ -40,6 +40,7 @@ class Population:
 
     @property
     def total(self) -> Expr:
+        """The sum of the classes."""
         return sympy.Add(*self.classes)
 
     @property

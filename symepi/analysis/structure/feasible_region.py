@@ -24,6 +24,7 @@ class Slack:
 
     @property
     def formula(self) -> Expr:
+        """What is left of the whole. It is non-negative in the region."""
         return self.whole - self.parts
 
 

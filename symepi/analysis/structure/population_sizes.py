@@ -33,6 +33,7 @@ class PopulationSize:
 
     @property
     def total(self) -> Expr:
+        """The sum of the classes that the parameter stands for."""
         return Add(*self.classes)
 
 

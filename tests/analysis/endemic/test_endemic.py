@@ -1,4 +1,4 @@
-"""Endemic states of models beyond the reference ones. Expected values are derived by hand."""
+"""Endemic states of models beyond the reference ones. Expected values are derived independently."""
 
 import math
 import pickle
