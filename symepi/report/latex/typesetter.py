@@ -323,6 +323,8 @@ class Typesetter:
         return number(float(value)) if value.is_number else self.math(value)
 
     def _quoted(self, code: str) -> str:
+        if not code.isascii():  # the user's own text, as it was pasted
+            return typewriter(code)
         parts = re.split(r" ([=>]) ", code)
         sides = [parse_expression(Text.whole(side, ""), in_claim=True) for side in parts[::2]]
         if any(side.errors or not all(map(self._is_known, side.value.free_symbols)) for side in sides):
