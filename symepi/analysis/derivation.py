@@ -53,6 +53,7 @@ from symepi.analysis.statements.written_out import is_same_epidemic, written_out
 from symepi.analysis.structure.assumed import unmet_warnings, with_necessary_assumptions, with_stated_assumptions
 from symepi.analysis.structure.boundary import Boundary, boundary_derivatives
 from symepi.analysis.structure.bounded_region import BoundedRegion, Population, bounded_region
+from symepi.analysis.structure.fair_states import FairStates, fair_states
 from symepi.analysis.structure.flow_graph import FlowGraph, flow_graph
 from symepi.analysis.structure.incidence_form import IncidenceForm, incidence_form
 from symepi.analysis.structure.model_warnings import model_warnings
@@ -180,6 +181,11 @@ class Derivation:
         return boundary_derivatives(self.system)
 
     @_step
+    def fair_states(self) -> FairStates:
+        """What a counterexample to non-negativity has to respect."""
+        return fair_states(self.system, self.boundary)
+
+    @_step
     def region(self) -> BoundedRegion:
         """The conserved totals, and a bound on each population."""
         return bounded_region(self.system, self.graph)
@@ -243,7 +249,7 @@ class Derivation:
     def in_proportions(self) -> ReproductionNumber | None:
         """For a growing or shrinking population, the number that decides whether the infected share grows."""
         growth = self.free.growth
-        if growth is not None:
+        if growth is not None and not self.r0.is_floquet:
             with suppress(AnalysisError):
                 return threshold_for_shares(self.system, growth)
         return None

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol, cos, sin
 
 from symepi.algebra.printing.notation import Notation
 from symepi.algebra.rational.expressions import replaced
@@ -186,6 +186,38 @@ class Model(Mathematics, Record):
             return None
         means = {x: mean(right, self.time) for x, right in self.equations.items()}
         return None if None in means.values() else means
+
+    @cached_property
+    def is_idle_at_start(self) -> bool:
+        """Whether a class drops out of an equation at t = 0, as S does from I' = b*(1 - cos(t))*S*I - g*I."""
+        if self.time is None:
+            return False
+        for right in self.equations.values():
+            lost = right.free_symbols - right.xreplace({self.time: S.Zero}).free_symbols
+            if not lost.isdisjoint(self.classes):
+                return True
+        return False
+
+    @property
+    def stand_in_rates(self) -> str:
+        """The constant rates that `at_stand_in_rates` puts in place of those that depend on time, in words."""
+        if self.averaged:
+            return "mean rates"
+        if self.is_periodic and self.is_idle_at_start:
+            return "rates with each sine and cosine at 1/2"
+        return "rates at t = 0"
+
+    def at_stand_in_rates(self, expression: Expr) -> Expr:
+        """Its mean over time, or else its value at t = 0, unless a periodic flow pauses just then."""
+        if self.time is None:
+            return expression
+        average = mean(expression, self.time) if self.averaged else None
+        if average is not None:
+            return average
+        if not self.averaged and self.is_periodic and self.is_idle_at_start:
+            waves = [wave for wave in expression.atoms(cos, sin) if wave.has(self.time)]
+            expression = expression.xreplace(dict.fromkeys(waves, S.Half))
+        return expression.xreplace({self.time: S.Zero})
 
     @cached_property
     def resolved_definitions(self) -> dict[Symbol, Expr]:

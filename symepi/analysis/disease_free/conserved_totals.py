@@ -40,6 +40,15 @@ def natural_classes(system: System, transmission: Transmission) -> set[Symbol]:
     return system.present(seeds - infected) - infected
 
 
+def occupied_at_start(system: System, transmission: Transmission, natural: Collection[Symbol]) -> set[Symbol]:
+    """Those of the natural classes that have people at t = 0. Without initial values, those that no other fills."""
+    initial = system.model.initial
+    if any(initial.get(x, 0) != 0 for x in transmission.hosts):
+        return {x for x in natural if initial.get(x, 0) != 0}
+    filled = {flow.target for flow in system.inflows if flow.support.issubset(natural)}
+    return set(natural) - filled or set(transmission.hosts)
+
+
 @dataclass
 class Totals:
     """Gives each conserved total its value, and keeps a record of what it assumed."""
@@ -48,6 +57,8 @@ class Totals:
     scope: Scope
     hosts: Collection[Symbol]
     natural: Collection[Symbol]
+    is_at_start: bool = False
+    """Whether the totals are the classes themselves, at t = 0."""
     symbols: dict[Symbol, Row] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -75,6 +86,8 @@ class Totals:
         symbol = self.scope.fresh("N0" if is_everyone else f"N0_{next(iter(weights))}")
         self.symbols[symbol] = weights
         opening = f"The disease-free states form a continuum, since nothing fixes `{written}`."
+        if self.is_at_start:
+            opening = f"The state holds `{written}` as it is at the start."
         if value is None:
             self.notes.append(f"{opening} It is left as the symbol `{symbol}`; give [initial] to set it.")
             return self.scope.variable(symbol)

@@ -9,11 +9,12 @@ Source: Busenberg and van den Driessche (1990), J. Math. Biol. 28, 257-270.
 from collections.abc import Collection
 from itertools import chain
 
-from sympy import Symbol
+from sympy import S, Symbol
 
 from symepi.algebra.budget import EXACT_CLASSES
 from symepi.algebra.rational.function import RationalFunction, total
 from symepi.algebra.scope import Scope
+from symepi.analysis.seasons.named_factors import named_factors
 from symepi.analysis.structure.system import Field, System
 from symepi.model.terms import Shape, Term, collect, linear_shape
 
@@ -21,14 +22,24 @@ from symepi.model.terms import Shape, Term, collect, linear_shape
 def growth_rate(system: System, resting: Field, scope: Scope) -> RationalFunction | None:
     """The rate r in N' = r N, for the total N of these classes. None if it is 0, or a rate depends on size."""
     classes = [x for x in resting if x not in system.counters]
-    if not classes or len(system.classes) > EXACT_CLASSES or system.model.delays or system.model.time:
+    if not classes or len(system.classes) > EXACT_CLASSES or system.model.delays:
         return None
-    shapes = {term.shape for term in chain.from_iterable(system.terms.values())}
-    if not all(_is_homogeneous(shape, system) for shape in shapes):
+    if system.model.time and not _has_seasons_in_disease_only(system, resting):
+        return None
+    at_all_times = named_factors(system).system if system.model.time else system
+    shapes = {term.shape for term in chain.from_iterable(at_all_times.terms.values())}
+    if not all(_is_homogeneous(shape, at_all_times) for shape in shapes):
         return None
     change = total(system.rate(resting[x]) for x in classes)
     rate = scope.expand(change) / total(scope.variable(x) for x in classes)
     return rate if rate and rate.symbols.isdisjoint(system.classes) else None
+
+
+def _has_seasons_in_disease_only(system: System, occupied: Collection[Symbol]) -> bool:
+    """Whether the rates are periodic, and constant while the other classes are empty. Then the shares settle."""
+    model = system.model
+    empty = {x: S.Zero for x in system.classes if x not in occupied}
+    return model.is_periodic and not any(right.xreplace(empty).has(model.time) for right in model.equations.values())
 
 
 def _is_homogeneous(shape: Shape, system: System) -> bool:

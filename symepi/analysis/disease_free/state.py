@@ -20,10 +20,11 @@ from symepi.algebra.solving.polynomial_systems import NoClosedForm, solve
 from symepi.algebra.stability.spectrum import prove_stable, rightmost_side
 from symepi.algebra.undefined import Undefined
 from symepi.analysis import stems
-from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes
+from symepi.analysis.disease_free.conserved_totals import Totals, natural_classes, occupied_at_start
 from symepi.analysis.disease_free.growing_population import diluted, growth_rate
 from symepi.analysis.disease_free.invaders import with_invaders
 from symepi.analysis.disease_free.numerical_block import numerical_equilibria
+from symepi.analysis.outbreak.closed import is_closed
 from symepi.analysis.r0.transmission import Transmission
 from symepi.analysis.structure.conservation import conserved
 from symepi.analysis.structure.flow_graph import flow_graph
@@ -96,28 +97,43 @@ class DiseaseFreeState:
 
 
 def disease_free_state(system: System, transmission: Transmission) -> DiseaseFreeState:
-    """Of several solutions, take the one that is stable without disease and has the most classes occupied."""
+    """Of several solutions, take the one that is stable without disease and has the most classes occupied.
+
+    If nobody is born, and the susceptibles all leave for a protected class, take the state at the start instead.
+    """
     try:
-        return _Solver(system, transmission).solve()
+        try:
+            return _Solver(system, transmission).solve()
+        except _AllProtected:
+            return _Solver(system, transmission, is_at_start=True).solve()
     except Undefined:
         raise AnalysisError.because("a rate is 0/0 or infinite when nobody is infected", _OVERRIDE) from None
+
+
+class _AllProtected(Exception):
+    """Without disease the hosts of a closed outbreak all move on, to classes that cannot be infected."""
 
 
 class _Solver:
     """Solves the equations without infection block by block, each after those that it depends on."""
 
-    def __init__(self, system: System, transmission: Transmission) -> None:
+    def __init__(self, system: System, transmission: Transmission, is_at_start: bool = False) -> None:
         self.system, self.transmission, self.scope = system, transmission, system.scope.fork()
+        self.is_at_start = is_at_start
         natural = with_invaders(system, natural_classes(system, transmission), transmission.infected)
+        if is_at_start:
+            natural = occupied_at_start(system, transmission, natural)
         self.natural = OrderedSet(x for x in system.classes if x in natural)
         self.state = {x: ZERO for x in system.classes if x not in natural}
         empty = OrderedSet(self.state)
         self.terms: Field = {x: system.without(system.terms[x], empty) for x in self.natural}
+        if is_at_start:  # no time passes, so each class keeps its people
+            self.terms = dict.fromkeys(self.natural, ())
         self.growth = None if system.model.disease_free else growth_rate(system, self.terms, self.scope)
         if self.growth is not None:
             self.terms = diluted(self.terms, self.growth, system.counters, self.scope)
         self.numerical: dict[Symbol, frozenset[Symbol]] = {}
-        self.totals = Totals(system, self.scope, transmission.hosts, self.natural)
+        self.totals = Totals(system, self.scope, transmission.hosts, self.natural, is_at_start)
         self.alternatives: list[State] = []
         self.warnings: list[str] = []
         given = {x: system.model.resolve(value) for x, value in system.model.disease_free.items()}
@@ -140,9 +156,14 @@ class _Solver:
         resting = {x: system.without(system.terms[x], infected) for x in state if x not in infected}
         solved = tuple(block for block in self.order if block[0] in state)
         # A class that was emptied, or whose value was given, need not be at rest.
-        settled = set(chain.from_iterable(solved))
+        settled = set() if self.is_at_start else set(chain.from_iterable(solved))
         moving = [x for x in resting if x not in settled and not scope.is_zero(system.rate(resting[x], state))]
-        if moving:
+        if self.is_at_start:
+            self.warnings.append(
+                f"Nobody is born, and even without disease {listing(self.transmission.hosts)} is emptied. So R0 is "
+                "taken at the initial state, which is no equilibrium, and describes the first generation of cases only."
+            )
+        elif moving:
             self.warnings.append(
                 f"The disease-free state is no equilibrium: the equation of {listing(moving)} is not zero there. "
                 "R0 describes the first generation of cases only."
@@ -316,6 +337,8 @@ class _Solver:
         hosts = [x for x in self.transmission.hosts if x in self.natural]
         inferred = [x for x in hosts if x not in self.system.model.disease_free]
         if inferred and not any(state[x] for x in hosts) and not self.system.zeros:
+            if self._are_protected(hosts, state):
+                raise _AllProtected
             raise self._nobody_to_infect(hosts)
         if impossible := [x for x, value in state.items() if _is_impossible(value, scope)]:
             raise self._missing(impossible)
@@ -325,6 +348,14 @@ class _Solver:
             self.warnings.append(
                 f"{listing(empty)} is empty at the disease-free state. If R0 is meant for another, {_OVERRIDE}."
             )
+
+    def _are_protected(self, hosts: Collection[Symbol], state: State) -> bool:
+        """Whether the outbreak is closed, and the people who have left these classes are still in the population."""
+        graph = flow_graph(self.system)
+        if self.is_at_start or self.system.model.disease_free or not is_closed(graph, self.transmission):
+            return False
+        populations = [population for population in graph.populations if not set(population).isdisjoint(hosts)]
+        return all(any(state.get(x) for x in population) for population in populations)
 
     def _without_hosts(self, state: State) -> AnalysisError | None:
         """For the hosts whose whole population is empty. Hosts that are all vaccinated, say, have not died out."""

@@ -48,7 +48,8 @@ class EquilibriumEquations:
             hint = "write the model in proportions, or give births and deaths one rate"
             raise AnalysisError.because("the population grows or shrinks, so its numbers need not settle", hint)
         if not free.is_equilibrium:
-            raise AnalysisError.because("the disease-free state is no equilibrium", "remove [disease_free]")
+            hint = "remove [disease_free]" if system.model.disease_free else "see the outbreak, or add births"
+            raise AnalysisError.because("the disease-free state is no equilibrium", hint)
         if system.model.time:
             raise AnalysisError.because("the rates depend on time", "only a model with constant rates has equilibria")
         start = {x: free.state[x] for x in system.classes if x not in system.counters}

@@ -137,7 +137,11 @@ class Outbreak:
     def _hosts_move(self) -> bool:
         """Whether, as in a vaccination campaign, a susceptible class is emptied even without disease."""
         initial, state = self._system.model.initial, self._r0.disease_free
-        return any(not state.get(x) and initial.get(x, 0) != 0 for x in self._transmission.hosts)
+        system, hosts = self._system, self._transmission.hosts
+        if any(not state.get(x) and initial.get(x, 0) != 0 for x in hosts):
+            return True
+        rates = [system.rate(system.without(system.terms[x], self._transmission.infected), state) for x in hosts]
+        return not all(map(self._scope.is_zero, rates))
 
     @cached_property
     def _course(self) -> _Course:

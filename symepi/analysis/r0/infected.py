@@ -257,6 +257,17 @@ def _contact(system: System, flow: Inflow, doubtful: set[Symbol]) -> _Contact:
     return _Contact(hosts=flow.support - drivers, drivers=drivers, depletes=bool(losing), flow=flow)
 
 
+def idle_at_start(system: System) -> AnalysisError | None:
+    """The explanation for finding no infection at t = 0, where the rates that would cause it are 0 just then."""
+    model = system.model
+    if model.is_periodic or not model.is_idle_at_start:
+        return None
+    return AnalysisError.because(
+        "no infection occurs at t = 0, which is when R0 is taken for rates that are not known to be periodic",
+        "give any waves a common period, or make the contact rate constant; `simulate` takes the model as it is",
+    )
+
+
 def _explanation(system: System, unavoidable: list[_Contact]) -> AnalysisError:
     """Why no infected class was found: infection is imported, is cancelled by its delayed copy, or is missing."""
     if unavoidable:
@@ -272,7 +283,7 @@ def _explanation(system: System, unavoidable: list[_Contact]) -> AnalysisError:
             "infection for the next-generation method",
             "for an R0, let people leave at the rate 1/tau in place of the fixed period; `simulate` takes the delay",
         )
-    return AnalysisError.because(
+    return idle_at_start(system) or AnalysisError.because(
         "the model has no infection: no term, such as beta*S*I, lets an infected class produce more of itself",
         "check the equations; or name the classes in `infected` and their inflow in [new_infections]",
     )

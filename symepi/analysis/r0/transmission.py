@@ -9,7 +9,7 @@ from sympy import Symbol
 
 from symepi.algebra.ordered import OrderedSet
 from symepi.algebra.undefined import Undefined
-from symepi.analysis.r0.infected import has_implicit_host, infer_infected, losses, related
+from symepi.analysis.r0.infected import has_implicit_host, idle_at_start, infer_infected, losses, related
 from symepi.analysis.structure.system import Field, System
 from symepi.diagnostics import AnalysisError, listing
 from symepi.model.lag import without_lags
@@ -57,7 +57,7 @@ def split_transmission(system: System) -> Transmission:
     else:
         other = {x: _apart_from(system.terms[x], new[x]) for x in infected}
     if not any(new.values()):
-        raise AnalysisError.because(
+        raise idle_at_start(system) or AnalysisError.because(
             f"the model has no infection: no term, such as beta*S*I, brings new infections into {listing(infected)}",
             "check the equations and `infected`; or give the new infections in [new_infections]",
         )

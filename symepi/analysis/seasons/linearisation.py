@@ -40,7 +40,7 @@ class SeasonalLinearisation:
     F: Entries
     V: Entries
     is_at_rest: bool
-    """Whether the disease-free solution is constant."""
+    """Whether the disease-free solution is constant, or grows with constant shares."""
 
     @cached_property
     def active(self) -> list[Symbol]:
@@ -117,16 +117,19 @@ def linearisation(system: System, transmission: Transmission, free: DiseaseFreeS
     seasonal, formula = named.system, named.formula
     split = transmission_in_region(with_feasible_region(seasonal))
     empty = _staying_empty(seasonal, [x for x, value in free.state.items() if not value])
-    nobody = dict.fromkeys(empty, ZERO)
+    occupied = [x for x in free.state if x not in empty]
+    state = {x: free.scope.expand(free.state[x]).to_sympy() for x in occupied}
+    constant = dict.fromkeys(empty, ZERO)
+    if free.growth is not None:  # a Jacobian holds only the shares of the classes, and these stay the same
+        constant |= {x: RationalFunction.of(value) for x, value in state.items()}
 
     def jacobian(terms: Field, classes: Sequence[Symbol], sign: int = 1) -> Entries:
-        rows = seasonal.jacobian(terms, classes, nobody).rows
+        rows = seasonal.jacobian(terms, classes, constant).rows
         return {i: {j: formula(entry * sign) for j, entry in row.items()} for i, row in rows.items()}
 
-    occupied = [x for x in free.state if x not in empty]
     rates = {x: seasonal.rate(seasonal.without(seasonal.terms[x], empty)) for x in occupied}
     resting = {x: formula(rate) for x, rate in rates.items()}
-    state = {x: free.scope.expand(free.state[x]).to_sympy() for x in occupied}
+    is_moving = any(RationalFunction.of(rate.xreplace(state)) for rate in resting.values())
     return SeasonalLinearisation(
         model=model,
         time=model.time,
@@ -134,7 +137,7 @@ def linearisation(system: System, transmission: Transmission, free: DiseaseFreeS
         uninfected=jacobian(seasonal.terms, [x for x in free.state if x not in split.infected]),
         F=jacobian(split.new, split.infected),
         V=jacobian(split.other, split.infected, -1),
-        is_at_rest=not any(RationalFunction.of(rate.xreplace(state)) for rate in resting.values()),
+        is_at_rest=free.growth is not None or not is_moving,
     )
 
 

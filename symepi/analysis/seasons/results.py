@@ -26,10 +26,9 @@ def how_time_is_taken(model: Model) -> str:
     """What a reader of any result must know about a model whose rates depend on time."""
     if not model.is_periodic:
         return "All results, R0 too, are for the rates at t = 0."
-    rates = "mean rates" if model.averaged else "rates at t = 0"
     return (
         "They are periodic: R0 and the stability are those of the periodic disease-free solution, "
-        f"and the disease-free state that is shown is for the {rates}."
+        f"and the disease-free state that is shown is for the {model.stand_in_rates}."
     )
 
 

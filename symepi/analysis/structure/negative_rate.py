@@ -1,10 +1,12 @@
 """A counterexample to non-negativity: a point at which an empty class has a negative derivative.
 
-The condition in `quasi_positivity` is also necessary, so the solution from that point leaves the orthant.
+The condition in `quasi_positivity` is also necessary, so the solution from that point leaves the orthant. The point
+must be one that the author would accept, as `fair_states` has it.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     from symepi.analysis.derivation import Derivation
 
 _ROUNDING = Fraction(1, 10**40)
+_SCALES = (Fraction(1), Fraction(1, 1000))
+"""A smaller population may lie within the limits that the first one passes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,26 +39,39 @@ class NegativeRate(Counterexample):
 def attempt(steps: Derivation) -> NegativeRate | None:
     """Look where only the classes of one doubtful term are present, and then where all are."""
     system = steps.system
-    for x, rates in steps.boundary.doubtful.items():
+    if not steps.boundary.doubtful:
+        return None
+    fair = steps.fair_states
+    limits = [RationalFunction.of(limit) for limit in fair.limits]
+    for x, all_rates in steps.boundary.doubtful.items():
+        rates = [rate for rate in all_rates if rate not in fair.repeated[x]]
         derivative = total(rates)
         doubtful = [rate for rate in rates if not is_non_negative(rate, system.scope)]
         for rate in (*doubtful, derivative):
-            if (values := _where_negative(derivative, rate.symbols, system)) is not None:
+            if (values := _where_negative(derivative, rate.symbols, limits, system)) is not None:
                 return NegativeRate(values=values, empty=x)
     return None
 
 
-def _where_negative(derivative: RationalFunction, present: set[Symbol], system: System) -> dict[str, Fraction] | None:
+def _where_negative(
+    derivative: RationalFunction, present: set[Symbol], limits: Sequence[RationalFunction], system: System
+) -> dict[str, Fraction] | None:
     """Parameter values at which the derivative is negative with only those classes present. Round ones first."""
     scope = system.scope
     variables = {*system.classes, *system.lags.values()}
     parameters = [p.symbol for p in system.model.parameters]
+    absent = dict.fromkeys(variables - present, ZERO)
     try:
-        restricted = derivative.substitute(dict.fromkeys(variables - present, ZERO))
+        restricted = derivative.substitute(absent)
+        margins = [limit.substitute(absent) for limit in limits]
     except Undefined:
         return None
-    for digits, draw in product((1, 12), range(NEGATIVE_RATE_DRAWS)):
+    for scale, digits, draw in product(_SCALES if limits else _SCALES[:1], (1, 12), range(NEGATIVE_RATE_DRAWS)):
         values = {x: rounded(scope.domain.sample(x, draw), digits) for x in (*parameters, *variables)}
-        if scope.domain.contains(values) and (scope.fork(values).value(restricted) or 0) < -_ROUNDING:
+        values |= {x: scale * values[x] for x in variables}
+        if not scope.domain.contains(values):
+            continue
+        point = scope.fork(values)
+        if (point.value(restricted) or 0) < -_ROUNDING and all((point.value(each) or 0) >= 0 for each in margins):
             return {p.name: values[p] for p in parameters}
     return None

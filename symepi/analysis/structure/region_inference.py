@@ -15,9 +15,15 @@ from symepi.algebra.budget import REGION_CLASSES, TooLarge
 from symepi.algebra.proofs.signs import is_non_negative
 from symepi.algebra.rational.function import RationalFunction
 from symepi.algebra.undefined import Undefined
+from symepi.analysis.structure.boundary import doubtful_classes
 from symepi.analysis.structure.feasible_region import FeasibleRegion, Slack
-from symepi.analysis.structure.slack_candidates import Remainder, as_remainder, suspected_remainders
-from symepi.analysis.structure.slack_equations import can_fall_from_zero, derivative_along, slack_equations
+from symepi.analysis.structure.slack_candidates import Remainder, as_remainder, capacities, suspected_remainders
+from symepi.analysis.structure.slack_equations import (
+    can_fall_from_zero,
+    capacity_equations,
+    derivative_along,
+    slack_equations,
+)
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
 
@@ -38,10 +44,12 @@ def _inferred(system: System, given: list[Expr]) -> FeasibleRegion:
     stated = [as_remainder(formula, system) for formula in given]
     remainders = [*filter(None, stated), *suspected_remainders(system)]
     slacks, equations = _invariant(system, list(dict.fromkeys(remainders)))
+    if not slacks:
+        return _below_capacities(system, given, remainders)
 
     inequalities = list(given)
     transverse = []
-    is_faithful = bool(slacks)
+    is_faithful = True
     for slack in slacks:
         if Remainder(slack.whole, slack.parts) not in stated:
             inequalities.append(slack.formula)
@@ -53,6 +61,24 @@ def _inferred(system: System, given: list[Expr]) -> FeasibleRegion:
             inequalities.append(-slack.formula)
             transverse.append(growth)
     return FeasibleRegion(tuple(dict.fromkeys(inequalities)), slacks, equations, is_faithful, tuple(transverse))
+
+
+def _below_capacities(system: System, given: list[Expr], remainders: list[Remainder]) -> FeasibleRegion:
+    """The region N <= K of logistic births, together with the remainders that are invariant only within it."""
+    limits = capacities(system, doubtful_classes(system))
+    if not limits:
+        return FeasibleRegion(tuple(given))
+    of_totals: list[Remainder] = []
+    for remainder in remainders:
+        if remainder.whole in system.classes and _are_independent(_named([*of_totals, remainder], system), system):
+            of_totals.append(remainder)
+    slacks = _named([*of_totals, *limits], system)
+    equations = capacity_equations(system, slacks)
+    if any(can_fall_from_zero(x, equations, system.scope) for x in equations):
+        return FeasibleRegion(tuple(given))
+    stated = [as_remainder(formula, system) for formula in given]
+    inferred = [slack.formula for slack in slacks if Remainder(slack.whole, slack.parts) not in stated]
+    return FeasibleRegion((*given, *inferred), slacks, equations)
 
 
 def _invariant(system: System, remainders: list[Remainder]) -> tuple[tuple[Slack, ...], Mapping[Symbol, Expr]]:

@@ -21,6 +21,7 @@ from symepi.analysis.structure.slack_equations import (
 )
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
+from symepi.model.lag import without_lags
 from symepi.model.terms import split
 
 
@@ -61,10 +62,25 @@ def suspected_remainders(system: System) -> list[Remainder]:
     """Those that the equations point to. A model that makes sense on the whole orthant has none."""
     populations = flow_graph(system).populations
     doubtful = doubtful_classes(system)
-    found = [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, populations)]
+    found = missing_classes(system, doubtful)
     found += (each for each in _proportions(system, populations, doubtful) if _is_limit(each, system))
     found = list(dict.fromkeys(found))
     return [remainder for remainder in found if not any(_is_within(remainder, other, system) for other in found)]
+
+
+def missing_classes(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:
+    """The people who are left over when the classes are taken from a constant, or from a class that is their total."""
+    return [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, flow_graph(system).populations)]
+
+
+def capacities(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:
+    """Factors such as 1 - N/K in the births of a class that can fall below zero. K - N is room, and not people."""
+    found = []
+    for x in doubtful:
+        for remainder, cofactor in _remainders_in(system, x):
+            if remainder.whole not in system.classes and cofactor.has(*system.classes):
+                found.append(remainder)
+    return list(dict.fromkeys(found))
 
 
 def _is_limit(remainder: Remainder, system: System) -> bool:
@@ -109,7 +125,7 @@ def _infected(system: System) -> tuple[Symbol, ...]:
 
 def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]]:
     """Each remainder in the equation of x, with what multiplies it. It may be written as such, or multiplied out."""
-    right = system.model.equations[x]
+    right = system.frozen(without_lags(system.model.equations[x]))
     products = [node for node in sympy.preorder_traversal(right) if node.is_Mul]
     for product in products:
         for factor in product.args:

@@ -44,6 +44,34 @@ def slack_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Exp
     return {x: right.xreplace(totals) for x, right in equations.items() if x not in totals}
 
 
+def capacity_equations(system: System, slacks: Sequence[Slack]) -> dict[Symbol, Expr]:
+    """Like `slack_equations`, where a slack is the room below a capacity, whose parts may be a total.
+
+    With Z = K - N, the births r N (1 - N/K) become r N Z/K. The result serves the proof of invariance alone.
+    """
+    rights = dict(system.model.equations)
+    rights |= {slack.symbol: derivative_along(slack.formula, system.model.equations) for slack in slacks}
+    totals = {slack.whole: slack.symbol + slack.parts for slack in slacks if slack.whole in system.classes}
+    variables = {*system.classes, *(slack.symbol for slack in slacks)}
+    equations = {}
+    for x, right in rights.items():
+        if x not in totals:
+            named = _with_named_factors(right, slacks, variables)
+            equations[x] = multiplied_out(named.xreplace(totals), variables, system.scope)
+    return equations
+
+
+def _with_named_factors(right: Expr, slacks: Sequence[Slack], variables: Collection[Symbol]) -> Expr:
+    """Each sum that is a constant multiple of a slack's formula becomes that multiple of the slack."""
+    names = {}
+    for factor in right.atoms(Add):
+        for slack in slacks:
+            multiple = RationalFunction.of(factor) / RationalFunction.of(slack.formula)
+            if multiple.symbols.isdisjoint(variables):
+                names[factor] = multiple.to_sympy() * slack.symbol
+    return right.xreplace(names)
+
+
 def with_slack_classes(system: System) -> Model:
     """The written-out form as a model, without an initial state. No value of 0 makes it a special case of its own."""
     model, domain = system.model, system.scope.domain

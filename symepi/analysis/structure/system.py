@@ -26,7 +26,6 @@ from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in, without_lags
 from symepi.model.model import Model
 from symepi.model.ranges import domain_of
-from symepi.model.seasons import mean
 from symepi.model.terms import Shape, Term, by_shape, collect, linear_shape, shape_expression, split, supports
 
 Field: TypeAlias = Mapping[Symbol, Sequence[Term]]
@@ -113,12 +112,8 @@ class System:
         return set(self.classes).difference(*used)
 
     def frozen(self, expression: Expr) -> Expr:
-        """Its mean over time if the model has an averaged form, and else the expression at t = 0."""
-        time = self.model.time
-        if time is None:
-            return expression
-        average = mean(expression, time) if self.model.averaged else None
-        return expression.xreplace({time: sympy.S.Zero}) if average is None else average
+        """The expression with constant rates."""
+        return self.model.at_stand_in_rates(expression)
 
     def collected(self, expression: Expr) -> list[Term]:
         """The terms of an expression with constant rates and no delays, with like terms added up."""

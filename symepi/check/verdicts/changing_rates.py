@@ -22,7 +22,7 @@ def unrefuted(finding: Finding, sheet: Sheet, derived: RationalFunction) -> Find
         return finding
     if model.averaged and _is_about_a_resting_state(sheet, derived):
         return finding
-    rates = "mean rates" if model.averaged else "rates at t = 0"
+    rates = model.stand_in_rates
     reason = f"It does not agree with the result for the {rates}. As the rates depend on time, that does not refute it."
     return Finding(finding.label, "undecided", reason, finding.printed, finding.correct)
 
