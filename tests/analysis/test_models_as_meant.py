@@ -42,6 +42,12 @@ def test_logistic_births_stay_below_their_capacity(derived, equations, region):
     steps = derived(equations)
     assert set(map(steps.model.text, steps.system.region.inequalities)) == region
     assert steps.verdicts["non_negative"].status == "proved"
+    assert steps.verdicts["bounded"].status == "proved"
+
+
+def test_the_endemic_state_lies_below_the_capacity(derived):
+    steps = derived("N' = r*N*(1 - N/K) - a*I\nI' = b*(N - I)*I - (g + a)*I")
+    assert steps.verdicts["unique_above_threshold"].status == "proved"
 
 
 @pytest.mark.parametrize(
@@ -59,7 +65,9 @@ def test_logistic_births_stay_below_their_capacity(derived, equations, region):
     ],
 )
 def test_a_state_that_is_no_case_of_the_model_refutes_nothing(derived, equations, reason):
-    verdict = derived(equations).verdicts["non_negative"]
+    verdicts = derived(equations).verdicts
+    verdict = verdicts["non_negative"]
+    assert verdicts["A2"].status != "refuted"
     assert verdict.status == "undecided"
     assert reason in verdict.reason
 

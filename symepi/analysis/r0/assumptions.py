@@ -52,7 +52,12 @@ def a2(steps: Derivation) -> Assumption | None:
 
 
 def a2_fails(steps: Derivation) -> OutflowFromNothing | None:
-    """Such an outflow is not zero at most values, so the first point of the domain will do."""
+    """Such an outflow is not zero at most values, so the first point of the domain will do.
+
+    The negative part of a factor such as 1 - N/K is no outflow, so with such a factor a class must be seen to fall.
+    """
+    if steps.boundary.doubtful and steps.fair_states.limits and not steps.verdicts.counterexample("non_negative"):
+        return None
     scope = steps.system.scope
     for x, outflow in _outflows_from_nothing(steps):
         if scope.sample(outflow, 0):

@@ -26,9 +26,10 @@ def non_negative(steps: Derivation) -> InvariantRegion | None:
 
 
 def bounded(steps: Derivation) -> InvariantRegion | None:
-    """A class without a bound of its own must be a part of a constant whole."""
+    """A class without a bound of its own must be a part of a constant whole, or of a total that is."""
     system = steps.system
     limited = [slack.parts for slack in system.region.slacks if slack.whole not in system.classes]
+    limited += [slack.parts for slack in system.region.slacks if slack.whole in limited]
     if limited and all(any(parts.has(x) for parts in limited) for x in steps.region.unbounded):
         return InvariantRegion()
     return None

@@ -74,16 +74,19 @@ def _needs_the_delay(steps: Derivation, key: str) -> bool:
 def _holds_every_state(steps: Derivation) -> bool:
     """Whether no equilibrium with all classes positive violates an inequality g >= 0.
 
-    None does if g is conserved and holds at the disease-free state, or if g' > 0 wherever g < 0.
+    None does if g is conserved and holds at the disease-free state, or if wherever g < 0 it rises, or a class falls.
     """
     system, scope = steps.system, steps.free.scope
+    losses = [-RationalFunction.of(without_lags(right)) for right in system.model.equations.values()]
     for inequality in system.region.inequalities:
         g = RationalFunction.of(inequality)
         change = RationalFunction.of(without_lags(derivative_along(inequality, system.model.equations)))
         if not change:
             if not is_non_negative(g.substitute(steps.free.state), scope):
                 return False
-        elif not steps.endemic.occupies_all or not _rises_where_negative(g, change, steps):
+        elif not steps.endemic.occupies_all or not any(
+            _rises_where_negative(g, rate, steps) for rate in (change, *losses)
+        ):
             return False
     return True
 
