@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import sympy
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
@@ -146,3 +147,15 @@ c = b*(1 + e*cos(t))"""
 
     assert steps.r0.value == pytest.approx(brentq(lambda r: multiplier(r) - 1, 1, 5), rel=1e-6)
     assert steps.verdicts["stable_below_threshold"].status == "undecided"
+
+
+def test_an_infected_class_that_is_left_out_gets_its_equation_and_the_r0_with_it(derived):
+    steps = derived("S' = m - b*S*I - m*S\nI' = b*S*I - (g + m)*I + r*(1 - S - I)")
+    with pytest.raises(AnalysisError) as raised:
+        _ = steps.r0
+    _, name, _, equation, _, r0, _ = raised.value.diagnostics[0].hint.split("`")
+    b, g, m, r, infectious, Z = sympy.symbols("b g m r I Z")
+    assert name == "Z"
+    assert sympy.expand(sympy.sympify(equation.split("=")[1], {"I": infectious}) - g * infectious + (m + r) * Z) == 0
+    time_infectious = sympy.Matrix([[g + m, -r], [-g, m + r]]).inv()[0, 0]
+    assert sympy.cancel(sympy.sympify(r0.split("=")[1]) - b * time_infectious) == 0
