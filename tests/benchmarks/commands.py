@@ -45,6 +45,11 @@ def report(folder):
     return {"vsiqr": (symepi("report", "vsiqr", "-o", folder), IMPORT)}
 
 
+def reports(folder):
+    files = sorted(PUBLISHED.glob("*.toml"))
+    return {path.stem: (symepi("report", path, "-o", folder), IMPORT) for path in files}
+
+
 def check(folder):
     return {name: (symepi("check", name, "--json"), symepi("analyze", name, "--json")) for name in PAPERS}
 
@@ -103,6 +108,7 @@ CONTESTS = {
         published,
         start,
         report,
+        reports,
         check,
         manuscripts,
         sweep,

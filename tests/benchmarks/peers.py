@@ -6,6 +6,7 @@ told the infected classes; PyGOM also gets the flows. For the endemic states, bo
 """
 
 import json
+import os
 import re
 import statistics
 import subprocess
@@ -18,7 +19,7 @@ import sympy
 
 ROOT = Path(__file__).parents[2]
 EXPECTED = json.loads((ROOT / "tests/data/expected.json").read_text())
-REPEATS = 7
+REPEATS = int(os.environ.get("REPEATS", 7))
 TIME_LIMIT = 60
 
 WARM_UP = 'flows = ["-> X: n", "X -> Y: c*X*Z", "Y -> Z: v*Y", "X ->: u*X", "Y ->: u*Y", "Z ->: (x + u)*Z"]\n'

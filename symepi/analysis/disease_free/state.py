@@ -83,6 +83,7 @@ class DiseaseFreeState:
 
     @cached_property
     def names(self) -> dict[Symbol, Symbol]:
+        """The symbol that abbreviates the disease-free value of each class that has one."""
         return {x: name.generators[0] for x, name in self.point.items() if name is not self.state[x]}
 
     @cached_property

@@ -44,6 +44,7 @@ class EquilibriumEquations:
     def of(
         cls, system: System, transmission: Transmission, free: DiseaseFreeState, scope: Scope
     ) -> "EquilibriumEquations":
+        """The equations of a model. A population that grows or shrinks is refused, as it need not settle."""
         if free.growth is not None:
             hint = "write the model in proportions, or give births and deaths one rate"
             raise AnalysisError.because("the population grows or shrinks, so its numbers need not settle", hint)
@@ -67,14 +68,17 @@ class EquilibriumEquations:
 
     @cached_property
     def classes(self) -> OrderedSet[Symbol]:
+        """The unknowns of the equations."""
         return OrderedSet(self.start)
 
     def with_values(self, scope: Scope) -> "EquilibriumEquations":
+        """The same equations, with the scope's values in place of the parameters."""
         start = {x: scope.with_values(value) for x, value in self.start.items()}
         waiting = {x: scope.with_values(amount) for x, amount in self.in_transit.items() if self.has_delayed_total}
         return replace(self, system=self.system.with_values(scope), start=start, in_transit=waiting)
 
     def has_values(self, scope: Scope) -> bool:
+        """Whether every parameter of the equations has a value, with the delays if a conserved total holds them."""
         delays = map(RationalFunction.of, self.system.model.delays if self.has_delayed_total else ())
         if not all(map(scope.has_values, delays)):
             return False
@@ -108,6 +112,7 @@ class EquilibriumEquations:
 
     @property
     def has_delayed_total(self) -> bool:
+        """Whether a conserved total counts people who are in transit through a delay."""
         return bool(self.delayed_parts)
 
     def terms(self, face: Face) -> Field:

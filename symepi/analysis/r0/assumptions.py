@@ -27,6 +27,8 @@ class Assumption(Proof):
 
 @dataclass(frozen=True, kw_only=True)
 class OutflowFromNothing(Counterexample):
+    """Values at which a class has an outflow although it is empty."""
+
     empty: Symbol
     outflow: Expr
 

@@ -44,11 +44,13 @@ ALWAYS = R0Hypothesis("", 0)
 
 
 def above(r0: ReproductionNumber) -> R0Hypothesis:
+    """R0 > 1. It gives the prover a fact only where R0 comes from one cycle with a linear margin."""
     cycle = only_linear_cycle(r0)
     return R0Hypothesis("R0 > 1", -1, (-cycle.margin,) if cycle and cycle.margin else ())
 
 
 def below(r0: ReproductionNumber) -> R0Hypothesis:
+    """R0 < 1, which puts every cycle of infection below its own threshold."""
     return R0Hypothesis("R0 < 1", 1, _subcritical(r0.cycles))
 
 

@@ -32,6 +32,8 @@ _SCALES = (Fraction(1), Fraction(1, 1000))
 
 @dataclass(frozen=True, kw_only=True)
 class NegativeRate(Counterexample):
+    """A point on the boundary of the non-negative orthant at which the field points outwards."""
+
     empty: Symbol
     """The class that falls below zero."""
 

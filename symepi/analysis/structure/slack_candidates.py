@@ -1,6 +1,7 @@
 """The classes that an author may have left out. These are guesses; `region_inference` proves or drops each."""
 
-from collections.abc import Collection, Iterator
+import itertools
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ import sympy
 from sympy import Add, Expr, Symbol
 
 from symepi.algebra.proofs.signs import is_non_negative, sign
-from symepi.algebra.rational.expressions import minus, plus
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.analysis.r0.transmission import split_transmission
 from symepi.analysis.structure.boundary import doubtful_classes
@@ -22,7 +22,7 @@ from symepi.analysis.structure.slack_equations import (
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import without_lags
-from symepi.model.terms import split
+from symepi.model.terms import Shape, Term, multiply, split
 
 
 class Remainder(NamedTuple):
@@ -34,8 +34,8 @@ class Remainder(NamedTuple):
 
 def as_remainder(formula: Expr, system: System) -> Remainder | None:
     """The formula as a positive multiple of a remainder, if it is one."""
-    classes = [x for x in system.classes if formula.has(x)]
-    if not classes:
+    classes = system.classes.among(formula.free_symbols)
+    if not classes or all(part.is_Symbol for part in Add.make_args(formula)):
         return None
     function = RationalFunction.of(formula)
     slopes = {x: function.derivative(x) for x in classes}
@@ -137,7 +137,7 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
     symbols = {term: term.size.symbols | system.shape(term.shape).symbols for term in terms}
     for p in system.model.parameters:
         group = [term for term in terms if p.symbol in symbols[term]]
-        if len({term.direction for term in group}) < 2:
+        if not _may_hold_a_difference(group):
             continue
         _, factors = total(term.coefficient * system.shape(term.shape) for term in group).numerator.factors()
         for factor, _ in factors:
@@ -149,6 +149,16 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
                 yield remainder, sympy.Mul(*(other.to_sympy() for other, _ in factors if other is not factor))
 
 
+def _may_hold_a_difference(terms: Sequence[Term]) -> bool:
+    """A multiple of 1 - x, or of y - x, has an outflow that is an inflow times x, or times x/y."""
+    inflows = [term.shape for term in terms if term.direction > 0]
+    outflows = [term.shape for term in terms if term.direction < 0]
+    for inflow, outflow in itertools.product(inflows, outflows):
+        if sorted(exponent for _, exponent in multiply(outflow, inflow, -1)) in ([1], [-1, 1]):
+            return True
+    return False
+
+
 def _is_plain_difference(remainder: Remainder) -> bool:
     """Like N - S - I. Any inflow less an outflow is a remainder of some sort, with rates for weights."""
     is_whole_plain = remainder.whole == 1 or remainder.whole.is_Symbol
@@ -157,7 +167,6 @@ def _is_plain_difference(remainder: Remainder) -> bool:
 
 def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ...]) -> Iterator[Remainder]:
     """A class N whose equation has the births of a whole population, so that they cancel in N' - S' - I'."""
-    equations = system.model.equations
     for whole in system.classes:
         births = {term.shape for term in system.terms[whole] if term.direction > 0}
         if not births or any(system.involved(shape) - {whole} for shape in births):
@@ -166,9 +175,15 @@ def _totals_as_classes(system: System, populations: tuple[tuple[Symbol, ...], ..
             parts = [x for x in population if x != whole]
             if len(parts) < 2 or not births <= {term.shape for x in parts for term in system.terms[x]}:
                 continue
-            change = system.collected(minus(equations[whole], plus(equations[x] for x in parts)))
-            if not any(term.direction > 0 and term.shape in births for term in change):
+            if all(_is_made_up_for(shape, whole, parts, system) for shape in births):
                 yield Remainder(whole, Add(*parts))
+
+
+def _is_made_up_for(shape: Shape, whole: Symbol, parts: Sequence[Symbol], system: System) -> bool:
+    """Whether, in terms of that shape, the parts together gain at least what the whole does."""
+    of_whole = total(term.coefficient for term in system.shaped(whole, shape))
+    of_parts = total(term.coefficient for x in parts for term in system.shaped(x, shape))
+    return is_non_negative(of_parts - of_whole, system.scope)
 
 
 def _proportions(

@@ -69,6 +69,7 @@ class System:
 
     @cached_property
     def classes(self) -> OrderedSet[Symbol]:
+        """The state variables, in the order of the model."""
         return OrderedSet(self.model.classes)
 
     @cached_property
