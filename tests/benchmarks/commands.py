@@ -46,8 +46,7 @@ def report(folder):
 
 
 def reports(folder):
-    files = sorted(PUBLISHED.glob("*.toml"))
-    return {path.stem: (symepi("report", path, "-o", folder), IMPORT) for path in files}
+    return {name: (symepi("report", FOLDER / f"{name}.toml", "-o", folder), IMPORT) for name in PUBLISHED}
 
 
 def check(folder):
