@@ -9,6 +9,7 @@ import sympy
 from sympy import Add, Expr, Symbol
 
 from symepi.algebra.proofs.signs import is_non_negative, sign
+from symepi.algebra.rational.expressions import plus, times
 from symepi.algebra.rational.function import ZERO, RationalFunction, total
 from symepi.analysis.r0.transmission import split_transmission
 from symepi.analysis.structure.boundary import doubtful_classes
@@ -22,7 +23,7 @@ from symepi.analysis.structure.slack_equations import (
 from symepi.analysis.structure.system import System
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import without_lags
-from symepi.model.terms import Shape, Term, multiply, split
+from symepi.model.terms import Shape, Term, linear_shape, multiply, split
 
 
 class Remainder(NamedTuple):
@@ -48,14 +49,14 @@ def as_remainder(formula: Expr, system: System) -> Remainder | None:
         return None
     constant = function.substitute(dict.fromkeys(classes, ZERO))
     if not others and sign(constant, system.scope) == 1:
-        scale = -formula.diff(taken[0])
-        whole = formula.xreplace(dict.fromkeys(classes, sympy.S.Zero)) / scale
+        scale = -slopes[taken[0]]
+        whole = (constant / scale).to_sympy()
     elif len(others) == 1 and signs[others[0]] == 1 and not constant:
-        scale = formula.diff(others[0])
+        scale = slopes[others[0]]
         whole = others[0]
     else:
         return None
-    return Remainder(whole, Add(*(-formula.diff(x) / scale * x for x in taken)))
+    return Remainder(whole, plus(times([(-slopes[x] / scale).to_sympy(), x]) for x in taken))
 
 
 def suspected_remainders(system: System) -> list[Remainder]:
@@ -131,7 +132,7 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
         for factor in product.args:
             remainder = factor.is_Add and as_remainder(factor, system)
             if remainder:
-                yield remainder, product / factor
+                yield remainder, times(other for other in product.args if other is not factor)
 
     terms = split(right, system.classes, system.scope)
     symbols = {term: term.size.symbols | system.shape(term.shape).symbols for term in terms}
@@ -143,9 +144,8 @@ def _remainders_in(system: System, x: Symbol) -> Iterator[tuple[Remainder, Expr]
         for factor, _ in factors:
             if factor.total_degree > 1 or factor.coefficient_sign or not factor.symbols & system.classes.members:
                 continue
-            formula = factor.to_sympy()
-            remainder = as_remainder(formula, system) or as_remainder(-formula, system)
-            if remainder and _is_plain_difference(remainder):
+            remainder = as_remainder(factor.to_sympy(), system) or as_remainder((-factor).to_sympy(), system)
+            if remainder and _is_plain_difference(remainder) and not _is_next_stage(remainder, p.symbol, system):
                 yield remainder, sympy.Mul(*(other.to_sympy() for other, _ in factors if other is not factor))
 
 
@@ -157,6 +157,14 @@ def _may_hold_a_difference(terms: Sequence[Term]) -> bool:
         if sorted(exponent for _, exponent in multiply(outflow, inflow, -1)) in ([1], [-1, 1]):
             return True
     return False
+
+
+def _is_next_stage(remainder: Remainder, rate: Symbol, system: System) -> bool:
+    """In R2' = w R1 - w R2 the first term is what R1 loses. So R1 is the stage before, and no total."""
+    if remainder.whole not in system.classes or not remainder.parts.is_Symbol:
+        return False
+    own = system.shaped(remainder.whole, linear_shape(remainder.whole))
+    return any(term.direction < 0 and rate in system.scope.leaves(term.size) for term in own)
 
 
 def _is_plain_difference(remainder: Remainder) -> bool:
