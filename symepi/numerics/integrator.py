@@ -17,6 +17,7 @@ from scipy.integrate import LSODA
 from sympy import Dummy, Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
+from symepi.algebra.rational.expressions import derivative
 from symepi.diagnostics import AnalysisError
 from symepi.model.lag import lags_in
 
@@ -137,7 +138,7 @@ def _compiled(
     parts, shallow = _unnested(field)
     if parts:
         return sympy.lambdify([t, state, history], shallow, "numpy", cse=lambda _: (parts, shallow)), None
-    jacobian = [[f.diff(x) if f.has(x) else sympy.S.Zero for x in state] for f in field]
+    jacobian = [[derivative(f, x) for x in state] for f in field]
     functions = [sympy.lambdify([t, state, history], part, "numpy", docstring_limit=0) for part in (field, jacobian)]
     return functions[0], lambda *arguments: np.array(functions[1](*arguments), dtype=float)
 

@@ -270,8 +270,8 @@ class _View:
         return {
             "classes": list(branch.classes),
             **self._branch(branch),
-            "exists_if": self._conditions(branch.exists_if),
-            "stable_if": self._conditions(branch.stable_if),
+            "exists_if": self._listed(branch.exists_if),
+            "stable_if": self._listed(branch.stable_if),
             "invasion": invasion,
             "globally_stable": self._statement(branch.globally_stable),
             "lyapunov": self._lyapunov(branch.lyapunov),
@@ -286,8 +286,8 @@ class _View:
             "value": invasion.value,
         }
 
-    def _conditions(self, conditions: Sequence[Expr] | None) -> list[str | None] | None:
-        return None if conditions is None else [self._formula(condition) for condition in conditions]
+    def _listed(self, formulas: Sequence[Expr] | None) -> list[str | None] | None:
+        return None if formulas is None else [self._formula(formula) for formula in formulas]
 
     def _lyapunov(self, found: Lyapunov | None) -> dict[str, Any] | None:
         if found is None:
@@ -322,14 +322,11 @@ class _View:
         return {"classes": list(polynomial.classes), "where": self._formulas(polynomial.where), "factors": factors}
 
     def _delay_equation(self, equation: DelayEquation | None) -> dict[str, Any] | None:
-        def listed(coefficients: Sequence[Expr] | None) -> list[str | None] | None:
-            return None if coefficients is None else [self._formula(c) for c in coefficients]
-
         if equation is None:
             return None
         factors = [
             {"classes": list(factor.classes), "formula": self._formula(factor.formula)}
-            | {name: listed(getattr(factor, name)) for name in ("P", "Q", "frequency_polynomial")}
+            | {name: self._listed(getattr(factor, name)) for name in ("P", "Q", "frequency_polynomial")}
             for factor in equation.factors
         ]
         return {"where": self._formulas(equation.where), "factors": factors}

@@ -16,7 +16,7 @@ from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import ComplexResult, to_rational
 from sympy import Expr, Symbol
 
-from symepi.algebra.rational.expressions import plus, times
+from symepi.algebra.rational.expressions import derivative, plus, times
 
 Box: TypeAlias = dict[Expr, Any]
 """An interval for each unknown."""
@@ -65,9 +65,8 @@ def _gradient(equation: Expr, unknowns: Sequence[Symbol]) -> list[Expr]:
     return [plus(times([number, _derivative(shape, x)]) for number, shape in terms) for x in unknowns]
 
 
-@lru_cache(maxsize=4096)
-def _derivative(shape: Expr, x: Symbol) -> Expr:
-    return shape.diff(x) if shape.has(x) else sympy.S.Zero
+_derivative = lru_cache(maxsize=4096)(derivative)
+"""The same shapes return at every point that is enclosed."""
 
 
 def _values(formulas: Sequence[Expr], box: Box) -> list[Any]:

@@ -149,6 +149,11 @@ def over(top: Expr, bottom: Expr) -> Expr:
     return times([top, power(bottom, -1)])
 
 
+def derivative(formula: Expr, x: Symbol) -> Expr:
+    """Like `diff`, which is slow even where the formula lacks the symbol."""
+    return formula.diff(x) if formula.has(x) else sympy.S.Zero
+
+
 def polynomial(terms: Iterable[tuple[Fraction, Mapping[Expr, int]]]) -> Expr:
     """The sum of terms, each a coefficient and the exponents of its generators."""
     summands = []

@@ -79,7 +79,7 @@ class Verdicts:
     def proved(self, key: str) -> Statement | None:
         """The statement if it is proved, in whatever way. No counterexample is searched for."""
         proof = self._proved(key)
-        if proof is None or (self._steps.model.delays and TABLE[key].delays == "left open"):
+        if proof is None or self._is_left_open(key):
             return None
         return self._qualified(Statement(key, "proved", proof, self._steps))
 
@@ -101,12 +101,16 @@ class Verdicts:
     def _settle(self, key: str) -> Statement:
         steps = self._steps
         if proof := self._proved(key):
-            if steps.model.delays and TABLE[key].delays == "left open":
+            if self._is_left_open(key):
                 return Statement(key, "undecided", None, steps)
             return Statement(key, "proved", proof, steps)
         if found := self._refuted(key, self.counterexample) or self._refuted(key, self._at_known_values):
             return Statement(key, "refuted", found, steps, found.values)
         return Statement(key, "undecided", None, steps)
+
+    def _is_left_open(self, key: str) -> bool:
+        """Whether the model has delays, so that a proof for zero delay does not settle this statement."""
+        return bool(self._steps.model.delays) and TABLE[key].delays == "left open"
 
     def _at_set_zeros(self, general: Statement) -> Statement:
         """The verdict with the zeros that were set put in. A general proof stands, unless that case refutes it."""

@@ -15,6 +15,7 @@ from scipy.integrate import ODEintWarning, odeint
 from sympy import Expr, Symbol
 
 from symepi.algebra.numeric.floats import Array
+from symepi.algebra.rational.expressions import derivative
 from symepi.numerics.fitting.setting import FitSetting
 
 _RELATIVE = 1e-9
@@ -44,7 +45,7 @@ class Predictions:
         rows = {x: [x, *(Symbol(f"{x}{p}") for p in setting.symbols)] for x in rights}
         arguments = [setting.time, sympy.flatten(rows.values()), setting.symbols]
         self._slopes = _compiled(arguments, _with_derivatives(rights.values(), rows, setting.symbols))
-        self._jacobian = _compiled(arguments, [_partial(right, x) for right in rights.values() for x in rights])
+        self._jacobian = _compiled(arguments, [derivative(right, x) for right in rights.values() for x in rights])
         self._outputs = _compiled(arguments, _with_derivatives(outputs, rows, setting.symbols))
         self._start = _compiled([setting.symbols], _with_derivatives(initial, rows, setting.symbols))
         powers = sympy.Tuple(*rights.values(), *outputs).atoms(sympy.Pow)
@@ -111,16 +112,12 @@ def _with_derivatives(
     """Each formula, followed by its total derivative in the logarithm of each unknown."""
     entries = []
     for formula in formulas:
-        partials = {x: _partial(formula, x) for x in rows}
+        partials = {x: derivative(formula, x) for x in rows}
         entries.append(formula)
         for n, p in enumerate(unknowns, 1):
             through_classes = [partial * rows[x][n] for x, partial in partials.items() if partial != 0]
-            entries.append(sympy.Add(p * _partial(formula, p), *through_classes))
+            entries.append(sympy.Add(p * derivative(formula, p), *through_classes))
     return entries
-
-
-def _partial(formula: Expr, x: Symbol) -> Expr:
-    return formula.diff(x) if formula.has(x) else sympy.S.Zero
 
 
 def _compiled(arguments: Sequence[Any], formulas: list[Expr]) -> Any:
