@@ -30,14 +30,14 @@ class UnstableState(Counterexample):
 
 def attempt(steps: Derivation) -> UnstableState | None:
     """The search is steered by the least damped eigenvalue, on the branches whose states are cheap to compute."""
+    if not steps.endemic.faces:
+        return None
     from symepi.analysis.statements.search_scores import instability
 
     search = steps.search
     by_face = {each.linearisation.face: each.linearisation.matrix for each in steps.stability.characteristic}
     branches = [branch for branch in steps.endemic.branches if branch.is_searchable and branch.loop.face in by_face]
     score = instability(search, [(branch, by_face[branch.loop.face]) for branch in branches]) if branches else None
-    if not steps.endemic.faces:
-        return None
     return search.find(partial(at, steps), score, search.zero_delays, above_threshold=True)
 
 

@@ -10,6 +10,7 @@ from symepi.algebra.proofs.signs import sign
 from symepi.algebra.rational.function import ZERO, RationalFunction
 from symepi.algebra.undefined import Undefined
 from symepi.analysis.structure.boundary import Boundary
+from symepi.analysis.structure.flow_graph import flow_graph
 from symepi.analysis.structure.slack_candidates import capacities, missing_classes
 from symepi.analysis.structure.system import System
 from symepi.model.terms import shape_expression
@@ -29,7 +30,8 @@ def fair_states(system: System, boundary: Boundary) -> FairStates:
     """Only the classes that may fall below zero are looked at."""
     doubtful = list(boundary.doubtful)
     limits = [factor for x in doubtful for factor in _limiting_factors(system, x)]
-    for remainder in (*capacities(system, doubtful), *missing_classes(system, doubtful)):
+    missing = missing_classes(system, doubtful, flow_graph(system).populations)
+    for remainder in (*capacities(system, doubtful), *missing):
         formula = remainder.whole - remainder.parts
         if all(factor.free_symbols != formula.free_symbols or _differ(factor, formula, system) for factor in limits):
             limits.append(formula)

@@ -63,15 +63,17 @@ def suspected_remainders(system: System) -> list[Remainder]:
     """Those that the equations point to. A model that makes sense on the whole orthant has none."""
     populations = flow_graph(system).populations
     doubtful = doubtful_classes(system)
-    found = missing_classes(system, doubtful)
+    found = missing_classes(system, doubtful, populations)
     found += (each for each in _proportions(system, populations, doubtful) if _is_limit(each, system))
     found = list(dict.fromkeys(found))
     return [remainder for remainder in found if not any(_is_within(remainder, other, system) for other in found)]
 
 
-def missing_classes(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:
+def missing_classes(
+    system: System, doubtful: Collection[Symbol], populations: tuple[tuple[Symbol, ...], ...]
+) -> list[Remainder]:
     """The people who are left over when the classes are taken from a constant, or from a class that is their total."""
-    return [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, flow_graph(system).populations)]
+    return [*_eliminated_classes(system, doubtful), *_totals_as_classes(system, populations)]
 
 
 def capacities(system: System, doubtful: Collection[Symbol]) -> list[Remainder]:
